@@ -1,0 +1,18 @@
+find_package(Threads REQUIRED)
+find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+# LibTorch's own package file changes global flags and looks for CUDA; two libraries are enough.
+find_path(PRIMITIVA_TORCH_INCLUDE ATen/ATen.h REQUIRED)
+find_library(PRIMITIVA_TORCH_CPU torch_cpu REQUIRED)
+find_library(PRIMITIVA_TORCH_C10 c10 REQUIRED)
+add_library(primitiva_libtorch INTERFACE)
+target_include_directories(primitiva_libtorch SYSTEM INTERFACE
+  ${PRIMITIVA_TORCH_INCLUDE} ${PRIMITIVA_TORCH_INCLUDE}/torch/csrc/api/include)
+target_link_libraries(primitiva_libtorch INTERFACE ${PRIMITIVA_TORCH_CPU} ${PRIMITIVA_TORCH_C10})
+
+if(PRIMITIVA_SOLVER)
+  include(${CMAKE_CURRENT_LIST_DIR}/DealII.cmake)
+endif()

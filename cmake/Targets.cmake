@@ -1,0 +1,49 @@
+# What every target of this project has in common.
+
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+# The modules are found beside the library that loads them.
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set(CMAKE_INSTALL_RPATH "$ORIGIN" "$ORIGIN/${bin_to_lib}")
+
+# GNU ld takes many seconds over deal.II and LibTorch.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=lld PRIMITIVA_HAS_LLD)
+
+function(primitiva_configure target)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  # Designated initialisers leave members at their defaults on purpose.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion -Wno-missing-field-initializers
+    $<$<BOOL:${PRIMITIVA_WERROR}>:-Werror> $<$<CONFIG:>:-O3> -fno-math-errno
+    # GCC 12 sees overlapping copies in its own std::string (its bug 105329).
+    "$<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition;-Wno-restrict>")
+  target_link_options(${target} PRIVATE $<$<BOOL:${PRIMITIVA_HAS_LLD}>:-fuse-ld=lld>
+    LINKER:--as-needed)
+endfunction()
+
+# A public library, primitiva::<name>, with its headers in the given folders.
+function(primitiva_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;HEADER_FOLDERS")
+  set(target primitiva_${name})
+  add_library(${target} SHARED ${arg_SOURCES})
+  add_library(primitiva::${name} ALIAS ${target})
+  primitiva_configure(${target})
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES
+    EXPORT_NAME ${name} VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION})
+  foreach(folder IN LISTS arg_HEADER_FOLDERS)
+    target_include_directories(${target} PUBLIC
+      $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/${folder}>)
+    install(DIRECTORY ${folder}/ TYPE INCLUDE)
+  endforeach()
+  install(TARGETS ${target} EXPORT primitiva INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+endfunction()
+
+# A library that is only loaded at run time.
+function(primitiva_module target)
+  add_library(${target} MODULE ${ARGN})
+  primitiva_configure(${target})
+  install(TARGETS ${target} LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+endfunction()

@@ -1,0 +1,102 @@
+#include "integrators/blocks.h"
+
+#include <fmt/core.h>
+#include <primitiva/status.h>
+
+#include <atomic>
+#include <mutex>
+#include <system_error>
+#include <thread>
+
+#include "integrators/numerics.h"
+#include "integrators/simd/kernels.h"
+
+namespace primitiva {
+
+Moments::Moments(std::span<double> storage, unsigned degree)
+    : data_(storage.data()),
+      n_cells_(storage.size() / (std::size_t{degree} + 1)),
+      stride_(n_cells_),
+      degree_(degree) {
+  if (degree > max_degree)
+    throw Error(fmt::format("moments go up to degree {}, not {}", max_degree, degree));
+  if (n_cells_ * (degree + 1) != storage.size())
+    throw Error("the storage of moments must hold degree + 1 values for each cell");
+}
+
+namespace internal {
+namespace {
+
+/// Starting and joining a thread takes about 50 µs, so it needs several times that much work.
+constexpr double seconds_per_thread = 2e-4;
+/// Threads take work in this many helpings each: few enough to stream through memory, and enough to
+/// finish together.
+constexpr std::size_t helpings_per_thread = 32;
+
+}  // namespace
+
+void parallel_for(std::size_t count, unsigned threads,
+                  const std::function<void(std::size_t)>& work) {
+  if (count == 0) return;
+  const Stopwatch watch;
+  work(0);
+  const double worthwhile = watch.seconds() * static_cast<double>(count - 1) / seconds_per_thread;
+  if (threads == 0 && worthwhile >= 2) threads = std::thread::hardware_concurrency();
+  const auto n_threads =
+      std::min(count - 1, static_cast<std::size_t>(std::min<double>(threads, worthwhile)));
+  if (n_threads < 2) {
+    for (std::size_t i = 1; i < count; ++i) work(i);
+    return;
+  }
+
+  const std::size_t helping = 1 + count / (n_threads * helpings_per_thread);
+  std::atomic<std::size_t> next = 1;
+  std::atomic<std::size_t> first_failed = count;
+  std::exception_ptr failure;
+  std::mutex failure_mutex;
+  const auto drain = [&] {
+    for (std::size_t first = next.fetch_add(helping); first < first_failed;
+         first = next.fetch_add(helping))
+      for (std::size_t i = first; i < std::min(first + helping, first_failed.load()); ++i) try {
+          work(i);
+        } catch (...) {
+          const std::scoped_lock lock(failure_mutex);
+          if (i > first_failed) return;
+          first_failed = i;
+          failure = std::current_exception();
+        }
+  };
+  {
+    std::vector<std::jthread> helpers;
+    try {
+      while (helpers.size() + 1 < n_threads) helpers.emplace_back(drain);
+    } catch (const std::system_error&) {
+      // The system has no more threads to give; those that started do all the work.
+    }
+    drain();
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+void for_each_block(std::span<const double> nodes, Moments moments, std::span<double> errors,
+                    Interval domain, unsigned threads, const BlockWork& work) {
+  const std::size_t n_cells = moments.n_cells();
+  if (nodes.size() != n_cells + 1 || (!errors.empty() && errors.size() != n_cells))
+    throw Error(fmt::format("{} nodes do not match moments for {} cells and {} errors",
+                            nodes.size(), n_cells, errors.size()));
+
+  parallel_for((n_cells + cells_per_block - 1) / cells_per_block, threads, [&](std::size_t block) {
+    const std::size_t first = block * cells_per_block;
+    const std::size_t count = std::min(cells_per_block, n_cells - first);
+    const auto part = nodes.subspan(first, count + 1);
+    if (!simd::ascends(part)) throw Error("the nodes must be numbers that strictly ascend");
+    for (const double node : {part.front(), part.back()})
+      if (!std::isfinite(node) || !domain.contains(node))
+        throw Error(fmt::format("the node {} is outside the integrator's domain [{}, {}]", node,
+                                domain.lo, domain.hi));
+    work(part, moments.cells(first, count), errors.empty() ? errors : errors.subspan(first, count));
+  });
+}
+
+}  // namespace internal
+}  // namespace primitiva

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <primitiva/weights.h>
+
+namespace primitiva::internal {
+
+/// ∫ f from the cap's left end to x, by its power law.
+double cap_integral(const Cap& cap, double x);
+/// f(x) by the cap's power law.
+double cap_density(const Cap& cap, double x);
+/// Where the mass of `part` of the cap is taken to sit; `part` is finite.
+double cap_centroid(const Cap& cap, Interval part);
+
+}  // namespace primitiva::internal

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <primitiva/load_integrator.h>
+#include <primitiva/weights.h>
+
+#include <array>
+#include <functional>
+#include <optional>
+
+#include "integrators/polynomial.h"
+
+namespace primitiva::internal {
+
+/// f on one range: a polynomial in the range's own t, or a cap.
+struct Segment {
+  Interval range;
+  Polynomial polynomial{};
+  double error = 0;
+  std::optional<Cap> cap;
+};
+
+/// f as polynomials, whose moments are exact and cheap.
+class Expansion {
+public:
+  /// ∫ f dx and ∫ t f dx over a part of a segment, from a source other than its polynomial.
+  using WideRule = std::function<std::array<double, 2>(const Segment& segment, Interval part)>;
+
+  /// The segments and caps tile a domain, in any order.
+  Expansion(std::vector<Segment> segments, const std::vector<Cap>& caps);
+
+  /// As `LoadIntegrator::integrate`, for one checked block. If there is a `wide_rule`, it gives M0
+  /// and M1 wherever a cell covers enough of a segment for it.
+  void integrate(std::span<const double> nodes, Moments moments, std::span<double> errors,
+                 const WideRule& wide_rule = nullptr) const;
+
+  Interval domain() const { return {segments_.front().range.lo, segments_.back().range.hi}; }
+  std::vector<double> landmarks(Interval range) const;
+  const std::vector<Segment>& segments() const { return segments_; }
+  /// The segment that holds x; the right one where two meet.
+  const Segment& segment_at(double x) const;
+  double operator()(double x) const;
+
+private:
+  std::vector<Segment> segments_;
+};
+
+/// Fills `errors`, unless it is empty, for `moments` that were found in some other way: their
+/// distance from those of `reference`, plus its own error.
+void measure_errors(const Expansion& reference, std::span<const double> nodes, Moments moments,
+                    std::span<double> errors);
+
+/// Adds the moments of `part` of the cap to those of `cell`, the only cell of `moments`.
+void add_cap_moments(const Cap& cap, Interval part, Interval cell, Moments moments);
+
+}  // namespace primitiva::internal

@@ -1,0 +1,90 @@
+#include "integrators/family/family_weights.h"
+
+#include "integrators/networks.h"
+#include "integrators/numerics.h"
+#include "integrators/validity.h"
+
+namespace primitiva::internal {
+namespace {
+
+void check_spans(const FamilyWeights& weights) {
+  require(!weights.spans.empty(), "it has no pieces");
+  double end = weights.spans.front().range.lo;
+  for (const Span& span : weights.spans) {
+    require(span.range.lo == end && span.range.lo < span.range.hi,
+            "its pieces leave a gap or overlap");
+    end = span.range.hi;
+    require(span.weights.size() == weights.n_modes * (span.is_cap() ? 1 : weights.n_units()) &&
+                simd::all_finite(span.weights),
+            "a piece does not have one finite weight for each unit and mode");
+    if (span.is_cap()) check_cap(span.cap(0));
+    require(span.is_cap() || std::isfinite(span.range.width()), "a piece is infinite");
+  }
+}
+
+void check_axis(const Axis& axis, Interval range, std::size_t n_units) {
+  require(axis.knots.size() > 1 && simd::ascends(axis.knots) &&
+              Interval{axis.knots.front(), axis.knots.back()} == range,
+          "an axis does not cover its parameter's range");
+  require(axis.n_modes > 0 && axis.n_modes < max_core_size &&
+              axis.weights.size() == (axis.knots.size() - 1) * n_units * (axis.n_modes + 1) &&
+              simd::all_finite(axis.weights),
+          "an axis does not have one finite weight for each unit and output");
+}
+
+}  // namespace
+
+void check(const FamilyWeights& weights) {
+  const std::size_t n_parameters = weights.parameters.size();
+  require(n_parameters <= max_parameters &&
+              (weights.axes.empty() || weights.axes.size() == n_parameters),
+          "its axes do not match its parameters");
+  for (const Parameter& parameter : weights.parameters)
+    require(is_identifier(parameter.name) && parameter.range.lo < parameter.range.hi &&
+                std::isfinite(parameter.range.width()) &&
+                std::ranges::count(weights.parameters, parameter.name, &Parameter::name) == 1,
+            "a parameter needs a name of its own and a finite range");
+  check_layers(weights.hidden, weights.hidden_takes_parameters() ? 1 + n_parameters : 1);
+  require(weights.n_modes > 0 && weights.n_modes < max_core_size && weights.error >= 0,
+          "it has no modes, or a negative error");
+  check_spans(weights);
+
+  std::size_t n_rows = 1;
+  for (std::size_t j = 0; j < weights.axes.size(); ++j) {
+    check_axis(weights.axes[j], weights.parameters[j].range, weights.n_units());
+    n_rows *= weights.axes[j].n_modes;
+    require(n_rows <= max_core_size / weights.n_modes, "its core is too large");
+  }
+  require(weights.core.size() == n_rows, "its core does not match its axes");
+  for (const auto& row : weights.core)
+    require(row.size() <= weights.n_modes && simd::all_finite(row),
+            "a row of its core is too long or not finite");
+}
+
+std::size_t count_weights(const FamilyWeights& weights) {
+  std::size_t count = 0;
+  for (const Layer& layer : weights.hidden) count += layer.weights.size() + layer.biases.size();
+  for (const Span& span : weights.spans) count += span.weights.size();
+  for (const Axis& axis : weights.axes) count += axis.weights.size();
+  for (const auto& row : weights.core) count += row.size();
+  return count;
+}
+
+FamilyWeights as_family(const Antiderivative& model) {
+  const Weights& source = model.weights();
+  FamilyWeights weights{.recipe = source.recipe,
+                        .hidden = source.n1_hidden,
+                        .core = {{1.0}},
+                        .error = model.error_estimate(),
+                        .description = source.description,
+                        .shortfall = source.shortfall};
+  for (const Networks::Stretch& stretch : Networks::of(model).stretches()) {
+    const Cap* cap = stretch.cap;
+    weights.spans.push_back(cap != nullptr
+                                ? Span{cap->range, {cap->mass}, cap->exponent, cap->singular_at_lo}
+                                : Span{stretch.range, stretch.piece->n1});
+  }
+  return weights;
+}
+
+}  // namespace primitiva::internal

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <primitiva/antiderivative.h>
+#include <primitiva/load_integrator.h>
+
+namespace primitiva {
+
+struct DnniOptions {
+  /// Use the paper's formula, on forward passes of N1 and N2, for linear elements of any size. It
+  /// is slower and cancels on small cells. A model from the paper's recipe always uses it.
+  bool direct = false;
+  unsigned threads = 1;  ///< 0 means one for each core.
+};
+
+/// Moments from trained networks alone; f is never called. On a cell that is wide for its piece,
+/// M0 = ΔN1 and M1 = (ΔN2 − centre · ΔN1) / half-width. Narrow cells, where that cancels, and
+/// higher moments come from the local polynomial expansion of N1.
+class DnniIntegrator final : public LoadIntegrator {
+public:
+  explicit DnniIntegrator(Antiderivative model, DnniOptions options = {});
+
+  void integrate(std::span<const double> nodes, Moments moments,
+                 std::span<double> errors) const override;
+  std::vector<double> landmarks(Interval range) const override;
+
+  const Antiderivative& model() const { return model_; }
+
+private:
+  Antiderivative model_;
+  DnniOptions options_;
+};
+
+}  // namespace primitiva

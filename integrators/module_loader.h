@@ -1,0 +1,9 @@
+#pragma once
+
+namespace primitiva::internal {
+
+/// The address of `symbol` in one of Primitiva's modules, which lie beside this library and stay
+/// loaded. They keep LibTorch and deal.II out of a process until it needs them.
+void* load_symbol(const char* module_file, const char* symbol);
+
+}  // namespace primitiva::internal

@@ -1,0 +1,174 @@
+#include "integrators/partition/ladder.h"
+
+#include "integrators/numerics.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// Distances stay within 2^±this, which leaves room for products with them.
+constexpr int extreme_exponent = 960;
+/// In doubles from the singular point: the narrowest shell, the nearest rung that its rounding
+/// leaves alone, and the nearest rung of all.
+constexpr int shell_bits = 11;
+constexpr int clean_bits = 14;
+constexpr int rung_bits = 2;
+/// Past the first levels, and before the last few doubles, a rung every `stride` levels is enough.
+constexpr int dense_levels = 56;
+constexpr int stride = 16;
+/// Rungs avoid powers of two, where sin(πx) and its like vanish.
+constexpr double rung_offset = 0.4361;
+/// The drift, in bits a level, that logarithmic factors bring to a power law.
+constexpr double rate_slack = 0.02;
+
+}  // namespace
+
+Ladder::Ladder(Source& source, End end)
+    : end_(end),
+      direction_(is_tail() ? std::copysign(1.0, end.point)
+                           : std::copysign(1.0, end.start - end.point)),
+      first_distance_(std::abs(end.start - (is_tail() ? 0 : end.point))),
+      resolution_(is_tail() ? 0 : ulp(end.point)) {
+  if (is_tail()) {
+    last_level_ = std::max(extreme_exponent - std::ilogb(first_distance_), 0);
+    climb(source, last_level_);
+  } else {
+    // Powers of two add to the singular point without rounding.
+    const double power = std::ldexp(1.0, std::ilogb(first_distance_));
+    first_distance_ =
+        first_distance_ == power || first_distance_ > 1.25 * power ? power : power / 2;
+    const auto levels_to = [&](int bits) {
+      return std::ilogb(first_distance_) -
+             std::max(std::ilogb(resolution_) + bits, -extreme_exponent);
+    };
+    last_level_ = std::max(levels_to(shell_bits), 0);
+    climb(source, levels_to(rung_bits));
+  }
+
+  remaining_.assign(rungs_.size() + 1, mass_beyond_rungs());
+  for (std::size_t i = rungs_.size(); i-- > 0;) {
+    const int levels = i + 1 < rungs_.size() ? rungs_[i + 1].level - rungs_[i].level : 1;
+    remaining_[i] = remaining_[i + 1] + levels * rungs_[i].mass();
+  }
+}
+
+void Ladder::climb(Source& source, int n_levels) {
+  const Structure* structure = source.structure();
+  const bool meets_rounding = !is_tail() && end_.point != 0;
+  double largest = 0;
+  for (int level = 0; level < n_levels;) {
+    const double x = position(level + rung_offset);
+    const Rung rung{level, std::abs(x - (is_tail() ? 0 : end_.point)),
+                    source.sample(x, structure != nullptr)};
+    if (!std::isfinite(rung.mass())) {
+      hits_nan_ = std::isnan(rung.value);
+      overflows_ = !hits_nan_;
+      return;
+    }
+    if (structure != nullptr && !(structure->uncertainty(x) <= 0.25 * std::abs(rung.value)) &&
+        level > 4)
+      return;
+    // A small f underflows before the ladder ends, which must not pass for decay.
+    largest = std::max(largest, rung.mass());
+    if (level > dense_levels && std::abs(rung.value) < 1e-290 && rung.mass() > 1e-9 * largest)
+      return;
+    rungs_.push_back(rung);
+    const bool dense = level < dense_levels || (meets_rounding && level + dense_levels > n_levels);
+    level += dense ? 1 : stride;
+  }
+}
+
+double Ladder::position(double level) const {
+  if (is_tail()) return direction_ * first_distance_ * std::exp2(level);
+  return end_.point + direction_ * first_distance_ * std::exp2(-level);
+}
+
+double Ladder::rate(std::size_t from, std::size_t to) const {
+  return std::log2(rungs_[from].mass() / rungs_[to].mass()) /
+         std::abs(std::log2(rungs_[from].distance / rungs_[to].distance));
+}
+
+double Ladder::mass_beyond_rungs() const {
+  // The largest of a few rungs, because one sample of an oscillation can be small by chance.
+  const std::size_t group = std::min<std::size_t>(4, rungs_.size() / 2);
+  if (group == 0) return infinity;
+  const auto largest = [&](std::size_t first) {
+    double mass = 0;
+    for (std::size_t i = first; i < first + group; ++i) mass = std::max(mass, rungs_[i].mass());
+    return mass;
+  };
+  if (rungs_.back().mass() == 0) return 0;
+  const std::size_t last = rungs_.size() - group;
+  const double growth = std::pow(largest(last - group) / largest(last),
+                                 1.0 / (rungs_[last].level - rungs_[last - group].level));
+  return growth > 1 ? largest(last) / (growth - 1) : infinity;
+}
+
+double Ladder::remaining(double level) const {
+  const auto after = std::ranges::upper_bound(rungs_, level, {}, &Rung::level);
+  if (after == rungs_.begin()) return infinity;
+  return remaining_[static_cast<std::size_t>(after - rungs_.begin()) - 1];
+}
+
+std::size_t Ladder::n_clean() const {
+  return static_cast<std::size_t>(std::ranges::count_if(rungs_, [&](const Rung& rung) {
+    return rung.distance >= std::ldexp(resolution_, clean_bits);
+  }));
+}
+
+bool Ladder::is_steady(std::size_t from, double expected_rate) const {
+  for (std::size_t i = from; i + 1 < rungs_.size(); ++i) {
+    // The true singular point may be two doubles from the end.
+    const double blur = 2 * std::max(std::abs(1 - expected_rate), 0.1) * resolution_;
+    const double slack = rate_slack + blur / rungs_[i + 1].distance;
+    if (!(std::abs(rate(i, i + 1) - expected_rate) <= slack) ||
+        (rungs_[i].value > 0) != (rungs_[i + 1].value > 0))
+      return false;
+  }
+  return true;
+}
+
+bool Ladder::is_steady_from(int level) const {
+  const auto at = static_cast<std::size_t>(
+      std::ranges::lower_bound(rungs_, level, {}, &Rung::level) - rungs_.begin());
+  if (at < 2 || hits_nan_) return false;
+  return is_steady(at - 2, rate(at - 2, at - 1));
+}
+
+bool Ladder::diverges() const {
+  const std::size_t n = n_clean();
+  if (overflows_ && n >= 3 && rate(n - 3, n - 2) < 0 && rate(n - 2, n - 1) < 0) return true;
+  constexpr std::size_t span = 6;
+  if (n <= span || hits_nan_) return false;
+  const double deep = rate(n - 1 - span, n - 1);
+  if (!is_steady(n - 1 - span, deep)) return false;
+  if (deep <= 1e-9 + 2 * resolution_ / rungs_[n - 1].distance) return true;
+
+  // Masses that fall as level^-s, as those of 1 / (x log x) do, have a finite sum only for s > 1.
+  const auto power_of_level = [&](std::size_t i) {
+    return rate(i - 1, i) * std::abs(std::log(rungs_[i].distance));
+  };
+  const double s = power_of_level(n - 1);
+  return n > dense_levels && s < 1.02 && std::abs(s - power_of_level(n * 3 / 4)) < 0.05 * s;
+}
+
+bool Ladder::is_erratic() const {
+  std::size_t n = n_clean();
+  while (n > 0 && rungs_[n - 1].mass() == 0) --n;
+  if (n < n_clean() && n < dense_levels) return false;  // It dies out early.
+  constexpr std::size_t span = 24;
+  std::size_t turns = 0;
+  for (std::size_t i = n > span ? n - span : 0; i + 3 < n; ++i) {
+    const double before = rate(i + 1, i + 2) - rate(i, i + 1);
+    const double after = rate(i + 2, i + 3) - rate(i + 1, i + 2);
+    if (before * after < 0 && std::min(std::abs(before), std::abs(after)) > 1e-4) ++turns;
+  }
+  return turns >= std::clamp<std::size_t>(n / 5, 1, 4);
+}
+
+bool Ladder::is_bounded() const {
+  const std::size_t n = rungs_.size();
+  return n < 8 || std::abs(rungs_[n - 1].value) <= 1.01 * std::abs(rungs_[n - 5].value) ||
+         std::abs(rungs_[n - 1].value) <= 2 * std::abs(rungs_[0].value);
+}
+
+}  // namespace primitiva::internal

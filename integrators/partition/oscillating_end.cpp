@@ -1,0 +1,255 @@
+// Partial integrals of an endless oscillation swing about their limit. Cut off smoothly instead,
+// by a window over the last level, the swing cancels to round-off, and what remains is a power law
+// that can be extrapolated.
+
+#include "integrators/legendre.h"
+#include "integrators/numerics.h"
+#include "integrators/partition/extrapolation.h"
+#include "integrators/partition/singular_end.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// A chirp such as sin(x^-10) needs a thousand times more pieces with each level.
+constexpr std::size_t steps_per_level = 4;
+constexpr double step = 1.0 / steps_per_level;
+/// erfc(steepness · (s − 1/2)) / 2 is 1 and 0 to round-off at s = 0 and 1.
+constexpr double steepness = 12;
+/// With fewer pieces in a level, the window spans too few periods.
+constexpr std::size_t min_pieces_in_window = 12;
+/// A cap with this exponent jumps to the limit at once, which is the best guess for a swing.
+constexpr double abrupt = 1e15;
+
+/// One step into the end.
+struct Step {
+  Patch patch;
+  double before = 0;  ///< The integral up to its start, from the start of the end.
+  Interval swing;     ///< The range of the partial integrals in it.
+  double windowed = not_a_number;
+};
+
+Interval swing_of(Patch& patch, double before, bool descending) {
+  std::ranges::sort(patch.pieces, {}, [descending](const FittedPiece& piece) {
+    return descending ? -piece.range.lo : piece.range.lo;
+  });
+  Interval swing{before, before};
+  constexpr int n_samples = 16;
+  for (const FittedPiece& piece : patch.pieces) {
+    const double start = integral_to(piece.polynomial, descending ? 1 : -1);
+    const double scale = (descending ? -0.5 : 0.5) * piece.range.width();
+    for (int i = 0; i <= n_samples; ++i) {
+      const double t = 2.0 * i / n_samples - 1;
+      const double value = before + scale * (integral_to(piece.polynomial, t) - start);
+      swing = {std::min(swing.lo, value), std::max(swing.hi, value)};
+    }
+    before += piece.integral;
+  }
+  return swing;
+}
+
+/// ∫ f w over the steps, where the window w falls from 1 at `from` to 0 at `to`.
+double windowed_integral(std::span<const Step> steps, double from, double to) {
+  constexpr unsigned n_points = 40;
+  const GaussRule& rule = gauss_rule(n_points);
+  const auto window = [&](double x) {
+    return 0.5 * std::erfc(steepness * ((x - from) / (to - from) - 0.5));
+  };
+  CompensatedSum sum = steps.front().before;
+  std::array<double, n_points> f{};
+  for (const Step& part : steps) {
+    for (const FittedPiece& piece : part.patch.pieces) {
+      simd::evaluate_polynomial(piece.polynomial, rule.points, f.data());
+      for (unsigned q = 0; q < n_points; ++q)
+        sum.add(0.5 * piece.range.width() * rule.weights[q] * f[q] *
+                window(from_local(piece.range, rule.points[q])));
+    }
+    for (const Cap& cap : part.patch.caps) sum.add(cap.mass * window(centre(cap.range)));
+  }
+  return sum.value();
+}
+
+/// The first level from which a formula's envelope follows one power law and hides no feature, so
+/// that nothing deeper can change the limit.
+int first_steady_level(const Structure& structure, const Ladder& ladder, double negligible) {
+  constexpr int n_parts = 16;
+  double deeper_mass = 0;
+  std::optional<double> deep_rate;
+  std::optional<Behaviour> deep_behaviour;
+  for (int level = std::min(ladder.trusted_level(), 200); level >= 0; --level) {
+    double mass = 0;
+    Behaviour behaviour = Behaviour::smooth;
+    for (int part = 0; part < n_parts; ++part) {
+      const Interval range = between(ladder.position(level + 1.0 * part / n_parts),
+                                     ladder.position(level + (part + 1.0) / n_parts));
+      const Survey survey = structure.survey(range);
+      mass += largest_abs(survey.bounds) * range.width();
+      behaviour = std::max(behaviour, survey.behaviour);
+    }
+    if (mass > negligible) {
+      if (behaviour > deep_behaviour.value_or(behaviour)) return level + 1;
+      if (!deep_behaviour) deep_behaviour = behaviour;
+      const double rate = std::log2(mass / deeper_mass);
+      if (deep_rate && !(std::abs(rate - *deep_rate) <= 0.1 + 0.1 * std::abs(rate)))
+        return level + 1;
+      if (!deep_rate && deeper_mass > 0) deep_rate = rate;
+    }
+    deeper_mass = mass;
+  }
+  return 0;
+}
+
+class Oscillation {
+public:
+  Oscillation(Refiner& refiner, const Ladder& ladder, Approach& approach)
+      : refiner_(refiner), ladder_(ladder), approach_(approach) {}
+
+  Patch resolve() {
+    while (can_go_on() && !(limit_.error <= target())) {
+      if (const auto bound = approach_.negligible_rest()) return approach_.finish(0, 1, *bound);
+      take_step(step);
+      if (!refiner_.out_of_budget()) estimate_limit();
+    }
+    if (std::isinf(limit_.error))
+      return approach_.finish(0, 1, ladder_.remaining(approach_.level()));
+
+    const bool conditional = is_conditional();
+    if (refiner_.options().goal == Goal::antiderivative) limit_.error += wait_out_swing();
+    Patch patch = approach_.finish(limit_.value - approach_.patch().integral, abrupt, limit_.error);
+    patch.conditional = conditional;
+    return patch;
+  }
+
+private:
+  /// Stops while the next step still fits in the budget, which keeps the last estimate whole.
+  bool can_go_on() const {
+    const std::size_t n = steps_.size();
+    const double last = n < 1 ? 0 : static_cast<double>(steps_[n - 1].patch.pieces.size());
+    const double before = n < 2 ? 1 : static_cast<double>(steps_[n - 2].patch.pieces.size());
+    const double next = 2 * last * std::clamp(last / before, 1.0, 8.0);
+    return approach_.level() + 1 < ladder_.last_level() &&
+           next < static_cast<double>(refiner_.pieces_left());
+  }
+
+  void take_step(double levels) {
+    Step next;
+    next.before = approach_.patch().integral;
+    next.patch = approach_.advance(levels, refiner_.options().tolerance / 64, true);
+    next.swing = swing_of(next.patch, next.before, ladder_.end().point < ladder_.end().start);
+    steps_.push_back(std::move(next));
+  }
+
+  /// The steps of the level that ends `back` levels before the last step does.
+  std::span<const Step> level_steps(std::size_t back) const {
+    return std::span(steps_).subspan(steps_.size() - (back + 1) * steps_per_level, steps_per_level);
+  }
+
+  struct Totals {
+    std::size_t n_pieces = 0;
+    double magnitude = 0;
+    double swing = 0;
+  };
+
+  Totals level_totals(std::size_t back) const {
+    Totals totals;
+    Interval swing = level_steps(back).front().swing;
+    for (const Step& part : level_steps(back)) {
+      totals.n_pieces += part.patch.pieces.size();
+      totals.magnitude += part.patch.magnitude;
+      swing = {std::min(swing.lo, part.swing.lo), std::max(swing.hi, part.swing.hi)};
+    }
+    totals.swing = swing.width();
+    return totals;
+  }
+
+  bool is_conditional() const {
+    return std::isinf(ladder_.remaining(approach_.level())) ||
+           (steps_.size() >= 2 * steps_per_level &&
+            level_totals(0).magnitude > 0.97 * level_totals(1).magnitude);
+  }
+
+  double allowed() const {
+    if (!is_conditional()) return approach_.allowed();
+    return std::max(refiner_.options().tolerance * std::abs(approach_.outside() + limit_.value),
+                    1e-13 * approach_.patch().magnitude);
+  }
+  double target() const { return allowed() / 8; }
+
+  bool is_steady() {
+    const Structure* structure = refiner_.source().structure();
+    if (!steady_level_)
+      steady_level_ =
+          structure == nullptr ? 0 : first_steady_level(*structure, ladder_, 1e-3 * target());
+    return approach_.level() >= *steady_level_ + 1;
+  }
+
+  void estimate_limit() {
+    const std::size_t n = steps_.size();
+    if (n < steps_per_level || level_totals(0).n_pieces < min_pieces_in_window) return;
+    steps_.back().windowed =
+        windowed_integral(level_steps(0), ladder_.position(approach_.level() - 1),
+                          ladder_.position(approach_.level()));
+    if (n <= steps_per_level + 1 || !is_steady()) return;
+
+    // One level is too early to compare levels, but a fast chirp can afford no more.
+    const bool two_levels = n >= 2 * steps_per_level;
+    const Step& earlier = steps_[n - 1 - steps_per_level];
+    const double decay = two_levels ? level_totals(0).swing / level_totals(1).swing
+                                    : steps_.back().swing.width() / earlier.swing.width();
+    const bool quickens = 2 * steps_.back().patch.pieces.size() > 3 * earlier.patch.pieces.size();
+    n_undamped_ = decay > 0.99 ? n_undamped_ + 1 : 0;
+    if (n_undamped_ > 3 * steps_per_level)
+      refuse_divergence(refiner_.source(), ladder_.end(), ": its partial integrals do not settle");
+    if (decay > 0.95 || !quickens) return;
+
+    const double last = steps_.back().windowed;
+    // A remainder that decays slowly is many times its last step.
+    const Remainder direct{last, 64 * std::abs(last - steps_[n - 2].windowed) +
+                                     std::abs(last - steps_[n - 3].windowed)};
+    std::vector<double> gains;
+    for (std::size_t i = (n - 1) % steps_per_level + steps_per_level; i < n; i += steps_per_level)
+      if (const double gain = steps_[i].windowed - steps_[i - steps_per_level].windowed;
+          !std::isnan(gain))
+        gains.push_back(gain);
+    const Remainder rest = extrapolate(gains);
+    if (direct.error < limit_.error) limit_ = direct;
+    if (rest.error < limit_.error) limit_ = {last + rest.value, rest.error};
+  }
+
+  /// How far the partial integrals of the last step are from the limit.
+  double distance_from_limit() const {
+    const Interval swing = steps_.back().swing;
+    return 1.05 * std::max(swing.hi - limit_.value, limit_.value - swing.lo);
+  }
+
+  /// Goes on until the partial integrals stay near the limit, if the budget can get there, and
+  /// returns how near they are.
+  double wait_out_swing() {
+    const double goal = 0.75 * allowed();
+    const Step& last = steps_.back();
+    const Step& earlier = steps_[steps_.size() - 1 - steps_per_level];
+    const double levels = std::log(distance_from_limit() / goal) /
+                          std::log(earlier.swing.width() / last.swing.width());
+    const auto n_pieces = static_cast<double>(last.patch.pieces.size());
+    const double growth = n_pieces / static_cast<double>(earlier.patch.pieces.size());
+    const double needed = n_pieces * std::pow(growth, levels - step);
+    if (needed < static_cast<double>(refiner_.pieces_left()))
+      while (distance_from_limit() > goal && can_go_on()) take_step(step / 8);
+    return distance_from_limit();
+  }
+
+  Refiner& refiner_;
+  const Ladder& ladder_;
+  Approach& approach_;
+  std::vector<Step> steps_;
+  Remainder limit_;  ///< Of the integral over the whole end.
+  std::optional<int> steady_level_;
+  std::size_t n_undamped_ = 0;
+};
+
+}  // namespace
+
+Patch resolve_oscillation(Refiner& refiner, const Ladder& ladder, Approach& approach) {
+  return Oscillation(refiner, ladder, approach).resolve();
+}
+
+}  // namespace primitiva::internal

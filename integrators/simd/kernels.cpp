@@ -1,0 +1,202 @@
+#include "integrators/simd/kernels.h"
+
+#include <algorithm>
+#include <array>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "integrators/simd/kernels.cpp"
+#include <hwy/foreach_target.h>
+// Highway's other headers must follow foreach_target.h.
+#include <hwy/highway.h>
+
+#include "integrators/simd/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace primitiva::simd::HWY_NAMESPACE {
+
+using internal::GaussRule;
+
+bool ascends(std::span<const double> values) {
+  bool result = true;
+  for_lanes(values.size() - 1, [&](auto d, std::size_t i) HWY_ATTR {
+    result &= hn::AllTrue(d, hn::Lt(hn::LoadU(d, &values[i]), hn::LoadU(d, &values[i + 1])));
+  });
+  return result;
+}
+
+bool all_finite(std::span<const double> values) {
+  bool result = true;
+  for_lanes(values.size(), [&](auto d, std::size_t i) HWY_ATTR {
+    result &= hn::AllTrue(d, hn::IsFinite(hn::LoadU(d, &values[i])));
+  });
+  return result;
+}
+
+void combine_rows(const double* rows, std::span<const double> factors, std::span<double> out) {
+  const std::size_t n = out.size();
+  for_lanes(n, [&](auto d, std::size_t i) HWY_ATTR {
+    // Two sums, because one would wait on each multiply-add in turn.
+    auto even = hn::Zero(d);
+    auto odd = hn::Zero(d);
+    std::size_t j = 0;
+    for (; j + 1 < factors.size(); j += 2) {
+      even = hn::MulAdd(hn::Set(d, factors[j]), hn::LoadU(d, rows + j * n + i), even);
+      odd = hn::MulAdd(hn::Set(d, factors[j + 1]), hn::LoadU(d, rows + (j + 1) * n + i), odd);
+    }
+    if (j < factors.size())
+      even = hn::MulAdd(hn::Set(d, factors[j]), hn::LoadU(d, rows + j * n + i), even);
+    hn::StoreU(hn::Add(even, odd), d, &out[i]);
+  });
+}
+
+void evaluate_polynomial(std::span<const double> coefficients, std::span<const double> t,
+                         double* values) {
+  for_lanes(t.size(), [&](auto d, std::size_t i) HWY_ATTR {
+    const auto point = hn::LoadU(d, &t[i]);
+    auto sum = hn::Zero(d);
+    for (std::size_t k = coefficients.size(); k-- > 0;)
+      sum = hn::MulAdd(sum, point, hn::Set(d, coefficients[k]));
+    hn::StoreU(sum, d, values + i);
+  });
+}
+
+void gauss_points(const GaussRule& rule, std::span<const double> nodes, double* x) {
+  const std::size_t n_cells = nodes.size() - 1;
+  for (std::size_t q = 0; q < rule.points.size(); ++q) {
+    const double fraction = 0.5 * (1 + rule.points[q]);
+    double* row = x + q * n_cells;
+    for_lanes(n_cells, [=](auto d, std::size_t i) HWY_ATTR {
+      const auto left = hn::LoadU(d, &nodes[i]);
+      const auto width = hn::Sub(hn::LoadU(d, &nodes[i + 1]), left);
+      hn::StoreU(hn::MulAdd(width, hn::Set(d, fraction), left), d, row + i);
+    });
+  }
+}
+
+void gauss_moments(const GaussRule& rule, std::span<const double> nodes, const double* f,
+                   Moments moments) {
+  const std::size_t n_cells = moments.n_cells();
+  const std::span table = rule.weighted_legendre;
+  // Two degrees at a time, so that linear elements read f once.
+  for (unsigned k = 0; k <= moments.degree(); k += 2)
+    for_lanes(n_cells, [=](auto d, std::size_t i) HWY_ATTR {
+      auto even = hn::Zero(d);
+      auto odd = hn::Zero(d);
+      for (std::size_t q = 0; q < table.size(); ++q) {
+        const auto value = hn::LoadU(d, f + q * n_cells + i);
+        even = hn::MulAdd(value, hn::Set(d, table[q][k]), even);
+        odd = hn::MulAdd(value, hn::Set(d, table[q][k + 1]), odd);
+      }
+      const auto width = hn::Sub(hn::LoadU(d, &nodes[i + 1]), hn::LoadU(d, &nodes[i]));
+      const auto half = hn::Mul(width, hn::Set(d, 0.5));
+      hn::StoreU(hn::Mul(even, half), d, &moments(i, k));
+      if (k < moments.degree()) hn::StoreU(hn::Mul(odd, half), d, &moments(i, k + 1));
+    });
+}
+
+/// Entry [j][k] is the mean of s^j P_k(s) over [-1, 1].
+constexpr auto power_means = [] {
+  std::array<internal::LegendreArray, max_polynomial_terms> means{};
+  for (unsigned j = 0; j < means.size(); ++j) {
+    means[j][j % 2] = 1.0 / (j + 1 + j % 2);
+    for (unsigned k = j % 2; k + 2 <= std::min(j, Moments::max_degree); k += 2)
+      means[j][k + 2] = means[j][k] * (j - k) / (j + k + 3);
+  }
+  return means;
+}();
+
+/// Re-expands the polynomial about each cell's centre, where its moments are sums of its terms.
+template <std::size_t Terms>
+void moments_of_terms(std::span<const double> coefficients, double origin, double unit,
+                      std::span<const double> nodes, Moments moments) {
+  std::array<double, Terms> padded{};
+  std::copy(coefficients.begin(), coefficients.end(), padded.begin());
+  const double per_unit = 1 / unit;
+  for_lanes(moments.n_cells(), [=](auto d, std::size_t i) HWY_ATTR {
+    const auto left = hn::LoadU(d, &nodes[i]);
+    const auto width = hn::Sub(hn::LoadU(d, &nodes[i + 1]), left);
+    const auto half = hn::Mul(width, hn::Set(d, 0.5 * per_unit));
+    const auto mid = hn::MulAdd(hn::Sub(left, hn::Set(d, origin)), hn::Set(d, per_unit), half);
+
+    hn::Vec<decltype(d)> term[Terms];
+    for (std::size_t j = 0; j < Terms; ++j) term[j] = hn::Set(d, padded[j]);
+    auto power = width;
+#pragma GCC unroll 10
+    for (std::size_t j = 0; j < Terms; ++j) {
+#pragma GCC unroll 10
+      for (std::size_t k = Terms - 1; k > j; --k)
+        term[k - 1] = hn::MulAdd(term[k], mid, term[k - 1]);
+      term[j] = hn::Mul(term[j], power);
+      power = hn::Mul(power, half);
+    }
+
+    for (unsigned k = 0; k <= moments.degree(); k += 2) {
+      auto even = hn::Zero(d);
+      auto odd = hn::Zero(d);
+      for (std::size_t j = Terms; j > 0; j -= 2) {
+        even = hn::MulAdd(term[j - 2], hn::Set(d, power_means[j - 2][k]), even);
+        odd = hn::MulAdd(term[j - 1], hn::Set(d, power_means[j - 1][k + 1]), odd);
+      }
+      hn::StoreU(even, d, &moments(i, k));
+      if (k < moments.degree()) hn::StoreU(odd, d, &moments(i, k + 1));
+    }
+  });
+}
+
+void polynomial_moments(std::span<const double> coefficients, double origin, double unit,
+                        std::span<const double> nodes, Moments moments) {
+  const std::size_t terms = coefficients.size();
+  const auto kernel = terms <= 4    ? moments_of_terms<4>
+                      : terms <= 6  ? moments_of_terms<6>
+                      : terms <= 8  ? moments_of_terms<8>
+                      : terms <= 10 ? moments_of_terms<10>
+                      : terms <= 16 ? moments_of_terms<16>
+                                    : moments_of_terms<max_polynomial_terms>;
+  kernel(coefficients, origin, unit, nodes, moments);
+}
+
+}  // namespace primitiva::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace primitiva::simd {
+
+HWY_EXPORT(ascends);
+HWY_EXPORT(all_finite);
+HWY_EXPORT(combine_rows);
+HWY_EXPORT(evaluate_polynomial);
+HWY_EXPORT(gauss_points);
+HWY_EXPORT(gauss_moments);
+HWY_EXPORT(polynomial_moments);
+
+bool ascends(std::span<const double> values) {
+  return values.empty() || HWY_DYNAMIC_DISPATCH(ascends)(values);
+}
+
+bool all_finite(std::span<const double> values) { return HWY_DYNAMIC_DISPATCH(all_finite)(values); }
+
+void combine_rows(const double* rows, std::span<const double> factors, std::span<double> out) {
+  HWY_DYNAMIC_DISPATCH(combine_rows)(rows, factors, out);
+}
+
+void evaluate_polynomial(std::span<const double> coefficients, std::span<const double> t,
+                         double* values) {
+  HWY_DYNAMIC_DISPATCH(evaluate_polynomial)(coefficients, t, values);
+}
+
+void gauss_points(const internal::GaussRule& rule, std::span<const double> nodes, double* x) {
+  HWY_DYNAMIC_DISPATCH(gauss_points)(rule, nodes, x);
+}
+
+void gauss_moments(const internal::GaussRule& rule, std::span<const double> nodes, const double* f,
+                   Moments moments) {
+  HWY_DYNAMIC_DISPATCH(gauss_moments)(rule, nodes, f, moments);
+}
+
+void polynomial_moments(std::span<const double> coefficients, double origin, double unit,
+                        std::span<const double> nodes, Moments moments) {
+  HWY_DYNAMIC_DISPATCH(polynomial_moments)(coefficients, origin, unit, nodes, moments);
+}
+
+}  // namespace primitiva::simd
+#endif

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <primitiva/load_integrator.h>
+
+#include <span>
+
+#include "integrators/legendre.h"
+
+/// The inner loops of training and of the loads, in the widest vectors that the processor has.
+namespace primitiva::simd {
+
+/// False also if a value is NaN.
+bool ascends(std::span<const double> values);
+bool all_finite(std::span<const double> values);
+
+/// out = Σ_j factors[j] · row j, where row j starts at rows[j · out.size()].
+void combine_rows(const double* rows, std::span<const double> factors, std::span<double> out);
+
+/// values[i] = Σ_k coefficients[k] t[i]^k.
+void evaluate_polynomial(std::span<const double> coefficients, std::span<const double> t,
+                         double* values);
+
+/// x[q · n_cells + i] is point q of the rule in cell i.
+void gauss_points(const internal::GaussRule& rule, std::span<const double> nodes, double* x);
+/// `f` holds the values at `gauss_points`.
+void gauss_moments(const internal::GaussRule& rule, std::span<const double> nodes, const double* f,
+                   Moments moments);
+
+inline constexpr std::size_t max_polynomial_terms = 32;
+
+/// The exact moments of Σ_k coefficients[k] ((x − origin) / unit)^k.
+void polynomial_moments(std::span<const double> coefficients, double origin, double unit,
+                        std::span<const double> nodes, Moments moments);
+
+}  // namespace primitiva::simd

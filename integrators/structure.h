@@ -1,0 +1,32 @@
+#pragma once
+
+#include <primitiva/interval.h>
+
+namespace primitiva::internal {
+
+/// The worst that a formula's parts may do on a range, in rising order.
+enum class Behaviour {
+  smooth,    ///< No part changes by a large factor, so a few samples show everything.
+  sharp,     ///< Smooth, but there may be a feature much narrower than the range.
+  switches,  ///< There may be a jump or a kink.
+  singular,  ///< A denominator, or the argument of a root or a logarithm, may vanish.
+};
+
+struct Survey {
+  Interval bounds;  ///< Holds every value on the range; often much wider than they are.
+  Behaviour behaviour = Behaviour::smooth;
+};
+
+/// What a formula can tell about itself and samples cannot.
+class Structure {
+public:
+  virtual ~Structure() = default;
+
+  virtual Survey survey(Interval range) const = 0;
+  /// f(x) computed in quadruple precision, which survives most cancellation and overflow.
+  virtual double precise(double x) const = 0;
+  /// How far `precise(x)` moves when each step, and each inexact constant, is rounded otherwise.
+  virtual double uncertainty(double x) const = 0;
+};
+
+}  // namespace primitiva::internal

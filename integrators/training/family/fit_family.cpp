@@ -1,0 +1,137 @@
+#include <fmt/core.h>
+#include <primitiva/fit_family.h>
+
+#include "integrators/training/family/inspection.h"
+#include "integrators/training/family/tucker.h"
+#include "integrators/training/network_fitter.h"
+#include "integrators/training/paper_recipe.h"
+#include "integrators/training/report.h"
+#include "integrators/validity.h"
+
+namespace primitiva {
+namespace internal {
+namespace {
+
+constexpr double default_tolerance = 1e-6;
+/// The first attempt holds each of its steps to this share of the tolerance; each later one to a
+/// tenth of the one before.
+constexpr double first_share = 1.0 / 30;
+constexpr double finest_step = 1e-13;
+constexpr int max_attempts = 5;
+constexpr std::size_t n_random_surveys = 12;
+
+void check_parameters(const std::vector<Parameter>& parameters) {
+  if (parameters.empty() || parameters.size() > max_parameters)
+    throw Error(fmt::format("a family has from 1 to {} parameters, not {}", max_parameters,
+                            parameters.size()));
+  for (const auto& [name, range] : parameters) {
+    if (!is_identifier(name) || name == "x" ||
+        std::ranges::count(parameters, name, &Parameter::name) > 1)
+      throw Error(
+          "each parameter needs a name of its own, other than x, of letters, digits and '_'");
+    if (!(range.lo < range.hi) || !std::isfinite(range.width()))
+      throw Error(fmt::format("the range [{}, {}] of {} must be finite and ascend", range.lo,
+                              range.hi, name));
+  }
+}
+
+std::vector<Point> first_points(Members& members) {
+  std::vector<Point> points = members.corners();
+  for (std::size_t i = 0; i < n_random_surveys; ++i) points.push_back(members.draw());
+  return points;
+}
+
+FamilyWeights train_fast(Members& members, double tolerance) {
+  std::vector<Point> points = first_points(members);
+  FamilyWeights best;
+  Point worst;
+  double step = std::max(first_share * tolerance, finest_step);
+  for (int attempt = 0, n_futile = 0; attempt < max_attempts && n_futile < 2; ++attempt) {
+    const double start = members.seconds();
+    std::vector<Surveyed> surveyed;
+    surveyed.reserve(points.size());
+    for (const Point& point : points)
+      surveyed.push_back(members.survey(point, NetworkFitter::shared(), step));
+    FamilyWeights weights = train_products(members, surveyed, step);
+    const Inspection inspection = inspect(Family(weights), members, tolerance);
+    weights.error = inspection.error;
+    // A family that is still this far off has a feature that moves with the parameters.
+    constexpr double hopeless = 1e-3;
+    if (attempt > 0 && !(weights.error < 0.5 * best.error))
+      n_futile += weights.error > hopeless ? 2 : 1;
+    if (attempt == 0 || weights.error < best.error) {
+      best = std::move(weights);
+      worst = inspection.worst.front();
+    }
+    if (best.error <= tolerance || members.out_of_time(members.seconds() - start)) break;
+    points.insert(points.end(), inspection.worst.begin(), inspection.worst.end());
+    step = std::max(step / 10, finest_step);
+  }
+  const std::string advice = fmt::format(
+      "it is largest at {}. Try smaller ranges, a looser tolerance or more time; a jump or a "
+      "singular point that moves with a parameter cannot be learnt",
+      members.describe(worst));
+  best.shortfall = shortfall(best.error, tolerance, 1, advice.c_str());
+  return best;
+}
+
+/// The paper's Cases 10 and 11: one deep network with x and the parameters as its inputs.
+FamilyWeights train_paper(Members& members, const FamilyOptions& options) {
+  constexpr double yardstick_tolerance = 1e-5;
+  Interval range{infinity, -infinity};
+  for (const Point& point : first_points(members)) {
+    const Surveyed member = members.survey(point, NetworkFitter::shared(), yardstick_tolerance);
+    const Interval needed = trained_range(Antiderivative(weights_of(member.partition.patch)));
+    range = {std::min(range.lo, needed.lo), std::max(range.hi, needed.hi)};
+  }
+
+  check_recipe(options.paper);
+  const std::vector<Parameter>& parameters = members.parameters();
+  Matrix inputs(options.paper.points, 1 + parameters.size());
+  std::vector<double> targets(inputs.n_rows);
+  for (std::size_t i = 0; i < inputs.n_rows; ++i) {
+    const Point point = members.draw();
+    inputs(i, 0) = members.draw_number();
+    for (std::size_t j = 0; j < point.size(); ++j)
+      inputs(i, j + 1) = to_local(parameters[j].range, point[j]);
+    members.sample(members.at(point), std::array{from_local(range, inputs(i, 0))},
+                   {&targets[i], 1});
+  }
+  DeepNetwork network = train_deep(inputs, targets, options.paper, options.progress, "training");
+
+  FamilyWeights weights{.recipe = Recipe::paper,
+                        .parameters = parameters,
+                        .hidden = std::move(network.hidden),
+                        .spans = {{range, std::move(network.output)}},
+                        .core = {{1.0}}};
+  for (const Cap& cap : empty_tails(members.domain(), range))
+    weights.spans.insert(cap.singular_at_lo ? weights.spans.begin() : weights.spans.end(),
+                         {cap.range, {0.0}, cap.exponent, cap.singular_at_lo});
+  weights.error = inspect(Family(weights), members, 100 * yardstick_tolerance).error;
+  weights.shortfall = paper_shortfall(weights.error, 1, options.tolerance);
+  return weights;
+}
+
+}  // namespace
+}  // namespace internal
+
+FamilyFit fit_family(const FamilyFunction& f, Interval domain, std::vector<Parameter> parameters,
+                     const FamilyOptions& options) {
+  internal::check_domain(domain);
+  internal::check_parameters(parameters);
+  if (options.tolerance) internal::check_tolerance(*options.tolerance);
+  if (!(options.max_seconds > 0)) throw Error("the time budget must be above 0");
+  internal::NetworkFitter::shared();
+
+  internal::Members members(f, domain, std::move(parameters), options);
+  internal::FamilyWeights weights =
+      options.recipe == Recipe::paper
+          ? internal::train_paper(members, options)
+          : internal::train_fast(members, options.tolerance.value_or(internal::default_tolerance));
+  weights.description = options.description;
+  FitReport report = internal::make_report(weights.shortfall, weights.error, members.evaluations(),
+                                           members.seconds());
+  return {Family(std::move(weights)), std::move(report)};
+}
+
+}  // namespace primitiva

@@ -1,0 +1,78 @@
+#include "integrators/training/family/inspection.h"
+
+#include "integrators/chebyshev_fit.h"
+#include "integrators/primitive.h"
+
+namespace primitiva::internal {
+namespace {
+
+constexpr std::size_t n_random_points = 500;
+constexpr std::size_t n_nearby_points = 100;
+/// These are checked even when the time is spent.
+constexpr std::size_t min_random_points = 50;
+constexpr std::size_t n_worst = 8;
+/// The worst point of the box is unlikely to be among those checked.
+constexpr double margin = 2;
+
+struct Checked {
+  Point point;
+  double error = 0;  ///< Absolute.
+  double scale = 0;
+};
+
+Checked check(const Family& model, Members& members, const Point& point, double tolerance) {
+  const Partition truth = members.survey(point, chebyshev_fitter(), tolerance / 100).partition;
+  const Antiderivative member = model.at(point);
+  const Primitive primitive(expansion_of(truth.patch));
+  const auto error_at = [&](double x) { return std::abs(member(x) - primitive(x)); };
+  double largest = error_at(members.domain().hi);
+  for (const FittedPiece& piece : truth.patch.pieces)
+    for (const double t : {-1.0, -0.7, -0.3, 0.0, 0.3, 0.7})
+      largest = max_or_nan(largest, error_at(from_local(piece.range, t)));
+  return {point, std::isnan(largest) ? infinity : largest + truth.patch.error, truth.scale};
+}
+
+/// Puts the worst first. Where f is 0 for all x, the smallest ∫|f| of the others stands in.
+double rank(std::vector<Checked>& points) {
+  double smallest = infinity;
+  for (const Checked& checked : points)
+    if (checked.scale > 0) smallest = std::min(smallest, checked.scale);
+  const auto share = [&](const Checked& checked) {
+    return checked.error == 0 ? 0
+                              : checked.error / (checked.scale > 0      ? checked.scale
+                                                 : std::isinf(smallest) ? 0
+                                                                        : smallest);
+  };
+  std::ranges::sort(points, std::greater(), share);
+  return share(points.front());
+}
+
+}  // namespace
+
+Inspection inspect(const Family& model, Members& members, double tolerance) {
+  std::vector<Checked> points;
+  for (const Point& corner : members.corners())
+    points.push_back(check(model, members, corner, tolerance));
+  for (std::size_t i = 0; i < n_random_points && (i < min_random_points || !members.out_of_time());
+       ++i) {
+    members.report("checking", static_cast<double>(i) / n_random_points);
+    points.push_back(check(model, members, members.draw(), tolerance));
+    if (i + 1 == min_random_points && rank(points) > 100 * tolerance) break;
+  }
+  for (std::size_t i = 0; i < n_nearby_points && !members.out_of_time(); ++i) {
+    rank(points);
+    Point point = points[i % n_worst].point;
+    for (std::size_t j = 0; j < point.size(); ++j) {
+      const Interval range = members.parameters()[j].range;
+      point[j] =
+          std::clamp(point[j] + 0.03 * range.width() * members.draw_number(), range.lo, range.hi);
+    }
+    points.push_back(check(model, members, point, tolerance));
+  }
+
+  Inspection result{margin * rank(points), {}};
+  for (std::size_t i = 0; i < n_worst; ++i) result.worst.push_back(points[i].point);
+  return result;
+}
+
+}  // namespace primitiva::internal

@@ -1,0 +1,68 @@
+#include "integrators/training/family/members.h"
+
+#include <fmt/core.h>
+
+namespace primitiva::internal {
+namespace {
+
+/// A member that needs more pieces than this could not share them with the others anyway.
+constexpr std::size_t max_member_pieces = 4000;
+
+}  // namespace
+
+std::vector<Point> Members::corners() const {
+  std::vector<Point> points(std::size_t{1} << parameters_.size());
+  for (std::size_t i = 0; i < points.size(); ++i)
+    for (std::size_t j = 0; j < parameters_.size(); ++j)
+      points[i].push_back((i >> j) % 2 == 0 ? parameters_[j].range.lo : parameters_[j].range.hi);
+  return points;
+}
+
+double Members::draw_number() {
+  // The standard's distributions differ from one library to another.
+  return std::ldexp(static_cast<double>(random_() >> 11U), -52) - 1;
+}
+
+Point Members::draw() {
+  constexpr double overshoot = 1.15;
+  Point point;
+  for (const Parameter& parameter : parameters_) {
+    const double s = std::clamp(overshoot * draw_number(), -1.0, 1.0);
+    point.push_back(from_local(parameter.range, std::sin(0.5 * std::numbers::pi * s)));
+  }
+  return point;
+}
+
+void Members::sample(const Integrand& f, std::span<const double> x, std::span<double> values) {
+  evaluations_ += x.size();
+  f(x, values);
+  if (simd::all_finite(values)) return;
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    if (!std::isfinite(values[i]) && f.structure() != nullptr)
+      values[i] = f.structure()->precise(x[i]);
+    if (!std::isfinite(values[i])) values[i] = 0;
+  }
+}
+
+Surveyed Members::survey(const Point& point, const PieceFitter& fitter, double tolerance) {
+  constexpr double tightest = 1e-13;
+  const Integrand f = at(point);
+  try {
+    Surveyed member{point, partition(f, domain_, fitter,
+                                     {.tolerance = std::max(tolerance, tightest),
+                                      .max_pieces = max_member_pieces})};
+    evaluations_ += member.partition.evaluations;
+    return member;
+  } catch (const Error& error) {
+    throw Error(fmt::format("at {}: {}", describe(point), error.what()));
+  }
+}
+
+std::string Members::describe(const Point& point) const {
+  std::string text;
+  for (std::size_t j = 0; j < point.size(); ++j)
+    text += fmt::format("{}{} = {:.6g}", j > 0 ? ", " : "", parameters_[j].name, point[j]);
+  return text;
+}
+
+}  // namespace primitiva::internal

@@ -1,0 +1,245 @@
+#include "integrators/training/family/tucker.h"
+
+#include "integrators/training/family/x_axis.h"
+
+namespace primitiva::internal {
+namespace {
+
+constexpr std::size_t max_axis_strips = 64;
+/// Members sampled for the core: a few seconds' work, or a moment's once the time is spent.
+constexpr double max_core_rows = 1e6;
+constexpr double hurried_core_rows = 1e4;
+/// What the noise in the coefficients of the x modes allows.
+constexpr double finest_level = 1e-14;
+
+/// exp(Σ g_j(p_j)) takes most of the change in ∫|f| out of the family, so that an even error in
+/// what is left is an even relative error. The g_j are quartics through the logarithm along a line.
+class Size {
+public:
+  Size(const Members& members, const XAxis& x_axis) : parameters_(members.parameters()) {
+    Point base;
+    for (const Parameter& parameter : parameters_)
+      base.push_back(from_local(parameter.range, 0.31));
+    for (std::size_t j = 0; j < base.size(); ++j) {
+      std::array<long double, 16> logarithms{};
+      Point point = base;
+      for (std::size_t i = 0; i < logarithms.size(); ++i) {
+        point[j] = from_local(parameters_[j].range, chebyshev_point(i, logarithms.size()));
+        logarithms[i] = std::log(x_axis.magnitude(point));
+      }
+      auto series = chebyshev_series(logarithms);
+      series[0] = 0;
+      // A family of nearly even size is simpler as it is.
+      constexpr double worthwhile = 2;
+      const long double spread = std::ranges::max(logarithms) - std::ranges::min(logarithms);
+      logs_.push_back(std::isfinite(spread) && spread > worthwhile
+                          ? from_chebyshev(std::span(series).first(5))
+                          : Polynomial{});
+    }
+  }
+
+  double log(std::size_t j, double value) const {
+    return value_at(logs_[j], to_local(parameters_[j].range, value));
+  }
+  double operator()(const Point& point) const {
+    double sum = 0;
+    for (std::size_t j = 0; j < point.size(); ++j) sum += log(j, point[j]);
+    return std::exp(sum);
+  }
+
+private:
+  const std::vector<Parameter>& parameters_;
+  std::vector<Polynomial> logs_;
+};
+
+class Trainer {
+public:
+  Trainer(Members& members, const std::vector<Surveyed>& surveyed, double tolerance)
+      : members_(members),
+        surveyed_(surveyed),
+        x_axis_(members, surveyed, tolerance),
+        size_(members, x_axis_) {
+    double smallest = infinity;
+    for (const Surveyed& member : surveyed) {
+      const std::vector<double> values = coefficients(member.point);
+      double norm = 0;
+      for (const double value : values) norm = std::hypot(norm, value);
+      largest_ = std::max(largest_, norm);
+      if (norm > 0) smallest = std::min(smallest, norm);
+    }
+    level_ = std::max(tolerance * std::min(smallest / largest_, 1.0), finest_level);
+  }
+
+  FamilyWeights train() {
+    const std::size_t n_axes = members_.parameters().size();
+    for (std::size_t j = 0; j < n_axes; ++j) modes_.push_back(learn_axis(j));
+    const std::vector<std::size_t> ranks = affordable_ranks();
+    FamilyWeights weights{.parameters = members_.parameters(),
+                          .hidden = fast_hidden_layer(),
+                          .n_modes = x_axis_.n_modes(),
+                          .spans = x_axis_.train()};
+    std::vector<Skeleton> skeletons;
+    for (std::size_t j = 0; j < n_axes; ++j) {
+      weights.axes.push_back(train_axis(j, ranks[j]));
+      skeletons.push_back(find_skeleton(modes_[j], ranks[j]));
+    }
+    weights.core = prune(to_modes(sample_core(skeletons), skeletons));
+    return weights;
+  }
+
+private:
+  std::vector<double> coefficients(const Point& point) const {
+    std::vector<double> values = x_axis_.coefficients(point);
+    const double size = size_(point);
+    for (double& value : values) value = std::isfinite(value / size) ? value / size : 0;
+    return values;
+  }
+
+  /// From lines along the axis, through surveyed members and random ones.
+  std::vector<Strip> learn_axis(std::size_t j) {
+    const std::size_t n_axes = members_.parameters().size();
+    members_.report("learning the modes in " + members_.parameters()[j].name,
+                    static_cast<double>(j) / static_cast<double>(n_axes));
+    const std::size_t n_x = x_axis_.n_modes();
+    const std::size_t n_lines = n_axes == 1 ? 1 : std::clamp<std::size_t>(1500 / n_x, 8, 128);
+    std::vector<Point> lines;
+    for (std::size_t i = 0; i < n_lines; ++i)  // The last to be surveyed were fitted worst.
+      lines.push_back(i % 2 == 0 && i / 2 < surveyed_.size()
+                          ? surveyed_[surveyed_.size() - 1 - i / 2].point
+                          : members_.draw());
+
+    const auto sample = [&](Interval range) {
+      Matrix values(n_training_points, n_lines * n_x);
+      for (std::size_t line = 0; line < n_lines; ++line)
+        for (std::size_t i = 0; i < n_training_points; ++i) {
+          lines[line][j] = training_point(range, i);
+          std::ranges::transform(coefficients(lines[line]), &values(i, line * n_x),
+                                 [&](double value) { return value / largest_; });
+        }
+      return values;
+    };
+    const Interval range = members_.parameters()[j].range;
+    std::vector<Strip> strips{{range, sample(range)}};
+    refine_strips(strips, sample, UnitFit::values(), level_ * n_training_points / 8,
+                  max_axis_strips, members_);
+    reduce_to_modes(strips, level_);
+    return strips;
+  }
+
+  std::vector<std::size_t> affordable_ranks() const {
+    std::vector<std::size_t> ranks;
+    ranks.reserve(modes_.size());
+    for (const auto& strips : modes_) ranks.push_back(strips.front().values.n_columns);
+    const double limit =
+        std::min(members_.out_of_time() ? hurried_core_rows : max_core_rows,
+                 static_cast<double>(max_core_size) / static_cast<double>(x_axis_.n_modes()));
+    const auto times = [](double product, std::size_t rank) {
+      return product * static_cast<double>(rank);
+    };
+    while (std::accumulate(ranks.begin(), ranks.end(), 1.0, times) > limit)
+      --*std::ranges::max_element(ranks);
+    return ranks;
+  }
+
+  Axis train_axis(std::size_t j, std::size_t rank) const {
+    Axis axis{{modes_[j].front().range.lo}, rank, {}};
+    for (const Strip& strip : modes_[j]) {
+      Matrix outputs(n_training_points, rank + 1);
+      for (std::size_t i = 0; i < n_training_points; ++i) {
+        outputs(i, 0) = size_.log(j, training_point(strip.range, i));
+        for (std::size_t r = 0; r < rank; ++r) outputs(i, r + 1) = strip.values(i, r);
+      }
+      const std::vector<double> weights = train_columns(outputs, rank + 1, UnitFit::values());
+      axis.weights.insert(axis.weights.end(), weights.begin(), weights.end());
+      axis.knots.push_back(strip.range.hi);
+    }
+    return axis;
+  }
+
+  std::vector<double> sample_core(const std::vector<Skeleton>& skeletons) const {
+    std::size_t n_rows = 1;
+    for (const Skeleton& skeleton : skeletons) n_rows *= skeleton.rows.size();
+    std::vector<double> core;
+    core.reserve(n_rows * x_axis_.n_modes());
+    Point point(skeletons.size());
+    for (std::size_t row = 0; row < n_rows; ++row) {
+      if (row % 1024 == 0)
+        members_.report("sampling the core",
+                        static_cast<double>(row) / static_cast<double>(n_rows));
+      for (std::size_t j = point.size(), rest = row; j-- > 0; rest /= skeletons[j].rows.size()) {
+        const auto [strip, index] = skeletons[j].rows[rest % skeletons[j].rows.size()];
+        point[j] = training_point(modes_[j][strip].range, index);
+      }
+      const std::vector<double> values = coefficients(point);
+      core.insert(core.end(), values.begin(), values.end());
+    }
+    return core;
+  }
+
+  /// Turns values at the skeletons' rows into amounts of the modes, one axis at a time.
+  static std::vector<double> to_modes(std::vector<double> core,
+                                      const std::vector<Skeleton>& skeletons) {
+    std::size_t slab = core.size();
+    for (const Skeleton& skeleton : skeletons) {
+      const std::size_t rank = skeleton.rows.size();
+      std::vector<double> next(core.size());
+      std::vector<double> factors(rank);
+      for (std::size_t r = 0; r < rank; ++r) {
+        for (std::size_t i = 0; i < rank; ++i) factors[i] = skeleton.to_modes(i, r);
+        for (std::size_t first = 0; first < core.size(); first += slab)
+          simd::combine_rows(&core[first], factors,
+                             {&next[first + r * (slab / rank)], slab / rank});
+      }
+      core = std::move(next);
+      slab /= rank;
+    }
+    return core;
+  }
+
+  /// Products of weak modes are weaker still, so most of the core can be dropped. The modes are
+  /// orthonormal, which makes the root of the dropped squares the mean error that this adds.
+  std::vector<std::vector<double>> prune(const std::vector<double>& core) const {
+    const std::size_t n_x = x_axis_.n_modes();
+    const auto square = [&](double value) { return (value / largest_) * (value / largest_); };
+    double total = 0;
+    for (const double value : core) total += square(value);
+    const double allowed = total * std::pow(level_ / 16, 2);
+
+    const auto kept_length = [&](std::size_t first, double threshold) {
+      std::size_t length = n_x;
+      while (length > 0 && square(core[first + length - 1]) <= threshold) --length;
+      return length;
+    };
+    const auto dropped = [&](double threshold) {
+      double sum = 0;
+      for (std::size_t first = 0; first < core.size(); first += n_x)
+        for (std::size_t r = kept_length(first, threshold); r < n_x; ++r)
+          sum += square(core[first + r]);
+      return sum;
+    };
+    double threshold = allowed;
+    while (dropped(threshold) > allowed) threshold /= 4;
+
+    std::vector<std::vector<double>> rows;
+    for (std::size_t first = 0; first < core.size(); first += n_x)
+      rows.emplace_back(&core[first], &core[first] + kept_length(first, threshold));
+    return rows;
+  }
+
+  Members& members_;
+  const std::vector<Surveyed>& surveyed_;
+  XAxis x_axis_;
+  Size size_;
+  double largest_ = std::numeric_limits<double>::min();  ///< Of the surveyed members' coefficients.
+  double level_ = 0;  ///< The error allowed in the coefficients, as a share of `largest_`.
+  std::vector<std::vector<Strip>> modes_;
+};
+
+}  // namespace
+
+FamilyWeights train_products(Members& members, const std::vector<Surveyed>& surveyed,
+                             double tolerance) {
+  return Trainer(members, surveyed, tolerance).train();
+}
+
+}  // namespace primitiva::internal

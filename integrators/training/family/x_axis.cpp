@@ -1,0 +1,164 @@
+#include "integrators/training/family/x_axis.h"
+
+#include <map>
+
+#include "integrators/ordered_doubles.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// With both at their limits, the samples take 180 MB and their SVD a few seconds.
+constexpr std::size_t max_strips = 600;
+constexpr std::size_t max_columns = 512;
+constexpr std::size_t first_columns = 64;
+
+double row_weight(Interval range) { return range.width() / n_training_points; }
+
+/// The cap's mass by the power law through two points beside it, or 0 if that has none.
+double cap_mass(const Integrand& f, const Span& cap) {
+  const double singular = cap.singular_at_lo ? cap.range.lo : cap.range.hi;
+  const double edge = cap.singular_at_lo ? cap.range.hi : cap.range.lo;
+  const bool is_tail = std::isinf(singular);
+  const double length = is_tail ? edge : edge - singular;
+  const auto value = [&](double x) {
+    return f.structure() != nullptr ? f.structure()->precise(x) : f(x);
+  };
+  const double near = value(edge);
+  const double exponent = std::log2(2 * value(edge + length) / near) * (is_tail ? -1 : 1);
+  const double mass = near * std::abs(length) / exponent;
+  constexpr double min_exponent = 1e-3;
+  return exponent > min_exponent && std::isfinite(mass) ? mass : 0;
+}
+
+}  // namespace
+
+XAxis::XAxis(Members& members, const std::vector<Surveyed>& surveyed, double tolerance)
+    : members_(members) {
+  lay_out(surveyed);
+  std::vector<Point> points;
+  points.reserve(surveyed.size());
+  for (const Surveyed& member : surveyed) points.push_back(member.point);
+  // Only many more members than modes can be trusted to have shown them all.
+  for (std::size_t count = first_columns; count <= max_columns; count *= 2) {
+    members.report("learning the modes in x", static_cast<double>(count) / (2 * max_columns));
+    while (points.size() < count) points.push_back(members.draw());
+    sample_all(points, tolerance);
+    n_modes_ = reduce_to_modes(strips_, tolerance);
+    if (3 * n_modes_ <= points.size() || members.out_of_time()) break;
+  }
+  skeleton_ = find_skeleton(strips_, n_modes_);
+}
+
+void XAxis::lay_out(const std::vector<Surveyed>& surveyed) {
+  std::vector<double> ends;
+  std::map<std::pair<double, bool>, double> exponents;  // By singular point and side.
+  for (const Surveyed& member : surveyed) {
+    for (const FittedPiece& piece : member.partition.patch.pieces) ends.push_back(piece.range.hi);
+    for (const Cap& cap : member.partition.patch.caps) {
+      ends.push_back(cap.range.hi);
+      const double point = cap.singular_at_lo ? cap.range.lo : cap.range.hi;
+      double& exponent =
+          exponents.try_emplace({point, cap.singular_at_lo}, cap.exponent).first->second;
+      exponent = std::min(exponent, cap.exponent);
+    }
+  }
+  std::ranges::sort(ends);
+  ends.erase(std::unique(ends.begin(), ends.end()), ends.end());
+
+  const std::size_t stride = 1 + ends.size() / max_strips;
+  double start = members_.domain().lo;
+  for (std::size_t i = 0; i < ends.size(); ++i) {
+    const Interval range{start, ends[i]};
+    const bool at_lo = exponents.contains({range.lo, true});
+    const auto cap = exponents.find({at_lo ? range.lo : range.hi, at_lo});
+    const bool is_needed =
+        i + 2 >= ends.size() || std::isinf(range.lo) || (stride == 1 && cap != exponents.end());
+    if (!is_needed && (i % stride != 0 || doubles_between(range) < 16)) continue;
+    if (cap != exponents.end() && (stride == 1 || std::isinf(range.width())))
+      caps_.push_back({range, {}, cap->second, at_lo});
+    strips_.push_back({range, {}});
+    start = range.hi;
+  }
+}
+
+const Span* XAxis::cap_on(Interval range) const {
+  const auto found = std::ranges::find(caps_, range, &Span::range);
+  return found != caps_.end() ? &*found : nullptr;
+}
+
+std::vector<double> XAxis::sample(const Integrand& f, Interval range) const {
+  if (const Span* cap = cap_on(range)) return {cap_mass(f, *cap)};
+  TrainingValues x;
+  for (std::size_t i = 0; i < x.size(); ++i) x[i] = training_point(range, i);
+  std::vector<double> values(x.size());
+  members_.sample(f, x, values);
+  for (double& value : values) value *= row_weight(range);
+  return values;
+}
+
+double XAxis::magnitude(const Point& point) const {
+  const Integrand f = members_.at(point);
+  double sum = 0;
+  for (const Strip& strip : strips_)
+    for (const double value : sample(f, strip.range)) sum += std::abs(value);
+  return sum;
+}
+
+void XAxis::sample_all(const std::vector<Point>& points, double tolerance) {
+  std::vector<Integrand> functions;
+  std::vector<double> sizes;
+  for (const Point& point : points) {
+    functions.push_back(members_.at(point));
+    sizes.push_back(magnitude(point));
+  }
+  const auto sample_columns = [&](Interval range) {
+    Matrix values(cap_on(range) != nullptr ? 1 : n_training_points, points.size());
+    for (std::size_t column = 0; column < points.size(); ++column) {
+      const std::vector<double> rows = sample(functions[column], range);
+      // A peak that the first samples missed may be far larger than what they saw.
+      constexpr double limit = 1e3;
+      for (std::size_t i = 0; i < rows.size() && sizes[column] > 0; ++i)
+        values(i, column) = std::clamp(rows[i] / sizes[column], -limit, limit);
+    }
+    return values;
+  };
+  for (Strip& strip : strips_) strip.values = sample_columns(strip.range);
+  refine_strips(strips_, sample_columns, UnitFit::slopes(), tolerance / 4, max_strips, members_);
+}
+
+std::vector<double> XAxis::coefficients(const Point& point) const {
+  const Integrand f = members_.at(point);
+  std::vector<double> x;
+  for (const auto& [strip, index] : skeleton_.rows) {
+    const Interval range = strips_[strip].range;
+    const Span* cap = strips_[strip].is_cap() ? cap_on(range) : nullptr;
+    x.push_back(cap == nullptr        ? training_point(range, index)
+                : cap->singular_at_lo ? range.hi
+                                      : range.lo);
+  }
+  std::vector<double> values(n_modes_);
+  members_.sample(f, x, values);
+  for (std::size_t i = 0; i < n_modes_; ++i) {
+    const Strip& strip = strips_[skeleton_.rows[i].strip];
+    values[i] =
+        strip.is_cap() ? sample(f, strip.range).front() : values[i] * row_weight(strip.range);
+  }
+  std::vector<double> result(n_modes_);
+  simd::combine_rows(skeleton_.to_modes.values.data(), values, result);
+  return result;
+}
+
+std::vector<Span> XAxis::train() const {
+  std::vector<Span> spans;
+  for (const Strip& strip : strips_) {
+    const Span* cap = cap_on(strip.range);
+    Span& span = spans.emplace_back(cap != nullptr ? *cap : Span{strip.range, {}});
+    span.weights = cap != nullptr ? strip.values.values
+                                  : train_columns(strip.values, n_modes_, UnitFit::slopes());
+    if (cap == nullptr)
+      for (double& weight : span.weights) weight /= row_weight(strip.range);
+  }
+  return spans;
+}
+
+}  // namespace primitiva::internal

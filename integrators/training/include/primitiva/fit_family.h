@@ -1,0 +1,34 @@
+#pragma once
+
+#include <primitiva/family.h>
+#include <primitiva/fit.h>
+
+namespace primitiva {
+
+/// f(·, p): the integrand at one value for each parameter.
+using FamilyFunction = std::function<Integrand(std::span<const double> p)>;
+
+struct FamilyOptions {
+  /// Bounds the error at any x by this share of ∫|f| at the same parameters. If not set, it is 1e-6
+  /// for the fast recipe; the paper's recipe then has none.
+  std::optional<double> tolerance;
+  Recipe recipe = Recipe::fast;
+  PaperRecipe paper{.points = 1000};
+  /// The budget of the fast recipe. When it is spent, the step under way is cut short.
+  double max_seconds = 60;
+  std::uint64_t seed = 1;  ///< Of the points that are trained on and checked.
+  Progress progress;
+  std::string description;  ///< What f is, for people. Model files and exports keep it.
+};
+
+struct FamilyFit {
+  Family model;
+  FitReport report;  ///< Its error estimate is a share of ∫|f|.
+};
+
+/// Trains one network for a whole box of up to eight parameters, and checks it at fresh points, the
+/// box's corners among them. Throws if f is undefined or its integral diverges at one of those.
+FamilyFit fit_family(const FamilyFunction& f, Interval domain, std::vector<Parameter> parameters,
+                     const FamilyOptions& options = {});
+
+}  // namespace primitiva
