@@ -1,0 +1,143 @@
+#include "problems/formula/builder.h"
+
+#include <array>
+#include <bit>
+#include <numbers>
+
+namespace primitiva::internal {
+namespace {
+
+/// Multiplying loses a bit or so for each factor, so higher powers go to `pow`.
+constexpr double max_whole_power = 16;
+
+/// A function that is one primitive over another; an empty numerator is 1.
+struct Quotient {
+  std::string_view name;
+  std::string_view numerator;
+  std::string_view denominator;
+};
+
+constexpr std::array<Quotient, 7> quotients{{{"tan", "sin", "cos"},
+                                             {"cot", "cos", "sin"},
+                                             {"sec", "", "cos"},
+                                             {"csc", "", "sin"},
+                                             {"sech", "", "cosh"},
+                                             {"csch", "", "sinh"},
+                                             {"coth", "", "tanh"}}};
+
+constexpr std::array<std::pair<std::string_view, std::string_view>, 9> aliases{
+    {{"ln", "log"},
+     {"arcsin", "asin"},
+     {"arccos", "acos"},
+     {"arctan", "atan"},
+     {"arcsinh", "asinh"},
+     {"arccosh", "acosh"},
+     {"arctanh", "atanh"},
+     {"fabs", "abs"},
+     {"tgamma", "gamma"}}};
+
+std::string_view canonical(std::string_view name) {
+  for (const auto& [alias, meaning] : aliases)
+    if (name == alias) return meaning;
+  return name;
+}
+
+const Quotient* find_quotient(std::string_view name) {
+  const auto* found = std::ranges::find(quotients, name, &Quotient::name);
+  return found != quotients.end() ? found : nullptr;
+}
+
+}  // namespace
+
+TapeBuilder::Id TapeBuilder::add(Node node) {
+  const auto [place, is_new] = known_.try_emplace(
+      {node.op, node.a, node.b, node.c, std::bit_cast<std::uint64_t>(node.value), node.function},
+      static_cast<Id>(tape_.size()));
+  if (is_new) tape_.push_back(node);
+  return place->second;
+}
+
+TapeBuilder::Id TapeBuilder::fold_or_add(Node node) {
+  for (const Id operand : {node.a, node.b, node.c})
+    if (tape_[operand].op != Op::constant) return add(node);
+  return constant(apply(node, tape_[node.a].value, tape_[node.b].value, tape_[node.c].value));
+}
+
+TapeBuilder::Id TapeBuilder::constant(double value) { return add({.value = value}); }
+
+TapeBuilder::Id TapeBuilder::binary(Op op, Id a, Id b) {
+  if (op == Op::power) return power(a, b);
+  // As a square, its bounds know that it is not negative.
+  if (op == Op::multiply && a == b) return power(a, constant(2));
+  return fold_or_add({op, a, b, a});
+}
+
+TapeBuilder::Id TapeBuilder::power(Id base, Id exponent) {
+  if (tape_[base].op == Op::constant && tape_[base].value == std::numbers::e)
+    return call("exp", exponent);
+  if (tape_[exponent].op == Op::constant && tape_[base].op != Op::constant) {
+    const double value = tape_[exponent].value;
+    if (value == 1) return base;
+    if (value == 0.5) return call("sqrt", base);
+    if (value == std::floor(value) && value != 0 && std::abs(value) <= max_whole_power) {
+      if (value < 0) return binary(Op::divide, constant(1), power(base, constant(-value)));
+      return add({Op::whole_power, base, base, base, value});
+    }
+  }
+  return fold_or_add({Op::power, base, exponent, base});
+}
+
+TapeBuilder::Id TapeBuilder::select(Id condition, Id yes, Id no) {
+  const Node& node = tape_[condition];
+  if (node.op == Op::constant && !std::isnan(node.value)) return node.value != 0 ? yes : no;
+  return fold_or_add({Op::select, condition, yes, no});
+}
+
+TapeBuilder::Id TapeBuilder::call(std::string_view name, Id a) {
+  return fold_or_add({Op::call, a, a, a, 0, find_function(name)});
+}
+
+std::optional<TapeBuilder::Id> TapeBuilder::call(std::string_view name,
+                                                 const std::vector<Id>& arguments) {
+  if (arguments.size() == 2 && name == "pow") return power(arguments[0], arguments[1]);
+  if (arguments.size() >= 2 && (name == "min" || name == "max")) {
+    Id result = arguments[0];
+    for (std::size_t i = 1; i < arguments.size(); ++i)
+      result = binary(name == "min" ? Op::min : Op::max, result, arguments[i]);
+    return result;
+  }
+  if (arguments.size() != 1) return std::nullopt;
+  if (const Quotient* quotient = find_quotient(name)) {
+    const Id top =
+        quotient->numerator.empty() ? constant(1) : call(quotient->numerator, arguments[0]);
+    return binary(Op::divide, top, call(quotient->denominator, arguments[0]));
+  }
+  if (find_function(canonical(name)) == nullptr) return std::nullopt;
+  return call(canonical(name), arguments[0]);
+}
+
+bool TapeBuilder::is_function(std::string_view name) {
+  return name == "pow" || name == "min" || name == "max" || find_quotient(name) != nullptr ||
+         find_function(canonical(name)) != nullptr;
+}
+
+Tape TapeBuilder::finish(Id root) const {
+  const auto is_leaf = [](const Node& node) { return node.op == Op::constant || node.op == Op::x; };
+  std::vector<bool> needed(root + 1);
+  needed[root] = true;
+  for (Id i = root + 1; i-- > 0;)
+    if (needed[i] && !is_leaf(tape_[i]))
+      for (const Id operand : {tape_[i].a, tape_[i].b, tape_[i].c}) needed[operand] = true;
+
+  Tape tape;
+  std::vector<Id> renumbered(root + 1);
+  for (Id i = 0; i <= root; ++i) {
+    if (!needed[i]) continue;
+    renumbered[i] = static_cast<Id>(tape.size());
+    Node& node = tape.emplace_back(tape_[i]);
+    for (Id* operand : {&node.a, &node.b, &node.c}) *operand = renumbered[*operand];
+  }
+  return tape;
+}
+
+}  // namespace primitiva::internal

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <map>
+#include <tuple>
+
+#include "problems/formula/tape.h"
+
+namespace primitiva::internal {
+
+/// Makes a tape node by node. It folds constants and shares equal subexpressions, but never
+/// reorders arithmetic, which would change the digits.
+class TapeBuilder {
+public:
+  using Id = std::uint32_t;
+
+  Id constant(double value);
+  Id x() { return add({.op = Op::x}); }
+  Id binary(Op op, Id a, Id b);
+  Id negate(Id a) { return binary(Op::multiply, constant(-1), a); }
+  Id select(Id condition, Id yes, Id no);
+
+  /// Nothing if there is no such function or it takes another number of arguments.
+  std::optional<Id> call(std::string_view name, const std::vector<Id>& arguments);
+  static bool is_function(std::string_view name);
+
+  /// The nodes that `root` needs, with it last.
+  Tape finish(Id root) const;
+
+private:
+  Id add(Node node);
+  Id fold_or_add(Node node);
+  Id call(std::string_view name, Id a);
+  Id power(Id base, Id exponent);
+
+  Tape tape_;
+  std::map<std::tuple<Op, Id, Id, Id, std::uint64_t, const Function*>, Id> known_;
+};
+
+}  // namespace primitiva::internal

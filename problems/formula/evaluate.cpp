@@ -1,0 +1,119 @@
+#include <bit>
+
+#include "integrators/numerics.h"
+#include "problems/formula/tape.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// The steps of a typical formula on this many points stay in the first-level cache.
+constexpr std::size_t block_size = 256;
+
+std::optional<simd::Arithmetic> as_arithmetic(Op op) {
+  switch (op) {
+    case Op::add:
+      return simd::Arithmetic::add;
+    case Op::subtract:
+      return simd::Arithmetic::subtract;
+    case Op::multiply:
+      return simd::Arithmetic::multiply;
+    case Op::divide:
+      return simd::Arithmetic::divide;
+    default:
+      return std::nullopt;
+  }
+}
+
+void raise(simd::Operand base, double exponent, double* out, std::size_t n) {
+  // From the exponent's second-highest bit down: square, and multiply where the bit is set.
+  const auto bits = static_cast<unsigned>(exponent);
+  simd::Operand power = base;
+  for (unsigned bit = std::bit_floor(bits) / 2; bit > 0; bit /= 2) {
+    simd::apply(simd::Arithmetic::multiply, power, power, out, n);
+    power = {out};
+    if ((bits & bit) != 0) simd::apply(simd::Arithmetic::multiply, power, base, out, n);
+  }
+}
+
+void run_step(const Node& node, const std::vector<simd::Operand>& operands, double* out,
+              std::size_t n) {
+  const simd::Operand a = operands[node.a];
+  const simd::Operand b = operands[node.b];
+  if (const auto operation = as_arithmetic(node.op)) return simd::apply(*operation, a, b, out, n);
+  if (node.op == Op::whole_power) return raise(a, node.value, out, n);
+  if (node.op == Op::call && node.function->vectorised)
+    return simd::apply(*node.function->vectorised, a.values, out, n);
+  const auto at = [](simd::Operand operand, std::size_t i) {
+    return operand.values != nullptr ? operand.values[i] : operand.constant;
+  };
+  for (std::size_t i = 0; i < n; ++i)
+    out[i] = apply(node, at(a, i), at(b, i), at(operands[node.c], i));
+}
+
+/// A factor of size about `size` and a sign that look random, but depend only on the value, so that
+/// equal subexpressions stay equal.
+Quad jitter(Quad value, double size) {
+  const std::uint64_t hash =
+      std::bit_cast<std::uint64_t>(static_cast<double>(value)) * 0x9E3779B97F4A7C15U;
+  const double factor = 0.5 + static_cast<double>((hash >> 40U) % 1024) / 2048;
+  return value * (size * ((hash >> 63U) != 0 ? factor : -factor));
+}
+
+/// Numbers such as 3 and 0.25 mean exactly what they say; 0.1 and π do not.
+bool is_exact(double constant) {
+  constexpr int spare_bits = 12;
+  return std::countr_zero(std::bit_cast<std::uint64_t>(constant)) >= spare_bits;
+}
+
+Quad evaluate_in_quad(const Tape& tape, double x, bool jittered) {
+  constexpr double quad_epsilon = 0x1p-110;
+  thread_local std::vector<Quad> values;
+  values.resize(tape.size());
+  for (std::size_t i = 0; i < tape.size(); ++i) {
+    const Node& node = tape[i];
+    Quad value = node.op == Op::x ? x : apply(node, values[node.a], values[node.b], values[node.c]);
+    if (jittered && std::isfinite(static_cast<double>(value))) {
+      const bool rounds = node.op >= Op::add && node.op <= Op::call &&
+                          (node.op != Op::call || node.function->shape != Shape::steps);
+      if (rounds) value += jitter(value, quad_epsilon * (1 + static_cast<double>(i % 5) / 4));
+      if (node.op == Op::constant && !is_exact(node.value)) value += jitter(value, epsilon / 2);
+    }
+    values[i] = value;
+  }
+  return values.back();
+}
+
+}  // namespace
+
+void evaluate(const Tape& tape, std::span<const double> x, std::span<double> f) {
+  thread_local std::vector<double> scratch;
+  thread_local std::vector<simd::Operand> operands;
+  const std::size_t stride = std::min(block_size, x.size());
+  if (scratch.size() < tape.size() * stride) scratch.resize(tape.size() * stride);
+  operands.resize(tape.size());
+  for (std::size_t first = 0; first < x.size(); first += block_size) {
+    const std::size_t n = std::min(block_size, x.size() - first);
+    for (std::size_t i = 0; i < tape.size(); ++i) {
+      const Node& node = tape[i];
+      if (node.op == Op::constant || node.op == Op::x) {
+        operands[i] = {node.op == Op::x ? &x[first] : nullptr, node.value};
+        continue;
+      }
+      double* out = i + 1 == tape.size() ? &f[first] : &scratch[i * stride];
+      run_step(node, operands, out, n);
+      operands[i] = {out};
+    }
+    if (tape.back().op == Op::x) std::copy_n(&x[first], n, &f[first]);
+  }
+}
+
+double evaluate_precisely(const Tape& tape, double x) {
+  return static_cast<double>(evaluate_in_quad(tape, x, false));
+}
+
+double uncertainty(const Tape& tape, double x) {
+  const Quad shift = evaluate_in_quad(tape, x, true) - evaluate_in_quad(tape, x, false);
+  return std::abs(static_cast<double>(shift));
+}
+
+}  // namespace primitiva::internal

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <primitiva/formula.h>
+
+#include "problems/formula/tape.h"
+
+namespace primitiva::internal {
+
+inline constexpr std::size_t max_formula_length = 20'000;
+inline constexpr unsigned max_formula_nesting = 200;
+
+Tape parse_tape(std::string_view text, const Parameters& parameters);
+
+/// The value of a formula without x. It may be infinite, but not NaN.
+double parse_constant(std::string_view text, const Parameters& parameters = {});
+
+/// Throws unless the name is a word that formulas do not already use.
+void check_parameter_name(std::string_view name);
+
+}  // namespace primitiva::internal

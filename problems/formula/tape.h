@@ -1,0 +1,103 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <type_traits>
+#include <vector>
+
+#include "integrators/structure.h"
+#include "problems/formula/functions.h"
+
+namespace primitiva::internal {
+
+enum class Op : std::uint8_t {
+  constant,
+  x,
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  whole_power,  ///< a^value for a small positive integer, by multiplying.
+  call,
+  min,
+  max,
+  less,
+  less_equal,
+  equal,
+  select,  ///< a ≠ 0 ? b : c
+};
+
+/// One step of a formula. Its operands are earlier steps.
+struct Node {
+  Op op = Op::constant;
+  std::uint32_t a = 0;
+  std::uint32_t b = 0;
+  std::uint32_t c = 0;
+  double value = 0;
+  const Function* function = nullptr;
+};
+
+/// A formula's tree, operands first; the last node is its value.
+using Tape = std::vector<Node>;
+
+template <class Real>
+Real whole_power(Real base, double exponent) {
+  Real result = base;
+  for (auto n = static_cast<unsigned>(exponent) - 1; n > 0; n /= 2, base *= base)
+    if (n % 2 == 1) result *= base;
+  return result;
+}
+
+/// The value of a node, other than x, from those of its operands. A NaN is never hidden, except in
+/// the branch that is not taken.
+template <class Real>
+Real apply(const Node& node, Real a, Real b, Real c) {
+  constexpr bool in_double = std::is_same_v<Real, double>;
+  switch (node.op) {
+    case Op::add:
+      return a + b;
+    case Op::subtract:
+      return a - b;
+    case Op::multiply:
+      return a * b;
+    case Op::divide:
+      return a / b;
+    case Op::power:
+      if constexpr (in_double)
+        return std::pow(a, b);
+      else
+        return quad_power(a, b);
+    case Op::whole_power:
+      return whole_power(a, node.value);
+    case Op::call:
+      if constexpr (in_double)
+        return node.function->in_double(a);
+      else
+        return node.function->in_quad(a);
+    case Op::min:
+      return a <= b ? a : a > b ? b : a + b;
+    case Op::max:
+      return a >= b ? a : a < b ? b : a + b;
+    case Op::less:
+      return a < b ? 1 : a >= b ? 0 : a + b;
+    case Op::less_equal:
+      return a <= b ? 1 : a > b ? 0 : a + b;
+    case Op::equal:
+      return a == b ? 1 : a < b || a > b ? 0 : a + b;
+    case Op::select:
+      return a == 0 ? c : a < 0 || a > 0 ? b : a;
+    default:
+      return node.value;
+  }
+}
+
+/// f at each x, block by block in vector registers.
+void evaluate(const Tape& tape, std::span<const double> x, std::span<double> f);
+/// See `Structure`.
+double evaluate_precisely(const Tape& tape, double x);
+double uncertainty(const Tape& tape, double x);
+Survey survey(const Tape& tape, Interval range);
+
+}  // namespace primitiva::internal

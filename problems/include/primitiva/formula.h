@@ -1,0 +1,18 @@
+#pragma once
+
+#include <primitiva/integrand.h>
+
+#include <map>
+#include <string>
+#include <string_view>
+
+namespace primitiva {
+
+/// Values for the names in a formula other than x, pi and e.
+using Parameters = std::map<std::string, double, std::less<>>;
+
+/// A formula in x, such as "x < 1 ? sin(pi*x)^2 : 0". Unlike a callable, it shows `fit` where its
+/// jumps, peaks and singular points are. Throws with a message that points at a mistake.
+Integrand parse_formula(std::string_view text, const Parameters& parameters = {});
+
+}  // namespace primitiva
