@@ -1,0 +1,177 @@
+#include "solver/cells.h"
+
+#include "integrators/numerics.h"
+
+namespace primitiva::internal {
+namespace {
+
+void add_scaled(Row& row, double factor, const Row& other) {
+  for (std::size_t j = 0; j < row.size(); ++j) row[j] += factor * other[j];
+}
+
+/// Gauss–Jordan elimination of the first `n` unknowns from all `n_rows` rows, pivoting among the
+/// first `n`. A pivot of 0, which a coarse cell can have by chance, is moved by round-off.
+void eliminate(LocalMatrix& matrix, unsigned n, unsigned n_rows) {
+  for (unsigned j = 0; j < n; ++j) {
+    unsigned pivot = j;
+    for (unsigned i = j + 1; i < n; ++i)
+      if (std::abs(matrix[i][j]) > std::abs(matrix[pivot][j])) pivot = i;
+    Row row = matrix[pivot];
+    matrix[pivot] = matrix[j];
+    if (row[j] == 0) row[j] = epsilon * (std::abs(row[j + 1]) + std::abs(matrix[n_rows - 1][j]));
+    const double inverse = 1 / row[j];
+    for (double& entry : row) entry *= inverse;
+    for (unsigned i = 0; i < n_rows; ++i) add_scaled(matrix[i], -matrix[i][j], row);
+    matrix[j] = row;
+  }
+}
+
+/// From the rows of the tests 1 and 1 − ξ, each as its entries for d, for u and for the load.
+Cell galerkin_cell(std::array<double, 3> whole, std::array<double, 3> left) {
+  return {.stiffness = left[0],
+          .drift = whole[0] - (whole[1] - left[1]),
+          .reaction = whole[1],
+          .left_reaction = left[1],
+          .load = whole[2],
+          .left_load = left[2]};
+}
+
+}  // namespace
+
+CellBlock::CellBlock(const Equation& equation, Scheme scheme, Field& field)
+    : equation_(equation),
+      scheme_(scheme),
+      element_(Element::get(field.degree(), scheme)),
+      field_(field) {
+  if (equation.has_constant_coefficients())
+    equation.evaluate(std::array{centre(equation.domain())}, coefficients_);
+}
+
+void CellBlock::assemble(std::size_t block) {
+  if (!cells_.empty() && first_ == block * max_cells) return;
+  const Stopwatch watch;
+  first_ = block * max_cells;
+  cells_.resize(std::min(max_cells, field_.n_cells() - first_));
+  bubbles_.resize(cells_.size() * (element_.degree - 1));
+  if (element_.degree == 1 && scheme_ == Scheme::galerkin && equation_.has_constant_coefficients())
+    assemble_linear();
+  else
+    assemble_general();
+  seconds_ += watch.seconds();
+}
+
+/// What `assemble_general` gives for linear elements with constant coefficients, ten times faster.
+void CellBlock::assemble_linear() {
+  const double a = coefficients_.a[0];
+  const double b = coefficients_.b[0];
+  const double c = coefficients_.c[0];
+  const Element& e = element_;
+  const double diffusion = -a * e.stiffness[1][0];
+  const std::array convection{b * e.convection[0][0], b * e.convection[1][0]};
+  const std::array mass{c * e.mass[0][0], c * e.mass[0][1], c * e.mass[1][0], c * e.mass[1][1]};
+  const std::array test{e.test_moments[1][0], e.test_moments[1][1]};
+  const double* nodes = &field_.mesh().nodes()[first_];
+  const Moments moments = field_.terms().cells(first_, cells_.size());
+  for (std::size_t i = 0; i < cells_.size(); ++i) {
+    const double h = nodes[i + 1] - nodes[i];
+    cells_[i] = galerkin_cell({convection[0] + mass[0] * h, mass[1] * h, moments(i, 0)},
+                              {diffusion / h + convection[1] + mass[2] * h, mass[3] * h,
+                               test[0] * moments(i, 0) + test[1] * moments(i, 1)});
+  }
+}
+
+void CellBlock::assemble_general() {
+  const bool constant = equation_.has_constant_coefficients();
+  if (!constant) {
+    std::vector<double> x;
+    x.reserve(cells_.size() * element_.points.size());
+    for (std::size_t i = 0; i < cells_.size(); ++i)
+      for (const Element::Point& point : element_.points)
+        x.push_back(from_local(field_.cell(first_ + i), 2 * point.xi - 1));
+    equation_.evaluate(x, coefficients_);
+  }
+  LocalMatrix matrix;
+  for (std::size_t i = 0; i < cells_.size(); ++i) {
+    const double h = field_.cell(first_ + i).width();
+    for (unsigned v = 0; v < element_.n_tests; ++v) {
+      matrix[v] = {};
+      if (!constant) continue;
+      add_scaled(matrix[v], -coefficients_.a[0] / h, element_.stiffness[v]);
+      add_scaled(matrix[v], coefficients_.b[0], element_.convection[v]);
+      add_scaled(matrix[v], coefficients_.c[0] * h, element_.mass[v]);
+    }
+    if (!constant) add_varying_terms(i, matrix);
+    condense(i, matrix, add_loads(i, matrix));
+  }
+}
+
+void CellBlock::add_varying_terms(std::size_t i, LocalMatrix& matrix) const {
+  const double h = field_.cell(first_ + i).width();
+  std::size_t at = i * element_.points.size();
+  // Only what varies in a goes through quadrature; the rest keeps the exact zeros of the tables.
+  const double a = coefficients_.a[at + element_.points.size() / 2];
+  for (unsigned v = 0; v < element_.n_tests; ++v)
+    add_scaled(matrix[v], -a / h, element_.stiffness[v]);
+  for (const Element::Point& point : element_.points) {
+    Row lower{};
+    add_scaled(lower, point.weight * coefficients_.b[at], point.trial_slope);
+    add_scaled(lower, point.weight * coefficients_.c[at] * h, point.trial);
+    for (unsigned v = 0; v < element_.n_tests; ++v) add_scaled(matrix[v], point.test[v], lower);
+    if (const double excess = point.weight * (a - coefficients_.a[at]) / h; excess != 0)
+      for (unsigned v = 0; v < element_.n_tests; ++v)
+        add_scaled(matrix[v], excess * point.test_slope[v], point.trial_slope);
+    ++at;
+  }
+}
+
+double CellBlock::add_loads(std::size_t i, LocalMatrix& matrix) const {
+  const Moments moments = field_.terms().cells(first_ + i, 1);
+  const unsigned load = element_.degree + 1;
+  if (coefficients_.w.empty()) {
+    for (unsigned v = 0; v < element_.n_tests; ++v)
+      for (unsigned k = 0; k <= element_.degree; ++k)
+        matrix[v][load] += element_.test_moments[v][k] * moments(0, k);
+    return 1;
+  }
+  // f's Legendre series stands in for f: exact as far as w v is a polynomial, however rough f is.
+  double mean_weight = 0;
+  for (std::size_t at = i * element_.points.size(); const Element::Point& point : element_.points) {
+    double f = 0;
+    for (unsigned k = 0; k <= load; ++k) f += point.legendre[k] * moments(0, k);
+    const double w = coefficients_.w[at++];
+    for (unsigned v = 0; v < element_.n_tests; ++v)
+      matrix[v][load] += point.weight * w * f * point.test[v];
+    mean_weight += point.weight * std::abs(w);
+  }
+  return mean_weight;
+}
+
+void CellBlock::condense(std::size_t i, LocalMatrix& matrix, double weight) {
+  const unsigned rise = element_.degree - 1;
+  const auto ends = [&](unsigned v) {
+    return std::array{matrix[v][rise], matrix[v][rise + 1], matrix[v][rise + 2]};
+  };
+  // In a marching cell, the test 1 reads b d + c h u = M0.
+  const double resistance =
+      std::max(std::abs(matrix[0][rise]), 0.5 * std::abs(matrix[0][rise + 1]));
+  eliminate(matrix, element_.n_interior, element_.n_tests);
+  const bool galerkin = scheme_ == Scheme::galerkin;
+  for (unsigned j = 0; j < rise; ++j)
+    bubbles_[i * rise + j] = {galerkin ? ends(j)[0] : 0, ends(j)[1], ends(j)[2]};
+  cells_[i] = galerkin ? galerkin_cell(ends(rise), ends(rise + 1))
+                       : Cell{.reaction = ends(rise)[1], .load = ends(rise)[2]};
+  cells_[i].load_gain = galerkin ? weight : 1 / resistance;
+}
+
+void CellBlock::store_bubbles(std::size_t i, double rise, double start) {
+  const unsigned n_bubbles = element_.degree - 1;
+  Row modes{};
+  for (unsigned j = 0; j < n_bubbles; ++j) {
+    const Bubble& bubble = bubbles_[i * n_bubbles + j];
+    add_scaled(modes, bubble.load - bubble.per_rise * rise - bubble.per_value * start,
+               element_.bubble_modes[j]);
+  }
+  for (unsigned k = 2; k <= element_.degree; ++k) field_.terms()(first_ + i, k) = modes[k];
+}
+
+}  // namespace primitiva::internal

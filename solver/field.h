@@ -1,0 +1,48 @@
+#pragma once
+
+#include <primitiva/load_integrator.h>
+#include <primitiva/mesh.h>
+
+namespace primitiva::internal {
+
+/// A continuous piecewise polynomial: on each cell, u = c_0 + c_1 ξ + Σ_{k≥2} c_k (P_k − P_{k−2}).
+/// It starts out holding the cells' load moments, which the solve overwrites with the c_k, so that
+/// a solve needs no other array of the mesh's size.
+class Field {
+public:
+  /// `load_degree` is at least `degree`.
+  Field(Mesh mesh, unsigned degree, unsigned load_degree);
+
+  const Mesh& mesh() const { return mesh_; }
+  unsigned degree() const { return degree_; }
+  std::size_t n_cells() const { return terms_.n_cells(); }
+  Interval cell(std::size_t i) const { return {mesh_.nodes()[i], mesh_.nodes()[i + 1]}; }
+  /// The cell that holds x; the right one where two meet.
+  std::size_t cell_at(double x) const;
+
+  /// The moments before the solve, and the c_k after it.
+  Moments terms() const { return terms_; }
+  void set_last_value(double value) { last_value_ = value; }
+  double at_node(std::size_t i) const { return i < n_cells() ? terms_(i, 0) : last_value_; }
+
+  /// At the point of the cell that s in [-1, 1] stands for.
+  double value(std::size_t cell, double s) const;
+  double slope(std::size_t cell, double s) const;
+  /// max|u|, to within a few percent from below. NaN if a value is.
+  double largest() const;
+
+private:
+  Mesh mesh_;
+  unsigned degree_;
+  std::shared_ptr<double> storage_;
+  Moments terms_;
+  double last_value_ = 0;
+};
+
+/// The largest |a − b| at enough points of each of a's cells to trace a's own error.
+double distance(const Field& a, const Field& b);
+
+/// max|P_k − P_{k−2}|, to within 10% from above.
+double mode_height(unsigned k);
+
+}  // namespace primitiva::internal

@@ -1,0 +1,68 @@
+#include "solver/well_posed.h"
+
+#include <fmt/core.h>
+#include <primitiva/status.h>
+
+#include "integrators/numerics.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// Beyond this, a change in the last two digits of a coefficient could reach an eigenvalue.
+constexpr double max_sensitivity = 2e13;
+/// Below this, no mesh that resolves the oscillation can be hiding one.
+constexpr double harmless_sensitivity = 300;
+
+/// Whether a u + b u' = value holds a little way in from the end, beyond the first cells.
+bool meets_condition(const Equation& equation, const Field& field, Side side, double error) {
+  const double distance = 1e-6 * equation.domain().width();
+  const auto residual = [&](double x) {
+    const auto [a, b, value] = equation.given(side);
+    const std::size_t cell = field.cell_at(x);
+    const double s = to_local(field.cell(cell), x);
+    return std::abs(a * field.value(cell, s) + b * field.slope(cell, s) - value);
+  };
+  const auto [a, b, value] = equation.given(side);
+  const double size = std::abs(a) + std::abs(b) / equation.domain().width();
+  const double near = residual(equation.inside(side, distance));
+  // A solution that does meet it may get there slowly, but it does get closer.
+  return near <= 1e-4 * (size * field.largest() + std::abs(value)) + size * error ||
+         near < 0.5 * residual(equation.inside(side, 300 * distance));
+}
+
+}  // namespace
+
+void check_resonance(double sensitivity, double size) {
+  if (sensitivity > max_sensitivity)
+    throw Error(
+        "there is no unique solution: to double precision, the problem without its source "
+        "and boundary values has a solution other than 0 (resonance, or a degenerate Robin "
+        "condition), so this one has no solution or infinitely many");
+  if (!std::isfinite(size))
+    throw Error(
+        "there is no unique solution within the range of doubles: u overflows, or the "
+        "boundary conditions do not determine it");
+}
+
+bool is_settled(double low_sensitivity, double high_sensitivity) {
+  return high_sensitivity < harmless_sensitivity ||
+         std::abs(low_sensitivity - high_sensitivity) < 0.05 * high_sensitivity;
+}
+
+void check_singular_ends(const Equation& equation, const Field& field, double error) {
+  for (const Side side : {Side::left, Side::right}) {
+    const BoundaryCondition& condition = equation.given(side);
+    const double index = equation.singular_index(side);
+    // Below an index of 1, u stays bounded in a second-order problem, and any value can be given.
+    const bool is_free = condition.b == 0 && !equation.is_first_order() && index < 0.999;
+    if (condition.is_none() || index <= 0 || is_free ||
+        meets_condition(equation, field, side, std::min(error, 1e-4 * field.largest())))
+      continue;
+    throw Error(fmt::format(
+        "there is no solution: the equation is singular at the {} end, and no bounded u meets the "
+        "condition there{}",
+        name_of(side), equation.is_first_order() ? "" : "; symmetry usually asks for neumann=0"));
+  }
+}
+
+}  // namespace primitiva::internal
