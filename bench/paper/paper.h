@@ -1,0 +1,72 @@
+#pragma once
+
+#include <primitiva/fit.h>
+
+#include "bench/figures.h"
+#include "problems/paper_cases.h"
+
+/// The paper's 15 cases, computed anew.
+namespace primitiva::bench {
+
+struct PaperOptions {
+  Recipe recipe = Recipe::fast;
+  PaperRecipe network;
+  unsigned family_points = 1000;    ///< In place of `network.points` where parameters are inputs.
+  std::optional<double> tolerance;  ///< In place of each case's own.
+  bool with_figures = false;
+  Progress progress;
+
+  /// The paper's recipe is only held to resembling the truth.
+  double tolerance_for(double own) const {
+    return tolerance.value_or(recipe == Recipe::paper ? 0.05 : own);
+  }
+  FitOptions fit_options(double own_tolerance) const {
+    return {.tolerance = tolerance_for(own_tolerance),
+            .recipe = recipe,
+            .paper = network,
+            .progress = progress};
+  }
+};
+
+/// Ours, the paper's and the truth for one number.
+struct Comparison {
+  unsigned number = 0;
+  std::string what;
+  double ours = 0;
+  std::optional<double> paper;
+  double truth = 0;
+  /// Relative to the truth. With a closed form, the largest at any x, relative to ∫|f| or max|u|.
+  double error = 0;
+  std::optional<double> paper_error;
+  double tolerance = 0;
+  bool holds = false;  ///< The error is within the tolerance, and the library said so too.
+};
+
+struct Exhibit {
+  std::string caption;
+  Table table;
+};
+
+struct Figure {
+  std::string name;  ///< Of its file, without the extension.
+  std::string caption;
+  Plot plot;
+};
+
+struct Section {
+  std::string title;
+  std::string statement;  ///< What is computed.
+  std::vector<Comparison> comparisons;
+  std::vector<Exhibit> exhibits;
+  std::vector<Figure> figures;
+};
+
+/// One section for each part of the case.
+std::vector<Section> run_case(unsigned number, const PaperOptions& options);
+
+Table comparison_table(const std::vector<Section>& sections);
+/// A figure's file is its name plus `figure_extension`; if that is empty, figures are left out.
+std::string as_markdown(const std::vector<Section>& sections, const PaperOptions& options,
+                        std::string_view figure_extension);
+
+}  // namespace primitiva::bench

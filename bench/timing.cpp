@@ -1,0 +1,42 @@
+#include "bench/timing.h"
+
+#include "integrators/numerics.h"
+
+namespace primitiva::bench {
+
+Timing summarise(std::vector<double> seconds) {
+  std::ranges::sort(seconds);
+  const std::size_t n = seconds.size();
+  const double median = 0.5 * (seconds[(n - 1) / 2] + seconds[n / 2]);
+  return {median, median > 0 ? (seconds[n - 1 - n / 4] - seconds[n / 4]) / median : 0};
+}
+
+std::vector<Timing> time_phases(const std::function<std::vector<double>()>& work, Repeats repeats) {
+  constexpr double needs_no_warm_up = 0.1;
+  std::vector<std::vector<double>> phases;
+  const auto keep = [&](const std::vector<double>& seconds) {
+    phases.resize(seconds.size());
+    for (std::size_t i = 0; i < seconds.size(); ++i) phases[i].push_back(seconds[i]);
+  };
+  const internal::Stopwatch watch;
+  if (const std::vector<double> first = work(); watch.seconds() > needs_no_warm_up) keep(first);
+  while (phases.empty() || phases.front().size() < repeats.least ||
+         watch.seconds() < repeats.seconds)
+    keep(work());
+
+  std::vector<Timing> timings(phases.size());
+  std::ranges::transform(phases, timings.begin(), summarise);
+  return timings;
+}
+
+Timing time(const std::function<void()>& work, Repeats repeats) {
+  const auto timed = [&] {
+    const internal::Stopwatch watch;
+    work();
+    const double seconds = watch.seconds();
+    return std::vector{seconds};
+  };
+  return time_phases(timed, repeats).front();
+}
+
+}  // namespace primitiva::bench

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+namespace primitiva::bench {
+
+struct Timing {
+  double median = 0;  ///< In seconds.
+  double spread = 0;  ///< The range of the middle half of the repeats, as a share of the median.
+};
+
+Timing summarise(std::vector<double> seconds);
+
+struct Repeats {
+  unsigned least = 3;
+  double seconds = 0.02;  ///< Repeating goes on until it has taken this long.
+};
+
+/// Calls `work` once to warm up, which counts only if it is too slow to need that, and then repeats
+/// it. `work` returns the seconds of each of its phases.
+std::vector<Timing> time_phases(const std::function<std::vector<double>()>& work,
+                                Repeats repeats = {});
+
+/// The time of `work`, repeated so.
+Timing time(const std::function<void()>& work, Repeats repeats = {});
+
+}  // namespace primitiva::bench

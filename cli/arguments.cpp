@@ -1,0 +1,92 @@
+#include "cli/arguments.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "integrators/storage/files.h"
+#include "problems/text.h"
+#include "problems/values.h"
+
+namespace primitiva::cli {
+
+void Arguments::fall_back_on(const Arguments& weaker) {
+  const std::vector<std::vector<std::string>> alternatives{{"f", "data", "model"},
+                                                           {"nodes", "mesh", "tol"}};
+  const Arguments own = *this;
+  for (const auto& [key, values] : weaker.values_) {
+    bool overridden = own.has(key) && key != "param";
+    for (const auto& keys : alternatives)
+      if (std::ranges::count(keys, key) > 0)
+        overridden |=
+            std::ranges::any_of(keys, [&](const std::string& other) { return own.has(other); });
+    if (!overridden) values_[key].insert(values_[key].begin(), values.begin(), values.end());
+  }
+}
+
+bool Arguments::flag(const std::string& key) const {
+  const std::string value =
+      choice(key, {"true", "false", "yes", "no", "on", "off", "1", "0"}).value_or("false");
+  return value == "true" || value == "yes" || value == "on" || value == "1";
+}
+
+const std::vector<Arguments::Value>& Arguments::all(const std::string& key) const {
+  static const std::vector<Value> none;
+  return has(key) ? values_.at(key) : none;
+}
+
+std::optional<std::string> Arguments::text(const std::string& key) const {
+  return get(key, [](const std::string& value) { return value; });
+}
+
+std::optional<std::size_t> Arguments::count(const std::string& key, std::size_t least,
+                                            std::size_t most) const {
+  return get(key,
+             [=](const std::string& value) { return internal::parse_count(value, least, most); });
+}
+
+std::optional<std::string> Arguments::choice(const std::string& key,
+                                             const std::vector<std::string>& choices) const {
+  return get(key, [&](const std::string& value) {
+    std::string lower = internal::lower_case(internal::trim(value));
+    if (std::ranges::count(choices, lower) == 0)
+      throw Error(fmt::format("expected one of {}, not {}", fmt::join(choices, ", "),
+                              internal::quote(value)));
+    return lower;
+  });
+}
+
+std::optional<std::filesystem::path> Arguments::path(const std::string& key) const {
+  return get(key, [&](const std::string& value) { return all(key).back().folder / value; });
+}
+
+std::optional<std::filesystem::path> Arguments::output(
+    const std::string& key, const std::vector<std::string>& extensions) const {
+  return get(key, [&](const std::string& value) {
+    std::filesystem::path file = all(key).back().folder / value;
+    if (!extensions.empty() &&
+        std::ranges::count(extensions, internal::lower_case(file.extension().string())) == 0)
+      throw Error(fmt::format("the file's name must end in {}", fmt::join(extensions, " or ")));
+    for (const char* input : {file_key, "data", "model", "mesh", "points"})
+      if (std::error_code missing;
+          std::filesystem::equivalent(path(input).value_or(""), file, missing))
+        throw Error(fmt::format("'{}' is an input of this run, and would be lost", file.string()));
+    internal::check_writable(file);
+    return file;
+  });
+}
+
+void Arguments::allow_one_of(const std::vector<std::string>& keys) const {
+  std::vector<std::string> given;
+  std::ranges::copy_if(keys, std::back_inserter(given),
+                       [this](const std::string& key) { return has(key); });
+  if (given.size() > 1)
+    throw Error(fmt::format("give only one of --{}", fmt::join(given, " and --")));
+}
+
+void Arguments::forbid(const std::vector<std::string>& keys, const std::string& reason) const {
+  for (const std::string& key : keys)
+    if (has(key)) throw Error(fmt::format("{} {}", all(key).back().origin, reason));
+}
+
+}  // namespace primitiva::cli

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <primitiva/status.h>
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace primitiva::cli {
+
+/// The options of one run, as text, from the command line and from a problem file.
+class Arguments {
+public:
+  struct Value {
+    std::string text;
+    std::string origin;  ///< For messages, such as "--nodes" or "wall.ini, line 3: nodes".
+    std::filesystem::path folder;  ///< What a relative path in it starts from.
+  };
+
+  void add(const std::string& key, Value value) { values_[key].push_back(std::move(value)); }
+  /// Takes what `weaker` has, except what an option here overrides or excludes.
+  void fall_back_on(const Arguments& weaker);
+
+  bool has(const std::string& key) const { return values_.contains(key); }
+  bool flag(const std::string& key) const;
+  /// Empty if the option is not given.
+  const std::vector<Value>& all(const std::string& key) const;
+
+  /// `read` of the value's text. The message of an error in it starts with the value's origin.
+  template <class Read>
+  static auto parse(const Value& value, const Read& read) {
+    try {
+      return read(value.text);
+    } catch (const Error& error) {
+      throw Error(value.origin + ": " + error.what());
+    }
+  }
+  template <class Read>
+  auto get(const std::string& key, const Read& read) const {
+    return has(key) ? std::optional(parse(all(key).back(), read)) : std::nullopt;
+  }
+  template <class Read>
+  auto require(const std::string& key, const Read& read) const {
+    if (!has(key)) throw Error("--" + key + " is missing");
+    return parse(all(key).back(), read);
+  }
+
+  std::optional<std::string> text(const std::string& key) const;
+  std::optional<std::size_t> count(const std::string& key, std::size_t least,
+                                   std::size_t most) const;
+  /// One of `choices`, whatever its letter case.
+  std::optional<std::string> choice(const std::string& key,
+                                    const std::vector<std::string>& choices) const;
+  std::optional<std::filesystem::path> path(const std::string& key) const;
+  /// A path that can be written, is no input of this run, and ends in one of `extensions`, if any.
+  std::optional<std::filesystem::path> output(
+      const std::string& key, const std::vector<std::string>& extensions = {}) const;
+
+  /// Throws if more than one of these is given.
+  void allow_one_of(const std::vector<std::string>& keys) const;
+  /// Throws if one of these is given; `reason` goes on from "--key ".
+  void forbid(const std::vector<std::string>& keys, const std::string& reason) const;
+
+private:
+  std::map<std::string, std::vector<Value>> values_;
+};
+
+/// The key under which a command's file, which has no option's name, is kept.
+inline constexpr const char* file_key = "file";
+
+}  // namespace primitiva::cli

@@ -1,0 +1,125 @@
+#include "cli/command_line.h"
+
+#include <fmt/core.h>
+
+#include <boost/program_options.hpp>
+
+#include "integrators/storage/files.h"
+#include "problems/problem_file.h"
+#include "problems/text.h"
+
+namespace primitiva::cli {
+namespace {
+
+namespace po = boost::program_options;
+
+std::vector<std::string> names_of(const Command& command) {
+  std::vector<std::string> names;
+  names.reserve(command.options.size());
+  for (const Option& option : command.options) names.emplace_back(option.name);
+  return names;
+}
+
+void add_once(Arguments& arguments, const std::string& key, Arguments::Value value) {
+  if (arguments.has(key) && key != "param") throw Error(value.origin + " is given twice");
+  arguments.add(key, std::move(value));
+}
+
+std::vector<po::option> parse_words(const Command& command, const std::vector<std::string>& words) {
+  po::options_description known;
+  for (const Option& option : command.options) {
+    if (*option.value == 0)
+      known.add_options()(option.name, "");
+    else
+      known.add_options()(option.name, po::value<std::string>());
+  }
+  // Without short options, a value may start with a minus; without guessing, a typo is an error.
+  namespace style = po::command_line_style;
+  try {
+    return po::command_line_parser(words)
+        .options(known)
+        .style(style::allow_long | style::long_allow_adjacent | style::long_allow_next)
+        .run()
+        .options;
+  } catch (const po::unknown_option& error) {
+    const std::string name = error.get_option_name().substr(0, error.get_option_name().find('='));
+    const std::string hint =
+        internal::suggestion(name.substr(std::min<std::size_t>(2, name.size())), names_of(command));
+    throw Error(
+        fmt::format("unknown option {}{}", internal::quote(name),
+                    hint.empty() ? fmt::format("; see primitiva {} --help", command.name) : hint));
+  } catch (const po::error& error) {
+    throw Error(error.what());
+  }
+}
+
+Arguments read_problem_file(const Command& command, const std::filesystem::path& path) {
+  const Command& solve = command_named("solve");
+  std::vector<std::string> keys = names_of(solve);
+  std::erase(keys, "help");
+  std::string bytes = internal::read_file(path, internal::max_problem_bytes);
+  const auto settings = Arguments::parse(
+      {"", fmt::format("'{}'", path.string()), {}},
+      [&](const std::string&) { return internal::parse_problem_file(std::move(bytes), keys); });
+
+  Arguments arguments;
+  for (const auto& [key, value, line] : settings) {
+    // A benchmark takes the problem from the file, but has sizes and outputs of its own.
+    const bool is_about_one_solve = key == "nodes" || key == "tol" || key == "out" || key == "plot";
+    if (&command == &solve || !is_about_one_solve)
+      add_once(
+          arguments, key,
+          {value, fmt::format("'{}': line {}: {}", path.string(), line, key), path.parent_path()});
+  }
+  return arguments;
+}
+
+}  // namespace
+
+Arguments read_arguments(const Command& command, const std::vector<std::string>& words) {
+  Arguments arguments;
+  for (const po::option& option : parse_words(command, words)) {
+    const std::string value = option.value.empty() ? "true" : option.value.front();
+    if (!option.string_key.empty()) {
+      if (value.starts_with("--") && value.size() > 3 &&
+          std::isalpha(static_cast<unsigned char>(value[2])) != 0)
+        throw Error(fmt::format("--{} needs a value", option.string_key));
+      add_once(arguments, option.string_key, {value, "--" + option.string_key, {}});
+    } else if (command.file != Command::File::none && !arguments.has(file_key) &&
+               !value.starts_with('-')) {
+      arguments.add(file_key, {value, "the file", {}});
+    } else {
+      throw Error(fmt::format(
+          "unexpected {}; options start with --, and a formula with blanks needs quotes",
+          internal::quote(value)));
+    }
+  }
+  const auto file = arguments.path(file_key);
+  if (command.file == Command::File::model && !file)
+    throw Error(
+        fmt::format("the model is missing, as in: primitiva {} {}", command.name, command.example));
+  if (command.file == Command::File::problem && file)
+    arguments.fall_back_on(read_problem_file(command, *file));
+  return arguments;
+}
+
+std::string help_text(const Command& command) {
+  std::string text = fmt::format("Usage: primitiva {} {}\n\n{}\n\nOptions:\n", command.name,
+                                 command.usage, command.summary);
+  for (const Option& option : command.options)
+    text +=
+        fmt::format("  {:<26}{}\n", fmt::format("--{} {}", option.name, option.value), option.help);
+  return text + fmt::format("\nExample:\n  primitiva {} {}\n", command.name, command.example);
+}
+
+std::string overview_text() {
+  std::string text = "Usage: primitiva COMMAND [options]\n\nCommands:\n";
+  for (const Command& command : commands())
+    text += fmt::format("  {:<11}{}\n", command.name, command.summary);
+  return text +
+         "\nEach command has --help and --json. primitiva --version prints the version.\n"
+         "The exit code is 0 if the result holds, 1 if it is inaccurate and 2 if it is refused.\n\n"
+         "Example:\n  primitiva solve --case 15 --at 0.5,1\n";
+}
+
+}  // namespace primitiva::cli

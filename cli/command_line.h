@@ -1,0 +1,14 @@
+#pragma once
+
+#include "cli/arguments.h"
+#include "cli/catalogue.h"
+
+namespace primitiva::cli {
+
+/// The words after the command's name, over the problem file that they name, if any.
+Arguments read_arguments(const Command& command, const std::vector<std::string>& words);
+
+std::string help_text(const Command& command);
+std::string overview_text();
+
+}  // namespace primitiva::cli

@@ -1,0 +1,106 @@
+#include <fmt/core.h>
+#include <primitiva/fit_family.h>
+#include <primitiva/model_file.h>
+
+#include "cli/catalogue.h"
+#include "cli/commands/inputs.h"
+#include "cli/gnuplot.h"
+#include "integrators/numerics.h"
+#include "problems/values.h"
+
+namespace primitiva::cli {
+namespace {
+
+std::string describe_formula(const Arguments& arguments, const Parameters& values) {
+  std::string text = arguments.text("f").value_or("");
+  for (const auto& [name, value] : values) text += fmt::format(", {} = {}", name, value);
+  return text;
+}
+
+/// Saves the model and draws the plot, which is made only if it is asked for.
+template <class Result, class MakePlot>
+void deliver(const Arguments& arguments, const Result& result, const MakePlot& make_plot,
+             Reply& reply) {
+  const std::filesystem::path path = arguments.path("out").value_or("");
+  save(result.model, path);
+  if (const auto plot = plot_path(arguments)) draw(make_plot(), *plot, reply.warnings);
+  const FitReport& report = result.report;
+  reply.shortfall = report.message;
+  reply.data.update({{"error_estimate", report.error_estimate},
+                     {"weights", result.model.n_weights()},
+                     {"evaluations", report.evaluations},
+                     {"seconds", report.seconds}});
+  reply.text = fmt::format("wrote {}: {} weights\nerror estimate {:.2g}{}, from {} {} in {}\n",
+                           path.string(), result.model.n_weights(), report.error_estimate,
+                           std::is_same_v<Result, FamilyFit> ? " of the integral of |f|" : "",
+                           report.evaluations, arguments.has("data") ? "samples" : "evaluations",
+                           bench::format_seconds(report.seconds));
+}
+
+void fit_data(const Arguments& arguments, FitOptions options, Reply& reply) {
+  arguments.forbid({"domain", "param"}, "does not go with --data");
+  const internal::Data data = read_data(arguments, reply);
+  options.description = "the data in " + arguments.path("data").value_or("").filename().string();
+  const Fit result = fit(data.x, data.f, options);
+  deliver(
+      arguments, result, [&] { return bench::data_plot(result.model, data.x, data.f); }, reply);
+}
+
+void fit_formula(const Arguments& arguments, const Parameters& values, FitOptions options,
+                 Reply& reply) {
+  const Integrand f = read_source(arguments, values);
+  options.description = describe_formula(arguments, values);
+  const Fit result = fit(f, read_domain(arguments, values), options);
+  deliver(
+      arguments, result, [&] { return bench::checked_plot(result.model, f); }, reply);
+}
+
+void fit_over_ranges(const Arguments& arguments, const Named& named, const FitOptions& single,
+                     Reply& reply) {
+  FamilyOptions options{.tolerance = read_tolerance(arguments),
+                        .recipe = single.recipe,
+                        .paper = single.paper,
+                        .seed = single.paper.seed,
+                        .progress = single.progress,
+                        .description = describe_formula(arguments, named.values)};
+  if (!arguments.has("points")) options.paper.points = FamilyOptions().paper.points;
+  options.max_seconds =
+      arguments.get("budget", [](const std::string& text) { return internal::parse_finite(text); })
+          .value_or(options.max_seconds);
+
+  Parameters values = named.values;
+  const auto member = [&](std::span<const double> p) {
+    for (std::size_t j = 0; j < p.size(); ++j) values[named.ranges[j].name] = p[j];
+    return read_source(arguments, values);
+  };
+  const FamilyFit result =
+      fit_family(member, read_domain(arguments, named.values), named.ranges, options);
+  const auto make_plot = [&] {
+    std::vector<double> middle;
+    middle.reserve(named.ranges.size());
+    for (const Parameter& parameter : named.ranges)
+      middle.push_back(internal::centre(parameter.range));
+    std::vector<std::size_t> swept{0, 1};
+    swept.resize(std::min(swept.size(), middle.size()));
+    return bench::family_plot(result.model, result.model.domain().hi, middle, swept);
+  };
+  deliver(arguments, result, make_plot, reply);
+}
+
+}  // namespace
+
+void fit_command(const Arguments& arguments, Reply& reply) {
+  const FitOptions options = read_fit_options(arguments);
+  if (!arguments.output("out")) throw Error("--out is missing: name the model file to write");
+  plot_path(arguments);  // Refuses a bad one before the work is done.
+  const Named named = read_named(arguments, true);
+  if (named.ranges.empty()) arguments.forbid({"budget"}, "goes with --param NAME=LO:HI");
+  if (arguments.has("data"))
+    fit_data(arguments, options, reply);
+  else if (named.ranges.empty())
+    fit_formula(arguments, named.values, options, reply);
+  else
+    fit_over_ranges(arguments, named, options, reply);
+}
+
+}  // namespace primitiva::cli

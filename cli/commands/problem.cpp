@@ -1,0 +1,108 @@
+#include "cli/commands/problem.h"
+
+#include <fmt/core.h>
+#include <primitiva/solve.h>
+
+#include "integrators/data/curve.h"
+#include "integrators/partition/partition.h"
+#include "problems/paper_cases.h"
+#include "problems/values.h"
+
+namespace primitiva::cli {
+namespace {
+
+/// The options with those of --case beneath them.
+Arguments with_case(Arguments arguments) {
+  const auto data = arguments.get("case", [](const std::string& text) {
+    return internal::equation_case(static_cast<unsigned>(internal::parse_count(text, 1, 1000)));
+  });
+  if (!data) return arguments;
+  std::vector<std::pair<std::string, std::string_view>> settings{{"beta", "1"},
+                                                                 {"gamma", data->gamma},
+                                                                 {"f", data->source},
+                                                                 {"domain", "0:1"},
+                                                                 {"left", "dirichlet=0"}};
+  const auto keys = {"alpha", "beta", "gamma", "f", "data", "model", "domain", "left", "right"};
+  if (std::ranges::none_of(keys, [&](const char* key) { return arguments.has(key); }))
+    settings.emplace_back("exact", data->solution);
+  Arguments defaults;
+  for (const auto& [key, text] : settings) defaults.add(key, {std::string(text), "--case", {}});
+  arguments.fall_back_on(defaults);
+  return arguments;
+}
+
+/// Returns the range that the source covers, if it has one of its own.
+std::optional<Interval> read_source_term(const Arguments& arguments, FitOptions options,
+                                         Posed& posed, Reply& reply) {
+  bench::Source& source = posed.source;
+  if (const auto path = arguments.path("model")) {
+    arguments.forbid({"recipe"}, "does not go with --model, which is trained already");
+    const internal::Model stored = internal::load_model(*path);
+    const Family* family = std::get_if<Family>(&stored);
+    const Antiderivative model = family != nullptr ? family->at(point_in(*family, posed.values))
+                                                   : std::get<Antiderivative>(stored);
+    source.train = [model] { return Antiderivative(model); };
+    return model.domain();
+  }
+  if (arguments.has("data")) {
+    const auto data = std::make_shared<const internal::Data>(read_data(arguments, reply));
+    const internal::Curve curve(data->x, data->f);
+    source.f = curve.integrand();
+    source.uncertainty = std::make_shared<const internal::Expansion>(curve.expansion());
+    source.train = [data, options] { return fit(data->x, data->f, options).model; };
+    return curve.expansion().domain();
+  }
+  source.f = read_source(arguments, posed.values);
+  return std::nullopt;
+}
+
+}  // namespace
+
+Posed read_problem(const Arguments& given, double fit_tolerance, Reply& reply) {
+  const Arguments arguments = with_case(given);
+  check_source_options(arguments);
+  Posed posed{.values = read_named(arguments).values};
+  const auto condition = [&](const char* key) {
+    return arguments
+        .get(key,
+             [&](const std::string& text) { return internal::parse_condition(text, posed.values); })
+        .value_or(BoundaryCondition());
+  };
+  Problem& problem = posed.problem;
+  problem = {.alpha = read_formula(arguments, "alpha", posed.values),
+             .beta = read_formula(arguments, "beta", posed.values),
+             .gamma = read_formula(arguments, "gamma", posed.values),
+             .left = condition("left"),
+             .right = condition("right"),
+             .conservative = arguments.flag("conservative")};
+  if (arguments.has("exact")) posed.exact = read_formula(arguments, "exact", posed.values);
+  if (const auto degree = arguments.count("degree", 1, max_element_degree))
+    posed.degree = static_cast<unsigned>(*degree);
+  if (const auto path = arguments.path("mesh")) posed.mesh = Mesh(internal::read_nodes(*path));
+
+  FitOptions options = read_recipe(arguments);
+  const std::optional<Interval> covered = read_source_term(arguments, options, posed, reply);
+  problem.source = posed.source.f;
+  problem.domain = arguments.has("domain") ? read_domain(arguments, posed.values)
+                   : posed.mesh            ? posed.mesh->domain()
+                   : covered               ? *covered
+                                           : read_domain(arguments, posed.values);
+  internal::check_domain(problem.domain);
+  if (std::isinf(problem.domain.width())) throw Error("an equation needs a finite --domain");
+  if (covered && !(covered->contains(problem.domain.lo) && covered->contains(problem.domain.hi)))
+    throw Error(fmt::format("the source covers only [{}, {}] of the domain [{}, {}]", covered->lo,
+                            covered->hi, problem.domain.lo, problem.domain.hi));
+
+  bench::Source& source = posed.source;
+  source.domain = problem.domain;
+  source.tolerance = fit_tolerance;
+  source.gauss_points = static_cast<unsigned>(arguments.count("gauss-points", 1, 1000).value_or(0));
+  if (options.recipe == Recipe::fast) options.tolerance = fit_tolerance;
+  if (!source.train)
+    source.train = [f = source.f, domain = source.domain, options] {
+      return fit(f, domain, options).model;
+    };
+  return posed;
+}
+
+}  // namespace primitiva::cli

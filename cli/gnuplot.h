@@ -1,0 +1,14 @@
+#pragma once
+
+#include <filesystem>
+
+#include "bench/figures.h"
+
+namespace primitiva::cli {
+
+/// Draws the plot with gnuplot, as SVG or PNG by the path's extension. If gnuplot is missing or
+/// fails, it adds a warning and returns false. Throws if the file cannot be written.
+bool draw(const bench::Plot& plot, const std::filesystem::path& path,
+          std::vector<std::string>& warnings);
+
+}  // namespace primitiva::cli

@@ -1,0 +1,71 @@
+#include <algorithm>
+#include <csignal>
+#include <cstdlib>
+
+#include "cli/command_line.h"
+#include "cli/reply.h"
+#include "integrators/module_loader.h"
+
+namespace primitiva::cli {
+namespace {
+
+bool contains(const std::vector<std::string>& words, const char* word) {
+  return std::ranges::count(words, word) > 0;
+}
+
+Reply plain_reply(const char* key, const std::string& value, const std::string& text) {
+  return {.data = {{key, value}}, .text = text};
+}
+
+Reply run(std::vector<std::string> words, bool& as_json) {
+  const bool wants_help = contains(words, "--help") || contains(words, "-h");
+  if (as_json && words.front() == "--json")
+    std::rotate(words.begin(), words.begin() + 1, words.end());
+  if (words.empty()) throw Error("a command is missing\n\n" + overview_text());
+  const std::string name = words.front();
+  words.erase(words.begin());
+  if (name == "--version")
+    return plain_reply("version", PRIMITIVA_VERSION, "primitiva " PRIMITIVA_VERSION "\n");
+  if (name == "help" || (wants_help && name.starts_with('-'))) {
+    const std::string text = words.empty() || words.front().starts_with('-')
+                                 ? overview_text()
+                                 : help_text(command_named(words.front()));
+    return plain_reply("help", text, text);
+  }
+
+  const Command& command = command_named(name);
+  if (wants_help) return plain_reply("help", help_text(command), help_text(command));
+  const Arguments arguments = read_arguments(command, words);
+  as_json = arguments.flag("json");
+  Run* const action = command.run != nullptr
+                          ? command.run
+                          : reinterpret_cast<Run*>(internal::load_symbol(
+                                PRIMITIVA_SOLVER_MODULE, ("primitiva_" + name).c_str()));
+  Reply reply;
+  action(arguments, reply);
+  return reply;
+}
+
+int run_and_print(const std::vector<std::string>& words) {
+  bool as_json = contains(words, "--json");
+  try {
+    const Reply reply = run(words, as_json);
+    return print(reply, as_json);
+  } catch (const std::bad_alloc&) {
+    return print_refusal("there is not enough memory for this", as_json);
+  } catch (const std::exception& error) {
+    return print_refusal(error.what(), as_json);
+  }
+}
+
+}  // namespace
+}  // namespace primitiva::cli
+
+int main(int argc, char** argv) {
+  // The matrices here are too small for the libraries' own threads, which would only delay the
+  // start.
+  for (const char* variable : {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"}) setenv(variable, "1", 0);
+  // A limit on the size of files then gives an error that can be reported.
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+  return primitiva::cli::run_and_print({argv + 1, argv + argc});
+}
