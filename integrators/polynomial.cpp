@@ -22,6 +22,7 @@ double integral_to(const Polynomial& polynomial, double t) {
 std::array<long double, n_terms> chebyshev_series(std::span<const long double> values) {
   std::array<long double, n_terms> series{};
   for (std::size_t i = 0; i < values.size(); ++i) {
+    if (values[i] == 0) continue;
     const auto t = chebyshev_point<long double>(i, values.size());
     long double previous = t;
     long double current = 1;

@@ -5,6 +5,7 @@
 #include "cli/catalogue.h"
 #include "cli/commands/problem.h"
 #include "cli/gnuplot.h"
+#include "integrators/chebyshev_fit.h"
 #include "integrators/training/network_fitter.h"
 #include "integrators/validity.h"
 #include "problems/text.h"
@@ -115,6 +116,7 @@ void primitiva_solve(const Arguments& arguments, Reply& reply) {
 
   const internal::Stopwatch watch;
   if (is_dnni(method) && !arguments.has("model")) internal::NetworkFitter::shared();
+  internal::chebyshev_fitter();
   internal::Element::prepare(posed.degree.value_or(1));
   const double once = watch.seconds();
   const auto integrator = posed.source.set_up(method);

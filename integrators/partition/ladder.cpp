@@ -100,7 +100,8 @@ double Ladder::mass_beyond_rungs() const {
   const std::size_t last = rungs_.size() - group;
   const double growth = std::pow(largest(last - group) / largest(last),
                                  1.0 / (rungs_[last].level - rungs_[last - group].level));
-  return growth > 1 ? largest(last) / (growth - 1) : infinity;
+  if (!(growth > 1)) return infinity;
+  return largest(last) * std::pow(growth, rungs_[last].level - rungs_.back().level) / (growth - 1);
 }
 
 double Ladder::remaining(double level) const {

@@ -18,6 +18,8 @@ constexpr std::uint64_t min_doubles = 64;
 constexpr unsigned bisections_to_singular = 5;
 /// Singular points may pile up at a singular point; deeper than this they are only bisected.
 constexpr unsigned max_nesting = 3;
+/// A piece in quadruple precision counts as this many against the budget, as it is far slower.
+constexpr std::size_t cost_of_precision = 8;
 
 bool can_split(Interval range) {
   return doubles_between(range) > min_doubles && range.width() > tiny;
@@ -35,21 +37,23 @@ struct Refiner::Task {
   bool vetted = false;
   bool suspect = false;  ///< The search found something that the samples missed.
 
-  /// Whether splitting cannot help. A callable's own noise may be far above round-off.
+  /// Whether splitting cannot help. The samples' own noise may be far above round-off, unless they
+  /// can still be taken more precisely.
   bool settled(bool is_formula) const {
     if (!can_split(piece.range)) return true;
     if (suspect || std::isinf(piece.error)) return false;
     const double share = piece.error / piece.magnitude;
+    const bool may_be_noisy = !is_formula || piece.precise;
     return piece.peak < tiny || share <= round_off_share ||
-           (stalls >= 3 && share <= (is_formula ? 1e-12 : 1e-9)) ||
-           (stalls >= 6 && !is_formula && share <= 1e-5);
+           (stalls >= 3 && share <= (may_be_noisy ? 1e-9 : 1e-12)) ||
+           (stalls >= 6 && may_be_noisy && share <= 1e-5);
   }
 };
 
 Refiner::Task Refiner::train(Interval range, bool precise) {
-  ++n_trained_;
   Task task;
   task.piece = fit_piece(source_, fitter_, range, precise);
+  n_trained_ += task.piece.precise ? cost_of_precision : 1;
   if (std::isinf(task.piece.error) && can_split(range)) {
     const double x = task.piece.worst_x;
     source_.require_isolated(x, std::min({1e-6 * range.width() + 4 * ulp(x), 0.5 * (x - range.lo),

@@ -84,10 +84,10 @@ Patch resolve_power_law(Refiner& refiner, const Ladder& ladder, Approach& approa
         1, will_extrapolate ? extrapolation_accuracy : tolerance / 8, !will_extrapolate);
     masses.push_back(shell.integral);
     precise = shell.precise;
-    // A callable's own noise grows towards the end; deeper shells would only add to the error.
+    // The samples' own noise grows towards the end; deeper shells would only add to the error.
     const bool noisy =
         shell.error > approach.allowed() / 256 && shell.error > tolerance * shell.magnitude;
-    if (noisy && refiner.source().structure() == nullptr &&
+    if (noisy && (precise || refiner.source().structure() == nullptr) &&
         masses.size() >= min_shells_to_extrapolate &&
         ladder.is_steady_from(static_cast<int>(masses.size())))
       break;
