@@ -47,7 +47,8 @@ double Field::largest() const {
 }
 
 double distance(const Field& a, const Field& b) {
-  std::vector<double> points(2 * std::size_t{a.degree()});
+  // On a fine mesh, the error is nearly the same polynomial in every cell, and fewer points do.
+  std::vector<double> points(std::size_t{a.degree()} * (a.n_cells() < 10'000 ? 6 : 2));
   for (std::size_t j = 0; j < points.size(); ++j)
     points[j] =
         -std::cos(std::numbers::pi * static_cast<double>(j) / static_cast<double>(points.size()));

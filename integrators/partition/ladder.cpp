@@ -57,16 +57,16 @@ void Ladder::climb(Source& source, int n_levels) {
   double largest = 0;
   for (int level = 0; level < n_levels;) {
     const double x = position(level + rung_offset);
-    const Rung rung{level, std::abs(x - (is_tail() ? 0 : end_.point)),
-                    source.sample(x, structure != nullptr)};
+    const double value = source.sample(x, structure != nullptr);
+    const double uncertainty = structure != nullptr ? structure->uncertainty(x) : 0;
+    const Rung rung{level, std::abs(x - (is_tail() ? 0 : end_.point)), value,
+                    uncertainty == 0 ? 0 : uncertainty / std::abs(value)};
     if (!std::isfinite(rung.mass())) {
       hits_nan_ = std::isnan(rung.value);
       overflows_ = !hits_nan_;
       return;
     }
-    if (structure != nullptr && !(structure->uncertainty(x) <= 0.25 * std::abs(rung.value)) &&
-        level > 4)
-      return;
+    if (!(rung.doubt <= 0.25) && level > 4) return;
     // A small f underflows before the ladder ends, which must not pass for decay.
     largest = std::max(largest, rung.mass());
     if (level > dense_levels && std::abs(rung.value) < 1e-290 && rung.mass() > 1e-9 * largest)
@@ -111,16 +111,19 @@ double Ladder::remaining(double level) const {
 }
 
 std::size_t Ladder::n_clean() const {
-  return static_cast<std::size_t>(std::ranges::count_if(rungs_, [&](const Rung& rung) {
-    return rung.distance >= std::ldexp(resolution_, clean_bits);
-  }));
+  const auto is_clean = [&](const Rung& rung) {
+    return rung.distance >= std::ldexp(resolution_, clean_bits) && rung.doubt <= std::ldexp(4.0, -clean_bits);
+  };
+  std::size_t n = rungs_.size();
+  while (n > 0 && !is_clean(rungs_[n - 1])) --n;
+  return n;
 }
 
 bool Ladder::is_steady(std::size_t from, double expected_rate) const {
   for (std::size_t i = from; i + 1 < rungs_.size(); ++i) {
     // The true singular point may be two doubles from the end.
     const double blur = 2 * std::max(std::abs(1 - expected_rate), 0.1) * resolution_;
-    const double slack = rate_slack + blur / rungs_[i + 1].distance;
+    const double slack = rate_slack + blur / rungs_[i + 1].distance + 2 * rungs_[i + 1].doubt;
     if (!(std::abs(rate(i, i + 1) - expected_rate) <= slack) ||
         (rungs_[i].value > 0) != (rungs_[i + 1].value > 0))
       return false;
@@ -142,7 +145,7 @@ bool Ladder::diverges() const {
   if (n <= span || hits_nan_) return false;
   const double deep = rate(n - 1 - span, n - 1);
   if (!is_steady(n - 1 - span, deep)) return false;
-  if (deep <= 1e-9 + 2 * resolution_ / rungs_[n - 1].distance) return true;
+  if (deep <= 1e-9 + 2 * resolution_ / rungs_[n - 1].distance + rungs_[n - 1].doubt) return true;
 
   // Masses that fall as level^-s, as those of 1 / (x log x) do, have a finite sum only for s > 1.
   const auto power_of_level = [&](std::size_t i) {

@@ -37,6 +37,7 @@ private:
     int level;
     double distance;  ///< From the singular point; in a tail, from 0.
     double value;
+    double doubt;  ///< The share of the value that rounding in the formula may have changed.
     double mass() const { return std::abs(value) * distance; }
   };
 
@@ -44,7 +45,7 @@ private:
   /// By how many bits a level the mass falls from one rung to another.
   double rate(std::size_t from, std::size_t to) const;
   bool is_steady(std::size_t from, double expected_rate) const;
-  /// The rungs before this one are too far from the end for its rounding to matter.
+  /// The rungs before this one are too far from the end for any rounding to matter.
   std::size_t n_clean() const;
   double mass_beyond_rungs() const;
 

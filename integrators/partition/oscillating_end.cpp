@@ -17,6 +17,7 @@ constexpr double step = 1.0 / steps_per_level;
 constexpr double steepness = 12;
 /// With fewer pieces in a level, the window spans too few periods.
 constexpr std::size_t min_pieces_in_window = 12;
+constexpr std::size_t min_pieces_in_narrow_window = 40;
 /// A cap with this exponent jumps to the limit at once, which is the best guess for a swing.
 constexpr double abrupt = 1e15;
 
@@ -25,7 +26,8 @@ struct Step {
   Patch patch;
   double before = 0;  ///< The integral up to its start, from the start of the end.
   Interval swing;     ///< The range of the partial integrals in it.
-  double windowed = not_a_number;
+  double windowed = not_a_number;  ///< With a window over the level that ends with this step.
+  double narrow = not_a_number;    ///< With a window over this step alone.
 };
 
 Interval swing_of(Patch& patch, double before, bool descending) {
@@ -188,6 +190,10 @@ private:
     steps_.back().windowed =
         windowed_integral(level_steps(0), ladder_.position(approach_.level() - 1),
                           ladder_.position(approach_.level()));
+    // In a fast chirp, the first steps of a level hold too few periods to help.
+    if (steps_.back().patch.pieces.size() >= min_pieces_in_narrow_window)
+      steps_.back().narrow = windowed_integral(std::span(steps_).last(1), ladder_.position(approach_.level() - step),
+                                               ladder_.position(approach_.level()));
     if (n <= steps_per_level + 1 || !is_steady()) return;
 
     // One level is too early to compare levels, but a fast chirp can afford no more.
@@ -201,18 +207,19 @@ private:
       refuse_divergence(refiner_.source(), ladder_.end(), ": its partial integrals do not settle");
     if (decay > 0.95 || !quickens) return;
 
-    const double last = steps_.back().windowed;
-    // A remainder that decays slowly is many times its last step.
-    const Remainder direct{last, 64 * std::abs(last - steps_[n - 2].windowed) +
-                                     std::abs(last - steps_[n - 3].windowed)};
+    for (const auto estimate : {&Step::windowed, &Step::narrow}) {
+      const double value = steps_[n - 1].*estimate;
+      // A remainder that decays slowly is many times its last step.
+      const double error = 64 * std::abs(value - steps_[n - 2].*estimate) + std::abs(value - steps_[n - 3].*estimate);
+      if (error < limit_.error) limit_ = {value, error};
+    }
     std::vector<double> gains;
     for (std::size_t i = (n - 1) % steps_per_level + steps_per_level; i < n; i += steps_per_level)
       if (const double gain = steps_[i].windowed - steps_[i - steps_per_level].windowed;
           !std::isnan(gain))
         gains.push_back(gain);
     const Remainder rest = extrapolate(gains);
-    if (direct.error < limit_.error) limit_ = direct;
-    if (rest.error < limit_.error) limit_ = {last + rest.value, rest.error};
+    if (rest.error < limit_.error) limit_ = {steps_.back().windowed + rest.value, rest.error};
   }
 
   /// How far the partial integrals of the last step are from the limit.

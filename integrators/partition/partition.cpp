@@ -43,6 +43,48 @@ std::string describe_shortfall(const Partition& result, const PartitionOptions& 
       patch.error, options.tolerance * result.scale, where.lo, where.hi, cause);
 }
 
+/// Aims for `aim` in place of the tolerance.
+Partition attempt(const Integrand& f, Interval domain, const PieceFitter& fitter, const PartitionOptions& options, double aim) {
+  PartitionOptions aimed = options;
+  aimed.tolerance = aim;
+  std::vector<double> points;
+  if (std::isfinite(domain.lo)) points.push_back(domain.lo);
+  for (const double point : f.breaks())
+    if (domain.lo < point && point < domain.hi) points.push_back(point);
+  if (std::isfinite(domain.hi)) points.push_back(domain.hi);
+  if (points.empty()) points.push_back(0);
+
+  // A tail starts beyond every named point, on its own side of 0.
+  std::vector<End> tails;
+  if (std::isinf(domain.lo)) {
+    points.insert(points.begin(), std::min(-1.0, 2 * points.front()));
+    tails.push_back({domain.lo, points.front()});
+  }
+  if (std::isinf(domain.hi)) {
+    points.push_back(std::max(1.0, 2 * points.back()));
+    tails.push_back({domain.hi, points.back()});
+  }
+
+  Source source(f, options.name);
+  const double core = points.back() - points.front();
+  Refiner refiner(source, fitter, aimed,
+                  options.scan_points == 0 ? 0 : core / static_cast<double>(options.scan_points));
+  Partition result;
+  result.patch = refiner.cover(points, {.relative = aim / 8}, std::move(tails));
+  Patch& patch = result.patch;
+  std::ranges::sort(patch.pieces, {}, [](const FittedPiece& piece) { return piece.range.lo; });
+  std::ranges::sort(patch.caps, {}, [](const Cap& cap) { return cap.range.lo; });
+  charge_for_jumps(patch);
+
+  result.evaluations = source.evaluations();
+  result.scale = patch.conditional ? std::abs(patch.integral) : patch.magnitude;
+  if (!std::isfinite(patch.magnitude))
+    throw Error(fmt::format("the integral of {} overflows", options.name));
+  if (!(patch.error <= options.tolerance * result.scale))
+    result.shortfall = describe_shortfall(result, options, refiner.out_of_budget());
+  return result;
+}
+
 }  // namespace
 
 void Patch::add(const FittedPiece& piece) {
@@ -84,46 +126,17 @@ void check_tolerance(double tolerance) {
     throw Error(fmt::format("the tolerance must be above 0 and below 1, not {}", tolerance));
 }
 
-Partition partition(const Integrand& f, Interval domain, const PieceFitter& fitter,
-                    const PartitionOptions& options) {
+Partition partition(const Integrand& f, Interval domain, const PieceFitter& fitter, const PartitionOptions& options) {
   check_domain(domain);
   check_tolerance(options.tolerance);
-  std::vector<double> points;
-  if (std::isfinite(domain.lo)) points.push_back(domain.lo);
-  for (const double point : f.breaks())
-    if (domain.lo < point && point < domain.hi) points.push_back(point);
-  if (std::isfinite(domain.hi)) points.push_back(domain.hi);
-  if (points.empty()) points.push_back(0);
-
-  // A tail starts beyond every named point, on its own side of 0.
-  std::vector<End> tails;
-  if (std::isinf(domain.lo)) {
-    points.insert(points.begin(), std::min(-1.0, 2 * points.front()));
-    tails.push_back({domain.lo, points.front()});
-  }
-  if (std::isinf(domain.hi)) {
-    points.push_back(std::max(1.0, 2 * points.back()));
-    tails.push_back({domain.hi, points.back()});
-  }
-
-  Source source(f, options.name);
-  const double core = points.back() - points.front();
-  Refiner refiner(source, fitter, options,
-                  options.scan_points == 0 ? 0 : core / static_cast<double>(options.scan_points));
-  Partition result;
-  result.patch = refiner.cover(points, {.relative = options.tolerance / 8}, std::move(tails));
-  Patch& patch = result.patch;
-  std::ranges::sort(patch.pieces, {}, [](const FittedPiece& piece) { return piece.range.lo; });
-  std::ranges::sort(patch.caps, {}, [](const Cap& cap) { return cap.range.lo; });
-  charge_for_jumps(patch);
-
-  result.evaluations = source.evaluations();
-  result.scale = patch.conditional ? std::abs(patch.integral) : patch.magnitude;
-  if (!std::isfinite(patch.magnitude))
-    throw Error(fmt::format("the integral of {} overflows", options.name));
-  if (!(patch.error <= options.tolerance * result.scale))
-    result.shortfall = describe_shortfall(result, options, refiner.out_of_budget());
-  return result;
+  Partition first = attempt(f, domain, fitter, options, options.tolerance);
+  // Pieces are fitted relative to their ∫|f|, which is too loose where that turns out to be infinite
+  // and the value small.
+  const double excess = first.patch.error / (options.tolerance * first.scale);
+  if (!first.patch.conditional || !(excess > 1 && excess < 1e4)) return first;
+  Partition second = attempt(f, domain, fitter, options, options.tolerance / (8 * excess));
+  first.evaluations = second.evaluations += first.evaluations;
+  return second.patch.error < first.patch.error ? std::move(second) : std::move(first);
 }
 
 }  // namespace primitiva::internal

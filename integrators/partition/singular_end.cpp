@@ -13,6 +13,7 @@ namespace {
 /// Extrapolation amplifies the errors of the shells, so those are then fitted to round-off.
 constexpr double extrapolation_accuracy = 2e-14;
 constexpr std::size_t min_shells_to_extrapolate = 8;
+constexpr std::size_t max_pieces_in_shell = 100;
 /// Where f need not be integrable, meshes are graded this far and refined from there.
 constexpr int landmark_levels = 10;
 
@@ -70,6 +71,7 @@ Patch resolve_power_law(Refiner& refiner, const Ladder& ladder, Approach& approa
   const int last = ladder.hits_nan() ? ladder.last_level()
                                      : std::min(ladder.last_level(), ladder.trusted_level() + 1);
   std::vector<double> masses;
+  std::size_t n_pieces = 0;
   bool precise = false;
   while (approach.level() < last && !refiner.out_of_budget()) {
     if (const auto bound = approach.negligible_rest())
@@ -83,6 +85,11 @@ Patch resolve_power_law(Refiner& refiner, const Ladder& ladder, Approach& approa
     const Patch shell = approach.advance(
         1, will_extrapolate ? extrapolation_accuracy : tolerance / 8, !will_extrapolate);
     masses.push_back(shell.integral);
+    // An oscillation that rides on a power law is too weak for the ladder to see.
+    const std::size_t n_before = std::exchange(n_pieces, shell.pieces.size());
+    if (n_pieces > max_pieces_in_shell && 2 * n_pieces > 3 * n_before &&
+        ladder.remaining(approach.level() + 8) > approach.allowed() && ladder.is_steady_from(static_cast<int>(masses.size()) + 8))
+      return resolve_oscillation(refiner, ladder, approach);
     precise = shell.precise;
     // The samples' own noise grows towards the end; deeper shells would only add to the error.
     const bool noisy =

@@ -36,8 +36,9 @@ void check_parameters(const std::vector<Parameter>& parameters) {
 }
 
 std::vector<Point> first_points(Members& members) {
-  std::vector<Point> points = members.corners();
+  std::vector<Point> points;
   for (std::size_t i = 0; i < n_random_surveys; ++i) points.push_back(members.draw());
+  std::ranges::copy(members.corners(), std::back_inserter(points));
   return points;
 }
 
@@ -59,7 +60,7 @@ FamilyWeights train_fast(Members& members, double tolerance) {
     constexpr double hopeless = 1e-3;
     if (attempt > 0 && !(weights.error < 0.5 * best.error))
       n_futile += weights.error > hopeless ? 2 : 1;
-    if (attempt == 0 || weights.error < best.error) {
+    if (attempt == 0 || weights.error < 0.8 * best.error || weights.error <= tolerance) {
       best = std::move(weights);
       worst = inspection.worst.front();
     }

@@ -61,13 +61,7 @@ Inspection inspect(const Family& model, Members& members, double tolerance) {
   }
   for (std::size_t i = 0; i < n_nearby_points && !members.out_of_time(); ++i) {
     rank(points);
-    Point point = points[i % n_worst].point;
-    for (std::size_t j = 0; j < point.size(); ++j) {
-      const Interval range = members.parameters()[j].range;
-      point[j] =
-          std::clamp(point[j] + 0.03 * range.width() * members.draw_number(), range.lo, range.hi);
-    }
-    points.push_back(check(model, members, point, tolerance));
+    points.push_back(check(model, members, members.draw_near(points[i % n_worst].point, 0.03), tolerance));
   }
 
   Inspection result{margin * rank(points), {}};

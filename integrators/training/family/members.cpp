@@ -33,6 +33,14 @@ Point Members::draw() {
   return point;
 }
 
+Point Members::draw_near(Point point, double share) {
+  for (std::size_t j = 0; j < point.size(); ++j) {
+    const Interval range = parameters_[j].range;
+    point[j] = std::clamp(point[j] + share * range.width() * draw_number(), range.lo, range.hi);
+  }
+  return point;
+}
+
 void Members::sample(const Integrand& f, std::span<const double> x, std::span<double> values) {
   evaluations_ += x.size();
   f(x, values);

@@ -35,6 +35,8 @@ public:
   std::vector<Point> corners() const;
   /// Denser towards the faces of the box, and now and then on one, where errors are largest.
   Point draw();
+  /// Within `share` of each range from the point.
+  Point draw_near(Point point, double share);
   /// From [-1, 1], evenly.
   double draw_number();
 

@@ -7,9 +7,9 @@
 namespace primitiva::internal {
 namespace {
 
-/// With both at their limits, the samples take 180 MB and their SVD a few seconds.
+/// With both at their limits, the samples take 280 MB and their SVD a few seconds.
 constexpr std::size_t max_strips = 600;
-constexpr std::size_t max_columns = 512;
+constexpr std::size_t max_columns = 800;
 constexpr std::size_t first_columns = 64;
 
 double row_weight(Interval range) { return range.width() / n_training_points; }
@@ -38,15 +38,46 @@ XAxis::XAxis(Members& members, const std::vector<Surveyed>& surveyed, double tol
   std::vector<Point> points;
   points.reserve(surveyed.size());
   for (const Surveyed& member : surveyed) points.push_back(member.point);
-  // Only many more members than modes can be trusted to have shown them all.
-  for (std::size_t count = first_columns; count <= max_columns; count *= 2) {
-    members.report("learning the modes in x", static_cast<double>(count) / (2 * max_columns));
-    while (points.size() < count) points.push_back(members.draw());
+  while (points.size() < first_columns) points.push_back(members.draw());
+  // Members that the modes do not give join those that the modes are made from.
+  std::size_t n_known = 0;
+  while (points.size() > n_known) {
+    members.report("learning the modes in x", static_cast<double>(points.size()) / max_columns);
+    n_known = points.size();
     sample_all(points, tolerance);
     n_modes_ = reduce_to_modes(strips_, tolerance);
-    if (3 * n_modes_ <= points.size() || members.out_of_time()) break;
+    skeleton_ = find_skeleton(strips_, n_modes_);
+    const std::size_t room = std::min(n_known, max_columns - std::min(n_known, max_columns));
+    if (room > 0 && !members.out_of_time()) std::ranges::copy(find_misfits(tolerance, room), std::back_inserter(points));
   }
-  skeleton_ = find_skeleton(strips_, n_modes_);
+}
+
+double XAxis::misfit(const Point& point) const {
+  const Integrand f = members_.at(point);
+  const std::vector<double> amounts = coefficients(point);
+  double residual = 0;
+  double size = 0;
+  for (const Strip& strip : strips_) {
+    const std::vector<double> values = sample(f, strip.range);
+    for (std::size_t i = 0; i < values.size(); i += 6) {
+      residual += std::abs(values[i] - dot(amounts, std::span(strip.values.values).subspan(i * n_modes_)));
+      size += std::abs(values[i]);
+    }
+  }
+  return size > 0 ? residual / size : 0;
+}
+
+std::vector<Point> XAxis::find_misfits(double tolerance, std::size_t most) const {
+  std::vector<std::pair<double, Point>> found;
+  const std::size_t n_trials = first_columns + 4 * n_modes_;
+  for (std::size_t i = 0; i < n_trials && !members_.out_of_time(); ++i) {
+    const Point point = members_.draw();
+    if (const double error = misfit(point); error > std::max(4 * tolerance, 1e-12)) found.emplace_back(error, point);
+  }
+  std::ranges::sort(found, std::greater());
+  std::vector<Point> points;
+  for (std::size_t i = 0; i < found.size() && points.size() < most; ++i) points.push_back(found[i].second);
+  return points;
 }
 
 void XAxis::lay_out(const std::vector<Surveyed>& surveyed) {

@@ -25,6 +25,10 @@ private:
   /// A row's value is f times its share of the piece's width, or the mass of the cap.
   std::vector<double> sample(const Integrand& f, Interval range) const;
   void sample_all(const std::vector<Point>& points, double tolerance);
+  /// How far the modes are from the member, as a share of its ∫|f|.
+  double misfit(const Point& point) const;
+  /// The worst of some random members, among those that the modes miss.
+  std::vector<Point> find_misfits(double tolerance, std::size_t most) const;
 
   Members& members_;
   std::vector<Span> caps_;
