@@ -25,7 +25,7 @@ endfunction()
 
 # A public library, primitiva::<name>, with its headers in the given folders.
 function(primitiva_library name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;HEADER_FOLDERS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" EXPORT "SOURCES;HEADER_FOLDERS")
   set(target primitiva_${name})
   add_library(${target} SHARED ${arg_SOURCES})
   add_library(primitiva::${name} ALIAS ${target})
@@ -38,7 +38,7 @@ function(primitiva_library name)
       $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/${folder}>)
     install(DIRECTORY ${folder}/ TYPE INCLUDE)
   endforeach()
-  install(TARGETS ${target} EXPORT primitiva INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  install(TARGETS ${target} EXPORT ${arg_EXPORT} INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 endfunction()
 
 # A library that is only loaded at run time.

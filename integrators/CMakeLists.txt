@@ -2,7 +2,8 @@ file(GLOB sources CONFIGURE_DEPENDS
   *.cpp data/*.cpp export/*.cpp family/*.cpp partition/*.cpp simd/*.cpp storage/*.cpp
   training/*.cpp training/family/*.cpp)
 list(FILTER sources EXCLUDE REGEX "_module\\.cpp$")
-primitiva_library(integrators SOURCES ${sources} HEADER_FOLDERS include training/include)
+primitiva_library(integrators EXPORT primitiva_core
+  SOURCES ${sources} HEADER_FOLDERS include training/include)
 target_link_libraries(primitiva_integrators
   PRIVATE Boost::headers fmt::fmt hwy::hwy nlohmann_json::nlohmann_json Threads::Threads
           ${CMAKE_DL_LIBS})

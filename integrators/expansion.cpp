@@ -7,7 +7,7 @@
 namespace primitiva::internal {
 namespace {
 
-/// A difference of antiderivatives over this share of a segment loses at most five bits in M1.
+/// A difference of antiderivatives over this share of a segment loses at most ten bits in M1.
 constexpr double wide_share = 1.0 / 32;
 
 /// Keeps a run's expansion short: ten terms or so reach round-off over this share of a segment.
@@ -104,7 +104,9 @@ public:
 private:
   Interval cell(std::size_t i) const { return {nodes_[i], nodes_[i + 1]}; }
 
-  bool is_wide(double width) const { return rule_ && width >= wide_share * segment_.range.width(); }
+  bool is_wide(double width) const {
+    return rule_ && moments_.degree() <= 1 && width >= wide_share * segment_.range.width();
+  }
 
   /// The misfit is taken as spread evenly, except that the wide rule divides N2's by the width.
   double error_on(double width) const {
@@ -124,7 +126,7 @@ private:
     for (std::size_t i = first; i < first + count; ++i)
       if (is_wide(cell(i).width())) {
         const auto wide = wide_moments(rule_, segment_, cell(i), cell(i));
-        for (unsigned k = 0; k <= std::min(1U, moments_.degree()); ++k) moments_(i, k) = wide[k];
+        for (unsigned k = 0; k <= moments_.degree(); ++k) moments_(i, k) = wide[k];
       }
   }
 
@@ -139,11 +141,11 @@ private:
     if (!errors_.empty()) errors_[i] = (starts ? 0 : errors_[i]) + error_on(part.width());
     if (segment_.cap) return add_cap_moments(*segment_.cap, part, whole, moments_.cells(i, 1));
 
-    const bool wide = is_wide(part.width());
     LegendreArray sums{};
-    if (!wide || moments_.degree() > 1)
+    if (is_wide(part.width()))
+      std::ranges::copy(wide_moments(rule_, segment_, part, whole), sums.begin());
+    else
       sums = part_moments(segment_, part, whole, moments_.degree());
-    if (wide) std::ranges::copy(wide_moments(rule_, segment_, part, whole), sums.begin());
     for (unsigned k = 0; k <= moments_.degree(); ++k) moments_(i, k) += sums[k];
   }
 

@@ -28,8 +28,8 @@ public:
   /// The segments and caps tile a domain, in any order.
   Expansion(std::vector<Segment> segments, const std::vector<Cap>& caps);
 
-  /// As `LoadIntegrator::integrate`, for one checked block. If there is a `wide_rule`, it gives M0
-  /// and M1 wherever a cell covers enough of a segment for it.
+  /// As `LoadIntegrator::integrate`, for one checked block. If there is a `wide_rule`, it gives the
+  /// moments of linear elements wherever a cell covers enough of a segment for it.
   void integrate(std::span<const double> nodes, Moments moments, std::span<double> errors,
                  const WideRule& wide_rule = nullptr) const;
 

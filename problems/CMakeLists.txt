@@ -1,5 +1,5 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp formula/*.cpp tables/*.cpp)
-primitiva_library(problems SOURCES ${sources} HEADER_FOLDERS include)
+primitiva_library(problems EXPORT primitiva_core SOURCES ${sources} HEADER_FOLDERS include)
 target_link_libraries(primitiva_problems
   PUBLIC primitiva::integrators PRIVATE Boost::program_options fmt::fmt)
 

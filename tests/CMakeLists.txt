@@ -13,3 +13,22 @@ foreach(source IN LISTS sources)
   target_compile_definitions(${name} PRIVATE PRIMITIVA_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
+
+target_link_libraries(dealii_test PRIVATE primitiva_plain_dealii)
+set_tests_properties(dealii_test PROPERTIES ENVIRONMENT "GTEST_FILTER=-UnderMpi.*")
+find_program(PRIMITIVA_MPIRUN mpirun REQUIRED)
+add_test(NAME mpi_test COMMAND ${PRIMITIVA_MPIRUN} -np 2 $<TARGET_FILE:dealii_test> --gtest_filter=UnderMpi.*)
+# Open MPI's own settings for a container: it may be root, have one core and lack ssh. It keeps
+# memory until the end, which is no leak of ours.
+set_tests_properties(mpi_test PROPERTIES PROCESSORS 2 ENVIRONMENT
+  "OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1;OMPI_MCA_plm=isolated;OMPI_MCA_btl=self,vader;OMPI_MCA_btl_vader_single_copy_mechanism=none;ASAN_OPTIONS=detect_leaks=0")
+
+# Debian's python3-torch is for Debian's own Python, which may not be the first on the PATH.
+find_program(PRIMITIVA_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB scripts CONFIGURE_DEPENDS *_test.py)
+foreach(script IN LISTS scripts)
+  cmake_path(GET script STEM name)
+  add_test(NAME ${name} COMMAND ${PRIMITIVA_PYTHON} -B ${script})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT
+    "PRIMITIVA_BUILD=${PROJECT_BINARY_DIR};PRIMITIVA_CXX_FLAGS=${CMAKE_CXX_FLAGS}")
+endforeach()

@@ -18,7 +18,8 @@ Term draw_term(Random& random) {
     case 0: {
       const std::string phase = fmt::format("({} * t + {})", random.scale(0, 2), c);
       const std::string k = phase.substr(1, phase.find(' ') - 1);
-      return {"sin" + phase, fmt::format("{} * cos{}", k, phase), fmt::format("-{}^2 * sin{}", k, phase)};
+      return {"sin" + phase, fmt::format("{} * cos{}", k, phase),
+              fmt::format("-{}^2 * sin{}", k, phase)};
     }
     case 1: {
       const double rate = random.sign() * random.scale(0, 4);
@@ -28,15 +29,18 @@ Term draw_term(Random& random) {
     case 2: {
       const double k = random.scale(0.5, 3);
       const std::string front = fmt::format("({} * (t - {}))", k, c);
-      return {"tanh" + front, fmt::format("{} / cosh{}^2", k, front), fmt::format("-2 * {0}^2 * tanh{1} / cosh{1}^2", k, front)};
+      return {"tanh" + front, fmt::format("{} / cosh{}^2", k, front),
+              fmt::format("-2 * {0}^2 * tanh{1} / cosh{1}^2", k, front)};
     }
     case 3: {
       const double p = random.between(1.6, 3);
-      return {fmt::format("abs(t - {})^{}", c, p), fmt::format("{1} * sign(t - {0}) * abs(t - {0})^({1} - 1)", c, p),
+      return {fmt::format("abs(t - {})^{}", c, p),
+              fmt::format("{1} * sign(t - {0}) * abs(t - {0})^({1} - 1)", c, p),
               fmt::format("{1} * ({1} - 1) * abs(t - {0})^({1} - 2)", c, p)};
     }
     default:
-      return {fmt::format("(t - {})^3", c), fmt::format("3 * (t - {})^2", c), fmt::format("6 * (t - {})", c)};
+      return {fmt::format("(t - {})^3", c), fmt::format("3 * (t - {})^2", c),
+              fmt::format("6 * (t - {})", c)};
   }
 }
 
@@ -48,9 +52,11 @@ std::array<std::string, 2> draw_coefficient(Random& random, double size, bool ma
     case 0:
       return {fmt::format("({})", size), "0"};
     case 1:
-      return {fmt::format("({} * exp({} * t))", size, k), fmt::format("({0} * {1} * exp({1} * t))", size, k)};
+      return {fmt::format("({} * exp({} * t))", size, k),
+              fmt::format("({0} * {1} * exp({1} * t))", size, k)};
     case 2:
-      return {fmt::format("({} * (1 + {} * sin({} * t)))", size, c, 4 * k), fmt::format("({0} * {1} * {2} * cos({2} * t))", size, c, 4 * k)};
+      return {fmt::format("({} * (1 + {} * sin({} * t)))", size, c, 4 * k),
+              fmt::format("({0} * {1} * {2} * cos({2} * t))", size, c, 4 * k)};
     default:
       return {fmt::format("({} * (t < {} ? 1 : {}))", size, c, std::exp(k)), "0"};
   }
@@ -73,7 +79,9 @@ Draw draw(int seed) {
   const auto in_x = [&](const std::string& text) {
     std::string result;
     for (std::size_t i = 0; i < text.size(); ++i)
-      result += text[i] == 't' && text[i + 1] != 'a' ? fmt::format("((x - ({})) / {})", start, length) : text.substr(i, 1);
+      result += text[i] == 't' && text[i + 1] != 'a'
+                    ? fmt::format("((x - ({})) / {})", start, length)
+                    : text.substr(i, 1);
     return result;
   };
 
@@ -86,13 +94,19 @@ Draw draw(int seed) {
   const bool first_order = random.below(5) == 0;
   const bool conservative = random.below(2) == 0;
   const double flow = first_order || random.below(3) > 0 ? random.sign() * random.scale(-1, 3) : 0;
-  const double decay = random.below(4) == 0 ? -random.between(0, 1) * (first_order ? std::abs(flow) : random.scale(0, 3)) : random.scale(-1, 5);
+  const double decay =
+      random.below(4) == 0
+          ? -random.between(0, 1) * (first_order ? std::abs(flow) : random.scale(0, 3))
+          : random.scale(-1, 5);
   const auto alpha = draw_coefficient(random, first_order ? 0 : -factor, !conservative);
-  const auto beta = draw_coefficient(random, factor * (decay < 0 && !first_order ? 0.003 : 1) * flow, true);
+  const auto beta =
+      draw_coefficient(random, factor * (decay < 0 && !first_order ? 0.003 : 1) * flow, true);
   const auto gamma = draw_coefficient(random, factor * decay, true);
   const std::array formulas{
-      in_x(fmt::format("{} * {}^2", alpha[0], length)), in_x(fmt::format("{} * {}", beta[0], length)), in_x(gamma[0]),
-      in_x(fmt::format("{} * {} + ({} + {}) * {} + {} * {}", alpha[0], first_order ? "0" : u[2], beta[0], conservative ? alpha[1] : "0", u[1], gamma[0], u[0]))};
+      in_x(fmt::format("{} * {}^2", alpha[0], length)),
+      in_x(fmt::format("{} * {}", beta[0], length)), in_x(gamma[0]),
+      in_x(fmt::format("{} * {} + ({} + {}) * {} + {} * {}", alpha[0], first_order ? "0" : u[2],
+                       beta[0], conservative ? alpha[1] : "0", u[1], gamma[0], u[0]))};
 
   const Integrand exact = parse_formula(in_x(u[0]));
   const Integrand slope = parse_formula(in_x(u[1]));
@@ -105,13 +119,24 @@ Draw draw(int seed) {
     return BoundaryCondition{a, b, a * exact(x) + b * slope(x) / length};
   };
   const Interval domain{start, start + length};
-  const Problem problem{parse_formula(formulas[0]), parse_formula(formulas[1]), parse_formula(formulas[2]), parse_formula(formulas[3]),
-                        domain, condition(domain.lo, -1), condition(domain.hi, 1), conservative};
-  const auto show = [](const BoundaryCondition& end) { return end.is_none() ? "none" : fmt::format("robin={},{},{}", end.a, end.b, end.value); };
-  return {problem, exact,
-          fmt::format(R"(seed {}: --alpha "{}" --beta "{}" --gamma "{}" --f "{}" --domain {}:{} --left {} --right {} --exact "{}"{})",
-                      seed, formulas[0], formulas[1], formulas[2], formulas[3], domain.lo, domain.hi, show(problem.left),
-                      show(problem.right), in_x(u[0]), conservative ? " --conservative" : "")};
+  const Problem problem{parse_formula(formulas[0]),
+                        parse_formula(formulas[1]),
+                        parse_formula(formulas[2]),
+                        parse_formula(formulas[3]),
+                        domain,
+                        condition(domain.lo, -1),
+                        condition(domain.hi, 1),
+                        conservative};
+  const auto show = [](const BoundaryCondition& end) {
+    return end.is_none() ? "none" : fmt::format("robin={},{},{}", end.a, end.b, end.value);
+  };
+  return {
+      problem, exact,
+      fmt::format(
+          R"(seed {}: --alpha "{}" --beta "{}" --gamma "{}" --f "{}" --domain {}:{} --left {} --right {} --exact "{}"{})",
+          seed, formulas[0], formulas[1], formulas[2], formulas[3], domain.lo, domain.hi,
+          show(problem.left), show(problem.right), in_x(u[0]),
+          conservative ? " --conservative" : "")};
 }
 
 /// The largest error, and max|u|, at points inside every cell and across the domain.
@@ -120,10 +145,13 @@ std::pair<double, double> measure(const Solution& solution, const Integrand& exa
   const auto nodes = solution.mesh().nodes();
   for (std::size_t i = 1; i < nodes.size(); ++i)
     std::ranges::copy(even_steps({nodes[i - 1], nodes[i]}, 8), std::back_inserter(points));
-  return {largest_difference(solution, exact, points), largest_difference(Integrand(0), exact, points)};
+  return {largest_difference(solution, exact, points),
+          largest_difference(Integrand(0), exact, points)};
 }
 
-DnniIntegrator train(const Problem& problem) { return DnniIntegrator(fit(problem.source, problem.domain, {.tolerance = 1e-13}).model); }
+DnniIntegrator train(const Problem& problem) {
+  return DnniIntegrator(fit(problem.source, problem.domain, {.tolerance = 1e-13}).model);
+}
 
 TEST(RandomProblems, AreRightOrSayThatTheyAreNot) {
   constexpr double tolerance = 1e-8;
@@ -133,9 +161,11 @@ TEST(RandomProblems, AreRightOrSayThatTheyAreNot) {
   for (int seed = 0; seed < count; ++seed) {
     const Draw sample = draw(seed);
     try {
-      const Solution solution = solve_adaptively(sample.problem, train(sample.problem), {.tolerance = tolerance});
+      const Solution solution =
+          solve_adaptively(sample.problem, train(sample.problem), {.tolerance = tolerance});
       const auto [error, size] = measure(solution, sample.exact);
-      if (solution.report().status != Status::ok) throw Error(fmt::format("{} (true {:.2g})", solution.report().message, error));
+      if (solution.report().status != Status::ok)
+        throw Error(fmt::format("{} (true {:.2g})", solution.report().message, error));
       ++n_ok;
       EXPECT_LE(error, 10 * tolerance * size) << sample.shown;
       worst = std::max(worst, error / (tolerance * size));
@@ -151,8 +181,10 @@ TEST(RandomProblems, OnAGivenMeshHaveAnEstimateThatCoversTheError) {
   for (int seed = 0; seed < n_draws(200); ++seed) {
     const Draw sample = draw(seed);
     Random random(seed);
-    const Mesh mesh(random.nodes(sample.problem.domain, static_cast<std::size_t>(random.scale(0.4, 2.5))));
-    const Solution solution = solve(sample.problem, mesh, train(sample.problem), {1 + static_cast<unsigned>(random.below(8))});
+    const Mesh mesh(
+        random.nodes(sample.problem.domain, static_cast<std::size_t>(random.scale(0.4, 2.5))));
+    const Solution solution = solve(sample.problem, mesh, train(sample.problem),
+                                    {1 + static_cast<unsigned>(random.below(8))});
     const auto [error, size] = measure(solution, sample.exact);
     // The formula for f is itself rounded.
     EXPECT_LE(error, solution.report().error_estimate + 1e-11 * size) << sample.shown;

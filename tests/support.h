@@ -28,7 +28,8 @@ template <class Work>
   try {
     work();
   } catch (const Error& error) {
-    if (std::string_view(error.what()).find(words) != std::string_view::npos) return ::testing::AssertionSuccess();
+    if (std::string_view(error.what()).find(words) != std::string_view::npos)
+      return ::testing::AssertionSuccess();
     return ::testing::AssertionFailure() << "refused with: " << error.what();
   }
   return ::testing::AssertionFailure() << "not refused";
@@ -51,7 +52,9 @@ class Random {
 public:
   explicit Random(int seed) : engine_(static_cast<std::uint64_t>(seed)) {}
 
-  double between(double lo, double hi) { return lo + (hi - lo) * std::ldexp(static_cast<double>(engine_() >> 11U), -53); }
+  double between(double lo, double hi) {
+    return lo + (hi - lo) * std::ldexp(static_cast<double>(engine_() >> 11U), -53);
+  }
   /// 10 to a power between these.
   double scale(double lo, double hi) { return std::pow(10, between(lo, hi)); }
   double sign() { return below(2) == 0 ? 1 : -1; }

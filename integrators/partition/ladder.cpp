@@ -112,7 +112,8 @@ double Ladder::remaining(double level) const {
 
 std::size_t Ladder::n_clean() const {
   const auto is_clean = [&](const Rung& rung) {
-    return rung.distance >= std::ldexp(resolution_, clean_bits) && rung.doubt <= std::ldexp(4.0, -clean_bits);
+    return rung.distance >= std::ldexp(resolution_, clean_bits) &&
+           rung.doubt <= std::ldexp(4.0, -clean_bits);
   };
   std::size_t n = rungs_.size();
   while (n > 0 && !is_clean(rungs_[n - 1])) --n;
@@ -121,6 +122,9 @@ std::size_t Ladder::n_clean() const {
 
 bool Ladder::is_steady(std::size_t from, double expected_rate) const {
   for (std::size_t i = from; i + 1 < rungs_.size(); ++i) {
+    const double size = std::abs(rungs_[i].value);
+    if (size < 1e-250 && size < 1e-100 * std::abs(rungs_[from].value))
+      break;  // It is about to underflow.
     // The true singular point may be two doubles from the end.
     const double blur = 2 * std::max(std::abs(1 - expected_rate), 0.1) * resolution_;
     const double slack = rate_slack + blur / rungs_[i + 1].distance + 2 * rungs_[i + 1].doubt;

@@ -24,8 +24,8 @@ constexpr double abrupt = 1e15;
 /// One step into the end.
 struct Step {
   Patch patch;
-  double before = 0;  ///< The integral up to its start, from the start of the end.
-  Interval swing;     ///< The range of the partial integrals in it.
+  double before = 0;               ///< The integral up to its start, from the start of the end.
+  Interval swing;                  ///< The range of the partial integrals in it.
   double windowed = not_a_number;  ///< With a window over the level that ends with this step.
   double narrow = not_a_number;    ///< With a window over this step alone.
 };
@@ -192,8 +192,9 @@ private:
                           ladder_.position(approach_.level()));
     // In a fast chirp, the first steps of a level hold too few periods to help.
     if (steps_.back().patch.pieces.size() >= min_pieces_in_narrow_window)
-      steps_.back().narrow = windowed_integral(std::span(steps_).last(1), ladder_.position(approach_.level() - step),
-                                               ladder_.position(approach_.level()));
+      steps_.back().narrow =
+          windowed_integral(std::span(steps_).last(1), ladder_.position(approach_.level() - step),
+                            ladder_.position(approach_.level()));
     if (n <= steps_per_level + 1 || !is_steady()) return;
 
     // One level is too early to compare levels, but a fast chirp can afford no more.
@@ -210,7 +211,8 @@ private:
     for (const auto estimate : {&Step::windowed, &Step::narrow}) {
       const double value = steps_[n - 1].*estimate;
       // A remainder that decays slowly is many times its last step.
-      const double error = 64 * std::abs(value - steps_[n - 2].*estimate) + std::abs(value - steps_[n - 3].*estimate);
+      const double error = 64 * std::abs(value - steps_[n - 2].*estimate) +
+                           std::abs(value - steps_[n - 3].*estimate);
       if (error < limit_.error) limit_ = {value, error};
     }
     std::vector<double> gains;

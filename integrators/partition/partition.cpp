@@ -44,7 +44,8 @@ std::string describe_shortfall(const Partition& result, const PartitionOptions& 
 }
 
 /// Aims for `aim` in place of the tolerance.
-Partition attempt(const Integrand& f, Interval domain, const PieceFitter& fitter, const PartitionOptions& options, double aim) {
+Partition attempt(const Integrand& f, Interval domain, const PieceFitter& fitter,
+                  const PartitionOptions& options, double aim) {
   PartitionOptions aimed = options;
   aimed.tolerance = aim;
   std::vector<double> points;
@@ -126,12 +127,13 @@ void check_tolerance(double tolerance) {
     throw Error(fmt::format("the tolerance must be above 0 and below 1, not {}", tolerance));
 }
 
-Partition partition(const Integrand& f, Interval domain, const PieceFitter& fitter, const PartitionOptions& options) {
+Partition partition(const Integrand& f, Interval domain, const PieceFitter& fitter,
+                    const PartitionOptions& options) {
   check_domain(domain);
   check_tolerance(options.tolerance);
   Partition first = attempt(f, domain, fitter, options, options.tolerance);
-  // Pieces are fitted relative to their ∫|f|, which is too loose where that turns out to be infinite
-  // and the value small.
+  // Pieces are fitted relative to their ∫|f|, which is too loose where that turns out to be
+  // infinite and the value small.
   const double excess = first.patch.error / (options.tolerance * first.scale);
   if (!first.patch.conditional || !(excess > 1 && excess < 1e4)) return first;
   Partition second = attempt(f, domain, fitter, options, options.tolerance / (8 * excess));

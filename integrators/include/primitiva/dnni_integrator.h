@@ -12,9 +12,9 @@ struct DnniOptions {
   unsigned threads = 1;  ///< 0 means one for each core.
 };
 
-/// Moments from trained networks alone; f is never called. On a cell that is wide for its piece,
-/// M0 = ΔN1 and M1 = (ΔN2 − centre · ΔN1) / half-width. Narrow cells, where that cancels, and
-/// higher moments come from the local polynomial expansion of N1.
+/// Moments from trained networks alone; f is never called. On a linear element that is wide for its
+/// piece, M0 = ΔN1 and M1 = (ΔN2 − centre · ΔN1) / half-width. Narrow cells, where that cancels,
+/// and higher degrees take theirs from the local polynomial expansion of N1.
 class DnniIntegrator final : public LoadIntegrator {
 public:
   explicit DnniIntegrator(Antiderivative model, DnniOptions options = {});

@@ -61,7 +61,8 @@ Inspection inspect(const Family& model, Members& members, double tolerance) {
   }
   for (std::size_t i = 0; i < n_nearby_points && !members.out_of_time(); ++i) {
     rank(points);
-    points.push_back(check(model, members, members.draw_near(points[i % n_worst].point, 0.03), tolerance));
+    points.push_back(
+        check(model, members, members.draw_near(points[i % n_worst].point, 0.03), tolerance));
   }
 
   Inspection result{margin * rank(points), {}};

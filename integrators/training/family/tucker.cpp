@@ -52,6 +52,16 @@ private:
   std::vector<Polynomial> logs_;
 };
 
+/// Rounds to a power of ten near `step`. Most entries are small, so this more than halves a file.
+void shorten(std::vector<std::vector<double>>& rows, double step) {
+  constexpr double exact_powers = 22;
+  const double digits = std::ceil(-std::log10(step));
+  if (!(digits >= 0 && digits <= exact_powers)) return;
+  const double factor = std::pow(10, digits);
+  for (auto& row : rows)
+    for (double& value : row) value = std::round(value * factor) / factor;
+}
+
 class Trainer {
 public:
   Trainer(Members& members, const std::vector<Surveyed>& surveyed, double tolerance)
@@ -223,6 +233,7 @@ private:
     std::vector<std::vector<double>> rows;
     for (std::size_t first = 0; first < core.size(); first += n_x)
       rows.emplace_back(&core[first], &core[first] + kept_length(first, threshold));
+    shorten(rows, largest_ * std::sqrt(allowed / static_cast<double>(core.size())));
     return rows;
   }
 

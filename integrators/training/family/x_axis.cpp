@@ -48,7 +48,8 @@ XAxis::XAxis(Members& members, const std::vector<Surveyed>& surveyed, double tol
     n_modes_ = reduce_to_modes(strips_, tolerance);
     skeleton_ = find_skeleton(strips_, n_modes_);
     const std::size_t room = std::min(n_known, max_columns - std::min(n_known, max_columns));
-    if (room > 0 && !members.out_of_time()) std::ranges::copy(find_misfits(tolerance, room), std::back_inserter(points));
+    if (room > 0 && !members.out_of_time())
+      std::ranges::copy(find_misfits(tolerance, room), std::back_inserter(points));
   }
 }
 
@@ -60,7 +61,8 @@ double XAxis::misfit(const Point& point) const {
   for (const Strip& strip : strips_) {
     const std::vector<double> values = sample(f, strip.range);
     for (std::size_t i = 0; i < values.size(); i += 6) {
-      residual += std::abs(values[i] - dot(amounts, std::span(strip.values.values).subspan(i * n_modes_)));
+      residual +=
+          std::abs(values[i] - dot(amounts, std::span(strip.values.values).subspan(i * n_modes_)));
       size += std::abs(values[i]);
     }
   }
@@ -72,11 +74,13 @@ std::vector<Point> XAxis::find_misfits(double tolerance, std::size_t most) const
   const std::size_t n_trials = first_columns + 4 * n_modes_;
   for (std::size_t i = 0; i < n_trials && !members_.out_of_time(); ++i) {
     const Point point = members_.draw();
-    if (const double error = misfit(point); error > std::max(4 * tolerance, 1e-12)) found.emplace_back(error, point);
+    if (const double error = misfit(point); error > std::max(4 * tolerance, 1e-12))
+      found.emplace_back(error, point);
   }
   std::ranges::sort(found, std::greater());
   std::vector<Point> points;
-  for (std::size_t i = 0; i < found.size() && points.size() < most; ++i) points.push_back(found[i].second);
+  for (std::size_t i = 0; i < found.size() && points.size() < most; ++i)
+    points.push_back(found[i].second);
   return points;
 }
 

@@ -1,0 +1,33 @@
+add_library(primitiva_plain_dealii STATIC plain_dealii.cpp)
+primitiva_configure(primitiva_plain_dealii)
+target_link_libraries(primitiva_plain_dealii PUBLIC primitiva::solver)
+
+if(NOT PRIMITIVA_PEERS)
+  return()
+endif()
+
+find_package(benchmark REQUIRED)
+find_package(GSL REQUIRED)
+find_package(LAPACK REQUIRED)
+
+function(primitiva_peer name)
+  add_executable(peer_${name} ${name}.cpp ${ARGN})
+  primitiva_configure(peer_${name})
+  set_target_properties(peer_${name} PROPERTIES
+    OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/peers)
+endfunction()
+
+primitiva_peer(loads)
+primitiva_peer(solves)
+primitiva_peer(families)
+primitiva_peer(kernels)
+primitiva_peer(choice ${PROJECT_SOURCE_DIR}/cli/gnuplot.cpp ${PROJECT_SOURCE_DIR}/cli/process.cpp)
+foreach(name loads solves families kernels choice)
+  target_link_libraries(peer_${name} PRIVATE primitiva_bench primitiva_plain_dealii GSL::gsl)
+endforeach()
+target_link_libraries(peer_solves PRIVATE LAPACK::LAPACK)
+target_link_libraries(peer_kernels PRIVATE benchmark::benchmark_main)
+
+primitiva_peer(empty)
+target_link_options(peer_empty PRIVATE LINKER:--no-as-needed)
+target_link_libraries(peer_empty PRIVATE primitiva::dealii primitiva_libtorch)

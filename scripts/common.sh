@@ -1,0 +1,38 @@
+# Shared by the scripts in this folder, which source it. It moves to the project's root.
+# shellcheck shell=bash disable=SC2034
+
+cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
+
+build_packages=(g++ cmake ninja-build lld libdeal.ii-dev libtorch-dev libopenblas-dev
+  libboost-program-options-dev libhwy-dev libfmt-dev nlohmann-json3-dev gnuplot-nox)
+test_packages=(libgtest-dev libgsl-dev openmpi-bin python3-numpy python3-torch)
+peer_packages=(libgsl-dev libbenchmark-dev python3-scipy)
+lint_packages=(git clang-format clang-tidy shellcheck flake8 mypy python3-scipy)
+
+# Installs those of the Debian packages that are missing. Elsewhere it lists them and goes on.
+install_missing() {
+  if ! command -v apt-get >/dev/null; then
+    echo "This is not Debian, so install your system's equivalents of: $*" >&2
+    return
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  echo "Installing: ${missing[*]}" >&2
+  if ((EUID != 0)); then
+    command -v sudo >/dev/null || { echo "Ask root to install these, as there is no sudo." >&2; exit 1; }
+    as_root=(sudo)
+  fi
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# build PRESET [CMAKE_OPTION...]
+build() {
+  cmake --preset "$@" --log-level=WARNING >/dev/null
+  cmake --build --preset "$1" --parallel "$(nproc)"
+}

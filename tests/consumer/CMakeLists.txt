@@ -1,0 +1,17 @@
+# A user's own project. It takes Primitiva from PRIMITIVA_GIT_URL if that is set, or else as installed.
+cmake_minimum_required(VERSION 3.25)
+project(consumer CXX)
+
+if(PRIMITIVA_GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(primitiva GIT_REPOSITORY ${PRIMITIVA_GIT_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(primitiva)
+else()
+  find_package(primitiva REQUIRED)
+endif()
+
+add_executable(solve_problem ../../examples/solve_problem.cpp)
+target_link_libraries(solve_problem primitiva::solver)
+
+add_executable(integrators_alone integrators_alone.cpp)
+target_link_libraries(integrators_alone primitiva::integrators)
