@@ -142,7 +142,7 @@ public:
 
     Table table{std::vector<std::vector<double>>(indices.size()), {}};
     std::vector<Marks> marks(indices.size());
-    const std::size_t n_named = header().size();
+    const std::size_t n_named = headers_.empty() ? 0 : headers_.back().size();
     const std::size_t width = n_named > 1 && n_named < fields_.size() ? n_named : fields_.size();
     do {
       if (!headers_.empty() && fields_ == headers_.back()) continue;  // Joined files repeat it.
