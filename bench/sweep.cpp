@@ -37,6 +37,7 @@ public:
   double set_up() {
     if (setup_seconds_ > slow_setup) return setup_seconds_;
     integrator_.reset();
+    cool_caches();
     const Stopwatch watch;
     integrator_ = source_.set_up(method_);
     return setup_seconds_ = watch.seconds();
@@ -48,6 +49,9 @@ public:
     std::vector<double> storage(mesh.n_cells() * (degree + 1));
     const auto work = [&] {
       const double setup = set_up();
+      // The arrays are as warm as they would be just after the mesh was made.
+      std::ranges::copy(mesh.nodes().subspan(1), storage.begin());
+      std::ranges::fill(storage, storage.front());
       const Stopwatch watch;
       integrator_->integrate(mesh.nodes(), Moments(storage, degree), {});
       const double load = watch.seconds();
@@ -103,7 +107,8 @@ public:
 
 private:
   Run measure(Method method, Contender& contender, const Mesh& mesh) const {
-    const std::vector<Timing> loads = contender.time_loads(mesh, options_.degree);
+    const std::vector<Timing> loads =
+        contender.time_loads(mesh, options_.degree, {.seconds = 0.06});
     Run run{mesh.n_cells() + 1, method, loads[0], loads[1], {}, internal::not_a_number};
     if (!options_.solves) return run;
     const auto work = [&] {
@@ -125,9 +130,12 @@ private:
       const double affordable = 0.1 / contender.seconds_per_cell();
       const auto count = static_cast<std::size_t>(std::clamp<double>(affordable, 100, rate_nodes));
       const Mesh mesh = Mesh::uniform(problem_.domain, count);
-      contender.time_loads(mesh, options_.degree, {.least = 5, .seconds = 0.1});
+      contender.time_loads(mesh, options_.degree, {.least = 9});
+      const Repeats many{.least = 21};
       setups[method] =
-          time_phases([&, one = &contender] { return std::vector{one->set_up()}; }).front().median;
+          time_phases([&, one = &contender] { return std::vector{one->set_up()}; }, many)
+              .front()
+              .median;
     }
     for (const Method ours : {Method::dnni, Method::dnni_direct})
       for (const Method theirs : {Method::gauss33, Method::gauss})

@@ -29,6 +29,13 @@ std::vector<Timing> time_phases(const std::function<std::vector<double>()>& work
   return timings;
 }
 
+void cool_caches() {
+  constexpr std::size_t bytes = std::size_t{64} << 20U;
+  constexpr std::size_t line = 64;
+  static std::vector<unsigned char> ballast(bytes);
+  for (std::size_t i = 0; i < bytes; i += line) ++ballast[i];
+}
+
 Timing time(const std::function<void()>& work, Repeats repeats) {
   const auto timed = [&] {
     const internal::Stopwatch watch;

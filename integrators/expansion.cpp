@@ -15,24 +15,31 @@ constexpr double run_share = 1.0 / 16;
 /// Re-expanding costs as much as the moments of about this many cells.
 constexpr std::size_t min_run_cells = 64;
 
-/// How many Taylor terms, about any point of [-1, 1], give the polynomial to round-off within
-/// `radius`. The polynomial of absolute coefficients bounds each term, and is largest at 1.
-std::size_t terms_needed(Polynomial polynomial, double radius) {
-  for (double& coefficient : polynomial) coefficient = std::abs(coefficient);
+/// How many of the Taylor terms matter within `radius`.
+std::size_t terms_needed(const Polynomial& taylor, double radius, double negligible) {
+  std::size_t count = 1;
   double power = 1;
-  for (std::size_t j = 0; j < n_terms; ++j, power *= radius) {
-    for (std::size_t k = n_terms - 1; k > j; --k) polynomial[k - 1] += polynomial[k];
-    // Later terms fall at least geometrically once this holds.
-    const bool falling = radius * static_cast<double>(n_terms - j) <= static_cast<double>(j + 1);
-    if (falling && polynomial[j] * power <= 0.125 * epsilon * polynomial[0])
-      return std::max<std::size_t>(j, 1);
-  }
-  return n_terms;
+  for (std::size_t j = 0; j < n_terms && power > epsilon * epsilon; ++j, power *= radius)
+    if (std::abs(taylor[j]) * power > negligible) count = j + 1;
+  return count;
+}
+
+/// The half-width up to which a cell's own terms beyond the cubic are negligible, anywhere within
+/// `radius`. The fourth derivative bounds them.
+double cubic_reach(std::span<const double> taylor, double radius, double negligible) {
+  double quartic = 0;
+  for (std::size_t j = taylor.size(); j-- > 4;)
+    quartic = quartic * radius +
+              std::abs(taylor[j]) * static_cast<double>(j * (j - 1) * (j - 2) * (j - 3)) / 24;
+  return std::sqrt(std::sqrt(negligible / quartic));
 }
 
 /// Cells that lie inside one segment, from a short expansion about the middle of each run of them.
 void integrate_inside(const Segment& segment, std::span<const double> nodes, Moments moments) {
   const double width = segment.range.width();
+  double round_off = 0;
+  for (const double coefficient : segment.polynomial)
+    round_off += 0.25 * epsilon * std::abs(coefficient);
   for (std::size_t first = 0; first < moments.n_cells();) {
     const auto rest = nodes.subspan(first);
     std::size_t count = rest.size() - 1;
@@ -42,14 +49,13 @@ void integrate_inside(const Segment& segment, std::span<const double> nodes, Mom
           std::min(count, (static_cast<std::size_t>(within) / min_run_cells + 1) * min_run_cells);
     }
     const Interval run{rest.front(), rest[count]};
-    const std::size_t terms = terms_needed(segment.polynomial, run.width() / width);
     const double origin = centre(run);
-    const double t = to_local(segment.range, origin);
-    Polynomial shifted = segment.polynomial;
-    for (std::size_t j = 0; j < terms; ++j)
-      for (std::size_t k = n_terms - 1; k > j; --k) shifted[k - 1] += t * shifted[k];
-    simd::polynomial_moments({shifted.data(), terms}, origin, 0.5 * width, rest.first(count + 1),
-                             moments.cells(first, count));
+    Polynomial shifted;
+    simd::shift_polynomial(segment.polynomial, to_local(segment.range, origin), shifted);
+    const double radius = run.width() / width;
+    const auto terms = std::span(shifted).first(terms_needed(shifted, radius, round_off));
+    simd::polynomial_moments({terms, origin, 0.5 * width, cubic_reach(terms, radius, round_off)},
+                             rest.first(count + 1), moments.cells(first, count));
     first += count;
   }
 }

@@ -146,7 +146,7 @@ Adapted adapt(const Equation& equation, const LoadIntegrator& source, const Allo
 
   std::string obstacle = first.is_complete ? "" : over_budget;
   for (int count = 1; obstacle.empty(); ++count) {
-    check_resonance(round.sensitivity, round.size);
+    check_resonance(round.sensitivity, std::isfinite(round.size));
     const double allowed = allowance(round.high);
     if (round.error() <= allowed && round.is_settled) break;
     std::vector<double> nodes = adapter.next_nodes(round, allowed);

@@ -4,6 +4,7 @@
 
 #include "integrators/legendre.h"
 #include "integrators/numerics.h"
+#include "integrators/simd/kernels.h"
 #include "solver/memory.h"
 
 namespace primitiva::internal {
@@ -44,6 +45,11 @@ double Field::largest() const {
       for (const double s : {-0.5, 0.0, 0.5}) largest = max_or_nan(largest, std::abs(value(i, s)));
   }
   return largest;
+}
+
+bool Field::is_finite() const {
+  return std::isfinite(last_value_) &&
+         simd::all_finite({storage_.get(), n_cells() * (degree_ + 1)});
 }
 
 double distance(const Field& a, const Field& b) {

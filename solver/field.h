@@ -30,6 +30,7 @@ public:
   double slope(std::size_t cell, double s) const;
   /// max|u|, to within a few percent from below. NaN if a value is.
   double largest() const;
+  bool is_finite() const;
 
 private:
   Mesh mesh_;

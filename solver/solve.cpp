@@ -99,7 +99,7 @@ Solution solve(const Problem& problem, const Mesh& mesh, const LoadIntegrator& s
     estimate_error(equation, source, field, report);
     seconds.estimate = watch.seconds() - seconds.load - seconds.matrix - seconds.solve;
   } else {
-    internal::check_resonance(outcome.sensitivity, field.largest());
+    internal::check_resonance(outcome.sensitivity, field.is_finite());
   }
   return {std::move(field), std::move(report)};
 }

@@ -64,30 +64,32 @@ private:
   double last_step_ = 0;
 };
 
-/// Where the relations from the two ends meet.
+/// Where the relations from the two ends meet. They must outlive it.
 class Meeting {
 public:
   Meeting(const EndCondition& left, const EndCondition& right)
-      : left_(left), right_(right), inverse_(1 / (left.u * right.flux + right.u * left.flux)) {}
+      : left_(&left), right_(&right), inverse_(1 / (left.u * right.flux + right.u * left.flux)) {}
 
-  double u() const { return (left_.value * right_.flux + right_.value * left_.flux) * inverse_; }
+  double u() const {
+    return (left_->value * right_->flux + right_->value * left_->flux) * inverse_;
+  }
   double error() const {
-    return (left_.error * std::abs(right_.flux) + right_.error * std::abs(left_.flux)) *
+    return (left_->error * std::abs(right_->flux) + right_->error * std::abs(left_->flux)) *
            std::abs(inverse_);
   }
   /// |u| at this node for a unit load on it.
-  double green() const { return std::abs(left_.flux * right_.flux * inverse_); }
+  double green() const { return std::abs(left_->flux * right_->flux * inverse_); }
   /// The same times the Robin coefficient of the relation from the left, or from the right.
   double robin(Side side) const {
-    return std::abs((side == Side::left ? left_.u * right_.flux : right_.u * left_.flux) *
+    return std::abs((side == Side::left ? left_->u * right_->flux : right_->u * left_->flux) *
                     inverse_);
   }
 
   /// u's rise across the cell to the right. On a small cell, the flux holds more of its digits than
   /// the difference of the values does.
   double rise(const Cell& cell, double next_u) const {
-    const double from_left = left_.value * right_.u * inverse_;
-    const double from_right = right_.value * left_.u * inverse_;
+    const double from_left = left_->value * right_->u * inverse_;
+    const double from_right = right_->value * left_->u * inverse_;
     const double reaction = cell.left_reaction * u();
     const double terms =
         std::abs(from_left) + std::abs(from_right) + std::abs(reaction) + std::abs(cell.left_load);
@@ -96,8 +98,8 @@ public:
   }
 
 private:
-  EndCondition left_;
-  EndCondition right_;
+  const EndCondition* left_;
+  const EndCondition* right_;
   double inverse_;
 };
 
@@ -116,19 +118,19 @@ public:
                                       Relation(equation_.condition(Side::right)));
     for (std::size_t b = checkpoints.size() - 1; b > 0; --b) {
       block_.assemble(b);
-      checkpoints[b - 1] = cross_leftwards<false>(checkpoints[b]);
+      checkpoints[b - 1] = cross_leftwards(checkpoints[b]);
     }
     Relation left(equation_.condition(Side::left));
     for (std::size_t b = 0; b < checkpoints.size(); ++b) {
       block_.assemble(b);
-      cross_leftwards<true>(checkpoints[b]);
-      if (b == 0) outcome_.sensitivity = Meeting(left.now(), from_right_[0]).robin(Side::left);
-      left = solve_block(left);
+      left = cross_both_ways(left, checkpoints[b]);
+      if (b == 0) outcome_.sensitivity = Meeting(from_left_[0], from_right_[0]).robin(Side::left);
+      solve_block();
     }
 
     const EndCondition& left_end = equation_.condition(Side::left);
     const EndCondition& right_end = equation_.condition(Side::right);
-    const Meeting last(left.now(), right_end);
+    const Meeting last(from_left_.back(), right_end);
     if (left_end.flux == 0) field_.terms()(0, 0) = left_end.value;
     field_.set_last_value(right_end.flux == 0 ? right_end.value : last.u());
     outcome_.sensitivity += last.robin(Side::right);
@@ -145,42 +147,50 @@ private:
     relation.normalise();
   }
 
-  template <bool Keep>
-  Relation cross_leftwards(Relation relation) {
-    const std::size_t n = block_.cells().size();
-    from_right_.resize(n + 1);
-    from_right_[n] = relation.now();
-    for (std::size_t i = n; i-- > 0;) {
-      cross<Side::right>(relation, i);
-      if constexpr (Keep) from_right_[i] = relation.now();
-    }
-    return relation;
+  Relation cross_leftwards(Relation right) const {
+    for (std::size_t i = block_.cells().size(); i-- > 0;) cross<Side::right>(right, i);
+    return right;
   }
 
-  Relation solve_block(Relation left) {
-    Meeting node(left.now(), from_right_[0]);
-    double sensitivity = 0;
-    for (std::size_t i = 0; i < block_.cells().size(); ++i) {
-      const Cell& cell = block_.cells()[i];
+  /// Each step waits on the one before, so two sweeps at once take little longer than one.
+  Relation cross_both_ways(Relation left, Relation right) {
+    const std::size_t n = block_.cells().size();
+    from_left_.resize(n + 1);
+    from_right_.resize(n + 1);
+    from_left_[0] = left.now();
+    from_right_[n] = right.now();
+    for (std::size_t i = 0; i < n; ++i) {
       cross<Side::left>(left, i);
-      const Meeting next(left.now(), from_right_[i + 1]);
+      cross<Side::right>(right, n - 1 - i);
+      from_left_[i + 1] = left.now();
+      from_right_[n - 1 - i] = right.now();
+    }
+    return left;
+  }
+
+  void solve_block() {
+    const std::span cells = block_.cells();
+    const double sign = equation_.diffusion_sign();
+    Meeting node(from_left_[0], from_right_[0]);
+    double sensitivity = 0;
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      const Meeting next(from_left_[i + 1], from_right_[i + 1]);
       // Only a reaction of the stiffness's own sign can bring resonance.
-      if (cell.reaction * sign_ > 0) sensitivity += node.green() * std::abs(cell.reaction);
+      sensitivity += node.green() * std::max(sign * cells[i].reaction, 0.0);
       if constexpr (WithNoise)
         outcome_.noise = max_or_nan(outcome_.noise, max_or_nan(node.error(), next.error()));
-      block_.store(i, node.u(), node.rise(cell, next.u()), node.u());
+      block_.store(i, node.u(), node.rise(cells[i], next.u()), node.u());
       node = next;
     }
     outcome_.sensitivity += sensitivity;
-    return left;
   }
 
   const Equation& equation_;
   Field& field_;
   const Noise* noise_;
   CellBlock block_;
-  double sign_ = equation_.diffusion_sign();
-  std::vector<EndCondition> from_right_;  ///< At the nodes of the block.
+  std::vector<EndCondition> from_left_;  ///< At the nodes of the block.
+  std::vector<EndCondition> from_right_;
   Outcome outcome_;
 };
 

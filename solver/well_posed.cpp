@@ -32,13 +32,13 @@ bool meets_condition(const Equation& equation, const Field& field, Side side, do
 
 }  // namespace
 
-void check_resonance(double sensitivity, double size) {
+void check_resonance(double sensitivity, bool is_finite) {
   if (sensitivity > max_sensitivity)
     throw Error(
         "there is no unique solution: to double precision, the problem without its source "
         "and boundary values has a solution other than 0 (resonance, or a degenerate Robin "
         "condition), so this one has no solution or infinitely many");
-  if (!std::isfinite(size))
+  if (!is_finite)
     throw Error(
         "there is no unique solution within the range of doubles: u overflows, or the "
         "boundary conditions do not determine it");

@@ -6,8 +6,8 @@
 /// What only a solve can show about whether a problem has one solution. The checks throw if not.
 namespace primitiva::internal {
 
-/// `sensitivity` is that of `Outcome`, and `size` is max|u|.
-void check_resonance(double sensitivity, double size);
+/// `sensitivity` is that of `Outcome`; `is_finite` is said of u.
+void check_resonance(double sensitivity, bool is_finite);
 
 /// Whether the sensitivities at two degrees rule out that a finer mesh would find resonance.
 bool is_settled(double low_sensitivity, double high_sensitivity);

@@ -132,8 +132,11 @@ TEST(Convergence, HasOneOrderMoreThanTheDegree) {
                           parse_formula(typed.exact));
         };
         // Wide and narrow cells by turns.
-        std::vector<double> coarse = even_steps(typed.domain, degree < 4 ? 41 : degree < 7 ? 13 : 7);
-        for (std::size_t i = 1; i < coarse.size(); i += 2) coarse[i] += 0.2 * (coarse[i + 1] - coarse[i]);
+        std::vector<double> coarse = even_steps(typed.domain, degree < 4   ? 41
+                                                              : degree < 7 ? 13
+                                                                           : 7);
+        for (std::size_t i = 1; i < coarse.size(); i += 2)
+          coarse[i] += 0.2 * (coarse[i + 1] - coarse[i]);
         std::vector<double> fine = coarse;
         for (std::size_t i = 1; i < coarse.size(); ++i)
           fine.push_back(0.5 * (coarse[i - 1] + coarse[i]));

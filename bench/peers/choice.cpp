@@ -6,6 +6,7 @@
 #include "bench/peers/comparison.h"
 #include "bench/sweep.h"
 #include "cli/gnuplot.h"
+#include "integrators/numerics.h"
 
 namespace primitiva::peers {
 namespace {
@@ -26,12 +27,16 @@ double n_critical(const Integrand& f, Method method, unsigned degree, unsigned n
     const Mesh mesh = Mesh::uniform({0, 1}, n_nodes);
     std::vector<double> storage(mesh.n_cells() * (degree + 1));
     const auto seconds = [&](Method timed) {
-      return bench::time([&] {
-               const auto integrator = bench::Source{f, {0, 1}}.set_up(timed);
-               for (unsigned i = 0; i < n_meshes; ++i)
-                 integrator->integrate(mesh.nodes(), Moments(storage, degree), {});
-             })
-          .median;
+      const auto work = [&] {
+        bench::cool_caches();
+        const internal::Stopwatch watch;
+        const auto integrator = bench::Source{f, {0, 1}}.set_up(timed);
+        for (unsigned i = 0; i < n_meshes; ++i)
+          integrator->integrate(mesh.nodes(), Moments(storage, degree), {});
+        const double elapsed = watch.seconds();
+        return std::vector{elapsed};
+      };
+      return bench::time_phases(work).front().median;
     };
     curves[0].push_back(static_cast<double>(n_nodes));
     curves[1].push_back(seconds(method));

@@ -88,10 +88,12 @@ void Refiner::vet(Task& task, double allowed) {
   task.suspect = finding.found;
 }
 
-bool Refiner::is_rounding_noise(const FittedPiece& piece) {
+bool Refiner::is_rounding_noise(const FittedPiece& piece, double share) {
   if (piece.precise || source_.structure() == nullptr || !(piece.worst_misfit > 0)) return false;
   const double x = piece.worst_x;
-  return std::abs(source_.sample(x, true) - source_.sample(x, false)) > 0.25 * piece.worst_misfit;
+  const double noise = std::abs(source_.sample(x, true) - source_.sample(x, false));
+  // The mean noise is about a third of that at the worst point.
+  return noise > 0.25 * piece.worst_misfit && noise / 3 * piece.range.width() > 0.5 * share;
 }
 
 bool Refiner::take_singular_ends(const Task& task, std::vector<End>& ends) const {
@@ -109,10 +111,11 @@ bool Refiner::take_singular_ends(const Task& task, std::vector<End>& ends) const
   return lo || hi;
 }
 
-void Refiner::divide(const Task& task, std::vector<Task>& out, std::vector<End>& ends) {
+void Refiner::divide(const Task& task, double share, std::vector<Task>& out,
+                     std::vector<End>& ends) {
   const FittedPiece& piece = task.piece;
   const Interval range = piece.range;
-  if (!task.suspect && is_rounding_noise(piece)) {
+  if (!task.suspect && is_rounding_noise(piece, share)) {
     out.push_back(task);
     out.back().piece = train(range, true).piece;
     out.back().vetted = false;
@@ -162,7 +165,7 @@ bool Refiner::refine_once(std::vector<Task>& tasks, Aim aim, std::vector<End>& e
   std::erase_if(tasks, [&](const Task& task) {
     if (out_of_budget() || task.settled(is_formula) || !(task.suspect || task.piece.error > share))
       return false;
-    divide(task, halves, ends);
+    divide(task, share, halves, ends);
     changed = true;
     return true;
   });

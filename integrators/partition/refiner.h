@@ -43,9 +43,10 @@ private:
   Task train(Interval range, bool precise);
   void vet(Task& task, double allowed);
   bool refine_once(std::vector<Task>& tasks, Aim aim, std::vector<End>& ends);
-  void divide(const Task& task, std::vector<Task>& out, std::vector<End>& ends);
+  /// `share` is the error that one piece may have.
+  void divide(const Task& task, double share, std::vector<Task>& out, std::vector<End>& ends);
   bool take_singular_ends(const Task& task, std::vector<End>& ends) const;
-  bool is_rounding_noise(const FittedPiece& piece);
+  bool is_rounding_noise(const FittedPiece& piece, double share);
 
   Source& source_;
   const PieceFitter& fitter_;

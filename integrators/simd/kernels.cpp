@@ -34,18 +34,24 @@ bool all_finite(std::span<const double> values) {
 
 void combine_rows(const double* rows, std::span<const double> factors, std::span<double> out) {
   const std::size_t n = out.size();
-  for_lanes(n, [&](auto d, std::size_t i) HWY_ATTR {
-    // Two sums, because one would wait on each multiply-add in turn.
-    auto even = hn::Zero(d);
-    auto odd = hn::Zero(d);
+  for_lanes_overlapping(n, [&](auto d, std::size_t i) HWY_ATTR {
+    // Four sums, because one would wait on each multiply-add in turn.
+    const auto add_row = [&](std::size_t j, auto sum) HWY_ATTR {
+      return hn::MulAdd(hn::Set(d, factors[j]), hn::LoadU(d, rows + j * n + i), sum);
+    };
+    auto first = hn::Zero(d);
+    auto second = hn::Zero(d);
+    auto third = hn::Zero(d);
+    auto fourth = hn::Zero(d);
     std::size_t j = 0;
-    for (; j + 1 < factors.size(); j += 2) {
-      even = hn::MulAdd(hn::Set(d, factors[j]), hn::LoadU(d, rows + j * n + i), even);
-      odd = hn::MulAdd(hn::Set(d, factors[j + 1]), hn::LoadU(d, rows + (j + 1) * n + i), odd);
+    for (; j + 3 < factors.size(); j += 4) {
+      first = add_row(j, first);
+      second = add_row(j + 1, second);
+      third = add_row(j + 2, third);
+      fourth = add_row(j + 3, fourth);
     }
-    if (j < factors.size())
-      even = hn::MulAdd(hn::Set(d, factors[j]), hn::LoadU(d, rows + j * n + i), even);
-    hn::StoreU(hn::Add(even, odd), d, &out[i]);
+    for (; j < factors.size(); ++j) first = add_row(j, first);
+    hn::StoreU(hn::Add(hn::Add(first, second), hn::Add(third, fourth)), d, &out[i]);
   });
 }
 
@@ -60,12 +66,33 @@ void evaluate_polynomial(std::span<const double> coefficients, std::span<const d
   });
 }
 
+/// Entry [m][j] is the binomial coefficient of m + j over j.
+constexpr auto binomials = [] {
+  std::array<std::array<double, max_polynomial_terms>, max_polynomial_terms> table{};
+  for (std::size_t m = 0; m < table.size(); ++m)
+    for (std::size_t j = 0; j < table.size(); ++j)
+      table[m][j] = m == 0 || j == 0 ? 1 : table[m - 1][j] + table[m][j - 1];
+  return table;
+}();
+
+void shift_polynomial(std::span<const double> coefficients, double t, std::span<double> shifted) {
+  std::array<double, 2 * max_polynomial_terms> padded{};
+  std::copy(coefficients.begin(), coefficients.end(), padded.begin());
+  for_lanes_overlapping(shifted.size(), [&](auto d, std::size_t j) HWY_ATTR {
+    auto sum = hn::Zero(d);
+    for (std::size_t m = coefficients.size(); m-- > 0;)
+      sum = hn::MulAdd(sum, hn::Set(d, t),
+                       hn::Mul(hn::LoadU(d, &binomials[m][j]), hn::LoadU(d, &padded[m + j])));
+    hn::StoreU(sum, d, &shifted[j]);
+  });
+}
+
 void gauss_points(const GaussRule& rule, std::span<const double> nodes, double* x) {
   const std::size_t n_cells = nodes.size() - 1;
   for (std::size_t q = 0; q < rule.points.size(); ++q) {
     const double fraction = 0.5 * (1 + rule.points[q]);
     double* row = x + q * n_cells;
-    for_lanes(n_cells, [=](auto d, std::size_t i) HWY_ATTR {
+    for_lanes_overlapping(n_cells, [=](auto d, std::size_t i) HWY_ATTR {
       const auto left = hn::LoadU(d, &nodes[i]);
       const auto width = hn::Sub(hn::LoadU(d, &nodes[i + 1]), left);
       hn::StoreU(hn::MulAdd(width, hn::Set(d, fraction), left), d, row + i);
@@ -79,7 +106,7 @@ void gauss_moments(const GaussRule& rule, std::span<const double> nodes, const d
   const std::span table = rule.weighted_legendre;
   // Two degrees at a time, so that linear elements read f once.
   for (unsigned k = 0; k <= moments.degree(); k += 2)
-    for_lanes(n_cells, [=](auto d, std::size_t i) HWY_ATTR {
+    for_lanes_overlapping(n_cells, [=](auto d, std::size_t i) HWY_ATTR {
       auto even = hn::Zero(d);
       auto odd = hn::Zero(d);
       for (std::size_t q = 0; q < table.size(); ++q) {
@@ -105,54 +132,63 @@ constexpr auto power_means = [] {
   return means;
 }();
 
-/// Re-expands the polynomial about each cell's centre, where its moments are sums of its terms.
+/// Re-expands the polynomial about the centres of the cells from i on, where their moments are sums
+/// of its first `Kept` terms.
+template <std::size_t Kept, std::size_t Terms, class D>
+HWY_INLINE void store_moments(D d, const std::array<double, Terms>& coefficients, hn::Vec<D> mid,
+                              hn::Vec<D> half, hn::Vec<D> width, Moments moments, std::size_t i) {
+  hn::Vec<D> term[Terms];
+  for (std::size_t j = 0; j < Terms; ++j) term[j] = hn::Set(d, coefficients[j]);
+  auto power = width;
+#pragma GCC unroll 10
+  for (std::size_t j = 0; j < Kept; ++j) {
+#pragma GCC unroll 16
+    for (std::size_t k = Terms - 1; k > j; --k) term[k - 1] = hn::MulAdd(term[k], mid, term[k - 1]);
+    term[j] = hn::Mul(term[j], power);
+    power = hn::Mul(power, half);
+  }
+
+  for (unsigned k = 0; k <= moments.degree(); k += 2) {
+    auto even = hn::Zero(d);
+    auto odd = hn::Zero(d);
+    for (std::size_t j = Kept; j > 0; j -= 2) {
+      even = hn::MulAdd(term[j - 2], hn::Set(d, power_means[j - 2][k]), even);
+      odd = hn::MulAdd(term[j - 1], hn::Set(d, power_means[j - 1][k + 1]), odd);
+    }
+    hn::StoreU(even, d, &moments(i, k));
+    if (k < moments.degree()) hn::StoreU(odd, d, &moments(i, k + 1));
+  }
+}
+
 template <std::size_t Terms>
-void moments_of_terms(std::span<const double> coefficients, double origin, double unit,
-                      std::span<const double> nodes, Moments moments) {
+void moments_of_terms(const LocalPolynomial& polynomial, std::span<const double> nodes,
+                      Moments moments) {
   std::array<double, Terms> padded{};
-  std::copy(coefficients.begin(), coefficients.end(), padded.begin());
-  const double per_unit = 1 / unit;
-  for_lanes(moments.n_cells(), [=](auto d, std::size_t i) HWY_ATTR {
+  std::copy(polynomial.coefficients.begin(), polynomial.coefficients.end(), padded.begin());
+  const double per_unit = 1 / polynomial.unit;
+  const double origin = polynomial.origin;
+  const double cubic_reach = polynomial.cubic_reach;
+  for_lanes_overlapping(moments.n_cells(), [=](auto d, std::size_t i) HWY_ATTR {
     const auto left = hn::LoadU(d, &nodes[i]);
     const auto width = hn::Sub(hn::LoadU(d, &nodes[i + 1]), left);
     const auto half = hn::Mul(width, hn::Set(d, 0.5 * per_unit));
     const auto mid = hn::MulAdd(hn::Sub(left, hn::Set(d, origin)), hn::Set(d, per_unit), half);
-
-    hn::Vec<decltype(d)> term[Terms];
-    for (std::size_t j = 0; j < Terms; ++j) term[j] = hn::Set(d, padded[j]);
-    auto power = width;
-#pragma GCC unroll 10
-    for (std::size_t j = 0; j < Terms; ++j) {
-#pragma GCC unroll 10
-      for (std::size_t k = Terms - 1; k > j; --k)
-        term[k - 1] = hn::MulAdd(term[k], mid, term[k - 1]);
-      term[j] = hn::Mul(term[j], power);
-      power = hn::Mul(power, half);
-    }
-
-    for (unsigned k = 0; k <= moments.degree(); k += 2) {
-      auto even = hn::Zero(d);
-      auto odd = hn::Zero(d);
-      for (std::size_t j = Terms; j > 0; j -= 2) {
-        even = hn::MulAdd(term[j - 2], hn::Set(d, power_means[j - 2][k]), even);
-        odd = hn::MulAdd(term[j - 1], hn::Set(d, power_means[j - 1][k + 1]), odd);
-      }
-      hn::StoreU(even, d, &moments(i, k));
-      if (k < moments.degree()) hn::StoreU(odd, d, &moments(i, k + 1));
-    }
+    if (Terms == 4 || hn::AllTrue(d, hn::Lt(half, hn::Set(d, cubic_reach))))
+      return store_moments<4>(d, padded, mid, half, width, moments, i);
+    store_moments<Terms>(d, padded, mid, half, width, moments, i);
   });
 }
 
-void polynomial_moments(std::span<const double> coefficients, double origin, double unit,
-                        std::span<const double> nodes, Moments moments) {
-  const std::size_t terms = coefficients.size();
+void polynomial_moments(const LocalPolynomial& polynomial, std::span<const double> nodes,
+                        Moments moments) {
+  const std::size_t terms = polynomial.coefficients.size();
   const auto kernel = terms <= 4    ? moments_of_terms<4>
                       : terms <= 6  ? moments_of_terms<6>
                       : terms <= 8  ? moments_of_terms<8>
                       : terms <= 10 ? moments_of_terms<10>
                       : terms <= 16 ? moments_of_terms<16>
                                     : moments_of_terms<max_polynomial_terms>;
-  kernel(coefficients, origin, unit, nodes, moments);
+  kernel(polynomial, nodes, moments);
 }
 
 }  // namespace primitiva::simd::HWY_NAMESPACE
@@ -165,6 +201,7 @@ HWY_EXPORT(ascends);
 HWY_EXPORT(all_finite);
 HWY_EXPORT(combine_rows);
 HWY_EXPORT(evaluate_polynomial);
+HWY_EXPORT(shift_polynomial);
 HWY_EXPORT(gauss_points);
 HWY_EXPORT(gauss_moments);
 HWY_EXPORT(polynomial_moments);
@@ -184,6 +221,10 @@ void evaluate_polynomial(std::span<const double> coefficients, std::span<const d
   HWY_DYNAMIC_DISPATCH(evaluate_polynomial)(coefficients, t, values);
 }
 
+void shift_polynomial(std::span<const double> coefficients, double t, std::span<double> shifted) {
+  HWY_DYNAMIC_DISPATCH(shift_polynomial)(coefficients, t, shifted);
+}
+
 void gauss_points(const internal::GaussRule& rule, std::span<const double> nodes, double* x) {
   HWY_DYNAMIC_DISPATCH(gauss_points)(rule, nodes, x);
 }
@@ -193,9 +234,9 @@ void gauss_moments(const internal::GaussRule& rule, std::span<const double> node
   HWY_DYNAMIC_DISPATCH(gauss_moments)(rule, nodes, f, moments);
 }
 
-void polynomial_moments(std::span<const double> coefficients, double origin, double unit,
-                        std::span<const double> nodes, Moments moments) {
-  HWY_DYNAMIC_DISPATCH(polynomial_moments)(coefficients, origin, unit, nodes, moments);
+void polynomial_moments(const LocalPolynomial& polynomial, std::span<const double> nodes,
+                        Moments moments) {
+  HWY_DYNAMIC_DISPATCH(polynomial_moments)(polynomial, nodes, moments);
 }
 
 }  // namespace primitiva::simd

@@ -28,8 +28,20 @@ void gauss_moments(const internal::GaussRule& rule, std::span<const double> node
 
 inline constexpr std::size_t max_polynomial_terms = 32;
 
-/// The exact moments of Σ_k coefficients[k] ((x − origin) / unit)^k.
-void polynomial_moments(std::span<const double> coefficients, double origin, double unit,
-                        std::span<const double> nodes, Moments moments);
+/// The Taylor coefficients of the polynomial about t.
+void shift_polynomial(std::span<const double> coefficients, double t, std::span<double> shifted);
+
+/// Σ_k coefficients[k] ((x − origin) / unit)^k.
+struct LocalPolynomial {
+  std::span<const double> coefficients;
+  double origin = 0;
+  double unit = 1;
+  double cubic_reach =
+      0;  ///< Within this many units of any cell's centre, it is a cubic to round-off.
+};
+
+/// Its moments, to round-off.
+void polynomial_moments(const LocalPolynomial& polynomial, std::span<const double> nodes,
+                        Moments moments);
 
 }  // namespace primitiva::simd

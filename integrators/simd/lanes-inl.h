@@ -8,6 +8,8 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
+
 HWY_BEFORE_NAMESPACE();
 namespace primitiva::simd::HWY_NAMESPACE {
 
@@ -21,6 +23,15 @@ HWY_INLINE void for_lanes(std::size_t n, const Body& body) {
   std::size_t i = 0;
   for (; i + lanes <= n; i += lanes) body(whole, i);
   for (; i < n; ++i) body(hn::CappedTag<double, 1>(), i);
+}
+
+/// The same for a body that may run twice on a lane: the last vector overlaps the one before it.
+template <class Body>
+HWY_INLINE void for_lanes_overlapping(std::size_t n, const Body& body) {
+  const hn::ScalableTag<double> whole;
+  const std::size_t lanes = hn::Lanes(whole);
+  if (n < lanes) return for_lanes(n, body);
+  for (std::size_t i = 0; i < n; i += lanes) body(whole, std::min(i, n - lanes));
 }
 
 }  // namespace primitiva::simd::HWY_NAMESPACE

@@ -7,12 +7,14 @@ void primitiva::fuzz::feed(const std::string& input) {
   // A new checksum lets changed content get past the envelope.
   std::string text = input;
   const auto is_shallow = [](int depth, auto /*event*/, auto& /*value*/) { return depth < 10; };
-  if (auto content = nlohmann::json::parse(input, is_shallow, false); content.is_object() && content.erase("checksum") > 0)
+  if (auto content = nlohmann::json::parse(input, is_shallow, false);
+      content.is_object() && content.erase("checksum") > 0)
     text = internal::seal(content);
 
   const internal::Model model = internal::parse_model(text);
-  const Family family = std::holds_alternative<Family>(model) ? std::get<Family>(model)
-                                                              : Family(internal::as_family(std::get<Antiderivative>(model)));
+  const Family family = std::holds_alternative<Family>(model)
+                            ? std::get<Family>(model)
+                            : Family(internal::as_family(std::get<Antiderivative>(model)));
   std::vector<double> p;
   for (const Parameter& parameter : family.parameters()) p.push_back(parameter.range.hi);
   family(family.domain().hi, p);

@@ -6,7 +6,9 @@
 void primitiva::fuzz::feed(const std::string& input) {
   if (input.starts_with('N')) internal::parse_table(input, {{"x", "a"}, false, true});
   if (input.starts_with('#')) internal::parse_table(input, {{"1"}, true});
-  const internal::Data data = internal::order_samples(internal::parse_table(input, {{"1", "2"}, true}));
+  const internal::Data data =
+      internal::order_samples(internal::parse_table(input, {{"1", "2"}, true}));
   expect(data.x.size() == data.f.size() && simd::ascends(data.x) && simd::all_finite(data.f));
-  expect(internal::Curve(data.x, data.f).expansion().domain() == Interval{data.x.front(), data.x.back()});
+  expect(internal::Curve(data.x, data.f).expansion().domain() ==
+         Interval{data.x.front(), data.x.back()});
 }
