@@ -70,7 +70,7 @@ void parallel_for(std::size_t count, unsigned threads,
     std::vector<std::jthread> helpers;
     try {
       while (helpers.size() + 1 < n_threads) helpers.emplace_back(drain);
-    } catch (const std::system_error&) {
+    } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch)
       // The system has no more threads to give; those that started do all the work.
     }
     drain();

@@ -29,7 +29,7 @@ public:
     // A tail of round-off would only lengthen the local expansions.
     double largest = 0;
     for (const double term : series) largest = std::max(largest, std::abs(term));
-    for (std::size_t k = n_piece_weights; k-- > 1 && std::abs(series[k]) < epsilon * largest;)
+    for (std::size_t k = n_piece_weights - 1; k > 0 && std::abs(series[k]) < epsilon * largest; --k)
       series[k] = 0;
     return series;
   }
@@ -56,6 +56,7 @@ const PieceFitter& chebyshev_fitter() {
 
 Expansion expansion_of(const Patch& patch) {
   std::vector<Segment> segments;
+  segments.reserve(patch.pieces.size() + patch.caps.size());
   for (const FittedPiece& piece : patch.pieces)
     segments.push_back({piece.range, piece.polynomial, piece.error, std::nullopt});
   return {std::move(segments), patch.caps};
@@ -70,6 +71,7 @@ std::vector<double> find_landmarks(const Integrand& f, Interval domain, const ch
   const PartitionOptions options{.tolerance = 1e-11, .goal = Goal::landmarks, .name = name};
   const Patch patch = partition(f, domain, chebyshev_fitter(), options).patch;
   std::vector<double> points;
+  points.reserve(patch.pieces.size() + patch.caps.size());
   for (const FittedPiece& piece : patch.pieces) points.push_back(piece.range.lo);
   for (const Cap& cap : patch.caps) points.push_back(cap.range.lo);
   std::ranges::sort(points);

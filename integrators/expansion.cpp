@@ -19,8 +19,11 @@ constexpr std::size_t min_run_cells = 64;
 std::size_t terms_needed(const Polynomial& taylor, double radius, double negligible) {
   std::size_t count = 1;
   double power = 1;
-  for (std::size_t j = 0; j < n_terms && power > epsilon * epsilon; ++j, power *= radius)
+  for (std::size_t j = 0; j < n_terms; ++j) {
     if (std::abs(taylor[j]) * power > negligible) count = j + 1;
+    power *= radius;
+    if (power < epsilon * epsilon) break;
+  }
   return count;
 }
 

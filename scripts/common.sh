@@ -7,7 +7,8 @@ build_packages=(g++ cmake ninja-build lld libdeal.ii-dev libtorch-dev libopenbla
   libboost-program-options-dev libhwy-dev libfmt-dev nlohmann-json3-dev gnuplot-nox)
 test_packages=(libgtest-dev libgsl-dev openmpi-bin python3-numpy python3-torch)
 peer_packages=(libgsl-dev libbenchmark-dev python3-scipy)
-lint_packages=(git clang-format clang-tidy shellcheck flake8 mypy python3-scipy)
+# Unlike the default clang-tidy, this one skips system headers, and takes a third of the time.
+lint_packages=(git clang-format clang-tidy-22 shellcheck flake8 mypy python3-scipy)
 
 # Installs those of the Debian packages that are missing. Elsewhere it lists them and goes on.
 install_missing() {

@@ -66,9 +66,9 @@ class Exports(ProgramTest):
         self.assertIn("Estimated error", module.info)
         x, q, a = (torch.tensor(value, dtype=torch.float64, requires_grad=True)
                    for value in ([0.8, math.inf], [1.0, 1.0], [1.5, 1.5]))
-        module(x, q, a).sum().backward()
-        self.assert_close(x.grad.tolist(), [0.8 * math.exp(-1.2), 0], 1e-4)
-        self.assertAlmostEqual(a.grad[1].item(), -2 / 1.5**3, delta=1e-3)
+        by_x, by_a = torch.autograd.grad(module(x, q, a).sum(), [x, a])
+        self.assert_close(by_x.tolist(), [0.8 * math.exp(-1.2), 0], 1e-4)
+        self.assertAlmostEqual(by_a[1].item(), -2 / 1.5**3, delta=1e-3)
 
     def test_names_and_descriptions_stay_text(self):
         self.reply("fit --domain 0:1 --param lambda=1:2 --param int=0:1 --param np=0:1",

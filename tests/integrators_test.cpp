@@ -98,6 +98,7 @@ TEST_P(EveryIntegrator, ServesSeveralThreadsAtOnce) {
   std::array<double, 4> errors{};
   {
     std::vector<std::jthread> threads;
+    threads.reserve(errors.size());
     for (std::size_t i = 0; i < errors.size(); ++i)
       threads.emplace_back([&, i] {
         errors.at(i) = worst_error(*integrator, even_steps({0, 1}, 5000 + 999 * i), 2);

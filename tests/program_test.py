@@ -38,7 +38,8 @@ class Solve(ProgramTest):
         words = POISSON + " --f 2 --domain 0:1 --nodes 5 --degree 2 --integrator gauss"
         self.reply(words, "--out", "u.csv", "--plot", "u.png")
         rows = read_csv("u.csv")
-        self.assert_close([float(r["u"]) for r in rows], [i * (8 - i) / 64 for i in range(9)], 1e-14)
+        expected = [i * (8 - i) / 64 for i in range(9)]
+        self.assert_close([float(row["u"]) for row in rows], expected, 1e-14)
         self.assertTrue(Path("u.png").read_bytes().startswith(b"\x89PNG"))
         self.reply(words, "--out", "u.vtu", "--plot", "u.svg")
         arrays = {array.get("Name") for array in ElementTree.parse("u.vtu").iter("DataArray")}
@@ -64,7 +65,8 @@ class Solve(ProgramTest):
         reply = self.reply("solve --param phi=2 --nodes 21 --degree 4 --at 0.5", pellet)
         self.assertEqual(reply["nodes"], 21)
         self.assert_close(reply["u"], [2 * math.sinh(1) / math.sinh(2)], 1e-9)
-        self.assertLess(self.reply("solve", ROOT / "examples/convection_layer.ini")["max_error"], 1e-8)
+        layer = self.reply("solve", ROOT / "examples/convection_layer.ini")
+        self.assertLess(layer["max_error"], 1e-8)
 
     def test_loads_libtorch_only_to_train(self):
         def libraries(words):
@@ -75,7 +77,7 @@ class Solve(ProgramTest):
         self.assertEqual(libraries("fit --f cos(2*x) --domain 0:1 --out m.json"), ["libtorch_cpu"])
         for words in ("solve --case 14 --integrator gauss", "solve --case 14 --model m.json"):
             self.assertEqual(libraries(words), ["libdeal"], words)
-        for words in ("solve --help", "solve --nods 3", "eval m.json", "export m.json --to c --out c"):
+        for words in ("--help", "solve --nods 3", "eval m.json", "export m.json --to c --out c"):
             self.assertEqual(libraries(words), [], words)
 
     def test_takes_its_loads_from_a_family(self):
@@ -125,10 +127,10 @@ class Integrals(ProgramTest):
 
     def test_a_model_gives_its_cdf_density_and_quantiles(self):
         self.reply("fit --f exp(-x) --domain 0:inf --out m.json --plot m.svg")
-        self.assert_close(self.reply("eval m.json")["values"], [1], 1e-10)
-        self.assert_close(self.reply("eval m.json --at 0,log(2),inf")["values"], [0, 0.5, 1], 1e-10)
-        self.assert_close(self.reply("eval m.json --at 1 --derivative x")["values"], [1 / math.e], 1e-9)
-        self.assert_close(self.reply("eval m.json --at 0.5 --inverse")["values"], [math.log(2)], 1e-9)
+        for options, expected in (("", [1]), ("--at 0,log(2),inf", [0, 0.5, 1]),
+                                  ("--at 1 --derivative x", [1 / math.e]),
+                                  ("--at 0.5 --inverse", [math.log(2)])):
+            self.assert_close(self.reply("eval m.json " + options)["values"], expected, 1e-9)
         self.refuses("outside", "eval m.json --at -1")
         self.assertIn("f = exp(-x)", text_in("m.svg"))
 

@@ -32,7 +32,7 @@ Arguments with_case(Arguments arguments) {
 }
 
 /// Returns the range that the source covers, if it has one of its own.
-std::optional<Interval> read_source_term(const Arguments& arguments, FitOptions options,
+std::optional<Interval> read_source_term(const Arguments& arguments, const FitOptions& options,
                                          Posed& posed, Reply& reply) {
   bench::Source& source = posed.source;
   if (const auto path = arguments.path("model")) {

@@ -25,7 +25,7 @@ std::string escaped(std::string_view text) {
 
 std::string number(double value) {
   if (std::isinf(value)) return value < 0 ? "-\\infty" : "\\infty";
-  const std::string text = fmt::format("{}", value);
+  std::string text = fmt::format("{}", value);
   const std::size_t e = text.find('e');
   if (e == std::string::npos) return text;
   return fmt::format("{} \\cdot 10^{{{}}}", text.substr(0, e), std::stoi(text.substr(e + 1)));

@@ -53,7 +53,8 @@ void check(const FamilyWeights& weights) {
   for (std::size_t j = 0; j < weights.axes.size(); ++j) {
     check_axis(weights.axes[j], weights.parameters[j].range, weights.n_units());
     n_rows *= weights.axes[j].n_modes;
-    require(n_rows <= max_core_size / weights.n_modes, "its core is too large");
+    require(n_rows <= max_core_size && n_rows * weights.n_modes <= max_core_size,
+            "its core is too large");
   }
   require(weights.core.size() == n_rows, "its core does not match its axes");
   for (const auto& row : weights.core)

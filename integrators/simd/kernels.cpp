@@ -13,6 +13,7 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace primitiva::simd::HWY_NAMESPACE {
+namespace {
 
 using internal::GaussRule;
 
@@ -191,6 +192,7 @@ void polynomial_moments(const LocalPolynomial& polynomial, std::span<const doubl
   kernel(polynomial, nodes, moments);
 }
 
+}  // namespace
 }  // namespace primitiva::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -13,6 +13,7 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace primitiva::simd::HWY_NAMESPACE {
+namespace {
 
 /// Highway's functions give nonsense outside [lo, hi], so those lanes go to the standard library.
 template <class Fast>
@@ -79,6 +80,7 @@ void apply_arithmetic(Arithmetic operation, Operand a, Operand b, double* out, s
   }
 }
 
+}  // namespace
 }  // namespace primitiva::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

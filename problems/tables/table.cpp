@@ -7,6 +7,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <deque>
 
 #include "problems/tables/fields.h"
 #include "problems/text.h"
@@ -119,33 +120,34 @@ public:
       doubtful = like_row ? fields_ : Fields();
       doubtful_line = line_;
       if (headers_.size() == max_title_lines) break;
-      headers_.push_back(fields_);
+      headers_.push_front(fields_);
     }
     throw Error(fmt::format("no row of numbers was found in {} lines", line_));
   }
 
   /// The last line before the rows that has one field for each of theirs, give or take one.
   Fields header() const {
-    for (auto fields = headers_.rbegin(); fields != headers_.rend(); ++fields)
-      if (fields->size() + 1 >= fields_.size() &&
-          fields->size() >= std::min<std::size_t>(2, fields_.size()))
-        return *fields;
+    for (const Fields& fields : headers_)
+      if (fields.size() + 1 >= fields_.size() &&
+          fields.size() >= std::min<std::size_t>(2, fields_.size()))
+        return fields;
     return {};
   }
 
   Table read(const Selection& selection) {
     find_first_row(selection);
     std::vector<std::optional<std::size_t>> indices;
+    indices.reserve(selection.columns.size());
     for (const std::string& column : selection.columns)
       indices.push_back(index_of(column, selection.may_lack_names));
     if (selection.is_default) check_for_row_numbers(indices.size());
 
     Table table{std::vector<std::vector<double>>(indices.size()), {}};
     std::vector<Marks> marks(indices.size());
-    const std::size_t n_named = headers_.empty() ? 0 : headers_.back().size();
+    const std::size_t n_named = headers_.empty() ? 0 : headers_.front().size();
     const std::size_t width = n_named > 1 && n_named < fields_.size() ? n_named : fields_.size();
     do {
-      if (!headers_.empty() && fields_ == headers_.back()) continue;  // Joined files repeat it.
+      if (!headers_.empty() && fields_ == headers_.front()) continue;  // Joined files repeat it.
       if (table.lines.size() == max_table_rows)
         fail(line_, fmt::format("the limit is {} rows", max_table_rows));
       check_width(width);
@@ -182,12 +184,12 @@ private:
 
   std::optional<std::size_t> find_name(const std::string& name) const {
     for (const bool exactly : {true, false})
-      for (auto fields = headers_.rbegin(); fields != headers_.rend(); ++fields) {
-        const auto found = std::ranges::find_if(*fields, [&](std::string_view field) {
+      for (const Fields& fields : headers_) {
+        const auto found = std::ranges::find_if(fields, [&](std::string_view field) {
           return exactly ? field == name : lower_case(field) == lower_case(name);
         });
-        if (found == fields->end()) continue;
-        return static_cast<std::size_t>(found - fields->begin()) + (has_row_names(*fields) ? 1 : 0);
+        if (found == fields.end()) continue;
+        return static_cast<std::size_t>(found - fields.begin()) + (has_row_names(fields) ? 1 : 0);
       }
     return std::nullopt;
   }
@@ -238,7 +240,7 @@ private:
   char separator_;
   std::size_t line_ = 0;
   Fields fields_;
-  std::vector<Fields> headers_;
+  std::deque<Fields> headers_;  ///< The nearest to the rows first.
 };
 
 }  // namespace

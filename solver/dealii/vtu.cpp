@@ -11,13 +11,12 @@
 namespace primitiva::internal {
 
 void write_vtu(const Profile& profile, std::ostream& stream) {
-  // Measured: what a triangulation and its patches take for each cell, in doubles.
+  // Roughly what a triangulation and its patches take for each cell, in doubles.
   constexpr double doubles_per_cell = 80;
   check_memory(doubles_per_cell * static_cast<double>(profile.x.size()));
 
-  std::vector<dealii::Point<1>> vertices;
+  const std::vector<dealii::Point<1>> vertices(profile.x.begin(), profile.x.end());
   std::vector<dealii::CellData<1>> cells(profile.x.size() - 1);
-  for (const double x : profile.x) vertices.emplace_back(x);
   for (unsigned i = 0; i < cells.size(); ++i) cells[i].vertices = {i, i + 1};
   dealii::Triangulation<1> triangulation;
   triangulation.create_triangulation(vertices, cells, {});

@@ -36,8 +36,8 @@ void check_parameters(const std::vector<Parameter>& parameters) {
 }
 
 std::vector<Point> first_points(Members& members) {
-  std::vector<Point> points;
-  for (std::size_t i = 0; i < n_random_surveys; ++i) points.push_back(members.draw());
+  std::vector<Point> points(n_random_surveys);
+  for (Point& point : points) point = members.draw();
   std::ranges::copy(members.corners(), std::back_inserter(points));
   return points;
 }

@@ -113,6 +113,7 @@ private:
     const std::size_t n_x = x_axis_.n_modes();
     const std::size_t n_lines = n_axes == 1 ? 1 : std::clamp<std::size_t>(1500 / n_x, 8, 128);
     std::vector<Point> lines;
+    lines.reserve(n_lines);
     for (std::size_t i = 0; i < n_lines; ++i)  // The last to be surveyed were fitted worst.
       lines.push_back(i % 2 == 0 && i / 2 < surveyed_.size()
                           ? surveyed_[surveyed_.size() - 1 - i / 2].point
@@ -192,16 +193,16 @@ private:
     std::size_t slab = core.size();
     for (const Skeleton& skeleton : skeletons) {
       const std::size_t rank = skeleton.rows.size();
+      const std::size_t slice = slab / std::max<std::size_t>(rank, 1);
       std::vector<double> next(core.size());
       std::vector<double> factors(rank);
       for (std::size_t r = 0; r < rank; ++r) {
         for (std::size_t i = 0; i < rank; ++i) factors[i] = skeleton.to_modes(i, r);
         for (std::size_t first = 0; first < core.size(); first += slab)
-          simd::combine_rows(&core[first], factors,
-                             {&next[first + r * (slab / rank)], slab / rank});
+          simd::combine_rows(&core[first], factors, {&next[first + r * slice], slice});
       }
       core = std::move(next);
-      slab /= rank;
+      slab = slice;
     }
     return core;
   }
