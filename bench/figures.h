@@ -15,7 +15,7 @@ struct Series {
   enum class Style { line, dashes, points, line_and_points };
 
   std::string label;
-  std::vector<double> x;
+  std::vector<double> x;  ///< Ascending, and not empty.
   std::vector<double> y;
   Style style = Style::line;
 };
@@ -24,6 +24,7 @@ struct Marker {
   double x = 0;
   double y = 0;
   std::string label;
+  bool to_the_left = false;  ///< Where the label stands.
 };
 
 /// z[i · x.size() + j] belongs to y[i] and x[j].

@@ -39,7 +39,7 @@ Panel curves(const Sweep& sweep, bool whole, const std::string& subject) {
     if (const auto nodes = whole ? entry.measured_whole : entry.measured)
       panel.markers.push_back(
           {*nodes, height_at(panel.series.front(), *nodes),
-           fmt::format("{} nodes against {}", format_count(nodes, ""), name_of(entry.against))});
+           fmt::format("{}: {}", name_of(entry.against), format_count(nodes, ""))});
   return panel;
 }
 

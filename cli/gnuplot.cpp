@@ -16,8 +16,8 @@ using bench::Panel;
 using bench::Series;
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers.
-constexpr std::array colours{"#0072B2", "#56B4E9", "#D55E00", "#E69F00",
-                             "#009E73", "#CC79A7", "#000000"};
+constexpr std::array colours{"#0072B2", "#D55E00", "#009E73", "#E69F00",
+                             "#CC79A7", "#56B4E9", "#000000"};
 constexpr std::array point_shapes{7, 6, 5, 4, 9, 11, 13};
 
 /// In single quotes gnuplot expands nothing; what could end them, or the line, is replaced.
@@ -61,8 +61,11 @@ std::string map_commands(const bench::Map& map) {
 std::string series_commands(const Panel& panel) {
   std::vector<std::string> parts;
   std::string data;
+  // With the points that cannot be drawn, so that panels of one range line up.
+  Interval range = {panel.series.front().x.front(), panel.series.front().x.front()};
   for (std::size_t s = 0; s < panel.series.size(); ++s) {
     const Series& series = panel.series[s];
+    range = {std::min(range.lo, series.x.front()), std::max(range.hi, series.x.back())};
     std::string rows;
     for (std::size_t i = 0; i < series.x.size(); ++i)
       if (std::isfinite(series.y[i]) && (series.y[i] > 0 || !panel.log_y))
@@ -74,12 +77,16 @@ std::string series_commands(const Panel& panel) {
   if (parts.empty())
     return "unset logscale\nunset ytics\nset label 'nothing but 0' at graph 0.5, 0.6 center\nplot "
            "[0:1] [-1:1] 0 notitle\n";
-  return fmt::format("set autoscale xfix\nplot {}\n{}", fmt::join(parts, ", "), data);
+  return fmt::format(
+      "plot {}{}\n{}",
+      range.lo < range.hi ? fmt::format("[{:.17e}:{:.17e}] ", range.lo, range.hi) : "",
+      fmt::join(parts, ", "), data);
 }
 
 std::string panel_commands(const Panel& panel) {
   std::string text = fmt::format(
-      "reset\nset grid linecolor '#cccccc'\nset key left top Left reverse\nset lmargin 13\nset "
+      "reset\nset grid linecolor '#cccccc'\nset key left top Left reverse opaque\nset lmargin "
+      "13\nset "
       "rmargin {}\n"
       "set title {}\nset xlabel {}\nset ylabel {}\n",
       panel.map ? 8 : 5, quoted(panel.title), quoted(panel.x_label), quoted(panel.y_label));
@@ -88,8 +95,9 @@ std::string panel_commands(const Panel& panel) {
   for (const bench::Marker& marker : panel.markers)
     text += fmt::format(
         "set label {} at {}, {} front point pointtype 6 pointsize 2 linewidth 2 linecolor 'black' "
-        "offset 0.6, -0.9\n",
-        quoted(marker.label), marker.x, marker.y);
+        "offset {}, -1.6 {}\n",
+        quoted(marker.label), marker.x, marker.y, marker.to_the_left ? -1 : 1,
+        marker.to_the_left ? "right" : "left");
   return text + (panel.map ? map_commands(*panel.map) : series_commands(panel));
 }
 

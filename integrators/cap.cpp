@@ -22,6 +22,7 @@ double cap_integral(const Cap& cap, double x) {
 }
 
 double cap_density(const Cap& cap, double x) {
+  if (cap.exponent >= abrupt) return not_a_number;
   if (cap.mass == 0) return 0;
   const bool tail = std::isinf(singular_end(cap));
   const double length = tail ? std::abs(regular_end(cap)) : cap.range.width();

@@ -139,6 +139,12 @@ TEST(Antiderivative, GivesFBackAndTheQuantilesOfACdf) {
   EXPECT_TRUE(refuses([&] { return cdf.inverse(std::vector{1.1}); }, "never takes"));
 }
 
+TEST(Antiderivative, DoesNotMakeUpFInsideAnEndlessOscillation) {
+  const Antiderivative model = fit(parse_formula("sin(1/x)"), {0, 1}, {.tolerance = 1e-5}).model;
+  EXPECT_NEAR(model.derivative(0.5), std::sin(2), 1e-5);
+  EXPECT_TRUE(std::isnan(model.derivative(1e-6)));
+}
+
 TEST(Antiderivative, RefusesWhatItCannotAnswer) {
   const Antiderivative model = fit(parse_formula("cos(x)"), {0, 3}).model;
   EXPECT_NEAR(model(3), std::sin(3), 1e-13);

@@ -106,7 +106,7 @@ Exhibit ramanujan(const internal::IntegralCase& ellipse, const std::vector<Compa
 }
 
 Plot learning_curves(const Integrand& f, Interval domain, const PaperOptions& options) {
-  constexpr unsigned fixed_epochs = 1000;
+  constexpr unsigned fixed_epochs = 500;
   const Antiderivative truth = fit(f, domain).model;
   const auto curve = [&](const char* label, unsigned PaperRecipe::*varied,
                          const std::vector<unsigned>& counts) {
@@ -129,7 +129,7 @@ Plot learning_curves(const Integrand& f, Interval domain, const PaperOptions& op
                  .log_y = true,
                  .series = {series}};
   };
-  Plot plot{curve("epochs", &PaperRecipe::epochs, {30, 100, 300, 1000, 3000}),
+  Plot plot{curve("epochs", &PaperRecipe::epochs, {20, 60, 200, 600, 2000}),
             curve("training points", &PaperRecipe::points, {3, 6, 12, 30, 100})};
   plot[0].title = fmt::format("The paper's recipe on {} points", options.network.points);
   plot[1].title = fmt::format("The paper's recipe for {} epochs", fixed_epochs);

@@ -100,7 +100,8 @@ bench::Plot run_studies() {
               return n_critical(cheap, method, static_cast<unsigned>(degrees[i]), 1);
             })};
   for (std::size_t i = 0; i < sources.size(); ++i)
-    plot[0].markers.push_back({costs[i], plot[0].series[0].y[i], sources[i].name});
+    plot[0].markers.push_back(
+        {costs[i], plot[0].series[0].y[i], sources[i].name, i + 1 == sources.size()});
   return plot;
 }
 

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "cli/catalogue.h"
 #include "cli/commands/inputs.h"
 #include "cli/gnuplot.h"
@@ -179,6 +181,11 @@ void eval_command(const Arguments& arguments, Reply& reply) {
   if (arguments.flag("inverse")) results = invert(evaluator, points, reply);
   for (std::size_t row = results.size(); row < points.size(); ++row)
     results.push_back(evaluator.value(points.columns[0][row], points.parameters_at(row), by));
+
+  if (std::ranges::any_of(results, [](double value) { return std::isnan(value); }))
+    reply.shortfall =
+        "f oscillates without end at one of the points, and the model holds only its integral "
+        "there";
 
   if (out) write_rows(*out, points, results, arguments.flag("inverse"));
   reply.data["values"] = results;

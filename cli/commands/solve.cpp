@@ -42,12 +42,12 @@ bench::Plot solution_plot(const Solution& solution, const std::optional<Integran
   const std::size_t n_cells = solution.mesh().n_cells();
   bench::Series u{
       exact ? "computed" : "", bench::even_steps(solution.mesh().domain(), max_shown), {}};
-  bench::Series widths{.style = bench::Series::Style::points};
+  bench::Series widths;
   for (std::size_t i = 0; i < n_cells; i += 1 + n_cells / max_shown) {
     const Interval cell{nodes[i], nodes[i + 1]};
     std::ranges::copy(bench::even_steps(cell, solution.degree() + 1), std::back_inserter(u.x));
-    widths.x.push_back(internal::centre(cell));
-    widths.y.push_back(cell.width());
+    widths.x.insert(widths.x.end(), {cell.lo, cell.hi});
+    widths.y.insert(widths.y.end(), 2, cell.width());
   }
   std::ranges::sort(u.x);
   std::ranges::transform(u.x, std::back_inserter(u.y), std::cref(solution));

@@ -2,6 +2,7 @@
 // by a window over the last level, the swing cancels to round-off, and what remains is a power law
 // that can be extrapolated.
 
+#include "integrators/cap.h"
 #include "integrators/legendre.h"
 #include "integrators/numerics.h"
 #include "integrators/partition/extrapolation.h"
@@ -18,8 +19,6 @@ constexpr double steepness = 12;
 /// With fewer pieces in a level, the window spans too few periods.
 constexpr std::size_t min_pieces_in_window = 12;
 constexpr std::size_t min_pieces_in_narrow_window = 40;
-/// A cap with this exponent jumps to the limit at once, which is the best guess for a swing.
-constexpr double abrupt = 1e15;
 
 /// One step into the end.
 struct Step {

@@ -22,7 +22,7 @@ public:
   double operator()(double x) const;
   /// N2(x). The domain must be finite.
   double n2(double x) const;
-  /// N1'(x), the fitted f.
+  /// N1'(x), the fitted f. It is NaN beyond the last piece of an endless oscillation.
   double derivative(double x) const;
   /// The x at which N1 takes each of `values`. Throws if f changes sign or a value is not taken.
   std::vector<double> inverse(std::span<const double> values) const;
