@@ -56,6 +56,8 @@ Options problem_options() {
 std::vector<Command> make_commands() {
   using enum Command::File;
   const Option plot{"plot", "FILE", "draw the result, as .svg or .png; needs gnuplot"};
+  const Option threads{"threads", "N",
+                       "for LibTorch, which gains only on large families (default 1)"};
   return {
       {"solve", "Solve alpha u'' + beta u' + gamma u = f on an interval.",
        "[PROBLEM.ini] [options]",
@@ -90,7 +92,8 @@ std::vector<Command> make_commands() {
        "(--f F --domain A:B | --data FILE) [options]", "--f \"exp(-x^2)\" --domain -inf:inf", none,
        join({source_options(),
              {{"param", "NAME=V", "a constant for the formulas; repeatable"},
-              {"tol", "T", "the error allowed, as a share of the integral of |f| (default 1e-10)"}},
+              {"tol", "T", "the error allowed, as a share of the integral of |f| (default 1e-10)"},
+              threads},
              recipe_options()}),
        integrate_command},
       {"fit", "Train an antiderivative, alone or over ranges of parameters, and save it.",
@@ -102,7 +105,8 @@ std::vector<Command> make_commands() {
               {"tol", "T", "as for integrate, at every x (default 1e-10; 1e-6 with parameters)"},
               {"budget", "SECONDS", "for training with parameters (default 60)"},
               {"out", "FILE", "the model to write"},
-              plot},
+              plot,
+              threads},
              recipe_options()}),
        fit_command},
       {"eval", "Evaluate a model: the integral from the left end of its domain to x.",
@@ -128,7 +132,8 @@ std::vector<Command> make_commands() {
        "--case 7", none,
        join({{{"case", "N", "only this case, from 1 to 15"},
               {"tol", "T", "hold every case to this in place of its own tolerance"},
-              {"out", "FOLDER", "write report.md and its plots there"}},
+              {"out", "FOLDER", "write report.md and its plots there"},
+              threads},
              recipe_options()}),
        nullptr}};
 }

@@ -17,6 +17,13 @@ Reply plain_reply(const char* key, const std::string& value, const std::string& 
   return {.data = {{key, value}}, .text = text};
 }
 
+/// LibTorch and OpenBLAS read this when they load. Most matrices here are too small for their
+/// threads, which would only delay the start.
+void set_library_threads(std::optional<std::size_t> count) {
+  for (const char* variable : {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"})
+    setenv(variable, std::to_string(count.value_or(1)).c_str(), count ? 1 : 0);
+}
+
 Reply run(std::vector<std::string> words, bool& as_json) {
   const bool wants_help = contains(words, "--help") || contains(words, "-h");
   if (as_json && words.front() == "--json")
@@ -37,6 +44,8 @@ Reply run(std::vector<std::string> words, bool& as_json) {
   if (wants_help) return plain_reply("help", help_text(command), help_text(command));
   const Arguments arguments = read_arguments(command, words);
   as_json = arguments.flag("json");
+  const bool has_loads = command.file == Command::File::problem;  // There, --threads is for those.
+  set_library_threads(has_loads ? std::nullopt : arguments.count("threads", 1, 1024));
   Run* const action = command.run != nullptr
                           ? command.run
                           : reinterpret_cast<Run*>(internal::load_symbol(
@@ -62,9 +71,6 @@ int run_and_print(const std::vector<std::string>& words) {
 }  // namespace primitiva::cli
 
 int main(int argc, char** argv) {
-  // The matrices here are too small for the libraries' own threads, which would only delay the
-  // start.
-  for (const char* variable : {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"}) setenv(variable, "1", 0);
   // A limit on the size of files then gives an error that can be reported.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
   return primitiva::cli::run_and_print({argv + 1, argv + argc});

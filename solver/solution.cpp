@@ -6,6 +6,7 @@
 #include "integrators/validity.h"
 #include "solver/dealii/vtu.h"
 #include "solver/field.h"
+#include "solver/memory.h"
 
 namespace primitiva {
 namespace {
@@ -53,6 +54,7 @@ double Solution::derivative(double x) const {
 }
 
 std::vector<double> Solution::nodal_values() const {
+  internal::check_memory(static_cast<double>(field_->n_cells()));
   std::vector<double> values(field_->n_cells() + 1);
   for (std::size_t i = 0; i < values.size(); ++i) values[i] = field_->at_node(i);
   return values;

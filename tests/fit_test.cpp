@@ -1,6 +1,7 @@
 #include <gsl/gsl_spline.h>
 #include <primitiva/fit.h>
 
+#include <boost/math/quadrature/tanh_sinh.hpp>
 #include <boost/math/special_functions/erf.hpp>
 
 #include "tests/support.h"
@@ -41,6 +42,23 @@ TEST(PaperRecipe, FollowsItsSeedAndMissesATightTolerance) {
   EXPECT_TRUE(train(1).model.weights() == train(1).model.weights());
   EXPECT_FALSE(train(1).model.weights() == train(2).model.weights());
   EXPECT_EQ(train(1).report.status, Status::inaccurate);
+}
+
+// `primitiva paper` holds the cases with elementary antiderivatives to the same.
+TEST(FastRecipe, HoldsAtEveryXInThePapersCases6And7) {
+  const Antiderivative dream = fit(parse_formula("x^-x"), {0, infinity}).model;
+  boost::math::quadrature::tanh_sinh<double> rule;
+  const auto by_quadrature = [&](double end) {
+    return rule.integrate([](double x) { return std::pow(x, -x); }, 0.0, end, 1e-14);
+  };
+  EXPECT_LT(largest_difference(dream, by_quadrature, even_steps({1e-3, 20}, 300)), 2e-12);
+
+  for (const double ratio : {7.0 / 8, 0.5, 0.2}) {
+    const Antiderivative arc =
+        fit(parse_formula("sqrt(1 - (1 - r^2)*sin(x)^2)", {{"r", ratio}}), {0, pi / 2}).model;
+    const auto elliptic = [&](double x) { return std::ellint_2(std::sqrt(1 - ratio * ratio), x); };
+    EXPECT_LT(largest_difference(arc, elliptic, even_steps({0, pi / 2}, 300)), 1e-12);
+  }
 }
 
 struct Known {

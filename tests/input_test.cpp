@@ -141,6 +141,8 @@ TEST(DataFiles, GiveColumnsByNameOrNumber) {
   EXPECT_EQ(data_from(text, {{"time", "speed"}}).f, (std::vector{5.0, 6.0}));
   EXPECT_EQ(data_from(text, {{"3", "2"}}).x, (std::vector{1.0, 2.0}));
   EXPECT_TRUE(refuses([&] { return data_from(text, {{"time", "mass"}}); }, "'mass'"));
+  EXPECT_TRUE(refuses([&] { return data_from("t,v\nn/a,1\n1,2\n2,3\n", {{"t", "v"}}); }, "line 2"));
+  EXPECT_TRUE(refuses([&] { return internal::parse_table("x\nn/a\n1\n2\n", {{"1"}}); }, "line 2"));
 }
 
 TEST(DataFiles, NameTheLineThatTheyCannotRead) {
@@ -149,6 +151,9 @@ TEST(DataFiles, NameTheLineThatTheyCannotRead) {
            {"0,1\n1,\n2,3\n", "line 2: column 2 has no value"},
            {"x,f\n0,NaN\n1,2\n2,3\n", "line 2: 'NaN'"},
            {"x,f\nO.1,1\n1,2\n2,3\n", "line 2: 'O.1'"},
+           {"x,f\n#DIV/0!,1\n1,2\n2,3\n", "line 2: '#DIV/0!'"},
+           {"0 1\n#N/A 2\n2 3\n", "line 2: '#N/A'"},
+           {"f,x\n5,1\n6,2\n", "--columns"},
            {"0,1\n1,2\ntotal,3\n", "line 3"},
            {"0,1\n1,2\n1,3\n", "line 3: x = 1 is also on line 2"},
            {"x,f\n0,5,1,5\n1,5,2,5\n", "line 2: it has 4 fields"},

@@ -1,6 +1,7 @@
 #include "problems/tables/fields.h"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cstdlib>
 #include <string>
@@ -13,9 +14,16 @@ namespace {
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
+/// What a spreadsheet writes in place of a number.
+bool is_error_cell(std::string_view text) {
+  return std::ranges::any_of(
+      std::array{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#ERROR!"},
+      [&](const char* error) { return text.starts_with(error); });
+}
+
 bool is_comment(std::string_view text) {
-  return text.starts_with('#') || text.starts_with('%') || text.starts_with('!') ||
-         text.starts_with("//");
+  return (text.starts_with('#') && !is_error_cell(text)) || text.starts_with('%') ||
+         text.starts_with('!') || text.starts_with("//") || text.starts_with("```");
 }
 
 /// Whether `digits` are groups of three after `mark`, with one to three before, as in 12,345,678.
@@ -67,11 +75,19 @@ void split_fields(std::string_view line, char separator, std::vector<std::string
     while (!line.empty() && is_space(line.front()) &&
            (line.front() != separator || separator == ' '))
       line.remove_prefix(1);
-    if (separator == ' ' && line.starts_with('#')) break;
+    if (separator == ' ' && line.starts_with('#') && !is_error_cell(line)) break;
     fields.push_back(take_field(line, separator));
     if (!line.empty()) line.remove_prefix(1);
   }
   while (!fields.empty() && fields.back().empty()) fields.pop_back();
+}
+
+bool is_spoilt_number(std::string_view field) {
+  const std::string lower = lower_case(field);
+  constexpr std::string_view wide_digits = "\xEF\xBC";
+  return is_error_cell(field) || std::ranges::any_of(field, is_digit) ||
+         field.starts_with(wide_digits) ||
+         std::ranges::count(std::array{"n/a", "na", "null", "none", "-", "?"}, lower) > 0;
 }
 
 std::optional<Number> parse_number(std::string_view field) {

@@ -23,6 +23,9 @@ struct Number {
   Mark mark = Mark::none;  ///< The decimal mark that it was read with.
 };
 
+/// Whether the field, which is no number, seems meant for one: "n/a", "#DIV/0!" or "about 3".
+bool is_spoilt_number(std::string_view field);
+
 /// Takes decimal points and commas, Fortran's exponents, and NaN and infinity.
 std::optional<Number> parse_number(std::string_view field);
 

@@ -107,22 +107,18 @@ public:
   /// Moves to the first row, taking the lines before it as titles and headers.
   void find_first_row(const Selection& selection) {
     std::size_t doubtful_line = 0;
-    Fields doubtful;
-    while (next()) {
+    while (next() && headers_.size() < max_title_lines) {
       if (starts_rows(selection)) {
-        if (doubtful.size() == fields_.size())
+        if (doubtful_line != 0 && headers_.front().size() == fields_.size())
           fail(doubtful_line,
                fmt::format("{} is not a number, yet the line looks like a row of data",
-                           quote(doubtful.front())));
+                           quote(*std::ranges::find_if_not(headers_.front(), is_number))));
         return;
       }
-      const bool like_row = fields_.size() > 1 && is_number(fields_[1]) && selection.is_default;
-      doubtful = like_row ? fields_ : Fields();
-      doubtful_line = line_;
-      if (headers_.size() == max_title_lines) break;
+      doubtful_line = looks_like_a_row(selection) ? line_ : 0;
       headers_.push_front(fields_);
     }
-    throw Error(fmt::format("no row of numbers was found in {} lines", line_));
+    throw Error(fmt::format("no row has a number in column {}", selection.columns.front()));
   }
 
   /// The last line before the rows that has one field for each of theirs, give or take one.
@@ -140,7 +136,7 @@ public:
     indices.reserve(selection.columns.size());
     for (const std::string& column : selection.columns)
       indices.push_back(index_of(column, selection.may_lack_names));
-    if (selection.is_default) check_for_row_numbers(indices.size());
+    if (selection.is_default) check_default_columns(indices.size());
 
     Table table{std::vector<std::vector<double>>(indices.size()), {}};
     std::vector<Marks> marks(indices.size());
@@ -170,6 +166,17 @@ private:
     const char* end = column.data() + column.size();
     if (std::from_chars(column.data(), end, number).ptr != end || number == 0) return std::nullopt;
     return number - 1;
+  }
+
+  /// For a line that does not start the rows, and would be taken as a title or a header.
+  bool looks_like_a_row(const Selection& selection) const {
+    const auto is_wanted = [&](std::string_view field) {
+      return !is_number(field) && std::ranges::count(selection.columns, field) > 0;
+    };
+    if (std::ranges::all_of(fields_, is_number) || std::ranges::any_of(fields_, is_wanted))
+      return false;
+    return fields_.size() > 1 ? std::ranges::any_of(fields_, is_number)
+                              : !headers_.empty() && is_spoilt_number(fields_.front());
   }
 
   /// The first column that is wanted holds a number.
@@ -205,8 +212,12 @@ private:
     fail(line_, fmt::format("no header before this row names a column {}", quote(column)));
   }
 
-  void check_for_row_numbers(std::size_t n_wanted) const {
+  void check_default_columns(std::size_t n_wanted) const {
     const Fields names = header();
+    // After time, x is a position that was measured; after f or y, it is the variable.
+    const std::string first = names.empty() ? "" : lower_case(names.front());
+    if (n_wanted == 2 && (first == "f" || first == "y" || first == "f(x)") && find_name("x"))
+      fail(line_, "the header has f before x; say which columns to use, as in --columns 2,1");
     if (fields_.size() <= n_wanted || names.empty()) return;
     if (names.front().empty() || has_row_names(names))
       fail(line_,

@@ -12,8 +12,8 @@ inline constexpr std::size_t max_table_bytes = std::size_t{1} << 30U;
 /// Which columns to read.
 struct Selection {
   std::vector<std::string> columns;  ///< Each a name in the header, or a number from 1.
-  bool is_default = false;           ///< Nobody chose them, so a column of row numbers is refused.
-  bool may_lack_names = false;       ///< A name that no header has gives an empty column.
+  bool is_default = false;  ///< Nobody chose them, so a header that speaks against them is refused.
+  bool may_lack_names = false;  ///< A name that no header has gives an empty column.
 };
 
 struct Table {
