@@ -177,34 +177,41 @@ void Equation::check_conditions() const {
         "either no solution or any constant can be added; fix u at one end");
 }
 
-double Equation::singular_index(Side side) const {
-  if (has_constant_coefficients()) return 0;
+Singularity Equation::singularity(Side side) const {
   const double distance = std::max(1e-30 * domain().width(), 1024 * ulp(end(side)));
-  if (distance > 1e-6 * domain().width()) return 0;
+  if (has_constant_coefficients() || distance > 1e-6 * domain().width()) return {};
   const std::array x{inside(side, distance), inside(side, 2 * distance),
                      inside(side, 4 * distance)};
   Coefficients at;
   evaluate(x, at);
-  const auto index = [&](std::size_t i) {
-    const double offset = x[i] - end(side);
-    if (is_first_order()) return offset * at.c[i] / at.b[i];
-    return offset * at.b[i] / at.a[i] + std::log2(at.a[i + 1] / at.a[i]);
+  const auto seen_from = [&](std::size_t i) -> Singularity {
+    const double d = x[i] - end(side);
+    if (is_first_order()) return {0, d * at.c[i] / at.b[i]};
+    return {d * at.b[i] / at.a[i] + std::log2(at.a[i + 1] / at.a[i]), d * at.c[i] / at.a[i] * d};
   };
-  // In a thin but regular layer, this shrinks with the distance.
-  constexpr double negligible = 1e-3;
-  return std::abs(index(0)) > std::max(negligible, 0.9 * std::abs(index(1))) ? index(0) : 0;
+  // In a thin but regular layer, they shrink with the distance.
+  const auto limit = [](double near, double far) {
+    constexpr double negligible = 1e-3;
+    return std::abs(near) > std::max(negligible, 0.9 * std::abs(far)) ? near : 0;
+  };
+  return {limit(seen_from(0).drift, seen_from(1).drift),
+          limit(seen_from(0).potential, seen_from(1).potential)};
 }
 
 EndCondition Equation::translate(Side side, const LoadIntegrator& source) const {
   const auto [a, b, value] = given(side);
   if (given(side).is_none()) return {.flux = 1};
-  if ((b != 0 || is_first_order()) && singular_index(side) < 0)
+  const Singularity singular = singularity(side);
+  const bool all_meet =
+      is_first_order() ? singular.potential < 0 : singular.potential > 0 && singular.drift < 0.999;
+  if (all_meet || (b != 0 && singular.potential == 0 && singular.drift < 0))
     throw Error(fmt::format(
-        "there is no unique solution: the equation is singular at the {} end, where {}",
-        name_of(side),
-        is_first_order() ? "all its solutions meet; give the condition at the other end"
-                         : "u' is the same for all its solutions; give u there instead"));
-  if (b == 0) return {0, 1, value / a};
+        "there is no unique solution: the equation is singular at the {} end, where {} is "
+        "the same for all its solutions",
+        name_of(side), all_meet ? "u" : "u'"));
+  // Being bounded is then the real condition; whether u has the value is checked after the solve.
+  if (b == 0)
+    return singular.selects_a_solution() ? EndCondition{.flux = 1} : EndCondition{0, 1, value / a};
 
   Coefficients at;
   evaluate(std::array{inside(side, std::max(ulp(end(side)), 1e-30 * domain().width()))}, at);

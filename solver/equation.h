@@ -23,6 +23,17 @@ struct EndCondition {
 
 enum class Side { left, right };
 
+/// Near an end, at the distance d, the equation goes as d² u'' + drift · d u' + potential · u, or
+/// in first order as d u' + potential · u. Both are 0 where the coefficients are regular.
+struct Singularity {
+  double drift = 0;
+  double potential = 0;
+
+  bool exists() const { return drift != 0 || potential != 0; }
+  /// Of the two solutions in second order, one is unbounded and the other is not 0 at the end.
+  bool selects_a_solution() const { return potential == 0 && drift > 0.999; }
+};
+
 /// A problem that has been checked, in the form that the solver works on.
 class Equation {
 public:
@@ -54,9 +65,7 @@ public:
   }
   /// At the free end of a first-order problem, the flux is 0.
   const EndCondition& condition(Side side) const { return side == Side::left ? left_ : right_; }
-  /// The r for which u', or u in a first-order problem, may go as distance^−r at the end. It is 0
-  /// where the coefficients are regular.
-  double singular_index(Side side) const;
+  Singularity singularity(Side side) const;
 
   /// Ascending points inside the domain at which a coefficient jumps, peaks or changes sign.
   const std::vector<double>& landmarks() const { return landmarks_; }

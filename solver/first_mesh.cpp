@@ -115,7 +115,7 @@ FirstMesh first_mesh(const Equation& equation, std::vector<double> landmarks,
   const Interval domain = equation.domain();
   landmarks.insert(landmarks.end(), equation.landmarks().begin(), equation.landmarks().end());
   for (const Side side : {Side::left, Side::right})
-    if (equation.singular_index(side) != 0)
+    if (equation.singularity(side).exists())
       for (int level = 1; std::pow(singular_ratio, -level) > singular_depth; ++level)
         landmarks.push_back(
             equation.inside(side, domain.width() * std::pow(singular_ratio, -level)));

@@ -27,7 +27,7 @@ bool meets_condition(const Equation& equation, const Field& field, Side side, do
   const double near = residual(equation.inside(side, distance));
   // A solution that does meet it may get there slowly, but it does get closer.
   return near <= 1e-4 * (size * field.largest() + std::abs(value)) + size * error ||
-         near < 0.5 * residual(equation.inside(side, 300 * distance));
+         near < 0.9 * residual(equation.inside(side, 300 * distance));
 }
 
 }  // namespace
@@ -52,12 +52,16 @@ bool is_settled(double low_sensitivity, double high_sensitivity) {
 void check_singular_ends(const Equation& equation, const Field& field, double error) {
   for (const Side side : {Side::left, Side::right}) {
     const BoundaryCondition& condition = equation.given(side);
-    const double index = equation.singular_index(side);
-    // Below an index of 1, u stays bounded in a second-order problem, and any value can be given.
-    const bool is_free = condition.b == 0 && !equation.is_first_order() && index < 0.999;
-    if (condition.is_none() || index <= 0 || is_free ||
-        meets_condition(equation, field, side, std::min(error, 1e-4 * field.largest())))
+    const Singularity singular = equation.singularity(side);
+    if (condition.is_none() || !singular.exists()) continue;
+    if (condition.b == 0 && singular.selects_a_solution()) {
+      const double u = field.at_node(side == Side::left ? 0 : field.n_cells());
+      if (std::abs(u - condition.value / condition.a) <= 2 * error + 1e-12 * field.largest())
+        continue;
+    } else if ((condition.b == 0 && singular.potential == 0) ||
+               meets_condition(equation, field, side, std::min(error, 1e-4 * field.largest()))) {
       continue;
+    }
     throw Error(fmt::format(
         "there is no solution: the equation is singular at the {} end, and no bounded u meets the "
         "condition there{}",

@@ -86,8 +86,16 @@ TEST(Integrate, GetsHardIntegralsRight) {
            {"x^3/(exp(x) - 1)", {0, infinity}, std::pow(pi, 4) / 15},
            {"1/(exp(x) - 1) - exp(-x)/x", {0, infinity}, euler},
            {"exp(x)/(1 + exp(x))^2", {-infinity, infinity}, 1},
+           {"log(1 + exp(-x))", {0, infinity}, pi * pi / 12},
+           {"log(1 + exp(-x)) + exp(-(x - 1e4)^2)", {0, infinity}, pi * pi / 12 + root_pi},
+           {"x^170*exp(-x)/gamma(171)", {0, infinity}, 1},
+           {"x^1000*exp(-x)/gamma(1001)", {0, infinity}, 1},
+           {"x^99*(1 - x)^99*gamma(200)/gamma(100)^2", {0, 1}, 1},
+           {"exp(-800)*exp(x)", {0, 800}, 1},
+           {"cosh(x)/cosh(1000)", {0, 1000}, 1},
            {"1 - erf(x)", {0, infinity}, 1 / root_pi},
            {"sin(x)/x", {0, infinity}, pi / 2},
+           {"sin(x)*sin(2*x)/x^2", {0, infinity}, pi / 2},
            {"sin(x^2)", {0, infinity}, std::sqrt(pi / 8)},
            {"(x - sin(x))/x^3", {0, infinity}, pi / 4},
            {"sin(x)/log(x)", {2, infinity}, -0.0964377049250649},  // From mpmath's quadosc.
@@ -116,6 +124,7 @@ TEST(Integrate, RefusesWhatDivergesAndSaysWhere) {
   EXPECT_TRUE(refused("1/(x*log(x))", 2, infinity, "diverges towards"));
   EXPECT_TRUE(refused("sqrt(x^2 + 1) - x", 0, infinity, "diverges towards"));
   EXPECT_TRUE(refused("sin(x)", 0, infinity, "do not settle"));
+  EXPECT_TRUE(refused("sin(x)*(1/x + 0.01)", 1, infinity, "do not settle"));
   EXPECT_TRUE(refused("sqrt(x)", -1, 1, "NaN"));
   EXPECT_TRUE(refused("sqrt(abs(x - 0.3) - 1e-5)", 0, 1, "NaN"));
 }
@@ -240,6 +249,14 @@ TEST(DataFit, TakesFewSamplesAndSteps) {
   EXPECT_NEAR(step(1), 0.495, 1e-3);
   for (const double point : even_steps({0, 1}, 2000))
     EXPECT_NEAR(step.derivative(point), 0.5, 0.55) << point;
+}
+
+TEST(DataFit, DoesNotSwingBetweenSamplesThatAreDecadesApart) {
+  const std::vector x{0.0, 0.001, 0.01, 0.1, 1.0, 10.0, 100.0};
+  const Antiderivative model = fit(x, std::vector{1.0, 0.9, 0.5, 0.1, 0.01, 0.001, 0.0001}).model;
+  for (const double point : even_steps({0, 100}, 5000))
+    EXPECT_GT(model.derivative(point), 0) << point;
+  EXPECT_LT(model(100), 0.19);  // The trapezoid rule gives 0.183, and is above a convex f.
 }
 
 TEST(DataFit, MissesAToleranceBelowItsNoise) {

@@ -123,7 +123,8 @@ TEST(DataFiles, GiveTheSameHoweverTheyWereSaved) {
       const std::string& text :
       {"0,1\n0.5,-0.002\n2,1500\n"s, "x;f\r\n0;1\r\n0,5;-0,002\r\n2;1500"s,
        "x\tf\r0\t1\r0,5\t-2E-3\r2\t1,5E+03\r"s,
-       "  0.0D0   1.0D+00\n  5.0d-1  -2.0D-3\n  2.0+000  +1.5D3\n"s, "0 1\n0,5 -0,002\n2 1500\n"s,
+       "  0.0D0   1.0D+00\n  5.0d-1  -2.0D-3\n  2.0+000  +1.5D3\n"s,
+       "x\tf\n0\t1\n0,5\t-0,002\n2\t1 500\n"s, "0 1\n0,5 -0,002\n2 1500\n"s,
        "\xEF\xBB\xBF\"x\",\"f, in V\"\n\"0\",\"1\"\n\"0,5\",\"-0,002\"\n\"2\",\"1500\"\n"s,
        "Run 5, 2024\n\n# volts\nx,f,note\ns,V,\n0,1,a b\n,,\n0.5, -0.002 # low\n% gap\n2,1500,\"c, d\",\n\n"s,
        "sep=;\nx;f;sigma\n2;1.500,0;0,1\n0,5;−0,002;0,1\n0;1;0,1\n"s,
@@ -153,6 +154,7 @@ TEST(DataFiles, NameTheLineThatTheyCannotRead) {
            {"x,f\nO.1,1\n1,2\n2,3\n", "line 2: 'O.1'"},
            {"x,f\n#DIV/0!,1\n1,2\n2,3\n", "line 2: '#DIV/0!'"},
            {"0 1\n#N/A 2\n2 3\n", "line 2: '#N/A'"},
+           {"x,f\n0,\"1,000\"\n1,\"2,000\"\n", "line 2: the comma"},
            {"f,x\n5,1\n6,2\n", "--columns"},
            {"0,1\n1,2\ntotal,3\n", "line 3"},
            {"0,1\n1,2\n1,3\n", "line 3: x = 1 is also on line 2"},

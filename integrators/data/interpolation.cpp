@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "integrators/data/smoothing.h"
 #include "integrators/numerics.h"
 
@@ -7,6 +9,8 @@ namespace {
 constexpr std::size_t max_points = 10;
 /// Beyond this, the samples' own errors would be amplified more than a higher degree can gain.
 constexpr double max_amplification = 1e4;
+/// Beyond this, a higher degree is taken only if its terms are seen to converge.
+constexpr double harmless_amplification = 2.5;
 
 /// Newton's form, in the coordinate t of one interval, over a stencil that grows to either side.
 class Stencil {
@@ -18,6 +22,7 @@ public:
   }
 
   const Polynomial& polynomial() const { return sum_; }
+  double amplification() const { return amplification_; }
 
   /// Takes in the neighbour that changes the polynomial least, and returns roughly by how much.
   /// Infinite if there is none.
@@ -29,7 +34,8 @@ public:
     const double bias = left_is_nearer ? 4 : 0.25;
     const bool to_left = std::abs(left.difference) < bias * std::abs(right.difference);
     const Term& chosen = to_left ? left : right;
-    if (!(chosen.amplification * std::abs(roots_[0]) <= max_amplification)) return infinity;
+    amplification_ = std::max(amplification_, chosen.amplification * std::abs(roots_[0]));
+    if (!(amplification_ <= max_amplification)) return infinity;
 
     for (std::size_t k = 0; k <= max_points; ++k) sum_[k] += chosen.difference * roots_[k];
     const double change = std::abs(chosen.difference * roots_[0]);
@@ -63,6 +69,7 @@ private:
   Interval range_;
   std::size_t first_;
   std::size_t last_;
+  double amplification_ = 0;
   Polynomial sum_{};
   Polynomial roots_{-1, 0, 1};  ///< Vanishes at every point of the stencil.
 };
@@ -71,28 +78,24 @@ private:
 
 Segment interpolate(Samples samples, std::size_t i) {
   Stencil stencil(samples, i);
-  std::array<Polynomial, max_points - 1> stages{stencil.polynomial()};
-  std::array<double, max_points> changes{};
-  std::size_t n_stages = 1;
-  for (; n_stages < stages.size(); ++n_stages) {
-    changes[n_stages] = stencil.grow();
-    if (!std::isfinite(changes[n_stages])) break;
-    stages[n_stages] = stencil.polynomial();
-  }
-
-  // Stop where the changes are smallest. Two in a row are judged, as one can vanish by chance.
   const Interval range{samples.x[i], samples.x[i + 1]};
-  changes[0] = std::abs(stages[0][1]);
-  std::size_t best = 0;
-  double error = n_stages > 1 ? 4 * changes[1] + changes[0] : 0;
-  for (std::size_t stage = 1; stage < n_stages; ++stage)
-    if (const double recent = changes[stage] + changes[stage - 1]; recent < error) {
-      best = stage;
-      error = recent;
+  Segment best{range, stencil.polynomial(), 0, std::nullopt};
+  // Stop where the changes are smallest. Two in a row are judged, as one can vanish by chance.
+  double previous = std::abs(best.polynomial[1]);
+  double largest = previous;
+  double smallest = infinity;
+  for (std::size_t n_points = 3; n_points <= max_points; ++n_points) {
+    const double change = stencil.grow();
+    if (!std::isfinite(change)) break;
+    const double recent = change + std::exchange(previous, change);
+    largest = std::max(largest, change);
+    if (recent < smallest &&
+        (stencil.amplification() <= harmless_amplification || recent <= 0.1 * largest)) {
+      smallest = recent;
+      best = {range, stencil.polynomial(), change * range.width(), std::nullopt};
     }
-  // Where the samples are flat, nothing is gained by looking past them.
-  if (n_stages > 1 && changes[1] == 0 && changes[0] == 0) best = 0;
-  return {range, stages[best], best > 0 ? changes[best] * range.width() : 0, std::nullopt};
+  }
+  return best;
 }
 
 }  // namespace primitiva::internal

@@ -20,6 +20,8 @@ double sampled_mass(Source& source, Interval shell, bool precise) {
   std::array<double, samples_per_shell> f{};
   for (std::size_t i = 0; i < x.size(); ++i) x[i] = from_local(shell, chebyshev_point(i, x.size()));
   source.sample(x, f, precise);
+  if (!simd::all_finite(f) && !precise && source.structure() != nullptr)
+    return sampled_mass(source, shell, true);
   double sum = 0;
   for (const double value : f) sum += std::isfinite(value) ? std::abs(value) : 0;
   return 2 * sum / samples_per_shell * shell.width();

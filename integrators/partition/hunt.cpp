@@ -74,8 +74,8 @@ private:
       if (!std::isfinite(uncertainty)) return false;
       misfit = std::max(excess(piece_, x, precise) - 2 * uncertainty, 0.0);
       finding_.found = misfit * part.width() > significant_share * allowed_;
-      // Doubles have broken down here, so their bounds say nothing.
-      if (!std::isfinite(value)) return false;
+      // Doubles have cancelled to a false pole here, so their bounds say nothing.
+      if (!std::isfinite(value) && survey.behaviour == Behaviour::singular) return false;
     }
     if (last) {
       // A pole matters however weak it is, and so does a peak narrower than the doubles.

@@ -44,7 +44,8 @@ Ladder::Ladder(Source& source, End end)
     climb(source, levels_to(rung_bits));
   }
 
-  remaining_.assign(rungs_.size() + 1, mass_beyond_rungs());
+  const auto [mass, ratio] = trend();
+  remaining_.assign(rungs_.size() + 1, ratio < 1 ? mass * ratio / (1 - ratio) : infinity);
   for (std::size_t i = rungs_.size(); i-- > 0;) {
     const int levels = i + 1 < rungs_.size() ? rungs_[i + 1].level - rungs_[i].level : 1;
     remaining_[i] = remaining_[i + 1] + levels * rungs_[i].mass();
@@ -55,17 +56,25 @@ void Ladder::climb(Source& source, int n_levels) {
   const Structure* structure = source.structure();
   const bool meets_rounding = !is_tail() && end_.point != 0;
   double largest = 0;
+  bool has_vanished = false;
   for (int level = 0; level < n_levels;) {
     const double x = position(level + rung_offset);
     const double value = source.sample(x, structure != nullptr);
     const double uncertainty = structure != nullptr ? structure->uncertainty(x) : 0;
-    const Rung rung{level, std::abs(x - (is_tail() ? 0 : end_.point)), value,
-                    uncertainty == 0 ? 0 : uncertainty / std::abs(value)};
+    Rung rung{level, std::abs(x - (is_tail() ? 0 : end_.point)), value,
+              uncertainty == 0 ? 0 : uncertainty / std::abs(value)};
     if (!std::isfinite(rung.mass())) {
       hits_nan_ = std::isnan(rung.value);
       overflows_ = !hits_nan_;
       return;
     }
+    // What vanishes in the rounding, as log(1 + exp(−x)) does, while that is still far too small to
+    // matter, is 0 from there on.
+    const bool plunges = is_tail() && level < dense_levels &&
+                         uncertainty * rung.distance < 1e-20 * largest &&
+                         std::abs(value) < 0.01 * std::abs(rungs_.back().value);
+    has_vanished = !(rung.doubt <= 0.25) && (has_vanished || plunges);
+    if (has_vanished) rung.value = rung.doubt = 0;
     if (!(rung.doubt <= 0.25) && level > 4) return;
     // A small f underflows before the ladder ends, which must not pass for decay.
     largest = std::max(largest, rung.mass());
@@ -87,21 +96,20 @@ double Ladder::rate(std::size_t from, std::size_t to) const {
          std::abs(std::log2(rungs_[from].distance / rungs_[to].distance));
 }
 
-double Ladder::mass_beyond_rungs() const {
+Ladder::Trend Ladder::trend() const {
   // The largest of a few rungs, because one sample of an oscillation can be small by chance.
   const std::size_t group = std::min<std::size_t>(4, rungs_.size() / 2);
-  if (group == 0) return infinity;
+  if (group == 0) return {infinity, 1};
   const auto largest = [&](std::size_t first) {
     double mass = 0;
     for (std::size_t i = first; i < first + group; ++i) mass = std::max(mass, rungs_[i].mass());
     return mass;
   };
-  if (rungs_.back().mass() == 0) return 0;
+  if (rungs_.back().mass() == 0) return {0, 0};
   const std::size_t last = rungs_.size() - group;
-  const double growth = std::pow(largest(last - group) / largest(last),
-                                 1.0 / (rungs_[last].level - rungs_[last - group].level));
-  if (!(growth > 1)) return infinity;
-  return largest(last) * std::pow(growth, rungs_[last].level - rungs_.back().level) / (growth - 1);
+  const double ratio = std::pow(largest(last) / largest(last - group),
+                                1.0 / (rungs_[last].level - rungs_[last - group].level));
+  return {largest(last) * std::pow(ratio, rungs_.back().level - rungs_[last].level), ratio};
 }
 
 double Ladder::remaining(double level) const {

@@ -25,6 +25,12 @@ public:
   double remaining(double level) const;
   /// Whether the same power law holds from `level` to within a few doubles of the end.
   bool is_steady_from(int level) const;
+  /// ∫|f| in the last level, roughly, and its ratio to that in the level before.
+  struct Trend {
+    double mass;
+    double ratio;
+  };
+  Trend trend() const;
   bool diverges() const;
   /// Whether f keeps oscillating all the way.
   bool is_erratic() const;
@@ -47,7 +53,6 @@ private:
   bool is_steady(std::size_t from, double expected_rate) const;
   /// The rungs before this one are too far from the end for any rounding to matter.
   std::size_t n_clean() const;
-  double mass_beyond_rungs() const;
 
   End end_;
   double direction_;  ///< The sign of position − origin.

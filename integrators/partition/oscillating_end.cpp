@@ -183,6 +183,17 @@ private:
     return approach_.level() >= *steady_level_ + 1;
   }
 
+  /// Whether f's envelope ends as a power with no logarithm to damp it. A callable's may.
+  bool is_a_pure_power() const {
+    const Structure* structure = refiner_.source().structure();
+    if (structure == nullptr) return true;
+    const auto height = [&](int level) {
+      return std::log2(largest_abs(structure->survey(ladder_.shell(level)).bounds));
+    };
+    const int stride = std::min(ladder_.trusted_level(), 300) / 3;
+    return !(std::abs(height(stride) - 2 * height(2 * stride) + height(3 * stride)) > 0.01);
+  }
+
   void estimate_limit() {
     const std::size_t n = steps_.size();
     if (n < steps_per_level || level_totals(0).n_pieces < min_pieces_in_window) return;
@@ -206,6 +217,12 @@ private:
     if (n_undamped_ > 3 * steps_per_level)
       refuse_divergence(refiner_.source(), ladder_.end(), ": its partial integrals do not settle");
     if (decay > 0.95 || !quickens) return;
+    // The swing may still be falling only towards a floor, as that of (1/x + 0.01) sin x does.
+    const double growth = steps_.back().patch.magnitude / earlier.patch.magnitude;
+    const double deep_growth = ladder_.trend().ratio;
+    const double deep_decay =
+        steps_.back().swing.width() / earlier.swing.width() * deep_growth / growth;
+    if (deep_growth > 1.02 * growth && deep_decay > 0.85 && is_a_pure_power()) return;
 
     for (const auto estimate : {&Step::windowed, &Step::narrow}) {
       const double value = steps_[n - 1].*estimate;

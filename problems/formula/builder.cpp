@@ -50,9 +50,10 @@ const Quotient* find_quotient(std::string_view name) {
 }  // namespace
 
 TapeBuilder::Id TapeBuilder::add(Node node) {
-  const auto [place, is_new] = known_.try_emplace(
-      {node.op, node.a, node.b, node.c, std::bit_cast<std::uint64_t>(node.value), node.function},
-      static_cast<Id>(tape_.size()));
+  const auto [place, is_new] =
+      known_.try_emplace({node.op, node.a, node.b, node.c, std::bit_cast<std::uint64_t>(node.value),
+                          node.function, node.wide},
+                         static_cast<Id>(tape_.size()));
   if (is_new) tape_.push_back(node);
   return place->second;
 }
@@ -60,13 +61,26 @@ TapeBuilder::Id TapeBuilder::add(Node node) {
 TapeBuilder::Id TapeBuilder::fold_or_add(Node node) {
   for (const Id operand : {node.a, node.b, node.c})
     if (tape_[operand].op != Op::constant) return add(node);
-  return constant(apply(node, tape_[node.a].value, tape_[node.b].value, tape_[node.c].value));
+  const std::array operands{tape_[node.a], tape_[node.b], tape_[node.c]};
+  const double value = apply(node, operands[0].value, operands[1].value, operands[2].value);
+  if (std::isnormal(value) && !has_wide_constant(operands)) return constant(value);
+
+  // Rounded to 0 or infinity, gamma(201) or exp(−800) would silently wipe out the rest of f.
+  const auto widened = [&](std::size_t i) { return apply(operands[i], 0.0L, 0.0L, 0.0L); };
+  const long double wide = apply(node, widened(0), widened(1), widened(2));
+  const auto rounded = static_cast<double>(wide);
+  return add({.value = rounded, .wide = std::isnormal(wide) && !std::isnormal(rounded) ? wide : 0});
 }
 
 TapeBuilder::Id TapeBuilder::constant(double value) { return add({.value = value}); }
 
 TapeBuilder::Id TapeBuilder::binary(Op op, Id a, Id b) {
   if (op == Op::power) return power(a, b);
+  // A sum does not feel a constant below the range of doubles, and is far faster without it.
+  for (Id* term : {&a, &b})
+    if ((op == Op::add || op == Op::subtract) && tape_[*term].wide != 0 &&
+        tape_[*term].value == 0 && tape_[term == &a ? b : a].op != Op::constant)
+      *term = constant(0);
   // As a square, its bounds know that it is not negative.
   if (op == Op::multiply && a == b) return power(a, constant(2));
   return fold_or_add({op, a, b, a});

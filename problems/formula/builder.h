@@ -33,7 +33,7 @@ private:
   Id power(Id base, Id exponent);
 
   Tape tape_;
-  std::map<std::tuple<Op, Id, Id, Id, std::uint64_t, const Function*>, Id> known_;
+  std::map<std::tuple<Op, Id, Id, Id, std::uint64_t, const Function*, long double>, Id> known_;
 };
 
 }  // namespace primitiva::internal

@@ -86,6 +86,10 @@ Quad evaluate_in_quad(const Tape& tape, double x, bool jittered) {
 }  // namespace
 
 void evaluate(const Tape& tape, std::span<const double> x, std::span<double> f) {
+  if (has_wide_constant(tape)) {
+    for (std::size_t i = 0; i < x.size(); ++i) f[i] = evaluate_precisely(tape, x[i]);
+    return;
+  }
   thread_local std::vector<double> scratch;
   thread_local std::vector<simd::Operand> operands;
   const std::size_t stride = std::min(block_size, x.size());

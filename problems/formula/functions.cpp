@@ -12,7 +12,7 @@
 #define PRIMITIVA_QUAD(name) name##l
 #endif
 
-#define PRIMITIVA_FUNCTION(name) #name, ::name, PRIMITIVA_QUAD(name)
+#define PRIMITIVA_FUNCTION(name) #name, ::name, ::name##l, PRIMITIVA_QUAD(name)
 
 namespace primitiva::internal {
 namespace {
@@ -23,9 +23,10 @@ Real sign(Real x) {
 }
 
 /// The standard one writes to a global variable.
-double log_gamma(double x) {
+template <class Real>
+Real log_gamma(Real x) {
   int sign = 0;
-  return lgamma_r(x, &sign);
+  return static_cast<Real>(lgammal_r(x, &sign));
 }
 
 constexpr Interval all{-infinity, infinity};
@@ -68,10 +69,12 @@ constexpr auto table = std::to_array<Function>({
     {PRIMITIVA_FUNCTION(round), steps, none, all},
     {PRIMITIVA_FUNCTION(j0), envelope, turn, all},
     {PRIMITIVA_FUNCTION(j1), envelope, turn, all},
-    {"sign", sign<double>, sign<Quad>, steps, none, all},
-    {"abs", ::fabs, PRIMITIVA_QUAD(fabs), valley, kink, all, 0, 0, Vector::abs},
-    {"gamma", ::tgamma, PRIMITIVA_QUAD(tgamma), Shape::gamma, exponential, all, gamma_minimum, 172},
-    {"lgamma", log_gamma, PRIMITIVA_QUAD(lgamma), Shape::gamma, turn, all, gamma_minimum},
+    {"sign", sign<double>, sign<long double>, sign<Quad>, steps, none, all},
+    {"abs", ::fabs, ::fabsl, PRIMITIVA_QUAD(fabs), valley, kink, all, 0, 0, Vector::abs},
+    {"gamma", ::tgamma, ::tgammal, PRIMITIVA_QUAD(tgamma), Shape::gamma, exponential, all,
+     gamma_minimum, 172},
+    {"lgamma", log_gamma<double>, log_gamma<long double>, PRIMITIVA_QUAD(lgamma), Shape::gamma,
+     turn, all, gamma_minimum},
 });
 
 }  // namespace

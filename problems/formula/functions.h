@@ -39,6 +39,7 @@ enum class Hazard {
 struct Function {
   std::string_view name;
   double (*in_double)(double);
+  long double (*in_wide)(long double);  ///< For its range, which is that of `Quad`.
   Quad (*in_quad)(Quad);
   Shape shape;
   Hazard hazard;

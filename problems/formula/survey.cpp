@@ -16,200 +16,250 @@ using enum Behaviour;
 constexpr double smooth_ratio = 4;
 constexpr double smooth_folds = 4;
 
-constexpr Interval everything{-infinity, infinity};
-constexpr Interval undefined{not_a_number, not_a_number};
+/// The steps, in doubles or in the far wider range of long doubles.
+template <class Real>
+class Surveyor {
+public:
+  struct Range {
+    Real lo = 0;
+    Real hi = 0;
 
-bool is_point(Interval a) { return a.lo == a.hi; }
-
-/// Infinity minus infinity, or over it, could be anything.
-Interval hull(std::initializer_list<double> values) {
-  if (std::ranges::any_of(values, [](double value) { return std::isnan(value); }))
-    return everything;
-  return {std::min(values), std::max(values)};
-}
-
-/// Of the largest to the smallest distance from `point`, which is outside.
-double distance_ratio(Interval a, double point = 0) {
-  const Interval distances = between(std::abs(a.lo - point), std::abs(a.hi - point));
-  return distances.hi / distances.lo;
-}
-
-Behaviour near_singular_point(Interval a, double point, bool unbounded) {
-  if (a.contains(point)) return unbounded || !is_point(a) ? singular : smooth;
-  return distance_ratio(a, point) > smooth_ratio ? sharp : smooth;
-}
-
-Behaviour exponential_behaviour(Interval argument, double reach) {
-  const bool in_reach = argument.hi > -reach && argument.lo < reach;
-  return in_reach && argument.width() > smooth_folds ? sharp : smooth;
-}
-
-Interval multiply(Interval a, Interval b) {
-  // An infinite bound stands for an overflow, which 0 still annuls.
-  const auto times = [](double u, double v) { return u == 0 || v == 0 ? 0 : u * v; };
-  return hull({times(a.lo, b.lo), times(a.lo, b.hi), times(a.hi, b.lo), times(a.hi, b.hi)});
-}
-
-Survey divide(Interval a, Interval b) {
-  const Behaviour behaviour = near_singular_point(b, 0, true);
-  if (b.contains(0)) return {a == Interval{0, 0} && !is_point(b) ? a : everything, behaviour};
-  return {hull({a.lo / b.lo, a.lo / b.hi, a.hi / b.lo, a.hi / b.hi}), behaviour};
-}
-
-/// Whether a^exponent changes by a large factor before it underflows or overflows.
-Behaviour power_behaviour(Interval a, double exponent, Interval result) {
-  if (largest_abs(result) == 0 || is_point(a)) return smooth;
-  constexpr double low_degree = 8;  // A piece's own samples resolve such a power.
-  if (exponent > 0 && exponent <= low_degree) return smooth;
-  return a.contains(0) || std::abs(exponent) * std::log(distance_ratio(a)) > smooth_folds ? sharp
-                                                                                          : smooth;
-}
-
-Survey constant_power(const Node& node, Interval a, double exponent) {
-  const bool whole = exponent == std::floor(exponent);
-  if (!whole && a.hi < 0) return {undefined, singular};
-  Behaviour behaviour = smooth;
-  if (!whole || exponent < 0) behaviour = near_singular_point(a, 0, exponent < 0);
-  if (whole && exponent < 0 && a.contains(0)) return {everything, behaviour};
-  if (!whole) a.lo = std::max(a.lo, 0.0);
-  const auto at = [&](double base) { return apply(node, base, exponent, 0.0); };
-  const Interval bounds = hull({at(a.lo), at(a.hi), at(std::clamp(0.0, a.lo, a.hi))});
-  return {bounds, std::max(behaviour, power_behaviour(a, exponent, bounds))};
-}
-
-Survey power(const Node& node, Interval a, Interval b) {
-  if (is_point(b)) return constant_power(node, a, b.lo);
-  if (a.hi < 0) return {undefined, singular};
-  const Interval folds = multiply(b, {std::log(std::max(a.lo, 0.0)), std::log(a.hi)});
-  return {{std::exp(folds.lo), std::exp(folds.hi)},
-          std::max(near_singular_point(a, 0, false), exponential_behaviour(folds, 746))};
-}
-
-Interval wave_bounds(const Function& function, Interval a) {
-  if (!(a.width() < 2 * std::numbers::pi)) return {-1, 1};
-  Interval bounds = between(function.in_double(a.lo), function.in_double(a.hi));
-  const auto passes = [&](double phase) {
-    constexpr double period = 2 * std::numbers::pi;
-    return std::ceil((a.lo - phase) / period) <= std::floor((a.hi - phase) / period);
+    Real width() const { return hi - lo; }
+    bool contains(Real x) const { return lo <= x && x <= hi; }
+    bool operator==(const Range&) const = default;
   };
-  if (!is_point(a) && passes(function.turn)) bounds.hi = 1;
-  if (!is_point(a) && passes(function.turn + std::numbers::pi)) bounds.lo = -1;
-  return bounds;
-}
+  struct Part {
+    Range bounds;
+    Behaviour behaviour = smooth;
+  };
 
-Survey function_bounds(const Function& function, Interval a) {
-  if (function.shape == Shape::wave) return {wave_bounds(function, a)};
-  const Interval ends = hull({function.in_double(a.lo), function.in_double(a.hi)});
-  switch (function.shape) {
-    case Shape::steps:
-      return {ends, is_point(ends) ? smooth : switches};
-    case Shape::envelope: {
-      const double nearest = std::abs(std::clamp(0.0, a.lo, a.hi));
-      const double height = std::min(1.0, 0.83 / std::sqrt(nearest));
-      return {{std::max(ends.lo - a.width(), -height), std::min(ends.hi + a.width(), height)}};
+  /// One part for each node. They stay valid until this thread's next call.
+  static const std::vector<Part>& run(const Tape& tape, Interval range) {
+    thread_local std::vector<Part> parts;
+    parts.resize(tape.size());
+    for (std::size_t i = 0; i < tape.size(); ++i) {
+      const Node& node = tape[i];
+      const Part& a = parts[node.a];
+      const Part& b = parts[node.b];
+      if (node.op == Op::x) {
+        parts[i] = {{range.lo, range.hi}};
+      } else if (node.op == Op::constant) {
+        const Real value = apply(node, zero, zero, zero);
+        parts[i] = {{value, value}};
+      } else if (std::isnan(a.bounds.lo) || (node.op != Op::select && std::isnan(b.bounds.lo))) {
+        parts[i] = {undefined, singular};
+      } else if (node.op == Op::select) {
+        parts[i] = select(a, b, parts[node.c]);
+      } else {
+        const Part own = step(node, a.bounds, b.bounds);
+        parts[i] = {own.bounds, std::max({own.behaviour, a.behaviour, b.behaviour})};
+      }
     }
-    case Shape::gamma:
-      if (std::ceil(a.lo) <= std::min(a.hi, 0.0)) return {everything, singular};
-      if (a.hi < 0) return {{ends.lo - 4 * a.width(), ends.hi + 4 * a.width()}};
-      [[fallthrough]];
-    case Shape::valley:
-      return {hull({ends.lo, ends.hi, function.in_double(std::clamp(function.turn, a.lo, a.hi))})};
-    default:
-      return {ends};
+    return parts;
   }
-}
 
-Behaviour function_behaviour(const Function& function, Interval a) {
-  switch (function.hazard) {
-    case Hazard::exponential:
-      return exponential_behaviour(a, function.reach);
-    case Hazard::turn:
-      return a.width() > smooth_folds ? std::min(near_singular_point(a, 0, true), sharp) : smooth;
-    case Hazard::kink:
-      return a.contains(0) && !is_point(a) ? switches : smooth;
-    case Hazard::root:
-    case Hazard::pole: {
-      const bool unbounded = function.hazard == Hazard::pole;
-      const Interval domain = function.domain;
-      const Behaviour at_lo =
-          near_singular_point(a, std::isinf(domain.lo) ? 0 : domain.lo, unbounded);
-      return std::isinf(domain.hi) ? at_lo
-                                   : std::max(at_lo, near_singular_point(a, domain.hi, unbounded));
+private:
+  static constexpr Real zero = 0;
+  /// How many times further an exponential reaches than in doubles.
+  static constexpr int stretch =
+      std::numeric_limits<Real>::max_exponent / std::numeric_limits<double>::max_exponent;
+
+  static Real at(const Function& function, Real x) {
+    return apply({.op = Op::call, .function = &function}, x, x, x);
+  }
+  static Range between(Real a, Real b) { return {std::min(a, b), std::max(a, b)}; }
+  static Real largest_abs(Range a) { return std::max(std::abs(a.lo), std::abs(a.hi)); }
+
+  static constexpr Range everything{-infinity, infinity};
+  static constexpr Range undefined{not_a_number, not_a_number};
+
+  static bool is_point(Range a) { return a.lo == a.hi; }
+
+  /// Infinity minus infinity, or over it, could be anything.
+  static Range hull(std::initializer_list<Real> values) {
+    if (std::ranges::any_of(values, [](Real value) { return std::isnan(value); }))
+      return everything;
+    return {std::min(values), std::max(values)};
+  }
+
+  /// Of the largest to the smallest distance from `point`, which is outside.
+  static Real distance_ratio(Range a, Real point = 0) {
+    const Range distances = between(std::abs(a.lo - point), std::abs(a.hi - point));
+    return distances.hi / distances.lo;
+  }
+
+  static Behaviour near_singular_point(Range a, Real point, bool unbounded) {
+    if (a.contains(point)) return unbounded || !is_point(a) ? singular : smooth;
+    return distance_ratio(a, point) > smooth_ratio ? sharp : smooth;
+  }
+
+  static Behaviour exponential_behaviour(Range argument, Real reach) {
+    const bool in_reach = argument.hi > -reach * stretch && argument.lo < reach * stretch;
+    return in_reach && argument.width() > smooth_folds ? sharp : smooth;
+  }
+
+  static Range multiply(Range a, Range b) {
+    // An infinite bound stands for an overflow, which 0 still annuls.
+    const auto times = [](Real u, Real v) { return u == 0 || v == 0 ? 0 : u * v; };
+    return hull({times(a.lo, b.lo), times(a.lo, b.hi), times(a.hi, b.lo), times(a.hi, b.hi)});
+  }
+
+  static Part divide(Range a, Range b) {
+    const Behaviour behaviour = near_singular_point(b, 0, true);
+    if (b.contains(0)) return {a == Range{0, 0} && !is_point(b) ? a : everything, behaviour};
+    return {hull({a.lo / b.lo, a.lo / b.hi, a.hi / b.lo, a.hi / b.hi}), behaviour};
+  }
+
+  /// Whether a^exponent changes by a large factor before it underflows or overflows.
+  static Behaviour power_behaviour(Range a, Real exponent, Range result) {
+    if (largest_abs(result) == 0 || is_point(a)) return smooth;
+    constexpr Real low_degree = 8;  // A piece's own samples resolve such a power.
+    if (exponent > 0 && exponent <= low_degree) return smooth;
+    return a.contains(0) || std::abs(exponent) * std::log(distance_ratio(a)) > smooth_folds
+               ? sharp
+               : smooth;
+  }
+
+  static Part constant_power(const Node& node, Range a, Real exponent) {
+    const bool whole = exponent == std::floor(exponent);
+    if (!whole && a.hi < 0) return {undefined, singular};
+    Behaviour behaviour = smooth;
+    if (!whole || exponent < 0) behaviour = near_singular_point(a, 0, exponent < 0);
+    if (whole && exponent < 0 && a.contains(0)) return {everything, behaviour};
+    if (!whole) a.lo = std::max(a.lo, zero);
+    const auto raised = [&](Real base) { return apply(node, base, exponent, zero); };
+    const Range bounds = hull({raised(a.lo), raised(a.hi), raised(std::clamp(zero, a.lo, a.hi))});
+    return {bounds, std::max(behaviour, power_behaviour(a, exponent, bounds))};
+  }
+
+  static Part power(const Node& node, Range a, Range b) {
+    if (is_point(b)) return constant_power(node, a, b.lo);
+    if (a.hi < 0) return {undefined, singular};
+    const Range folds = multiply(b, {std::log(std::max(a.lo, zero)), std::log(a.hi)});
+    return {{std::exp(folds.lo), std::exp(folds.hi)},
+            std::max(near_singular_point(a, 0, false), exponential_behaviour(folds, 746))};
+  }
+
+  static Range wave_bounds(const Function& function, Range a) {
+    if (!(a.width() < 2 * std::numbers::pi)) return {-1, 1};
+    Range bounds = between(at(function, a.lo), at(function, a.hi));
+    const auto passes = [&](Real phase) {
+      constexpr Real period = 2 * std::numbers::pi;
+      return std::ceil((a.lo - phase) / period) <= std::floor((a.hi - phase) / period);
+    };
+    if (!is_point(a) && passes(function.turn)) bounds.hi = 1;
+    if (!is_point(a) && passes(function.turn + std::numbers::pi)) bounds.lo = -1;
+    return bounds;
+  }
+
+  static Part function_bounds(const Function& function, Range a) {
+    if (function.shape == Shape::wave) return {wave_bounds(function, a)};
+    const Range ends = hull({at(function, a.lo), at(function, a.hi)});
+    switch (function.shape) {
+      case Shape::steps:
+        return {ends, is_point(ends) ? smooth : switches};
+      case Shape::envelope: {
+        const Real nearest = std::abs(std::clamp(zero, a.lo, a.hi));
+        const Real height = std::min<Real>(1, 0.83 / std::sqrt(nearest));
+        return {{std::max(ends.lo - a.width(), -height), std::min(ends.hi + a.width(), height)}};
+      }
+      case Shape::gamma:
+        if (std::ceil(a.lo) <= std::min(a.hi, zero)) return {everything, singular};
+        if (a.hi < 0) return {{ends.lo - 4 * a.width(), ends.hi + 4 * a.width()}};
+        [[fallthrough]];
+      case Shape::valley:
+        return {
+            hull({ends.lo, ends.hi, at(function, std::clamp<Real>(function.turn, a.lo, a.hi))})};
+      default:
+        return {ends};
     }
-    default:
-      return smooth;
   }
-}
 
-Survey call(const Function& function, Interval a) {
-  const Interval inside{std::max(a.lo, function.domain.lo), std::min(a.hi, function.domain.hi)};
-  if (inside.lo > inside.hi) return {undefined, singular};
-  const Survey result = function_bounds(function, inside);
-  return {result.bounds, std::max(result.behaviour, function_behaviour(function, a))};
-}
-
-/// For operations that switch where a meets b.
-Survey compare(const Node& node, Interval a, Interval b) {
-  const bool meet = a.lo <= b.hi && b.lo <= a.hi && !(is_point(a) && is_point(b));
-  const Behaviour behaviour = meet ? switches : smooth;
-  const double at_lo = apply(node, a.lo, b.lo, 0.0);
-  if (node.op == Op::min || node.op == Op::max)
-    return {{at_lo, apply(node, a.hi, b.hi, 0.0)}, behaviour};
-  return {meet ? Interval{0, 1} : Interval{at_lo, at_lo}, behaviour};
-}
-
-Survey select(const Survey& condition, const Survey& yes, const Survey& no) {
-  const bool may_fail = condition.bounds.contains(0);
-  if (!may_fail || is_point(condition.bounds)) {
-    const Survey& taken = may_fail ? no : yes;
-    return {taken.bounds, std::max(taken.behaviour, condition.behaviour)};
+  static Behaviour function_behaviour(const Function& function, Range a) {
+    switch (function.hazard) {
+      case Hazard::exponential:
+        return exponential_behaviour(a, function.reach);
+      case Hazard::turn:
+        return a.width() > smooth_folds ? std::min(near_singular_point(a, 0, true), sharp) : smooth;
+      case Hazard::kink:
+        return a.contains(0) && !is_point(a) ? switches : smooth;
+      case Hazard::root:
+      case Hazard::pole: {
+        const bool unbounded = function.hazard == Hazard::pole;
+        const Interval domain = function.domain;
+        const Behaviour at_lo =
+            near_singular_point(a, std::isinf(domain.lo) ? 0 : domain.lo, unbounded);
+        return std::isinf(domain.hi)
+                   ? at_lo
+                   : std::max(at_lo, near_singular_point(a, domain.hi, unbounded));
+      }
+      default:
+        return smooth;
+    }
   }
-  return {hull({yes.bounds.lo, yes.bounds.hi, no.bounds.lo, no.bounds.hi}),
-          std::max({switches, condition.behaviour, yes.behaviour, no.behaviour})};
-}
 
-Survey step(const Node& node, Interval a, Interval b) {
-  switch (node.op) {
-    case Op::add:
-      return {hull({a.lo + b.lo, a.hi + b.hi})};
-    case Op::subtract:
-      return {hull({a.lo - b.hi, a.hi - b.lo})};
-    case Op::multiply:
-      return {multiply(a, b)};
-    case Op::divide:
-      return divide(a, b);
-    case Op::power:
-      return power(node, a, b);
-    case Op::whole_power:
-      return constant_power(node, a, node.value);
-    case Op::call:
-      return call(*node.function, a);
-    default:
-      return compare(node, a, b);
+  static Part call(const Function& function, Range a) {
+    const Range inside{std::max<Real>(a.lo, function.domain.lo),
+                       std::min<Real>(a.hi, function.domain.hi)};
+    if (inside.lo > inside.hi) return {undefined, singular};
+    const Part result = function_bounds(function, inside);
+    return {result.bounds, std::max(result.behaviour, function_behaviour(function, a))};
   }
-}
+
+  /// For operations that switch where a meets b.
+  static Part compare(const Node& node, Range a, Range b) {
+    const bool meet = a.lo <= b.hi && b.lo <= a.hi && !(is_point(a) && is_point(b));
+    const Behaviour behaviour = meet ? switches : smooth;
+    const Real at_lo = apply(node, a.lo, b.lo, zero);
+    if (node.op == Op::min || node.op == Op::max)
+      return {{at_lo, apply(node, a.hi, b.hi, zero)}, behaviour};
+    return {meet ? Range{0, 1} : Range{at_lo, at_lo}, behaviour};
+  }
+
+  static Part select(const Part& condition, const Part& yes, const Part& no) {
+    const bool may_fail = condition.bounds.contains(0);
+    if (!may_fail || is_point(condition.bounds)) {
+      const Part& taken = may_fail ? no : yes;
+      return {taken.bounds, std::max(taken.behaviour, condition.behaviour)};
+    }
+    return {hull({yes.bounds.lo, yes.bounds.hi, no.bounds.lo, no.bounds.hi}),
+            std::max({switches, condition.behaviour, yes.behaviour, no.behaviour})};
+  }
+
+  static Part step(const Node& node, Range a, Range b) {
+    switch (node.op) {
+      case Op::add:
+        return {hull({a.lo + b.lo, a.hi + b.hi})};
+      case Op::subtract:
+        return {hull({a.lo - b.hi, a.hi - b.lo})};
+      case Op::multiply:
+        return {multiply(a, b)};
+      case Op::divide:
+        return divide(a, b);
+      case Op::power:
+        return power(node, a, b);
+      case Op::whole_power:
+        return constant_power(node, a, node.value);
+      case Op::call:
+        return call(*node.function, a);
+      default:
+        return compare(node, a, b);
+    }
+  }
+};
 
 }  // namespace
 
 Survey survey(const Tape& tape, Interval range) {
-  thread_local std::vector<Survey> parts;
-  parts.resize(tape.size());
-  for (std::size_t i = 0; i < tape.size(); ++i) {
-    const Node& node = tape[i];
-    const Survey& a = parts[node.a];
-    const Survey& b = parts[node.b];
-    if (node.op == Op::constant || node.op == Op::x) {
-      parts[i] = {node.op == Op::x ? range : Interval{node.value, node.value}};
-    } else if (std::isnan(a.bounds.lo) || (node.op != Op::select && std::isnan(b.bounds.lo))) {
-      parts[i] = {undefined, singular};
-    } else if (node.op == Op::select) {
-      parts[i] = select(a, b, parts[node.c]);
-    } else {
-      const Survey own = step(node, a.bounds, b.bounds);
-      parts[i] = {own.bounds, std::max({own.behaviour, a.behaviour, b.behaviour})};
-    }
-  }
-  return parts.back();
+  const auto& parts = Surveyor<double>::run(tape, range);
+  // After an overflow, doubles know nothing of x^200 exp(−x).
+  const bool overflows = std::ranges::any_of(parts, [](const auto& part) {
+    return part.behaviour != singular && (std::isinf(part.bounds.lo) || std::isinf(part.bounds.hi));
+  });
+  if (!overflows && !has_wide_constant(tape))
+    return {{parts.back().bounds.lo, parts.back().bounds.hi}, parts.back().behaviour};
+  const auto& [bounds, behaviour] = Surveyor<long double>::run(tape, range).back();
+  return {{static_cast<double>(bounds.lo), static_cast<double>(bounds.hi)}, behaviour};
 }
 
 }  // namespace primitiva::internal

@@ -37,6 +37,8 @@ struct Node {
   std::uint32_t c = 0;
   double value = 0;
   const Function* function = nullptr;
+  /// A constant too large or too small for `value`, such as exp(1000); otherwise 0.
+  long double wide = 0;
 };
 
 /// A formula's tree, operands first; the last node is its value.
@@ -55,6 +57,7 @@ Real whole_power(Real base, double exponent) {
 template <class Real>
 Real apply(const Node& node, Real a, Real b, Real c) {
   constexpr bool in_double = std::is_same_v<Real, double>;
+  constexpr bool in_wide = std::is_same_v<Real, long double>;
   switch (node.op) {
     case Op::add:
       return a + b;
@@ -65,7 +68,7 @@ Real apply(const Node& node, Real a, Real b, Real c) {
     case Op::divide:
       return a / b;
     case Op::power:
-      if constexpr (in_double)
+      if constexpr (in_double || in_wide)
         return std::pow(a, b);
       else
         return quad_power(a, b);
@@ -74,6 +77,8 @@ Real apply(const Node& node, Real a, Real b, Real c) {
     case Op::call:
       if constexpr (in_double)
         return node.function->in_double(a);
+      else if constexpr (in_wide)
+        return node.function->in_wide(a);
       else
         return node.function->in_quad(a);
     case Op::min:
@@ -89,8 +94,12 @@ Real apply(const Node& node, Real a, Real b, Real c) {
     case Op::select:
       return a == 0 ? c : a < 0 || a > 0 ? b : a;
     default:
-      return node.value;
+      return !in_double && node.wide != 0 ? static_cast<Real>(node.wide) : node.value;
   }
+}
+
+inline bool has_wide_constant(std::span<const Node> tape) {
+  return std::ranges::any_of(tape, [](const Node& node) { return node.wide != 0; });
 }
 
 /// f at each x, block by block in vector registers.

@@ -100,6 +100,7 @@ std::optional<Number> parse_number(std::string_view field) {
   constexpr std::size_t max_length = 400;
   if (field.size() > max_length || field.ends_with(',')) return std::nullopt;
   std::string text(field);
+  if (is_grouped(field.substr(0, field.find_first_of(".,")), ' ')) std::erase(text, ' ');
   Number::Mark mark = has_point ? point : none;
   if (const std::size_t last_comma = field.rfind(','); last_comma != std::string_view::npos) {
     if (has_point && is_grouped(field.substr(0, last_point), ',')) {

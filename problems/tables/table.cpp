@@ -50,7 +50,7 @@ char choose_separator(std::string_view text, std::size_t n_columns) {
       ++score.first;
       // Another separator left inside a field, as in "0,5;1,5" split at its commas.
       score.second -= std::ranges::count_if(fields, [](std::string_view field) {
-        return field.find_first_of(";\t| ") != std::string_view::npos &&
+        return !is_number(field) && field.find_first_of(";\t| ") != std::string_view::npos &&
                field.find_first_not_of("0123456789+-.,eE;\t| ") == std::string_view::npos;
       });
     }
@@ -75,7 +75,8 @@ private:
   std::array<std::size_t, 4> lines_{};
 };
 
-void check_marks(const std::vector<Marks>& columns) {
+/// Semicolons between the columns come with decimal commas.
+void check_marks(const std::vector<Marks>& columns, char separator) {
   using enum Number::Mark;
   const auto any = [&](Number::Mark mark) {
     return std::ranges::max(columns, {}, [mark](const Marks& m) { return m.first(mark); })
@@ -85,7 +86,8 @@ void check_marks(const std::vector<Marks>& columns) {
     fail(std::max(any(comma), any(point)), "decimal commas and decimal points are mixed");
   for (const Marks& column : columns)
     if (const std::size_t line = column.first(comma_or_thousands);
-        line != 0 && any(comma) == 0 && (any(point) != 0 || column.first(none) != 0))
+        line != 0 && any(comma) == 0 &&
+        (separator != ';' || any(point) != 0 || column.first(none) != 0))
       fail(line, "the comma could mark decimals or thousands; save the numbers without grouping");
 }
 
@@ -156,7 +158,7 @@ public:
       }
       table.lines.push_back(static_cast<std::uint32_t>(line_));
     } while (next());
-    check_marks(marks);
+    check_marks(marks, separator_);
     return table;
   }
 
