@@ -30,5 +30,5 @@ foreach(script IN LISTS scripts)
   cmake_path(GET script STEM name)
   add_test(NAME ${name} COMMAND ${PRIMITIVA_PYTHON} -B ${script})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT
-    "PRIMITIVA_BUILD=${PROJECT_BINARY_DIR};PRIMITIVA_CXX_FLAGS=${CMAKE_CXX_FLAGS}")
+    "PRIMITIVA_BUILD=${PROJECT_BINARY_DIR}")
 endforeach()

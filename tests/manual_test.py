@@ -41,8 +41,8 @@ class Manual(ProgramTest):
                 with self.subTest(page=page.name, command=command):
                     code, output = self.run_command(command)
                     self.assertEqual(code != 0, "primitiva: " in shown, output)
-                    pattern = ".*".join(map(re.escape, squeezed(shown or "...").split("...")))
-                    self.assertRegex(squeezed(output), f"^{pattern.replace(' .*', '.*')}$")
+                    parts = re.split(r" ?\.\.\. ?", squeezed(shown or "..."))
+                    self.assertRegex(squeezed(output), f"^{'.*'.join(map(re.escape, parts))}$")
                     count += 1
         self.assertGreater(count, 10)
 
@@ -56,7 +56,8 @@ class Manual(ProgramTest):
 
     def test_scripts_and_links_exist(self):
         for page in PAGES:
-            for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+            prose = "".join(page.read_text().split("```")[::2])
+            for target in re.findall(r"\]\((?!https?:)([^)#]+)", prose):
                 self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
             for line in "".join(blocks(page, "sh")).splitlines():
                 program = line.split()[0]
