@@ -1,6 +1,7 @@
 #include "bench/sweep.h"
 
 #include <fmt/core.h>
+#include <primitiva/quadrature_integrators.h>
 
 #include <map>
 
@@ -93,6 +94,8 @@ public:
     double done = 0;
     for (const std::size_t count : counts) {
       const Mesh mesh = Mesh::uniform(problem_.domain, count);
+      // The first to use this much memory would pay for the system's finding it.
+      if (options_.solves) solve(problem_, mesh, GaussIntegrator(0), {options_.degree, false});
       for (auto& [method, contender] : contenders_) {
         if (options_.progress)
           options_.progress(fmt::format("{} on {} nodes", name_of(method), count), done / all);

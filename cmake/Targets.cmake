@@ -20,7 +20,8 @@ function(primitiva_configure target)
     # GCC 12 sees overlapping copies in its own std::string (its bug 105329).
     "$<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition;-Wno-restrict>")
   target_link_options(${target} PRIVATE $<$<BOOL:${PRIMITIVA_HAS_LLD}>:-fuse-ld=lld>
-    LINKER:--as-needed)
+    # Binding at the start keeps symbol look-ups out of the first solve.
+    LINKER:--as-needed LINKER:-z,now)
 endfunction()
 
 # A public library, primitiva::<name>, with its headers in the given folders.

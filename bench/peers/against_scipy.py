@@ -5,6 +5,7 @@ A result is right if it is within 1e-7 of max|u| at the problem's points. SciPy 
 and the loosest of its own tolerances at which it is right. Neither side's start-up is counted.
 """
 
+import contextlib
 import json
 import re
 import statistics
@@ -21,6 +22,7 @@ import scipy.special
 
 PROGRAM = Path(__file__).resolve().parents[2] / "build/bin/primitiva"
 REPEATS = 3
+PATIENCE = 0.5  # Seconds; solve_bvp can go on for minutes at a jump.
 NAMES = {name: getattr(np, name) for name in "sin cos tan sinh cosh tanh exp log sqrt abs".split()}
 NAMES.update(pi=np.pi, e=np.e, erf=scipy.special.erf, where=np.where)
 Problem = dict[str, Any]
@@ -56,6 +58,8 @@ def run_scipy(problem: Problem, tolerance: float) -> float | None:
     by_left, by_right = (np.diag(side).dot(ends[:, :order])[given] for side in ([1, 0], [0, 1]))
 
     def slopes(x: Any, y: Any) -> Any:
+        if time.perf_counter() - start > PATIENCE:
+            raise TimeoutError
         if order == 1:
             return (f(x) - gamma(x) * y) / beta(x)
         return np.vstack([y[1], (f(x) - beta(x) * y[1] - gamma(x) * y[0]) / alpha(x)])
@@ -67,13 +71,15 @@ def run_scipy(problem: Problem, tolerance: float) -> float | None:
 
     nodes = np.linspace(problem["domain"][0], problem["domain"][1], 11)
     start = time.perf_counter()
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), contextlib.suppress(TimeoutError):
         result = scipy.integrate.solve_bvp(
             slopes, lambda a, b: by_left.dot(a) + by_right.dot(b) - ends[given, 2],
             nodes, np.zeros((order, nodes.size)), fun_jac=jacobian,
             bc_jac=lambda a, b: (by_left, by_right), tol=tolerance, max_nodes=100_000)
-    seconds = time.perf_counter() - start
-    return seconds if result.success and is_right(problem, result.sol(problem["at"])[0]) else None
+        seconds = time.perf_counter() - start
+        if result.success and is_right(problem, result.sol(problem["at"])[0]):
+            return seconds
+    return None
 
 
 def run_ours(problem: Problem) -> float | None:
@@ -104,7 +110,7 @@ def main() -> None:
         same = median_time(lambda: run_scipy(problem, 1e-8))
         tries = (median_time(lambda: run_scipy(problem, 10.0**-k)) for k in range(3, 11))
         best = next((seconds for seconds in tries if seconds), None)
-        shown = [f"{1e3 * seconds:.2f}" if seconds else "wrong" for seconds in (ours, same, best)]
+        shown = [f"{1e3 * seconds:.2f}" if seconds else "failed" for seconds in (ours, same, best)]
         print(f"{problem['id']:22}{shown[0]:>10}{shown[1]:>12}{shown[2]:>13}", flush=True)
         for found, theirs in zip(ratios.values(), (same, best)):
             if ours and theirs:

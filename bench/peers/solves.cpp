@@ -81,6 +81,7 @@ double compare(const Subject& subject, std::size_t n_nodes, bool with_umfpack) {
                    *bench::Source{problem.source, problem.domain}.set_up(method),
                    {.estimate_error = false});
     };
+    for (int i = 0; i < 3; ++i) run();  // Until the allocator has all the memory that it needs.
     return table.add(std::string(name_of(method)), run,
                      [&] { return bench::nodal_error(run(), subject.exact); });
   };
