@@ -17,6 +17,16 @@ namespace {
 
 using internal::GaussRule;
 
+/// Starts to fetch what the next block will need at cell i, so that memory works while this one
+/// computes. A prefetch past an array's end does nothing.
+HWY_INLINE void fetch_ahead(std::span<const double> nodes, Moments moments, std::size_t i) {
+  constexpr std::size_t next_block = 1024;
+  constexpr std::size_t next_lines = 128;
+  __builtin_prefetch(nodes.data() + i + next_block, 0, 2);
+  __builtin_prefetch(&moments(i, 0) + next_lines, 1);
+  __builtin_prefetch(&moments(i, moments.degree()) + next_lines, 1);
+}
+
 bool ascends(std::span<const double> values) {
   bool result = true;
   for_lanes(values.size() - 1, [&](auto d, std::size_t i) HWY_ATTR {
@@ -108,6 +118,7 @@ void gauss_moments(const GaussRule& rule, std::span<const double> nodes, const d
   // Two degrees at a time, so that linear elements read f once.
   for (unsigned k = 0; k <= moments.degree(); k += 2)
     for_lanes_overlapping(n_cells, [=](auto d, std::size_t i) HWY_ATTR {
+      fetch_ahead(nodes, moments, i);
       auto even = hn::Zero(d);
       auto odd = hn::Zero(d);
       for (std::size_t q = 0; q < table.size(); ++q) {
@@ -170,6 +181,7 @@ void moments_of_terms(const LocalPolynomial& polynomial, std::span<const double>
   const double origin = polynomial.origin;
   const double cubic_reach = polynomial.cubic_reach;
   for_lanes_overlapping(moments.n_cells(), [=](auto d, std::size_t i) HWY_ATTR {
+    fetch_ahead(nodes, moments, i);
     const auto left = hn::LoadU(d, &nodes[i]);
     const auto width = hn::Sub(hn::LoadU(d, &nodes[i + 1]), left);
     const auto half = hn::Mul(width, hn::Set(d, 0.5 * per_unit));
