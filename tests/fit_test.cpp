@@ -81,6 +81,7 @@ TEST(Integrate, GetsHardIntegralsRight) {
            {"(1 - x)^-0.9", {0, 1}, 10},
            {"1/sqrt(x + 1e-20)", {0, 1}, 2 - 2e-10},
            {"cbrt(x - 1)^-2", {0, 3}, 3 + 3 * std::cbrt(2)},
+           {"(1 - x)^-0.8 + cos(3000*x)", {0, 1}, 5 + std::sin(3000) / 3000},
            {"log(cos(x))", {0, pi / 2}, -pi * std::log(2) / 2},
            {"1/sqrt(-log(1 - x))", {0, 1}, root_pi},
            {"x^3/(exp(x) - 1)", {0, infinity}, std::pow(pi, 4) / 15},

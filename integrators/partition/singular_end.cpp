@@ -87,7 +87,7 @@ Patch resolve_power_law(Refiner& refiner, const Ladder& ladder, Approach& approa
     masses.push_back(shell.integral);
     // An oscillation that rides on a power law is too weak for the ladder to see.
     const std::size_t n_before = std::exchange(n_pieces, shell.pieces.size());
-    if (n_pieces > max_pieces_in_shell && 2 * n_pieces > 3 * n_before &&
+    if (n_before > max_pieces_in_shell && 2 * n_pieces > 3 * n_before &&
         ladder.remaining(approach.level() + 8) > approach.allowed() &&
         ladder.is_steady_from(static_cast<int>(masses.size()) + 8))
       return resolve_oscillation(refiner, ladder, approach);
