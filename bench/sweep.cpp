@@ -79,7 +79,6 @@ public:
         options_(options),
         once_seconds_(internal::NetworkFitter::shared().once_seconds()) {
     for (const Method method : options.methods) contenders_.try_emplace(method, source, method);
-    if (!options.solves) return;
     // This also refuses a problem without a unique solution, which the timed solves would not.
     const Solution reference =
         solve_adaptively(problem, *source.set_up(Method::chebyshev), {.tolerance = 1e-12});
@@ -95,7 +94,7 @@ public:
     for (const std::size_t count : counts) {
       const Mesh mesh = Mesh::uniform(problem_.domain, count);
       // The first to use this much memory would pay for the system's finding it.
-      if (options_.solves) solve(problem_, mesh, GaussIntegrator(0), {options_.degree, false});
+      solve(problem_, mesh, GaussIntegrator(0), {options_.degree, false});
       for (auto& [method, contender] : contenders_) {
         if (options_.progress)
           options_.progress(fmt::format("{} on {} nodes", name_of(method), count), done / all);
@@ -113,7 +112,6 @@ private:
     const std::vector<Timing> loads =
         contender.time_loads(mesh, options_.degree, {.seconds = 0.06});
     Run run{mesh.n_cells() + 1, method, loads[0], loads[1], {}, internal::not_a_number};
-    if (!options_.solves) return run;
     const auto work = [&] {
       const double setup = contender.set_up();
       const Stopwatch watch;

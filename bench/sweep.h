@@ -13,7 +13,6 @@ struct SweepOptions {
   unsigned degree = 1;
   std::vector<Method> methods{Method::dnni, Method::dnni_direct, Method::gauss, Method::gauss33,
                               Method::chebyshev};
-  bool solves = true;              ///< Whether whole solves are timed beside the loads.
   std::optional<Integrand> exact;  ///< If not set, errors are measured from an adaptive solve.
   Progress progress;
 };

@@ -35,8 +35,8 @@ bool is_even(const Mesh& mesh) {
          }) == nodes.end();
 }
 
-/// On a first-order problem, the paper's plain Galerkin scheme has a parasitic mode that grows
-/// where the solution decays, and it keeps its order only with linear elements on an even mesh.
+/// On a first-order problem, the paper's plain Galerkin scheme has a parasitic mode that ruins
+/// growing solutions, and it keeps its order only with linear elements on an even mesh.
 bool galerkin_is_safe(const Problem& problem, const Equation& equation, const Field& field) {
   if (!equation.is_first_order()) return true;
   const auto beta = problem.beta.constant();

@@ -16,17 +16,16 @@ constexpr double harmless_sensitivity = 300;
 /// Whether a u + b u' = value holds a little way in from the end, beyond the first cells.
 bool meets_condition(const Equation& equation, const Field& field, Side side, double error) {
   const double distance = 1e-6 * equation.domain().width();
+  const BoundaryCondition& given = equation.given(side);
   const auto residual = [&](double x) {
-    const auto [a, b, value] = equation.given(side);
     const std::size_t cell = field.cell_at(x);
     const double s = to_local(field.cell(cell), x);
-    return std::abs(a * field.value(cell, s) + b * field.slope(cell, s) - value);
+    return std::abs(given.a * field.value(cell, s) + given.b * field.slope(cell, s) - given.value);
   };
-  const auto [a, b, value] = equation.given(side);
-  const double size = std::abs(a) + std::abs(b) / equation.domain().width();
+  const double size = std::abs(given.a) + std::abs(given.b) / equation.domain().width();
   const double near = residual(equation.inside(side, distance));
   // A solution that does meet it may get there slowly, but it does get closer.
-  return near <= 1e-4 * (size * field.largest() + std::abs(value)) + size * error ||
+  return near <= 1e-4 * (size * field.largest() + std::abs(given.value)) + size * error ||
          near < 0.9 * residual(equation.inside(side, 300 * distance));
 }
 

@@ -75,7 +75,7 @@ Points read_rows(const Arguments& arguments, const Evaluator& evaluator, const P
     points.columns[0] = read_points(arguments, "at", values);
   }
   const std::size_t n_rows =
-      std::ranges::max(points.columns, {}, &std::vector<double>::size).size();
+      std::ranges::max_element(points.columns, {}, &std::vector<double>::size)->size();
   if (arguments.has("points") && n_rows == 0)
     throw Error(fmt::format("--points: the table's header names none of {}",
                             fmt::join(points.names, ", ")));

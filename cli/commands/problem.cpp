@@ -83,10 +83,9 @@ Posed read_problem(const Arguments& given, double fit_tolerance, Reply& reply) {
   FitOptions options = read_recipe(arguments);
   const std::optional<Interval> covered = read_source_term(arguments, options, posed, reply);
   problem.source = posed.source.f;
-  problem.domain = arguments.has("domain") ? read_domain(arguments, posed.values)
-                   : posed.mesh            ? posed.mesh->domain()
-                   : covered               ? *covered
-                                           : read_domain(arguments, posed.values);
+  const std::optional<Interval> implied = posed.mesh ? posed.mesh->domain() : covered;
+  problem.domain =
+      implied && !arguments.has("domain") ? *implied : read_domain(arguments, posed.values);
   internal::check_domain(problem.domain);
   if (std::isinf(problem.domain.width())) throw Error("an equation needs a finite --domain");
   if (covered && !(covered->contains(problem.domain.lo) && covered->contains(problem.domain.hi)))

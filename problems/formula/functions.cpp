@@ -79,8 +79,6 @@ constexpr auto table = std::to_array<Function>({
 
 }  // namespace
 
-std::span<const Function> functions() { return table; }
-
 const Function* find_function(std::string_view name) {
   const auto* found = std::ranges::find(table, name, &Function::name);
   return found != table.end() ? found : nullptr;

@@ -3,7 +3,6 @@
 #include <primitiva/interval.h>
 
 #include <optional>
-#include <span>
 #include <string_view>
 
 #include "integrators/simd/vector_math.h"
@@ -49,8 +48,7 @@ struct Function {
   std::optional<simd::Function> vectorised = std::nullopt;
 };
 
-/// The primitive functions of one argument; the parser builds the others from them.
-std::span<const Function> functions();
+/// A primitive function of one argument, or null; the parser builds the others from these.
 const Function* find_function(std::string_view name);
 Quad quad_power(Quad base, Quad exponent);
 
