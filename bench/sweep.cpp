@@ -5,7 +5,7 @@
 
 #include <map>
 
-#include "integrators/training/network_fitter.h"
+#include "integrators/numerics.h"
 #include "solver/memory.h"
 
 namespace primitiva::bench {
@@ -75,9 +75,7 @@ private:
 class Sweeper {
 public:
   Sweeper(const Problem& problem, const Source& source, const SweepOptions& options)
-      : problem_(problem),
-        options_(options),
-        once_seconds_(internal::NetworkFitter::shared().once_seconds()) {
+      : problem_(problem), options_(options), once_seconds_(0) {
     for (const Method method : options.methods) contenders_.try_emplace(method, source, method);
     // This also refuses a problem without a unique solution, which the timed solves would not.
     const Solution reference =

@@ -1,10 +1,54 @@
-# Defines primitiva::dealii, the release build of deal.II. Its own deal_ii_setup_target would force
-# its compiler flags and build types on every dependent.
+# Defines primitiva::dealii: deal.II's headers, and its release build for a program that calls into
+# deal.II and links no build of its own. deal.II's deal_ii_setup_target would force its compiler
+# flags and build types on every dependent.
 find_package(deal.II 9.4 REQUIRED)
+
+# The linker's words for libraries that it is to drop unless the program uses them. They are one
+# item, which CMake does not reorder, and they leave the program's other libraries alone.
+function(primitiva_as_needed result)
+  set(words "-Wl,--push-state,--as-needed")
+  set(folders "")
+  foreach(library IN LISTS ARGN)
+    if(IS_ABSOLUTE "${library}")
+      string(APPEND words " \"${library}\"")
+      cmake_path(GET library PARENT_PATH folder)
+      list(APPEND folders "${folder}")
+    elseif(library MATCHES "^-")
+      string(APPEND words " ${library}")
+    else()
+      string(APPEND words " -l${library}")
+    endif()
+  endforeach()
+  list(REMOVE_DUPLICATES folders)
+  list(REMOVE_ITEM folders ${CMAKE_CXX_IMPLICIT_LINK_DIRECTORIES})
+  foreach(folder IN LISTS folders)
+    string(APPEND words " \"-Wl,-rpath,${folder}\"")
+  endforeach()
+  set(${result} "${words} -Wl,--pop-state" PARENT_SCOPE)
+endfunction()
+
 if(NOT TARGET primitiva::dealii)
   include(${DEAL_II_TARGET_CONFIG})
   add_library(primitiva::dealii INTERFACE IMPORTED GLOBAL)
   target_include_directories(primitiva::dealii INTERFACE ${DEAL_II_INCLUDE_DIRS})
   target_compile_definitions(primitiva::dealii INTERFACE ${DEAL_II_USER_DEFINITIONS})
-  target_link_libraries(primitiva::dealii INTERFACE ${DEAL_II_TARGET_RELEASE})
+  if(DEAL_II_LIBRARIES_RELEASE)
+    primitiva_as_needed(primitiva_dealii_release ${DEAL_II_LIBRARIES_RELEASE})
+  else()
+    set(primitiva_dealii_release ${DEAL_II_TARGET_RELEASE})
+  endif()
+  target_link_libraries(primitiva::dealii INTERFACE "${primitiva_dealii_release}")
+
+  # A process that holds both builds crashes. With the debug build first on the linker's line,
+  # nothing is left for the release build to supply, and it is dropped.
+  if(DEAL_II_LIBRARIES_RELEASE AND TARGET "${DEAL_II_TARGET_DEBUG}")
+    get_directory_property(primitiva_made_here IMPORTED_TARGETS)
+    if(DEAL_II_TARGET_DEBUG IN_LIST primitiva_made_here)
+      # Under FetchContent, the parent project then finds these targets and makes none of its own.
+      set_target_properties(${DEAL_II_TARGET_DEBUG} ${DEAL_II_TARGET_RELEASE}
+        PROPERTIES IMPORTED_GLOBAL ON)
+    endif()
+    set_property(TARGET ${DEAL_II_TARGET_DEBUG}
+      APPEND PROPERTY INTERFACE_LINK_LIBRARIES "${primitiva_dealii_release}")
+  endif()
 endif()

@@ -48,3 +48,21 @@ function(primitiva_module target)
   primitiva_configure(${target})
   install(TARGETS ${target} LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 endfunction()
+
+# Constant tables of `library`, from a program that the build makes of SOURCES and LIBRARIES and
+# runs. So a heavy library does its constant work once, and no user's process has to load it.
+function(primitiva_tables library)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  set(generator ${library}_tabulate)
+  add_executable(${generator} ${arg_SOURCES})
+  primitiva_configure(${generator})
+  target_compile_features(${generator} PRIVATE cxx_std_20)
+  target_include_directories(${generator} PRIVATE ${PROJECT_SOURCE_DIR}/integrators/include)
+  target_link_libraries(${generator} PRIVATE fmt::fmt ${arg_LIBRARIES})
+  set_target_properties(${generator} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  # Those libraries keep memory until the end, which a sanitizer would call a leak.
+  add_custom_command(OUTPUT tables.cpp DEPENDS ${generator} VERBATIM
+    COMMAND ${CMAKE_COMMAND} -E env ASAN_OPTIONS=detect_leaks=0 OPENBLAS_NUM_THREADS=1
+            ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:${generator}> tables.cpp)
+  target_sources(${library} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/tables.cpp)
+endfunction()

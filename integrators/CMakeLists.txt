@@ -1,7 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS
   *.cpp data/*.cpp export/*.cpp family/*.cpp partition/*.cpp simd/*.cpp storage/*.cpp
   training/*.cpp training/family/*.cpp)
-list(FILTER sources EXCLUDE REGEX "_module\\.cpp$")
 primitiva_library(integrators EXPORT primitiva_core
   SOURCES ${sources} HEADER_FOLDERS include training/include)
 target_link_libraries(primitiva_integrators
@@ -12,7 +11,14 @@ target_compile_definitions(primitiva_integrators PRIVATE
   # SSSE3 adds nothing for doubles, and the kernels keep vectors in arrays, which SVE forbids.
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 
-primitiva_module(primitiva_torch training/torch_module.cpp)
-set_target_properties(primitiva_torch PROPERTIES CXX_STANDARD 17)
-target_link_libraries(primitiva_torch PRIVATE primitiva_libtorch)
+# clang-tidy cannot read LibTorch's headers as C++20.
+add_library(primitiva_tensors OBJECT training/torch/tensors.cpp)
+primitiva_configure(primitiva_tensors)
+target_link_libraries(primitiva_tensors PUBLIC primitiva_libtorch)
+primitiva_module(primitiva_torch training/torch/module.cpp)
+target_link_libraries(primitiva_torch PRIVATE primitiva_tensors)
+set_target_properties(primitiva_tensors primitiva_torch PROPERTIES CXX_STANDARD 17)
 add_dependencies(primitiva_integrators primitiva_torch)
+
+primitiva_tables(primitiva_integrators LIBRARIES primitiva_tensors
+  SOURCES training/torch/tabulate_main.cpp fast_layer.cpp polynomial.cpp slope_table.cpp)

@@ -1,21 +1,11 @@
 #include "integrators/hidden_layers.h"
 
-#include <primitiva/status.h>
-
 #include <mutex>
 
-#include "integrators/numerics.h"
+#include "integrators/fast_layer.h"
 #include "integrators/simd/vector_math.h"
 
 namespace primitiva::internal {
-namespace {
-
-/// Enough samples that aliasing stays below the last coefficient kept.
-constexpr std::size_t n_samples = 40;
-/// Trained layers need a handful of ranges; this only stops a damaged model.
-constexpr double min_range_width = 1.0 / 1024;
-
-}  // namespace
 
 void forward_pass(const std::vector<Layer>& hidden, std::span<const double> t,
                   std::vector<double>& units) {
@@ -42,7 +32,9 @@ void forward_pass(const std::vector<Layer>& hidden, std::span<const double> t,
 }
 
 UnitSlopes::UnitSlopes(std::vector<Layer> hidden) : hidden_(std::move(hidden)) {
-  tabulate({-1, 1});
+  const std::span fast = built::fast_slope_polynomials();
+  table_ = hidden_ == fast_hidden_layer() ? SlopeTable{{{-1, 1}}, {fast.begin(), fast.end()}}
+                                          : tabulate_slopes(hidden_);
 }
 
 std::shared_ptr<const UnitSlopes> UnitSlopes::shared(const std::vector<Layer>& hidden) {
@@ -53,39 +45,9 @@ std::shared_ptr<const UnitSlopes> UnitSlopes::shared(const std::vector<Layer>& h
   return last;
 }
 
-void UnitSlopes::tabulate(Interval range) {
-  std::vector<std::array<long double, n_samples>> samples(hidden_.back().biases.size());
-  for (std::size_t i = 0; i < n_samples; ++i) {
-    const auto s = chebyshev_point<long double>(i, n_samples);
-    // In long double, so that the expansion adds no round-off to the network's own.
-    const auto slopes =
-        differentiate<long double>(hidden_, {centre(range) + 0.5L * range.width() * s}, 0).slopes;
-    for (std::size_t unit = 0; unit < samples.size(); ++unit) samples[unit][i] = slopes[unit];
-  }
-
-  std::vector<double> coefficients;
-  long double size = 1;
-  long double tail = 0;
-  for (const auto& values : samples) {
-    const auto series = chebyshev_series(values);
-    size = std::max(size, std::abs(series[0]) + std::abs(series[1]));
-    tail = std::max(tail, std::abs(series[n_terms - 1]) + std::abs(series[n_terms - 2]));
-    const Polynomial polynomial = from_chebyshev(series);
-    coefficients.insert(coefficients.end(), polynomial.begin(), polynomial.end());
-  }
-  if (tail <= 8 * epsilon * size) {
-    ranges_.push_back(range);
-    coefficients_.insert(coefficients_.end(), coefficients.begin(), coefficients.end());
-    return;
-  }
-  if (range.width() < min_range_width) throw Error("the model's hidden units are too steep");
-  tabulate({range.lo, centre(range)});
-  tabulate({centre(range), range.hi});
-}
-
 Polynomial UnitSlopes::expand(std::size_t range, std::span<const double> output_weights) const {
   Polynomial result;
-  simd::combine_rows(&coefficients_[range * output_weights.size() * n_terms], output_weights,
+  simd::combine_rows(&table_.coefficients[range * output_weights.size() * n_terms], output_weights,
                      result);
   return result;
 }

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "integrators/polynomial.h"
+#include "integrators/slope_table.h"
 
 namespace primitiva::internal {
 
@@ -45,8 +46,7 @@ Units<Real> differentiate(const std::vector<Layer>& hidden, std::vector<Real> in
   return units;
 }
 
-/// The t-derivative of each unit of the last hidden layer, as polynomials on ranges that tile
-/// [-1, 1]. A network's expansion is their sum under its output weights.
+/// A network's expansion: the sum of its `SlopeTable` under its output weights.
 class UnitSlopes {
 public:
   /// Throws if the units are too steep to expand.
@@ -55,16 +55,13 @@ public:
   /// Keeps the last one made: every model of the fast recipe has the same hidden layer.
   static std::shared_ptr<const UnitSlopes> shared(const std::vector<Layer>& hidden);
 
-  const std::vector<Interval>& ranges() const { return ranges_; }
+  const std::vector<Interval>& ranges() const { return table_.ranges; }
   /// In the own coordinate of `ranges()[range]`.
   Polynomial expand(std::size_t range, std::span<const double> output_weights) const;
 
 private:
-  void tabulate(Interval range);
-
   std::vector<Layer> hidden_;
-  std::vector<Interval> ranges_;
-  std::vector<double> coefficients_;  ///< By range, then unit, then power.
+  SlopeTable table_;
 };
 
 }  // namespace primitiva::internal

@@ -7,17 +7,31 @@
 #include <filesystem>
 
 namespace primitiva::internal {
+namespace {
 
-void* load_symbol(const char* module_file, const char* symbol) {
+/// Found as this library loads: its path may be relative, and the program may change directory.
+const std::filesystem::path module_folder = [] {
   static const char anchor = 0;
   Dl_info self{};
   dladdr(&anchor, &self);
-  const auto path = std::filesystem::path(self.dli_fname).parent_path() / module_file;
-  void* module = dlopen(path.c_str(), RTLD_LAZY | RTLD_GLOBAL);
+  std::error_code ignored;
+  return std::filesystem::absolute(self.dli_fname, ignored).parent_path();
+}();
+
+}  // namespace
+
+void* load_symbol(const char* module_file, const char* symbol) {
+  void* module = dlopen((module_folder / module_file).c_str(), RTLD_LAZY | RTLD_GLOBAL);
   void* address = module != nullptr ? dlsym(module, symbol) : nullptr;
   if (address == nullptr)
     throw Error(fmt::format("a part of Primitiva could not be loaded: {}", dlerror()));
   return address;
+}
+
+bool is_loaded(const char* library) {
+  void* handle = dlopen(library, RTLD_LAZY | RTLD_NOLOAD);
+  if (handle != nullptr) dlclose(handle);
+  return handle != nullptr;
 }
 
 }  // namespace primitiva::internal

@@ -6,4 +6,7 @@ namespace primitiva::internal {
 /// loaded. They keep LibTorch and deal.II out of a process until it needs them.
 void* load_symbol(const char* module_file, const char* symbol);
 
+/// Whether the process holds the shared library of this name.
+bool is_loaded(const char* library);
+
 }  // namespace primitiva::internal

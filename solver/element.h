@@ -27,8 +27,6 @@ enum class Scheme {
 struct Element {
   /// Made once for each degree and scheme.
   static const Element& get(unsigned degree, Scheme scheme);
-  /// Makes all that a solve of this degree may need, so that a timing can leave it out.
-  static void prepare(unsigned degree);
 
   struct Point {
     double xi = 0;

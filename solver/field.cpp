@@ -12,7 +12,7 @@ namespace primitiva::internal {
 Field::Field(Mesh mesh, unsigned degree, unsigned load_degree)
     : mesh_(std::move(mesh)),
       degree_(degree),
-      storage_(make_vector(mesh_.n_cells() * (load_degree + 1))),
+      storage_(make_array(mesh_.n_cells() * (load_degree + 1))),
       terms_({storage_.get(), mesh_.n_cells() * (load_degree + 1)}, load_degree) {}
 
 std::size_t Field::cell_at(double x) const {

@@ -44,4 +44,13 @@ void prefer_large_pages(double* data, std::size_t size) {
     madvise(start, bytes / large_page * large_page, MADV_HUGEPAGE);
 }
 
+std::shared_ptr<double> make_array(std::size_t size) {
+  check_memory(static_cast<double>(size));
+  std::shared_ptr<double> array(std::allocator<double>().allocate(size), [size](double* data) {
+    std::allocator<double>().deallocate(data, size);
+  });
+  prefer_large_pages(array.get(), size);
+  return array;
+}
+
 }  // namespace primitiva::internal

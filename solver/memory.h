@@ -12,7 +12,7 @@ void check_memory(double n_doubles);
 /// Asks for large pages, which halves the time that a large array takes to fill for the first time.
 void prefer_large_pages(double* data, std::size_t size);
 
-/// The values of a new deal.II vector, not yet set.
-std::shared_ptr<double> make_vector(std::size_t size);
+/// A new array whose values are not yet set. Throws if it would not fit.
+std::shared_ptr<double> make_array(std::size_t size);
 
 }  // namespace primitiva::internal

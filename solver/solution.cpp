@@ -4,9 +4,9 @@
 #include "integrators/numerics.h"
 #include "integrators/storage/files.h"
 #include "integrators/validity.h"
-#include "solver/dealii/vtu.h"
 #include "solver/field.h"
 #include "solver/memory.h"
+#include "solver/vtu.h"
 
 namespace primitiva {
 namespace {

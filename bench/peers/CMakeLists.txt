@@ -30,4 +30,4 @@ target_link_libraries(peer_kernels PRIVATE benchmark::benchmark_main)
 
 primitiva_peer(empty)
 target_link_options(peer_empty PRIVATE LINKER:--no-as-needed)
-target_link_libraries(peer_empty PRIVATE primitiva::dealii primitiva_libtorch)
+target_link_libraries(peer_empty PRIVATE ${DEAL_II_TARGET_RELEASE} primitiva_libtorch)

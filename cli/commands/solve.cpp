@@ -9,7 +9,6 @@
 #include "integrators/training/network_fitter.h"
 #include "integrators/validity.h"
 #include "problems/text.h"
-#include "solver/element.h"
 
 namespace primitiva::cli {
 namespace {
@@ -117,7 +116,6 @@ void primitiva_solve(const Arguments& arguments, Reply& reply) {
   const internal::Stopwatch watch;
   if (is_dnni(method) && !arguments.has("model")) internal::NetworkFitter::shared();
   internal::chebyshev_fitter();
-  internal::Element::prepare(posed.degree.value_or(1));
   const double once = watch.seconds();
   const auto integrator = posed.source.set_up(method);
   const double setup = watch.seconds() - once;

@@ -33,6 +33,7 @@ Fit fit_for(Goal goal, const Integrand& f, Interval domain, const FitOptions& op
   if (options.tolerance) internal::check_tolerance(*options.tolerance);
   const bool paper = options.recipe == Recipe::paper;
   const auto& fitter = internal::NetworkFitter::shared();
+  if (paper) internal::torch_backend();
 
   const internal::Stopwatch watch;
   const internal::Partition partition = internal::partition(

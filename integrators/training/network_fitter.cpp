@@ -3,14 +3,9 @@
 namespace primitiva::internal {
 
 const NetworkFitter& NetworkFitter::shared() {
-  static const NetworkFitter fitter{Stopwatch()};
+  static const NetworkFitter fitter;
   return fitter;
 }
-
-NetworkFitter::NetworkFitter(const Stopwatch& watch)
-    : least_squares_(UnitFit::slopes()),
-      slopes_(UnitSlopes::shared(fast_hidden_layer())),
-      once_seconds_(watch.seconds()) {}
 
 Weights weights_of(const Patch& patch) {
   Weights weights;

@@ -2,8 +2,8 @@
 
 #include <primitiva/weights.h>
 
+#include "integrators/fast_layer.h"
 #include "integrators/hidden_layers.h"
-#include "integrators/numerics.h"
 #include "integrators/partition/partition.h"
 #include "integrators/training/unit_fit.h"
 
@@ -12,10 +12,7 @@ namespace primitiva::internal {
 /// The fast recipe on one piece.
 class NetworkFitter final : public PieceFitter {
 public:
-  /// The first call loads LibTorch and factorises: all that a process pays once.
   static const NetworkFitter& shared();
-  /// How long that took.
-  double once_seconds() const { return once_seconds_; }
 
   PieceWeights fit(const TrainingValues& values) const override {
     return least_squares_.fit(values);
@@ -26,11 +23,10 @@ public:
   bool fits_n2() const override { return true; }
 
 private:
-  explicit NetworkFitter(const Stopwatch& watch);
+  NetworkFitter() = default;
 
-  const UnitFit& least_squares_;
-  std::shared_ptr<const UnitSlopes> slopes_;
-  double once_seconds_;
+  UnitFit least_squares_ = UnitFit::slopes();
+  std::shared_ptr<const UnitSlopes> slopes_ = UnitSlopes::shared(fast_hidden_layer());
 };
 
 /// Of a patch that a `NetworkFitter` fitted.

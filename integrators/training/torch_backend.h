@@ -32,6 +32,9 @@ struct Svd {
   Matrix vt;
 };
 
+/// Only for what links LibTorch itself; all else asks the `TorchBackend`.
+Svd thin_svd(const Matrix& matrix);
+
 /// Trains a dense network N so that its derivative by its first input matches `targets`.
 struct AdamJob {
   Matrix inputs;  ///< One row for each point.

@@ -122,7 +122,7 @@ FamilyFit fit_family(const FamilyFunction& f, Interval domain, std::vector<Param
   internal::check_parameters(parameters);
   if (options.tolerance) internal::check_tolerance(*options.tolerance);
   if (!(options.max_seconds > 0)) throw Error("the time budget must be above 0");
-  internal::NetworkFitter::shared();
+  internal::torch_backend();  // Loading LibTorch is no part of the budget.
 
   internal::Members members(f, domain, std::move(parameters), options);
   internal::FamilyWeights weights =

@@ -1,4 +1,5 @@
 #include "integrators/training/family/tucker.h"
+#include "integrators/fast_layer.h"
 
 #include "integrators/training/family/x_axis.h"
 

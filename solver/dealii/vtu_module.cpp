@@ -1,20 +1,12 @@
-#include "solver/dealii/vtu.h"
-
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/grid/tria.h>
 #include <deal.II/lac/vector.h>
 #include <deal.II/numerics/data_out.h>
 
-#include "solver/memory.h"
+#include "solver/vtu.h"
 
-namespace primitiva::internal {
-
-void write_vtu(const Profile& profile, std::ostream& stream) {
-  // Roughly what a triangulation and its patches take for each cell, in doubles.
-  constexpr double doubles_per_cell = 80;
-  check_memory(doubles_per_cell * static_cast<double>(profile.x.size()));
-
+void primitiva_write_vtu(const primitiva::internal::Profile& profile, std::ostream& stream) {
   const std::vector<dealii::Point<1>> vertices(profile.x.begin(), profile.x.end());
   std::vector<dealii::CellData<1>> cells(profile.x.size() - 1);
   for (unsigned i = 0; i < cells.size(); ++i) cells[i].vertices = {i, i + 1};
@@ -47,5 +39,3 @@ void write_vtu(const Profile& profile, std::ostream& stream) {
     if (stream) throw;  // The caller reports a stream that failed, with the system's reason.
   }
 }
-
-}  // namespace primitiva::internal

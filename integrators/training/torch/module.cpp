@@ -1,5 +1,4 @@
 #include <ATen/ATen.h>
-#include <ATen/CPUGeneratorImpl.h>
 #include <torch/csrc/autograd/autograd.h>
 #include <torch/csrc/jit/api/module.h>
 #include <torch/optim/adam.h>
@@ -7,7 +6,7 @@
 #include <cmath>
 #include <sstream>
 
-#include "integrators/training/torch_backend.h"
+#include "integrators/training/torch/tensors.h"
 
 namespace primitiva::internal {
 namespace {
@@ -19,49 +18,15 @@ constexpr unsigned n_stages = 5;
 /// A short memory of squared gradients: the full-batch loss falls by many orders of magnitude.
 constexpr double second_moment_decay = 0.95;
 
-at::Tensor to_tensor(const Matrix& matrix) {
-  return at::tensor(matrix.values, at::kDouble)
-      .reshape({static_cast<std::int64_t>(matrix.n_rows), -1});
-}
-
-std::vector<double> to_vector(const at::Tensor& tensor) {
-  const at::Tensor dense = tensor.detach().contiguous();
-  return {dense.data_ptr<double>(), dense.data_ptr<double>() + dense.numel()};
-}
-
-Matrix to_matrix(const at::Tensor& tensor) {
-  Matrix matrix(static_cast<std::size_t>(tensor.size(0)), static_cast<std::size_t>(tensor.size(1)));
-  matrix.values = to_vector(tensor);
-  return matrix;
-}
-
-/// Weights and biases by turns, with Xavier's uniform weights.
-std::vector<at::Tensor> initial_parameters(const AdamJob& job) {
-  const auto generator = at::make_generator<at::CPUGeneratorImpl>(job.seed);
-  std::vector<at::Tensor> parameters;
-  auto n_inputs = static_cast<std::int64_t>(job.inputs.n_columns);
-  for (unsigned layer = 0; layer <= job.depth; ++layer) {
-    const std::int64_t n_outputs = layer < job.depth ? job.width : 1;
-    const double bound = std::sqrt(6.0 / static_cast<double>(n_inputs + n_outputs));
-    parameters.push_back(
-        at::empty({n_outputs, n_inputs}, at::kDouble).uniform_(-bound, bound, generator));
-    parameters.push_back(at::empty({n_outputs}, at::kDouble).uniform_(-bound, bound, generator));
-    n_inputs = n_outputs;
-  }
-  for (const at::Tensor& parameter : parameters) parameter.requires_grad_();
-  return parameters;
-}
-
 class Backend final : public TorchBackend {
 public:
-  Svd svd(const Matrix& matrix) const override {
-    const auto [u, values, vt] = at::linalg_svd(to_tensor(matrix), false);
-    return {to_matrix(u), to_vector(values), to_matrix(vt)};
-  }
+  Svd svd(const Matrix& matrix) const override { return thin_svd(matrix); }
 
   std::vector<DenseLayer> adam(const AdamJob& job) const override {
     const at::AutoGradMode with_gradients(true);
-    const std::vector<at::Tensor> parameters = initial_parameters(job);
+    const std::vector<at::Tensor> parameters =
+        initial_parameters(job.inputs.n_columns, job.depth, job.width, job.seed);
+    for (const at::Tensor& parameter : parameters) parameter.requires_grad_();
     const at::Tensor inputs = to_tensor(job.inputs).requires_grad_();
     const at::Tensor targets = at::tensor(job.targets, at::kDouble);
     torch::optim::Adam optimiser(

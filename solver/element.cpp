@@ -1,44 +1,36 @@
 #include "solver/element.h"
 
-#include <deal.II/base/quadrature_lib.h>
-#include <deal.II/fe/fe_q.h>
-
+#include <algorithm>
+#include <cmath>
 #include <map>
 #include <mutex>
+
+#include "solver/shapes.h"
 
 namespace primitiva::internal {
 namespace {
 
-/// deal.II numbers the two vertex functions first.
-constexpr unsigned first_bubble = 2;
-
 std::vector<Element::Point> tabulate(unsigned degree, Scheme scheme) {
-  const dealii::FE_Q<1> linear(1);
-  const dealii::FE_Q<1> full(degree);
-  // Exact for the mass matrix under a cubic coefficient.
-  const dealii::QGauss<1> quadrature(degree + 2);
-
   std::vector<Element::Point> points;
-  for (unsigned q = 0; q < quadrature.size(); ++q) {
-    const dealii::Point<1>& xi = quadrature.point(q);
-    Element::Point point{.xi = xi[0], .weight = quadrature.weight(q)};
+  for (unsigned q = 0; q < Shapes::n_points(degree); ++q) {
+    const Shapes shapes(degree, q);
+    Element::Point point{.xi = shapes.xi(), .weight = shapes.weight()};
     for (unsigned j = 0; j + 1 < degree; ++j) {
-      point.trial[j] = full.shape_value(first_bubble + j, xi);
-      point.trial_slope[j] = full.shape_grad(first_bubble + j, xi)[0];
+      point.trial[j] = shapes.value(Shapes::first_bubble + j);
+      point.trial_slope[j] = shapes.slope(Shapes::first_bubble + j);
     }
-    point.trial[degree - 1] =
-        scheme == Scheme::from_right ? -linear.shape_value(0, xi) : linear.shape_value(1, xi);
-    point.trial_slope[degree - 1] = linear.shape_grad(1, xi)[0];
+    point.trial[degree - 1] = scheme == Scheme::from_right ? -shapes.value(0) : shapes.value(1);
+    point.trial_slope[degree - 1] = shapes.slope(1);
     point.trial[degree] = 1;
 
-    point.legendre = legendre_values(degree + 1, 2 * xi[0] - 1);
+    point.legendre = legendre_values(degree + 1, 2 * point.xi - 1);
     if (scheme == Scheme::galerkin) {
       point.test = point.trial;
       point.test_slope = point.trial_slope;
       point.test[degree - 1] = 1;
       point.test_slope[degree - 1] = 0;
-      point.test[degree] = linear.shape_value(0, xi);
-      point.test_slope[degree] = linear.shape_grad(0, xi)[0];
+      point.test[degree] = shapes.value(0);
+      point.test_slope[degree] = shapes.slope(0);
     } else {
       std::copy_n(point.legendre.begin(), degree, point.test.begin());
     }
@@ -91,12 +83,6 @@ const Element& Element::get(unsigned degree, Scheme scheme) {
   if (found == elements.end())
     found = elements.emplace(std::pair(degree, scheme), make_element(degree, scheme)).first;
   return found->second;
-}
-
-void Element::prepare(unsigned degree) {
-  for (const unsigned each : {degree, degree + 2, max_solved_degree - 4, max_solved_degree - 2})
-    for (const Scheme scheme : {Scheme::galerkin, Scheme::from_left, Scheme::from_right})
-      get(each, scheme);
 }
 
 }  // namespace primitiva::internal

@@ -1,0 +1,54 @@
+#include "integrators/slope_table.h"
+
+#include <primitiva/status.h>
+
+#include "integrators/hidden_layers.h"
+#include "integrators/numerics.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// Enough samples that aliasing stays below the last coefficient kept.
+constexpr std::size_t n_samples = 40;
+/// Trained layers need a handful of ranges; this only stops a damaged model.
+constexpr double min_range_width = 1.0 / 1024;
+
+void tabulate(const std::vector<Layer>& hidden, Interval range, SlopeTable& table) {
+  std::vector<std::array<long double, n_samples>> samples(hidden.back().biases.size());
+  for (std::size_t i = 0; i < n_samples; ++i) {
+    const auto s = chebyshev_point<long double>(i, n_samples);
+    // In long double, so that the expansion adds no round-off to the network's own.
+    const auto slopes =
+        differentiate<long double>(hidden, {centre(range) + 0.5L * range.width() * s}, 0).slopes;
+    for (std::size_t unit = 0; unit < samples.size(); ++unit) samples[unit][i] = slopes[unit];
+  }
+
+  std::vector<double> coefficients;
+  long double size = 1;
+  long double tail = 0;
+  for (const auto& values : samples) {
+    const auto series = chebyshev_series(values);
+    size = std::max(size, std::abs(series[0]) + std::abs(series[1]));
+    tail = std::max(tail, std::abs(series[n_terms - 1]) + std::abs(series[n_terms - 2]));
+    const Polynomial polynomial = from_chebyshev(series);
+    coefficients.insert(coefficients.end(), polynomial.begin(), polynomial.end());
+  }
+  if (tail <= 8 * epsilon * size) {
+    table.ranges.push_back(range);
+    table.coefficients.insert(table.coefficients.end(), coefficients.begin(), coefficients.end());
+    return;
+  }
+  if (range.width() < min_range_width) throw Error("the model's hidden units are too steep");
+  tabulate(hidden, {range.lo, centre(range)}, table);
+  tabulate(hidden, {centre(range), range.hi}, table);
+}
+
+}  // namespace
+
+SlopeTable tabulate_slopes(const std::vector<Layer>& hidden) {
+  SlopeTable table;
+  tabulate(hidden, {-1, 1}, table);
+  return table;
+}
+
+}  // namespace primitiva::internal
