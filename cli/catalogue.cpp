@@ -29,7 +29,7 @@ Options source_options() {
 
 Options recipe_options() {
   return {
-      {"recipe", "fast|paper", "how the networks are trained (default fast)"},
+      {"recipe", "fast|deep|paper", "how the networks are trained (default fast)"},
       {"depth", "N", "the paper's recipe: hidden layers (default 3)"},
       {"width", "N", "the paper's recipe: units in a layer (default 10)"},
       {"activation", "tanh|sigmoid", "the paper's recipe: the units (default tanh)"},
@@ -92,7 +92,8 @@ std::vector<Command> make_commands() {
        "(--f F --domain A:B | --data FILE) [options]", "--f \"exp(-x^2)\" --domain -inf:inf", none,
        join({source_options(),
              {{"param", "NAME=V", "a constant for the formulas; repeatable"},
-              {"tol", "T", "the error allowed, as a share of the integral of |f| (default 1e-10)"},
+              {"tol", "T",
+               "the error allowed, as a share of the integral of |f| (default 1e-10; deep: 1e-8)"},
               threads},
              recipe_options()}),
        integrate_command},
@@ -102,7 +103,8 @@ std::vector<Command> make_commands() {
        join({source_options(),
              {{"param", "NAME=LO:HI",
                "a parameter and its range, or NAME=V for a constant; repeatable"},
-              {"tol", "T", "as for integrate, at every x (default 1e-10; 1e-6 with parameters)"},
+              {"tol", "T",
+               "as for integrate, at every x (default 1e-10; 1e-6 with parameters; deep: 1e-8)"},
               {"budget", "SECONDS", "for training with parameters (default 60)"},
               {"out", "FILE", "the model to write"},
               plot,

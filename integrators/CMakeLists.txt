@@ -1,6 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS
   *.cpp data/*.cpp export/*.cpp family/*.cpp partition/*.cpp simd/*.cpp storage/*.cpp
-  training/*.cpp training/family/*.cpp)
+  training/*.cpp training/deep/*.cpp training/family/*.cpp)
 primitiva_library(integrators EXPORT primitiva_core
   SOURCES ${sources} HEADER_FOLDERS include training/include)
 target_link_libraries(primitiva_integrators
@@ -15,7 +15,7 @@ target_compile_definitions(primitiva_integrators PRIVATE
 add_library(primitiva_tensors OBJECT training/torch/tensors.cpp)
 primitiva_configure(primitiva_tensors)
 target_link_libraries(primitiva_tensors PUBLIC primitiva_libtorch)
-primitiva_module(primitiva_torch training/torch/module.cpp)
+primitiva_module(primitiva_torch training/torch/module.cpp training/torch/marquardt.cpp)
 target_link_libraries(primitiva_torch PRIVATE primitiva_tensors)
 set_target_properties(primitiva_tensors primitiva_torch PROPERTIES CXX_STANDARD 17)
 add_dependencies(primitiva_integrators primitiva_torch)

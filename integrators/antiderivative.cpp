@@ -2,6 +2,7 @@
 #include <primitiva/antiderivative.h>
 #include <primitiva/status.h>
 
+#include "integrators/hidden_layers.h"
 #include "integrators/networks.h"
 #include "integrators/numerics.h"
 #include "integrators/ordered_doubles.h"
@@ -75,10 +76,11 @@ Interval Antiderivative::domain() const { return networks_->expansion().domain()
 double Antiderivative::error_estimate() const { return internal::total_error(weights()); }
 
 std::size_t Antiderivative::n_weights() const {
-  std::size_t count = 0;
-  for (const Piece& piece : weights().pieces) count += piece.n1.size() + piece.n2.size();
-  for (const auto* hidden : {&weights().n1_hidden, &weights().n2_hidden})
-    for (const Layer& layer : *hidden) count += layer.weights.size() + layer.biases.size();
+  using internal::count_weights;
+  std::size_t count = count_weights(weights().n1_hidden) + count_weights(weights().n2_hidden);
+  for (const Piece& piece : weights().pieces)
+    count += piece.n1.size() + piece.n2.size() + count_weights(piece.n1_hidden) +
+             count_weights(piece.n2_hidden);
   return count;
 }
 

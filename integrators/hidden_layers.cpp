@@ -7,6 +7,12 @@
 
 namespace primitiva::internal {
 
+std::size_t count_weights(const std::vector<Layer>& hidden) {
+  std::size_t count = 0;
+  for (const Layer& layer : hidden) count += layer.weights.size() + layer.biases.size();
+  return count;
+}
+
 void forward_pass(const std::vector<Layer>& hidden, std::span<const double> t,
                   std::vector<double>& units) {
   thread_local std::vector<double> previous;

@@ -10,6 +10,8 @@
 
 namespace primitiva::internal {
 
+std::size_t count_weights(const std::vector<Layer>& hidden);
+
 /// The last hidden layer at each t: unit j at t[i] is `units[j · t.size() + i]`.
 void forward_pass(const std::vector<Layer>& hidden, std::span<const double> t,
                   std::vector<double>& units);

@@ -11,13 +11,33 @@ namespace {
 /// The units of this many points stay in the first-level cache.
 constexpr std::size_t points_per_pass = 128;
 
-std::vector<Networks::Stretch> checked_stretches(const Weights& weights) {
-  const std::size_t n1_units = check_layers(weights.n1_hidden);
-  const std::size_t n2_units = weights.n2_hidden.empty() ? 0 : check_layers(weights.n2_hidden);
-  std::vector<Networks::Stretch> stretches;
+/// Either all pieces share the model's hidden layers, or each has its own.
+void check_hidden_layers(const Weights& weights) {
+  const bool shared = !weights.n1_hidden.empty() || weights.pieces.empty();
+  const Piece none;
+  const Piece& pattern = shared ? none : weights.pieces.front();
+  require(shared || weights.n2_hidden.empty(), "N2 shares its hidden layers, and N1 does not");
+  const auto n_units = [](const std::vector<Layer>& hidden, bool needed) {
+    return needed || !hidden.empty() ? check_layers(hidden) : 0;
+  };
+  std::size_t n1_units = n_units(weights.n1_hidden, shared);
+  std::size_t n2_units = n_units(weights.n2_hidden, false);
   for (const Piece& piece : weights.pieces) {
+    check_same_sizes(piece.n1_hidden, pattern.n1_hidden);
+    check_same_sizes(piece.n2_hidden, pattern.n2_hidden);
+    if (!shared) {
+      n1_units = n_units(piece.n1_hidden, true);
+      n2_units = n_units(piece.n2_hidden, false);
+    }
     require(piece.n1.size() == n1_units && piece.n2.size() == n2_units,
             "a piece does not have one weight for each hidden unit");
+  }
+}
+
+std::vector<Networks::Stretch> checked_stretches(const Weights& weights) {
+  check_hidden_layers(weights);
+  std::vector<Networks::Stretch> stretches;
+  for (const Piece& piece : weights.pieces) {
     require(simd::all_finite(piece.n1) && simd::all_finite(piece.n2) &&
                 std::isfinite(piece.range.width()) && piece.error >= 0,
             "a piece holds a number that is not finite, or a negative error");
@@ -37,9 +57,26 @@ std::vector<Networks::Stretch> checked_stretches(const Weights& weights) {
   return stretches;
 }
 
+/// Appends segments that tile `part` of a piece with hidden layers of its own.
+void expand_own_network(const Piece& piece, Interval part, std::vector<Segment>& segments) {
+  const Interval t{to_local(piece.range, part.lo), to_local(piece.range, part.hi)};
+  const auto [polynomial, converged] = expand_slope(piece.n1_hidden, piece.n1, t);
+  const double middle = centre(part);
+  if (converged || !(part.lo < middle && middle < part.hi)) {
+    segments.push_back({part, polynomial, piece.error * 0.5 * t.width(), std::nullopt});
+    return;
+  }
+  expand_own_network(piece, {part.lo, middle}, segments);
+  expand_own_network(piece, {middle, part.hi}, segments);
+}
+
 Expansion expand(const Weights& weights) {
-  const auto slopes = UnitSlopes::shared(weights.n1_hidden);
   std::vector<Segment> segments;
+  if (weights.n1_hidden.empty()) {
+    for (const Piece& piece : weights.pieces) expand_own_network(piece, piece.range, segments);
+    return {std::move(segments), weights.caps};
+  }
+  const auto slopes = UnitSlopes::shared(weights.n1_hidden);
   segments.reserve(weights.pieces.size() * slopes->ranges().size() + weights.caps.size());
   for (const Piece& piece : weights.pieces)
     for (std::size_t i = 0; i < slopes->ranges().size(); ++i) {
@@ -63,7 +100,7 @@ double total_error(const Weights& weights) {
 
 Networks::Networks(Weights weights)
     : weights_(std::move(weights)),
-      shares_hidden_(weights_.n1_hidden == weights_.n2_hidden),
+      shares_hidden_(!weights_.n1_hidden.empty() && weights_.n1_hidden == weights_.n2_hidden),
       stretches_(checked_stretches(weights_)),
       expansion_(expand(weights_)) {
   CompensatedSum n1;
@@ -89,20 +126,20 @@ void Networks::outputs(const Piece& piece, std::span<const double> t, std::span<
   thread_local std::vector<double> units;
   for (std::size_t first = 0; first < t.size(); first += points_per_pass) {
     const std::size_t count = std::min(points_per_pass, t.size() - first);
-    forward_pass(weights_.n1_hidden, t.subspan(first, count), units);
+    forward_pass(n1_hidden(piece), t.subspan(first, count), units);
     simd::combine_rows(units.data(), piece.n1, n1.subspan(first, count));
     if (n2.empty()) continue;
-    if (!shares_hidden_) forward_pass(weights_.n2_hidden, t.subspan(first, count), units);
+    if (!shares_hidden_) forward_pass(n2_hidden(piece), t.subspan(first, count), units);
     simd::combine_rows(units.data(), piece.n2, n2.subspan(first, count));
   }
 }
 
 std::array<double, 2> Networks::outputs(const Piece& piece, double t) const {
   thread_local std::vector<double> units;
-  forward_pass(weights_.n1_hidden, {&t, 1}, units);
+  forward_pass(n1_hidden(piece), {&t, 1}, units);
   const double n1 = dot(units, piece.n1);
   if (!has_n2()) return {n1, 0};
-  if (!shares_hidden_) forward_pass(weights_.n2_hidden, {&t, 1}, units);
+  if (!shares_hidden_) forward_pass(n2_hidden(piece), {&t, 1}, units);
   return {n1, dot(units, piece.n2)};
 }
 

@@ -29,7 +29,10 @@ public:
   static const Networks& of(const Antiderivative& model) { return *model.networks_; }
 
   const Weights& weights() const { return weights_; }
-  bool has_n2() const { return !weights_.n2_hidden.empty(); }
+  bool has_n2() const {
+    return !weights_.n2_hidden.empty() ||
+           (!weights_.pieces.empty() && !weights_.pieces[0].n2.empty());
+  }
   const Expansion& expansion() const { return expansion_; }
   const std::vector<Stretch>& stretches() const { return stretches_; }
   /// The right one where two meet. Throws outside the domain.
@@ -45,6 +48,12 @@ public:
 
 private:
   std::array<double, 2> outputs(const Piece& piece, double t) const;
+  const std::vector<Layer>& n1_hidden(const Piece& piece) const {
+    return piece.n1_hidden.empty() ? weights_.n1_hidden : piece.n1_hidden;
+  }
+  const std::vector<Layer>& n2_hidden(const Piece& piece) const {
+    return piece.n2_hidden.empty() ? weights_.n2_hidden : piece.n2_hidden;
+  }
 
   Weights weights_;
   bool shares_hidden_;

@@ -13,6 +13,14 @@ constexpr std::size_t n_samples = 40;
 /// Trained layers need a handful of ranges; this only stops a damaged model.
 constexpr double min_range_width = 1.0 / 1024;
 
+void check_divisible(Interval range) {
+  if (range.width() < min_range_width) throw Error("the model's hidden units are too steep");
+}
+
+long double tail_of(const std::array<long double, n_terms>& series) {
+  return std::abs(series[n_terms - 1]) + std::abs(series[n_terms - 2]);
+}
+
 void tabulate(const std::vector<Layer>& hidden, Interval range, SlopeTable& table) {
   std::vector<std::array<long double, n_samples>> samples(hidden.back().biases.size());
   for (std::size_t i = 0; i < n_samples; ++i) {
@@ -29,7 +37,7 @@ void tabulate(const std::vector<Layer>& hidden, Interval range, SlopeTable& tabl
   for (const auto& values : samples) {
     const auto series = chebyshev_series(values);
     size = std::max(size, std::abs(series[0]) + std::abs(series[1]));
-    tail = std::max(tail, std::abs(series[n_terms - 1]) + std::abs(series[n_terms - 2]));
+    tail = std::max(tail, tail_of(series));
     const Polynomial polynomial = from_chebyshev(series);
     coefficients.insert(coefficients.end(), polynomial.begin(), polynomial.end());
   }
@@ -38,7 +46,7 @@ void tabulate(const std::vector<Layer>& hidden, Interval range, SlopeTable& tabl
     table.coefficients.insert(table.coefficients.end(), coefficients.begin(), coefficients.end());
     return;
   }
-  if (range.width() < min_range_width) throw Error("the model's hidden units are too steep");
+  check_divisible(range);
   tabulate(hidden, {range.lo, centre(range)}, table);
   tabulate(hidden, {centre(range), range.hi}, table);
 }
@@ -49,6 +57,25 @@ SlopeTable tabulate_slopes(const std::vector<Layer>& hidden) {
   SlopeTable table;
   tabulate(hidden, {-1, 1}, table);
   return table;
+}
+
+SlopeExpansion expand_slope(const std::vector<Layer>& hidden, std::span<const double> output,
+                            Interval range) {
+  std::array<long double, n_samples> samples{};
+  double size = std::numeric_limits<double>::min();
+  for (std::size_t i = 0; i < n_samples; ++i) {
+    const auto slopes =
+        differentiate<double>(hidden, {from_local(range, chebyshev_point(i, n_samples))}, 0).slopes;
+    samples[i] = dot(output, slopes);
+    double terms = 0;
+    for (std::size_t j = 0; j < output.size(); ++j)
+      terms += std::abs(output[j]) * (1 + std::abs(slopes[j]));
+    size = std::max(size, terms);
+  }
+  const auto series = chebyshev_series(samples);
+  const bool converged = tail_of(series) <= 2 * epsilon * size;
+  if (!converged) check_divisible(range);
+  return {from_chebyshev(series), converged};
 }
 
 }  // namespace primitiva::internal

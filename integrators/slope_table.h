@@ -2,6 +2,8 @@
 
 #include <primitiva/weights.h>
 
+#include "integrators/polynomial.h"
+
 namespace primitiva::internal {
 
 /// The t-derivative of each unit of the last hidden layer, as polynomials on ranges that tile
@@ -13,5 +15,15 @@ struct SlopeTable {
 
 /// Throws if the units are too steep to expand.
 SlopeTable tabulate_slopes(const std::vector<Layer>& hidden);
+
+/// The t-derivative of one network on a range of t, in that range's own coordinate.
+struct SlopeExpansion {
+  Polynomial polynomial;
+  bool converged = false;  ///< To round-off. If not, the range has to be divided.
+};
+
+/// Throws if it has not converged on a range that no trained network needs to have divided.
+SlopeExpansion expand_slope(const std::vector<Layer>& hidden, std::span<const double> output,
+                            Interval range);
 
 }  // namespace primitiva::internal

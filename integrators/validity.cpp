@@ -26,6 +26,14 @@ std::size_t check_layers(const std::vector<Layer>& hidden, std::size_t n_inputs)
   return n_inputs;
 }
 
+void check_same_sizes(const std::vector<Layer>& hidden, const std::vector<Layer>& other) {
+  const auto sizes = [](const Layer& layer) {
+    return std::pair(layer.weights.size(), layer.biases.size());
+  };
+  require(std::ranges::equal(hidden, other, {}, sizes, sizes),
+          "its pieces' hidden layers differ in size");
+}
+
 void check_cap(const Cap& cap) {
   const double start = cap.singular_at_lo ? cap.range.hi : cap.range.lo;
   const double end = cap.singular_at_lo ? cap.range.lo : cap.range.hi;

@@ -127,8 +127,10 @@ Section solve_equation(unsigned number, const PaperOptions& options) {
                   fmt::format("`u'{} = {}` on [0, 1] with u(0) = 0",
                               data.gamma == "0" ? "" : " + u", data.source)};
 
-  const FitOptions training{
-      .recipe = options.recipe, .paper = options.network, .progress = options.progress};
+  const FitOptions training{.recipe = options.recipe,
+                            .paper = options.network,
+                            .progress = options.progress,
+                            .seed = options.network.seed};
   const Source source{problem.source, problem.domain,
                       [&] { return fit(problem.source, problem.domain, training).model; }};
   const auto dnni = source.set_up(Method::dnni);

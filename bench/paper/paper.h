@@ -16,15 +16,18 @@ struct PaperOptions {
   bool with_figures = false;
   Progress progress;
 
-  /// The paper's recipe is only held to resembling the truth.
+  /// The paper's recipe is only held to resembling the truth, and the deep one to its own default.
   double tolerance_for(double own) const {
-    return tolerance.value_or(recipe == Recipe::paper ? 0.05 : own);
+    return tolerance.value_or(recipe == Recipe::paper  ? 0.05
+                              : recipe == Recipe::deep ? std::max(own, 1e-8)
+                                                       : own);
   }
   FitOptions fit_options(double own_tolerance) const {
     return {.tolerance = tolerance_for(own_tolerance),
             .recipe = recipe,
             .paper = network,
-            .progress = progress};
+            .progress = progress,
+            .seed = network.seed};
   }
 };
 

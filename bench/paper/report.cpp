@@ -54,7 +54,9 @@ std::string as_markdown(const std::vector<Section>& sections, const PaperOptions
       "x, as a\n"
       "share of the integral of |f| or of max|u|. A dash stands where the paper prints no "
       "number.\n\n",
-      options.recipe == Recipe::paper ? "paper's" : "fast");
+      options.recipe == Recipe::paper  ? "paper's"
+      : options.recipe == Recipe::deep ? "deep"
+                                       : "fast");
   for (const Section& section : sections) {
     text += fmt::format("## {}\n\n{}.\n\n{}", section.title, section.statement,
                         markdown_table(comparison_table({section})));

@@ -64,7 +64,7 @@ std::string as_csv(const Json& rows) {
 
 void primitiva_bench(const Arguments& arguments, Reply& reply) {
   arguments.forbid({"model"}, "cannot be benchmarked: quadrature needs f itself");
-  Posed posed = read_problem(arguments, bench::Source().tolerance, reply);
+  Posed posed = read_problem(arguments, std::nullopt, reply);
   posed.source.threads = static_cast<unsigned>(arguments.count("threads", 1, 1024).value_or(1));
   bench::SweepOptions options{
       .degree = posed.degree.value_or(1), .exact = posed.exact, .progress = terminal_progress()};

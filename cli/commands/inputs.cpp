@@ -107,7 +107,9 @@ std::optional<double> read_tolerance(const Arguments& arguments) {
 
 FitOptions read_recipe(const Arguments& arguments) {
   FitOptions options{.progress = terminal_progress()};
-  if (arguments.choice("recipe", {"fast", "paper"}) == "paper")
+  const auto recipe = arguments.choice("recipe", {"fast", "deep", "paper"});
+  if (recipe == "deep") options.recipe = Recipe::deep;
+  if (recipe == "paper")
     options.recipe = Recipe::paper;
   else
     arguments.forbid({"depth", "width", "activation", "points", "epochs"},
@@ -120,7 +122,8 @@ FitOptions read_recipe(const Arguments& arguments) {
     *size = static_cast<unsigned>(arguments.count(key, 1, 1'000'000'000).value_or(*size));
   if (arguments.choice("activation", {"tanh", "sigmoid"}) == "sigmoid")
     paper.activation = Activation::sigmoid;
-  paper.seed = arguments.count("seed", 0, std::size_t{1} << 53U).value_or(paper.seed);
+  options.seed = paper.seed =
+      arguments.count("seed", 0, std::size_t{1} << 53U).value_or(paper.seed);
   return options;
 }
 

@@ -11,6 +11,13 @@
 namespace primitiva::cli {
 namespace {
 
+/// What the source is fitted to, as a share of ∫|f|. An oscillating source cancels in u while its
+/// errors need not, so it is fitted far more closely than u is asked for.
+double fit_tolerance_for(Recipe recipe, std::optional<double> tolerance) {
+  return recipe == Recipe::deep ? std::clamp(1e-3 * tolerance.value_or(1), 1e-12, 1e-8)
+                                : std::clamp(1e-5 * tolerance.value_or(1), 1e-14, 1e-12);
+}
+
 /// The options with those of --case beneath them.
 Arguments with_case(Arguments arguments) {
   const auto data = arguments.get("case", [](const std::string& text) {
@@ -58,7 +65,7 @@ std::optional<Interval> read_source_term(const Arguments& arguments, const FitOp
 
 }  // namespace
 
-Posed read_problem(const Arguments& given, double fit_tolerance, Reply& reply) {
+Posed read_problem(const Arguments& given, std::optional<double> tolerance, Reply& reply) {
   const Arguments arguments = with_case(given);
   check_source_options(arguments);
   Posed posed{.values = read_named(arguments).values};
@@ -94,9 +101,10 @@ Posed read_problem(const Arguments& given, double fit_tolerance, Reply& reply) {
 
   bench::Source& source = posed.source;
   source.domain = problem.domain;
-  source.tolerance = fit_tolerance;
+  source.tolerance = fit_tolerance_for(Recipe::fast, tolerance);
   source.gauss_points = static_cast<unsigned>(arguments.count("gauss-points", 1, 1000).value_or(0));
-  if (options.recipe == Recipe::fast) options.tolerance = fit_tolerance;
+  if (options.recipe != Recipe::paper)
+    options.tolerance = fit_tolerance_for(options.recipe, tolerance);
   if (!source.train)
     source.train = [f = source.f, domain = source.domain, options] {
       return fit(f, domain, options).model;

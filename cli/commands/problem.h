@@ -18,7 +18,7 @@ struct Posed {
   Parameters values;
 };
 
-/// `fit_tolerance` is what the source is fitted to, as a share of ∫|f|.
-Posed read_problem(const Arguments& given, double fit_tolerance, Reply& reply);
+/// `tolerance` is that of u, if one was asked for.
+Posed read_problem(const Arguments& given, std::optional<double> tolerance, Reply& reply);
 
 }  // namespace primitiva::cli

@@ -15,11 +15,6 @@ namespace {
 
 constexpr std::size_t default_nodes = 1001;
 
-/// An oscillating source cancels in u while its errors need not, so it is fitted far more closely.
-double fit_tolerance_for(std::optional<double> tolerance) {
-  return std::clamp(1e-5 * tolerance.value_or(1), 1e-14, 1e-12);
-}
-
 Mesh read_mesh(const Arguments& arguments, const Posed& posed) {
   const Interval domain = posed.problem.domain;
   if (!posed.mesh)
@@ -101,7 +96,7 @@ std::string values_table(const Solution& solution, const std::vector<double>& at
 void primitiva_solve(const Arguments& arguments, Reply& reply) {
   arguments.allow_one_of({"nodes", "mesh", "tol"});
   const std::optional<double> tolerance = read_tolerance(arguments);
-  Posed posed = read_problem(arguments, fit_tolerance_for(tolerance), reply);
+  Posed posed = read_problem(arguments, tolerance, reply);
   const bench::Method method =
       arguments.get("integrator", bench::method_named).value_or(bench::Method::dnni);
   if (!is_dnni(method)) arguments.forbid({"model"}, "goes with --integrator dnni");

@@ -4,6 +4,7 @@
 
 #include "integrators/export/export.h"
 #include "integrators/export/portable.h"
+#include "integrators/hidden_layers.h"
 
 namespace primitiva::internal {
 namespace {
@@ -43,9 +44,9 @@ static double @n@_local(const double *range, double x) {
   return ((x - range[0]) - (range[1] - x)) / (range[1] - range[0]);
 }
 
-// Replaces the inputs in z by the last hidden layer.
-static void @n@_hidden(double *z) {
-  const double *w = @n@_layers;
+// Replaces the inputs in z by the last hidden layer of a span's network.
+static void @n@_hidden(int span, double *z) {
+  const double *w = @n@_layers + span * @layers_stride@;
   double next[@width@] = {0};
   for (int layer = 0; layer < @n_layers@; ++layer) {
     for (int i = 0; i < @n@_sizes[layer + 1]; ++i) {
@@ -57,9 +58,8 @@ static void @n@_hidden(double *z) {
   }
 }
 
-// The antiderivative of each mode in x.
-static void @n@_modes(double x, const double *p, double *modes) {
-  const int span = @n@_find(@n@_edges, @n_spans@, x);
+// Adds what each mode gains from the span's left end to x.
+static void @n@_gain(int span, double x, const double *p, double *modes) {
   const double *range = @n@_edges + span;
   const double *w = @n@_weights + span * @n_units@ * @n_modes@;
   double rise[@width@] = {0}, start[@width@] = {0};
@@ -74,15 +74,23 @@ static void @n@_modes(double x, const double *p, double *modes) {
     start[0] = -1;
     for (int j = 1; j < @n@_sizes[0]; ++j)
       rise[j] = start[j] = @n@_local(@n@_box + 2 * j, p[j - 1]);
-    @n@_hidden(rise);
-    @n@_hidden(start);
+    @n@_hidden(span, rise);
+    @n@_hidden(span, start);
     for (int i = 0; i < @n_units@; ++i) rise[i] = 0.5 * (range[1] - range[0]) * (rise[i] - start[i]);
   }
   for (int r = 0; r < @n_modes@; ++r) {
     double sum = 0;
     for (int i = 0; i < @n_units@; ++i) sum += rise[i] * w[i * @n_modes@ + r];
-    modes[r] = @n@_offsets[span * @n_modes@ + r] + sum;
+    modes[r] += sum;
   }
+}
+
+// The antiderivative of each mode in x.
+static void @n@_modes(double x, const double *p, double *modes) {
+  const int span = @n@_find(@n@_edges, @n_spans@, x);
+  for (int r = 0; r < @n_modes@; ++r) modes[r] = @n@_offsets[span * @n_modes@ + r];
+  for (int s = 0; s < span && s < @n_summed@; ++s) @n@_gain(s, @n@_edges[s + 1], p, modes);
+  @n@_gain(span, x, p, modes);
 }
 )";
 
@@ -93,7 +101,7 @@ static void @n@_axis(const double *knots, int n_pieces, const double *weights, i
   const int piece = @n@_find(knots, n_pieces, value);
   double z[@width@] = {0};
   z[0] = @n@_local(knots + piece, value);
-  @n@_hidden(z);
+  @n@_hidden(0, z);
   for (int r = 0; r < n_outputs; ++r) {
     outputs[r] = 0;
     for (int i = 0; i < @n_units@; ++i) outputs[r] += z[i] * weights[(piece * @n_units@ + i) * n_outputs + r];
@@ -139,14 +147,15 @@ private:
 double add_shared_tables(const FamilyWeights& weights, const SpanTables& spans, Tables& tables) {
   std::vector<double> sizes;
   std::vector<double> layers;  // Each unit's bias, then its weights.
-  for (const Layer& layer : weights.hidden) {
-    const std::size_t n_inputs = layer.weights.size() / layer.biases.size();
-    sizes.push_back(static_cast<double>(n_inputs));
-    for (std::size_t unit = 0; unit < layer.biases.size(); ++unit) {
-      layers.push_back(layer.biases[unit]);
-      std::copy_n(&layer.weights[unit * n_inputs], n_inputs, std::back_inserter(layers));
+  for (const std::vector<Layer>* set : spans.hidden)
+    for (const Layer& layer : *set) {
+      const std::size_t n_inputs = layer.weights.size() / layer.biases.size();
+      if (sizes.size() < set->size()) sizes.push_back(static_cast<double>(n_inputs));
+      for (std::size_t unit = 0; unit < layer.biases.size(); ++unit) {
+        layers.push_back(layer.biases[unit]);
+        std::copy_n(&layer.weights[unit * n_inputs], n_inputs, std::back_inserter(layers));
+      }
     }
-  }
   sizes.push_back(static_cast<double>(weights.n_units()));
   const RaggedCore core(weights);
   tables.add("box", box_of(weights));
@@ -172,7 +181,10 @@ std::string to_c(const FamilyNetwork& network, std::string_view name) {
   std::map<std::string_view, std::string> values{
       {"n", std::string(name)},
       {"width", fmt::to_string(add_shared_tables(weights, spans, tables))},
-      {"n_layers", fmt::to_string(weights.hidden.size())},
+      {"n_layers", fmt::to_string(weights.typical_hidden().size())},
+      {"layers_stride",
+       fmt::to_string(weights.hidden.empty() ? count_weights(weights.typical_hidden()) : 0)},
+      {"n_summed", fmt::to_string(spans.n_summed)},
       {"n_units", fmt::to_string(weights.n_units())},
       {"n_modes", fmt::to_string(weights.n_modes)},
       {"n_spans", fmt::to_string(spans.size())},

@@ -43,19 +43,25 @@ std::string tuple(const std::string& symbol, std::span<const double> values, std
   return text + ")\n\\end{align*}\n";
 }
 
+std::string layer_values(const std::vector<Layer>& hidden) {
+  std::string text;
+  for (std::size_t k = 0; k < hidden.size(); ++k)
+    text += tuple(fmt::format("W_{{{}}}", k + 1), hidden[k].weights) +
+            tuple(fmt::format("b_{{{}}}", k + 1), hidden[k].biases);
+  return text;
+}
+
 std::string hidden_layers(const FamilyWeights& weights) {
-  std::string text = fmt::format(
+  const std::string text = fmt::format(
       "The hidden units are $H(t) = h_{{{}}}$, where $h_k = \\tanh(W_k h_{{k-1}} + b_k)$ and $h_0 "
       "= {}$.\n"
       "Each $W_k$ is given row by row.\n",
-      weights.hidden.size(),
+      weights.typical_hidden().size(),
       weights.hidden_takes_parameters()
           ? "(t, \\tau_1, \\ldots)$, with $\\tau_j$ the parameter $p_j$ mapped to $[-1, 1]"
           : "t");
-  for (std::size_t k = 0; k < weights.hidden.size(); ++k)
-    text += tuple(fmt::format("W_{{{}}}", k + 1), weights.hidden[k].weights) +
-            tuple(fmt::format("b_{{{}}}", k + 1), weights.hidden[k].biases);
-  return text;
+  return text + (weights.hidden.empty() ? "Each range of $x$ has its own.\n"
+                                        : layer_values(weights.hidden));
 }
 
 std::string span_formulas(const FamilyNetwork& network) {
@@ -74,6 +80,7 @@ std::string span_formulas(const FamilyNetwork& network) {
           "r}{r - l}\\right) - H(-1) \\right) \\]\n";
       for (std::size_t i = 0; i < n_modes; ++i)
         text += tuple(fmt::format("w_{{{}}}", i + 1), weights, i, n_modes);
+      if (network.weights().hidden.empty()) text += layer_values(*spans.hidden[s]);
     } else {
       const bool at_left = spans.sides[s] != 0;
       const char* depth = std::isinf(range.width())
@@ -84,7 +91,9 @@ std::string span_formulas(const FamilyNetwork& network) {
                       at_left ? "" : "1 - ", depth, number(spans.exponents[s]));
       text += tuple("m", weights.first(n_modes));
     }
-    text += tuple("c", std::span(spans.offsets).subspan(s * n_modes, n_modes));
+    text += spans.n_summed > 0 && s > 0
+                ? "Here $c_i$ is $X_i(l)$ from the range before.\n"
+                : tuple("c", std::span(spans.offsets).subspan(s * n_modes, n_modes));
   }
   if (Interval{spans.edges.front(), spans.edges.back()} != network.weights().domain())
     text += "In the rest of the domain, $X_i$ keeps its value at the nearer of $l$ and $r$.\n";

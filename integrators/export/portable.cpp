@@ -35,19 +35,35 @@ const std::string_view python_keywords =
 
 SpanTables::SpanTables(const FamilyNetwork& network) {
   const FamilyWeights& source = network.weights();
-  const bool one_piece = source.hidden_takes_parameters();
+  const bool is_summed = source.hidden_takes_parameters();
+  const std::vector<Layer>& typical = source.typical_hidden();
   for (const Span& span : source.spans) {
-    if (one_piece && span.is_cap() && span.weights == std::vector(source.n_modes, 0.0)) continue;
+    const bool is_empty_tail = span.is_cap() && span.weights == std::vector(source.n_modes, 0.0) &&
+                               (&span == &source.spans.front() || &span == &source.spans.back());
+    if (is_summed && is_empty_tail) continue;
     if (edges.empty()) edges.push_back(span.range.lo);
     edges.push_back(span.range.hi);
     exponents.push_back(span.exponent);
     sides.push_back(span.singular_at_lo ? 1 : 0);
     weights.insert(weights.end(), span.weights.begin(), span.weights.end());
-    weights.resize(size() * source.n_units() * source.n_modes);
+    weights.resize(size() * typical.back().biases.size() * source.n_modes);
+    if (hidden.empty() || source.hidden.empty())
+      hidden.push_back(span.hidden.empty() ? &typical : &span.hidden);
   }
-  require(!one_piece || (size() == 1 && exponents[0] == 0),
-          "the paper's recipe has just one piece");
-  offsets = one_piece ? std::vector(source.n_modes, 0.0) : network.offsets();
+  require(!is_summed || (size() > 0 && exponents == std::vector(size(), 0.0)),
+          "a network with parameters among its inputs has no caps but empty tails");
+  offsets = is_summed ? std::vector(size() * source.n_modes, 0.0) : network.offsets();
+  n_summed = is_summed ? size() - 1 : 0;
+}
+
+Layer SpanTables::stacked(std::size_t k) const {
+  Layer all;
+  for (const std::vector<Layer>* set : hidden) {
+    const Layer& layer = (*set)[k];
+    all.weights.insert(all.weights.end(), layer.weights.begin(), layer.weights.end());
+    all.biases.insert(all.biases.end(), layer.biases.begin(), layer.biases.end());
+  }
+  return all;
 }
 
 RaggedCore::RaggedCore(const FamilyWeights& weights) {

@@ -21,6 +21,14 @@ struct SpanTables {
   std::vector<double> sides;      ///< In a cap, 1 if it is singular at its left end; otherwise 0.
   std::vector<double> weights;    ///< By span, unit and mode. A cap's masses stand in unit 0.
   std::vector<double> offsets;    ///< By span and mode.
+  /// Where a span's gain depends on the parameters, the offsets are 0 and the gains of the spans
+  /// before x are summed. This many spans can be among those.
+  std::size_t n_summed = 0;
+  /// One set of hidden layers for all spans, or one for each. A cap's are never used.
+  std::vector<const std::vector<Layer>*> hidden;
+
+  /// Layer k of each set, one after another.
+  Layer stacked(std::size_t k) const;
 };
 
 /// The core's rows, one after another.

@@ -25,22 +25,23 @@ def _find(edges: _Array, x: _Array) -> NDArray[np.intp]:
     return np.searchsorted(edges[1:-1], x, side="right")
 
 
-def _hidden(inputs: _Array) -> _Array:
+def _hidden(inputs: _Array, span: NDArray[np.intp]) -> _Array:
     for weights, biases in _LAYERS:
-        inputs = np.tanh(np.dot(inputs, weights.T) + biases)
+        if len(weights) == 1:
+            inputs = np.tanh(np.dot(inputs, weights[0].T) + biases[0])
+        else:
+            inputs = np.tanh(np.einsum("nij,nj->ni", weights[span], inputs) + biases[span])
     return inputs
 
 
-def _modes(point: _Array) -> _Array:
-    """The antiderivative of each mode in x."""
-    x = np.clip(point[:, 0], _EDGES[0], _EDGES[-1])
-    span = _find(_EDGES, x)
+def _gain(span: NDArray[np.intp], x: _Array, point: _Array) -> _Array:
+    """What each mode gains from the span's left end to x."""
     lo, hi = _EDGES[span], _EDGES[span + 1]
-    inputs = _local(_BOX[:, 0], _BOX[:, 1], point)[:, : _LAYERS[0][0].shape[1]]
+    inputs = _local(_BOX[:, 0], _BOX[:, 1], point)[:, : _LAYERS[0][0].shape[2]]
     inputs[:, 0] = -1
-    start = _hidden(inputs)
+    start = _hidden(inputs, span)
     inputs[:, 0] = _local(lo, hi, x)
-    rise = 0.5 * (hi - lo)[:, None] * (_hidden(inputs) - start)
+    rise = 0.5 * (hi - lo)[:, None] * (_hidden(inputs, span) - start)
 
     # A power law stands in for the last stretch before a singular point.
     in_cap, at_left = _EXPONENTS[span] != 0, _SIDES[span] != 0
@@ -49,7 +50,19 @@ def _modes(point: _Array) -> _Array:
     share = np.abs(depth) ** _EXPONENTS[span]
     rise[in_cap] = 0
     rise[in_cap, 0] = np.where(at_left, share, 1 - share)[in_cap]
-    return _OFFSETS[span] + np.einsum("nu,nur->nr", rise, _WEIGHTS[span])
+    gain: _Array = np.einsum("nu,nur->nr", rise, _WEIGHTS[span])
+    return gain
+
+
+def _modes(point: _Array) -> _Array:
+    """The antiderivative of each mode in x."""
+    x = np.clip(point[:, 0], _EDGES[0], _EDGES[-1])
+    span = _find(_EDGES, x)
+    modes: _Array = _OFFSETS[span] + _gain(span, x, point)
+    for earlier in range(_N_SUMMED):
+        whole = np.full_like(span, earlier)
+        modes += (span > earlier)[:, None] * _gain(whole, _EDGES[whole + 1], point)
+    return modes
 
 
 def _factors(point: _Array) -> _Array:
@@ -58,7 +71,7 @@ def _factors(point: _Array) -> _Array:
     for j, (knots, weights) in enumerate(_AXES):
         piece = _find(knots, point[:, j + 1])
         t = _local(knots[piece], knots[piece + 1], point[:, j + 1])
-        outputs = np.einsum("nu,nur->nr", _hidden(t[:, None]), weights[piece])
+        outputs = np.einsum("nu,nur->nr", _hidden(t[:, None], piece), weights[piece])
         modes = np.exp(outputs[:, :1]) * outputs[:, 1:]
         products = (products[:, :, None] * modes[:, None, :]).reshape(len(point), -1)
     return np.dot(products, _CORE)
@@ -69,7 +82,8 @@ def _evaluate(*arguments: ArrayLike) -> _Array:
     points = np.stack([column.ravel() for column in columns], axis=1)
     inside = np.flatnonzero(((points >= _BOX[:, 0]) & (points <= _BOX[:, 1])).all(axis=1))
     result = np.full(len(points), np.nan)
-    step = max(1, 2**22 // (len(_CORE) + _WEIGHTS[0].size))  # Bounds the memory.
+    size = len(_CORE) + _WEIGHTS[0].size + _LAYERS[-1][0][0].size
+    step = max(1, 2**22 // size)  # Bounds the memory.
     with np.errstate(all="ignore"):
         for first in range(0, len(inside), step):
             rows = inside[first : first + step]
@@ -98,11 +112,14 @@ std::string tables(const FamilyNetwork& network) {
       array(spans.weights, {spans.size(), weights.n_units(), weights.n_modes}),
       array(spans.offsets, {spans.size(), weights.n_modes}));
   text += "_LAYERS: list[tuple[_Array, _Array]] = []\n_AXES: list[tuple[_Array, _Array]] = []\n";
-  for (const Layer& layer : weights.hidden)
+  text += fmt::format("_N_SUMMED = {}\n", spans.n_summed);
+  for (std::size_t k = 0; const auto& [matrix, biases] : weights.typical_hidden()) {
+    const Layer all = spans.stacked(k++);
     text += fmt::format(
         "_LAYERS.append(({}, {}))\n",
-        array(layer.weights, {layer.biases.size(), layer.weights.size() / layer.biases.size()}),
-        array(layer.biases));
+        array(all.weights, {spans.hidden.size(), biases.size(), matrix.size() / biases.size()}),
+        array(all.biases, {spans.hidden.size(), biases.size()}));
+  }
   for (const Axis& axis : weights.axes)
     text += fmt::format(
         "_AXES.append(({}, {}))\n", array(axis.knots),

@@ -22,6 +22,18 @@ double magnitude(const internal::UnitSlopes& slopes, const Piece& piece) {
   return 0.5 * piece.range.width() * sum;
 }
 
+/// The same for a piece with hidden layers of its own.
+double own_magnitude(const Piece& piece) {
+  constexpr int n_steps = 64;
+  double sum = 0;
+  for (int i = 0; i < n_steps; ++i) {
+    const double t = (2.0 * i + 1) / n_steps - 1;
+    sum += std::abs(
+        internal::dot(piece.n1, internal::differentiate<double>(piece.n1_hidden, {t}, 0).slopes));
+  }
+  return piece.range.width() * sum / n_steps;
+}
+
 }  // namespace
 
 Family::Family(internal::FamilyWeights weights)
@@ -47,9 +59,20 @@ void Family::totals(std::span<const double> p, std::span<double> totals) const {
 
 Antiderivative Family::at(std::span<const double> p) const {
   Weights member = network_->member(p);
-  const auto slopes = internal::UnitSlopes::shared(member.n1_hidden);
   const auto error_of = [&](double mass) { return mass > 0 ? error_estimate() * mass : 0; };
-  for (Piece& piece : member.pieces) piece.error = error_of(magnitude(*slopes, piece));
+  if (member.n1_hidden.empty()) {
+    // These networks are trained on absolute misfits, which are as large in a tail as at a peak.
+    double mass = 0;
+    double width = 0;
+    for (const Piece& piece : member.pieces) {
+      mass += own_magnitude(piece);
+      width += piece.range.width();
+    }
+    for (Piece& piece : member.pieces) piece.error = error_of(mass) * (piece.range.width() / width);
+  } else {
+    const auto slopes = internal::UnitSlopes::shared(member.n1_hidden);
+    for (Piece& piece : member.pieces) piece.error = error_of(magnitude(*slopes, piece));
+  }
   for (Cap& cap : member.caps) cap.error = error_of(std::abs(cap.mass));
   return Antiderivative(std::move(member));
 }

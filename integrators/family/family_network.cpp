@@ -35,12 +35,13 @@ void axis_outputs(const Axis& axis, const std::vector<Layer>& hidden, double val
 }
 
 /// The same layers with the parameters moved into the first one's biases.
-std::vector<Layer> hidden_at(const FamilyWeights& weights, std::span<const double> p) {
-  std::vector<Layer> hidden = weights.hidden;
-  if (!weights.hidden_takes_parameters()) return hidden;
+std::vector<Layer> hidden_at(const FamilyWeights& weights, const std::vector<Layer>& layers,
+                             std::span<const double> p) {
+  std::vector<Layer> hidden = layers;
+  if (!weights.hidden_takes_parameters() || hidden.empty()) return hidden;
   Layer& first = hidden.front();
   for (std::size_t unit = 0; unit < first.biases.size(); ++unit) {
-    const double* row = &weights.hidden.front().weights[unit * (p.size() + 1)];
+    const double* row = &layers.front().weights[unit * (p.size() + 1)];
     first.weights[unit] = row[0];
     for (std::size_t j = 0; j < p.size(); ++j)
       first.biases[unit] += row[j + 1] * to_local(weights.parameters[j].range, p[j]);
@@ -100,17 +101,17 @@ void FamilyNetwork::contract(const std::vector<double>& tensor, std::span<const 
   for (std::size_t r = 0; r < out.size(); ++r) out[r] = size * rest[r];
 }
 
-std::vector<double> FamilyNetwork::units_at(double t, std::span<const double> p,
+std::vector<double> FamilyNetwork::units_at(const Span& span, double t, std::span<const double> p,
                                             std::optional<std::size_t> by) const {
   if (!weights_.hidden_takes_parameters()) {
     std::vector<double> units;
-    forward_pass(weights_.hidden, {&t, 1}, units);
+    forward_pass(weights_.hidden_of(span), {&t, 1}, units);
     return units;
   }
   std::vector<double> inputs{t};
   for (std::size_t j = 0; j < p.size(); ++j)
     inputs.push_back(to_local(weights_.parameters[j].range, p[j]));
-  Units<double> units = differentiate(weights_.hidden, inputs, by ? *by + 1 : 0);
+  Units<double> units = differentiate(weights_.hidden_of(span), inputs, by ? *by + 1 : 0);
   if (!by) return units.values;
   for (double& slope : units.slopes) slope *= 2 / weights_.parameters[*by].range.width();
   return units.slopes;
@@ -125,8 +126,8 @@ std::vector<double> FamilyNetwork::gains(const Span& span, double x, std::span<c
     for (std::size_t r = 0; r < gain.size(); ++r) gain[r] = share * span.weights[r];
     return gain;
   }
-  std::vector<double> rise = units_at(to_local(span.range, x), p, by);
-  const std::vector<double> start = units_at(-1, p, by);
+  std::vector<double> rise = units_at(span, to_local(span.range, x), p, by);
+  const std::vector<double> start = units_at(span, -1, p, by);
   for (std::size_t unit = 0; unit < rise.size(); ++unit)
     rise[unit] = 0.5 * span.range.width() * (rise[unit] - start[unit]);
   simd::combine_rows(span.weights.data(), rise, gain);
@@ -166,7 +167,7 @@ Weights FamilyNetwork::member(std::span<const double> p) const {
   std::vector<double> factors(weights_.n_modes);
   contract(core_, p, std::nullopt, factors);
   Weights member{.recipe = weights_.recipe,
-                 .n1_hidden = hidden_at(weights_, p),
+                 .n1_hidden = hidden_at(weights_, weights_.hidden, p),
                  .description = weights_.description,
                  .shortfall = weights_.shortfall};
   for (const Span& span : weights_.spans) {
@@ -174,7 +175,8 @@ Weights FamilyNetwork::member(std::span<const double> p) const {
       member.caps.push_back(span.cap(dot(factors, span.weights)));
       continue;
     }
-    Piece& piece = member.pieces.emplace_back(Piece{.range = span.range});
+    Piece& piece = member.pieces.emplace_back(
+        Piece{.range = span.range, .n1_hidden = hidden_at(weights_, span.hidden, p)});
     piece.n1.resize(weights_.n_units());
     for (std::size_t unit = 0; unit < piece.n1.size(); ++unit)
       piece.n1[unit] = dot(factors, std::span(span.weights).subspan(unit * factors.size()));

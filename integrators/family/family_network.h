@@ -30,7 +30,7 @@ private:
   void contract(const std::vector<double>& tensor, std::span<const double> p,
                 std::optional<std::size_t> by, std::span<double> out) const;
   /// The last hidden layer at t, or its derivative by a parameter that is one of its inputs.
-  std::vector<double> units_at(double t, std::span<const double> p,
+  std::vector<double> units_at(const Span& span, double t, std::span<const double> p,
                                std::optional<std::size_t> by) const;
   /// What each X_r gains from the span's left end to x.
   std::vector<double> gains(const Span& span, double x, std::span<const double> p,

@@ -1,5 +1,6 @@
 #include "integrators/family/family_weights.h"
 
+#include "integrators/hidden_layers.h"
 #include "integrators/networks.h"
 #include "integrators/numerics.h"
 #include "integrators/validity.h"
@@ -7,7 +8,7 @@
 namespace primitiva::internal {
 namespace {
 
-void check_spans(const FamilyWeights& weights) {
+void check_spans(const FamilyWeights& weights, std::size_t n_inputs) {
   require(!weights.spans.empty(), "it has no pieces");
   double end = weights.spans.front().range.lo;
   for (const Span& span : weights.spans) {
@@ -18,6 +19,9 @@ void check_spans(const FamilyWeights& weights) {
                 simd::all_finite(span.weights),
             "a piece does not have one finite weight for each unit and mode");
     if (span.is_cap()) check_cap(span.cap(0));
+    const bool has_own = !span.is_cap() && weights.hidden.empty();
+    check_same_sizes(span.hidden, has_own ? weights.typical_hidden() : std::vector<Layer>());
+    if (has_own) check_layers(span.hidden, n_inputs);
     require(span.is_cap() || std::isfinite(span.range.width()), "a piece is infinite");
   }
 }
@@ -34,6 +38,12 @@ void check_axis(const Axis& axis, Interval range, std::size_t n_units) {
 
 }  // namespace
 
+const std::vector<Layer>& FamilyWeights::typical_hidden() const {
+  if (!hidden.empty()) return hidden;
+  const auto piece = std::ranges::find_if_not(spans, &Span::is_cap);
+  return piece != spans.end() ? piece->hidden : hidden;
+}
+
 void check(const FamilyWeights& weights) {
   const std::size_t n_parameters = weights.parameters.size();
   require(n_parameters <= max_parameters &&
@@ -44,10 +54,11 @@ void check(const FamilyWeights& weights) {
                 std::isfinite(parameter.range.width()) &&
                 std::ranges::count(weights.parameters, parameter.name, &Parameter::name) == 1,
             "a parameter needs a name of its own and a finite range");
-  check_layers(weights.hidden, weights.hidden_takes_parameters() ? 1 + n_parameters : 1);
+  const std::size_t n_inputs = weights.hidden_takes_parameters() ? 1 + n_parameters : 1;
+  check_layers(weights.axes.empty() ? weights.typical_hidden() : weights.hidden, n_inputs);
   require(weights.n_modes > 0 && weights.n_modes < max_core_size && weights.error >= 0,
           "it has no modes, or a negative error");
-  check_spans(weights);
+  check_spans(weights, n_inputs);
 
   std::size_t n_rows = 1;
   for (std::size_t j = 0; j < weights.axes.size(); ++j) {
@@ -63,9 +74,8 @@ void check(const FamilyWeights& weights) {
 }
 
 std::size_t count_weights(const FamilyWeights& weights) {
-  std::size_t count = 0;
-  for (const Layer& layer : weights.hidden) count += layer.weights.size() + layer.biases.size();
-  for (const Span& span : weights.spans) count += span.weights.size();
+  std::size_t count = count_weights(weights.hidden);
+  for (const Span& span : weights.spans) count += span.weights.size() + count_weights(span.hidden);
   for (const Axis& axis : weights.axes) count += axis.weights.size();
   for (const auto& row : weights.core) count += row.size();
   return count;
@@ -83,7 +93,9 @@ FamilyWeights as_family(const Antiderivative& model) {
     const Cap* cap = stretch.cap;
     weights.spans.push_back(cap != nullptr
                                 ? Span{cap->range, {cap->mass}, cap->exponent, cap->singular_at_lo}
-                                : Span{stretch.range, stretch.piece->n1});
+                                : Span{.range = stretch.range,
+                                       .weights = stretch.piece->n1,
+                                       .hidden = stretch.piece->n1_hidden});
   }
   return weights;
 }

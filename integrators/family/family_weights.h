@@ -18,18 +18,20 @@ struct Span {
   std::vector<double> weights;  ///< By hidden unit, then mode. In a cap, the mass of each mode.
   double exponent = 0;          ///< Of a cap's power law; 0 in a piece.
   bool singular_at_lo = false;
+  std::vector<Layer> hidden;  ///< A piece's own, if the family shares none.
 
   bool is_cap() const { return exponent != 0; }
   Cap cap(double mass) const { return {range, singular_at_lo, mass, exponent, 0}; }
 };
 
 /// N(x, p) = exp(Σ_j g_j(p_j)) · Σ core[r_1, …, r_d, r] φ_1,r_1(p_1) ⋯ φ_d,r_d(p_d) X_r(x), where
-/// the g and φ are the axes' outputs and the X those of the spans. The paper's recipe has no axes
-/// and one X: its hidden layers take the parameters, mapped to [-1, 1], as inputs after t.
+/// the g and φ are the axes' outputs and the X those of the spans. The paper's recipe and the deep
+/// one have no axes and one X: their hidden layers take the parameters, mapped to [-1, 1], as
+/// inputs after t.
 struct FamilyWeights {
   Recipe recipe = Recipe::fast;
   std::vector<Parameter> parameters;
-  std::vector<Layer> hidden;  ///< Shared by all spans and axes.
+  std::vector<Layer> hidden;  ///< Shared by all spans and axes, unless it is empty.
   std::size_t n_modes = 1;    ///< Of x.
   std::vector<Span> spans;    ///< Ascending.
   std::vector<Axis> axes;
@@ -40,7 +42,12 @@ struct FamilyWeights {
   std::string shortfall;
 
   Interval domain() const { return {spans.front().range.lo, spans.back().range.hi}; }
-  std::size_t n_units() const { return hidden.back().biases.size(); }
+  const std::vector<Layer>& hidden_of(const Span& span) const {
+    return span.hidden.empty() ? hidden : span.hidden;
+  }
+  /// The shared hidden layers, or else those of the first piece, whose sizes all others have.
+  const std::vector<Layer>& typical_hidden() const;
+  std::size_t n_units() const { return typical_hidden().back().biases.size(); }
   bool hidden_takes_parameters() const { return axes.size() != parameters.size(); }
 };
 

@@ -12,7 +12,7 @@ namespace {
 using nlohmann::json;
 
 constexpr std::string_view format_name = "primitiva-model";
-/// Models nest five levels deep.
+/// Models nest six levels deep.
 constexpr int max_depth = 16;
 
 /// Covers the values, not their spelling, so a file that was only laid out anew still opens.
@@ -60,9 +60,9 @@ json parse(std::string_view text) {
 
 }  // namespace
 
-std::string seal(json content) {
+std::string seal(json content, int version) {
   content["format"] = format_name;
-  content["version"] = model_format_version;
+  content["version"] = version;
   // Bytes that are not UTF-8 are replaced before they are summed.
   for (json& value : content)
     if (value.is_string())
@@ -89,7 +89,8 @@ json unseal(std::string_view text) {
         fmt::format("its format version {} is newer than {}, the last that this release "
                     "reads; upgrade Primitiva",
                     version.dump(), model_format_version));
-  if (version != model_format_version) throw Error("its format version is missing or unknown");
+  if (version != 1 && version != model_format_version)
+    throw Error("its format version is missing or unknown");
   const json stated = content["checksum"];
   content.erase("checksum");
   if (stated != checksum(content))

@@ -7,9 +7,11 @@
 /// What every model file has around its content: the format's name, its version and a checksum.
 namespace primitiva::internal {
 
-inline constexpr int model_format_version = 1;
+/// Version 2 lets each piece have hidden layers of its own. A model that has no use for them is
+/// written as version 1, which earlier releases open too.
+inline constexpr int model_format_version = 2;
 
-std::string seal(nlohmann::json content);
+std::string seal(nlohmann::json content, int version);
 /// Throws if the text is cut short, edited, from a newer version or no model at all.
 nlohmann::json unseal(std::string_view text);
 

@@ -14,6 +14,7 @@ using internal::FamilyWeights;
 using nlohmann::json;
 
 constexpr std::size_t max_model_bytes = 512 * internal::mebibyte;
+constexpr std::array recipe_names{"fast", "paper", "deep"};
 
 /// JSON has no infinity, so it is written as a string.
 json extended(double value) {
@@ -50,6 +51,14 @@ json write_layer(const Layer& layer) {
 }
 Layer read_layer(const json& item) { return {item.at("weights"), item.at("biases")}; }
 
+/// The hidden layers of one piece, under a key that is there only if it has any.
+void write_own(json& item, const char* key, const std::vector<Layer>& hidden) {
+  if (!hidden.empty()) item[key] = write_each(hidden, write_layer);
+}
+std::vector<Layer> read_own(const json& item, const char* key) {
+  return item.contains(key) ? read_each(item.at(key), read_layer) : std::vector<Layer>();
+}
+
 std::size_t read_count(const json& value) {
   if (!(value.is_number() && value >= 0 && value <= internal::max_core_size))
     throw Error("a count of modes is out of range");
@@ -59,7 +68,7 @@ std::size_t read_count(const json& value) {
 template <class AnyWeights>
 json write_common(const char* kind, const AnyWeights& weights) {
   return {{"kind", kind},
-          {"recipe", weights.recipe == Recipe::paper ? "paper" : "fast"},
+          {"recipe", recipe_names.at(static_cast<std::size_t>(weights.recipe))},
           {"description", weights.description},
           {"shortfall", weights.shortfall}};
 }
@@ -67,7 +76,8 @@ json write_common(const char* kind, const AnyWeights& weights) {
 template <class AnyWeights>
 AnyWeights read_common(const json& content) {
   AnyWeights weights;
-  weights.recipe = content.at("recipe") == "paper" ? Recipe::paper : Recipe::fast;
+  for (std::size_t i = 0; i < recipe_names.size(); ++i)
+    if (content.at("recipe") == recipe_names[i]) weights.recipe = static_cast<Recipe>(i);
   weights.description = content.at("description");
   weights.shortfall = content.at("shortfall");
   return weights;
@@ -78,10 +88,13 @@ json write(const Weights& weights) {
   content["n1_hidden"] = write_each(weights.n1_hidden, write_layer);
   content["n2_hidden"] = write_each(weights.n2_hidden, write_layer);
   content["pieces"] = write_each(weights.pieces, [](const Piece& piece) -> json {
-    return {{"range", write_range(piece.range)},
-            {"n1", piece.n1},
-            {"n2", piece.n2},
-            {"error", extended(piece.error)}};
+    json item{{"range", write_range(piece.range)},
+              {"n1", piece.n1},
+              {"n2", piece.n2},
+              {"error", extended(piece.error)}};
+    write_own(item, "n1_hidden", piece.n1_hidden);
+    write_own(item, "n2_hidden", piece.n2_hidden);
+    return item;
   });
   content["caps"] = write_each(weights.caps, [](const Cap& cap) -> json {
     return {{"range", write_range(cap.range)},
@@ -98,7 +111,12 @@ Weights read_antiderivative(const json& content) {
   weights.n1_hidden = read_each(content.at("n1_hidden"), read_layer);
   weights.n2_hidden = read_each(content.at("n2_hidden"), read_layer);
   weights.pieces = read_each(content.at("pieces"), [](const json& item) {
-    return Piece{read_range(item), item.at("n1"), item.at("n2"), extended(item.at("error"))};
+    return Piece{read_range(item),
+                 item.at("n1"),
+                 item.at("n2"),
+                 extended(item.at("error")),
+                 read_own(item, "n1_hidden"),
+                 read_own(item, "n2_hidden")};
   });
   weights.caps = read_each(content.at("caps"), [](const json& item) {
     return Cap{read_range(item), item.at("singular_at_lo"), item.at("mass"), item.at("exponent"),
@@ -116,10 +134,12 @@ json write(const FamilyWeights& weights) {
   });
   content["hidden"] = write_each(weights.hidden, write_layer);
   content["spans"] = write_each(weights.spans, [](const internal::Span& span) -> json {
-    return {{"range", write_range(span.range)},
-            {"weights", span.weights},
-            {"exponent", span.exponent},
-            {"singular_at_lo", span.singular_at_lo}};
+    json item{{"range", write_range(span.range)},
+              {"weights", span.weights},
+              {"exponent", span.exponent},
+              {"singular_at_lo", span.singular_at_lo}};
+    write_own(item, "hidden", span.hidden);
+    return item;
   });
   content["axes"] = write_each(weights.axes, [](const internal::Axis& axis) -> json {
     return {{"knots", axis.knots}, {"modes", axis.n_modes}, {"weights", axis.weights}};
@@ -138,7 +158,7 @@ FamilyWeights read_family(const json& content) {
   weights.hidden = read_each(content.at("hidden"), read_layer);
   weights.spans = read_each(content.at("spans"), [](const json& item) {
     return internal::Span{read_range(item), item.at("weights"), item.at("exponent"),
-                          item.at("singular_at_lo")};
+                          item.at("singular_at_lo"), read_own(item, "hidden")};
   });
   weights.axes = read_each(content.at("axes"), [](const json& item) {
     return internal::Axis{item.at("knots"), read_count(item.at("modes")), item.at("weights")};
@@ -146,6 +166,8 @@ FamilyWeights read_family(const json& content) {
   content.at("core").get_to(weights.core);
   return weights;
 }
+
+int version_for(const std::vector<Layer>& shared_hidden) { return shared_hidden.empty() ? 2 : 1; }
 
 template <class Kind>
 Kind load(const std::filesystem::path& path, const char* otherwise) {
@@ -177,11 +199,13 @@ internal::Model internal::load_model(const std::filesystem::path& path) {
 }
 
 void save(const Antiderivative& model, const std::filesystem::path& path) {
-  internal::write_file(path, internal::seal(write(model.weights())));
+  const Weights& weights = model.weights();
+  internal::write_file(path, internal::seal(write(weights), version_for(weights.n1_hidden)));
 }
 
 void save(const Family& model, const std::filesystem::path& path) {
-  internal::write_file(path, internal::seal(write(internal::FamilyNetwork::of(model).weights())));
+  const FamilyWeights& weights = internal::FamilyNetwork::of(model).weights();
+  internal::write_file(path, internal::seal(write(weights), version_for(weights.hidden)));
 }
 
 Antiderivative load_antiderivative(const std::filesystem::path& path) {

@@ -11,9 +11,6 @@
 namespace primitiva::internal {
 namespace {
 
-/// A tail with less than this share of ∫|f| is cut off.
-constexpr double tail_share = 1e-5;
-
 /// ∫|f − N1'|, which is the variation of the difference of the antiderivatives.
 double distance(const Antiderivative& model, const Antiderivative& truth, Interval range) {
   constexpr int n_steps = 4096;
@@ -56,32 +53,24 @@ void check_recipe(const PaperRecipe& recipe) {
   check_range("epochs", recipe.epochs, 1, 1'000'000);
 }
 
-DeepNetwork train_deep(const Matrix& inputs, std::vector<double> targets, const PaperRecipe& recipe,
-                       const Progress& progress, const std::string& task) {
+DeepNetwork train_by_adam(const Matrix& inputs, std::vector<double> targets,
+                          const PaperRecipe& recipe, const Progress& progress,
+                          const std::string& task) {
   if (!simd::all_finite(targets))
     throw Error(
         "f is not finite at a training point of the paper's recipe; try another count of points");
 
-  // Adam's steps have a fixed size, so the targets are brought to one too.
-  double scale = 0;
-  for (const double target : targets) scale = std::max(scale, std::abs(target));
-  for (double& target : targets) target = scale > 0 ? target / scale : 0;
-
+  const double scale = normalise(targets);
   const bool sigmoid = recipe.activation == Activation::sigmoid;
   AdamJob job{inputs,  std::move(targets), recipe.depth, recipe.width,
               sigmoid, recipe.epochs,      recipe.seed,  nullptr};
   if (progress) job.progress = [&](double done) { progress(task, done); };
   std::vector<DenseLayer> layers = torch_backend().adam(job);
   if (sigmoid) rewrite_sigmoids(layers);
-
-  DeepNetwork network;
-  for (const double weight : layers.back().weights) network.output.push_back(scale * weight);
-  layers.pop_back();
-  for (const DenseLayer& layer : layers) network.hidden.push_back({layer.weights, layer.biases});
-  return network;
+  return as_network(std::move(layers), scale);
 }
 
-Interval trained_range(const Antiderivative& truth) {
+Interval trained_range(const Antiderivative& truth, double tail_share) {
   Interval range = range_without_tails(truth, tail_share);
   // A tail's cap starts on the tail's own side of 0.
   if (std::isinf(truth.domain().lo) && range.lo >= 0) range.lo = -0.01 * range.width();
@@ -99,7 +88,7 @@ std::vector<Cap> empty_tails(Interval domain, Interval range) {
 Weights follow_paper(const Integrand& f, const Antiderivative& truth, double scale,
                      const FitOptions& options) {
   check_recipe(options.paper);
-  const Interval range = trained_range(truth);
+  const Interval range = trained_range(truth, paper_tail_share);
   Matrix t(options.paper.points, 1);
   std::vector<double> values;
   std::vector<double> t_times_values;
@@ -108,8 +97,8 @@ Weights follow_paper(const Integrand& f, const Antiderivative& truth, double sca
     values.push_back(f(from_local(range, t(i, 0))));
     t_times_values.push_back(t(i, 0) * values.back());
   }
-  DeepNetwork n1 = train_deep(t, values, options.paper, options.progress, "training N1");
-  DeepNetwork n2 = train_deep(t, t_times_values, options.paper, options.progress, "training N2");
+  DeepNetwork n1 = train_by_adam(t, values, options.paper, options.progress, "training N1");
+  DeepNetwork n2 = train_by_adam(t, t_times_values, options.paper, options.progress, "training N2");
 
   Weights weights{.recipe = Recipe::paper,
                   .n1_hidden = std::move(n1.hidden),

@@ -2,26 +2,24 @@
 
 #include <primitiva/fit.h>
 
-#include "integrators/training/torch_backend.h"
+#include "integrators/training/deep_network.h"
 
 namespace primitiva::internal {
-
-/// A deep network with tanh units and a linear output without bias.
-struct DeepNetwork {
-  std::vector<Layer> hidden;
-  std::vector<double> output;
-};
 
 /// Throws if a size is out of range.
 void check_recipe(const PaperRecipe& recipe);
 
 /// Trains a network whose derivative by its first input matches `targets`. Inputs lie in [-1, 1].
-DeepNetwork train_deep(const Matrix& inputs, std::vector<double> targets, const PaperRecipe& recipe,
-                       const Progress& progress, const std::string& task);
+DeepNetwork train_by_adam(const Matrix& inputs, std::vector<double> targets,
+                          const PaperRecipe& recipe, const Progress& progress,
+                          const std::string& task);
 
-/// The finite range that the paper's recipe trains on: the domain without the tails that hold less
-/// of ∫|f| than it could resolve. `truth` is a far better fit of the same f.
-Interval trained_range(const Antiderivative& truth);
+/// The paper's recipe could not resolve a tail with less than this share of ∫|f|.
+inline constexpr double paper_tail_share = 1e-5;
+
+/// The finite range to train on: the domain without the tails that hold `tail_share` of ∫|f|.
+/// `truth` is a far better fit of the same f.
+Interval trained_range(const Antiderivative& truth, double tail_share);
 /// Caps without mass for what `trained_range` cut off.
 std::vector<Cap> empty_tails(Interval domain, Interval range);
 

@@ -47,6 +47,17 @@ struct AdamJob {
   std::function<void(double done)> progress;
 };
 
+/// The same task for Levenberg–Marquardt, with tanh units.
+struct MarquardtJob {
+  Matrix inputs;
+  std::vector<double> targets;
+  std::vector<unsigned> widths;  ///< Of the hidden layers.
+  double steepness = 1;          ///< A factor on the first layer's starting weights.
+  std::uint64_t seed = 0;
+  /// Asked before each step, with the largest misfit so far.
+  std::function<bool(double misfit)> go_on;
+};
+
 struct DenseLayer {
   std::vector<double> weights;  ///< One row for each bias.
   std::vector<double> biases;
@@ -70,8 +81,9 @@ public:
   virtual ~TorchBackend() = default;
 
   virtual Svd svd(const Matrix& matrix) const = 0;
-  /// The hidden layers, then the linear output layer.
+  /// These give the hidden layers, then the linear output layer.
   virtual std::vector<DenseLayer> adam(const AdamJob& job) const = 0;
+  virtual std::vector<DenseLayer> marquardt(const MarquardtJob& job) const = 0;
   /// The bytes of a file for `torch.jit.load`.
   virtual std::string compile(const Script& script) const = 0;
 };

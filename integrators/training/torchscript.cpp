@@ -16,7 +16,7 @@ constexpr std::string_view reserved =
 // torch.where passes NaN gradients on from the branch that it does not take, so each branch is
 // first given inputs at which it is harmless.
 constexpr std::string_view methods = R"py(
-def _hidden(self, z: Tensor) -> Tensor:
+def _hidden(self, z: Tensor, span: Tensor) -> Tensor:
 @layers@    return z
 
 def _local(self, lo: Tensor, hi: Tensor, x: Tensor) -> Tensor:
@@ -27,16 +27,13 @@ def _find(self, edges: Tensor, x: Tensor) -> Tensor:
 
 def _axis(self, products: Tensor, knots: Tensor, weights: Tensor, p: Tensor) -> Tensor:
     piece = self._find(knots, p)
-    units = self._hidden(self._local(knots[piece], knots[piece + 1], p).unsqueeze(1))
+    units = self._hidden(self._local(knots[piece], knots[piece + 1], p).unsqueeze(1), piece)
     outputs = torch.bmm(units.unsqueeze(1), weights[piece]).squeeze(1)
     modes = torch.exp(outputs[:, :1]) * outputs[:, 1:]
     return (products.unsqueeze(2) * modes.unsqueeze(1)).flatten(1)
 
-def _modes(self, point: Tensor) -> Tensor:
-    x = torch.where(point[:, 0] < self._edges[0], self._edges[0], point[:, 0])
-    x = torch.where(x > self._edges[-1], self._edges[-1], x)
+def _gain(self, span: Tensor, x: Tensor, point: Tensor) -> Tensor:
     one = torch.ones_like(x)
-    span = self._find(self._edges, x)
     lo = self._edges[span]
     hi = self._edges[span + 1]
     in_cap = self._exponents[span] != 0
@@ -45,8 +42,8 @@ def _modes(self, point: Tensor) -> Tensor:
     t = self._local(left, right, torch.where(in_cap, one, x)).unsqueeze(1)
     box = self._box[1:@n_inputs@]
     rest = self._local(box[:, 0], box[:, 1], point[:, 1:@n_inputs@])
-    start = self._hidden(torch.cat([-one.unsqueeze(1), rest], 1))
-    rise = 0.5 * (right - left).unsqueeze(1) * (self._hidden(torch.cat([t, rest], 1)) - start)
+    start = self._hidden(torch.cat([-one.unsqueeze(1), rest], 1), span)
+    rise = 0.5 * (right - left).unsqueeze(1) * (self._hidden(torch.cat([t, rest], 1), span) - start)
 
     at_left = self._sides[span] != 0
     end = torch.where(at_left, lo, hi)
@@ -59,7 +56,17 @@ def _modes(self, point: Tensor) -> Tensor:
     share = torch.where(inner, share, 0 * one)
     share = torch.where(at_left, share, 1 - share)
     rise = torch.where(in_cap.unsqueeze(1), share.unsqueeze(1), rise)
-    return self._offsets[span] + torch.bmm(rise.unsqueeze(1), self._weights[span]).squeeze(1)
+    return torch.bmm(rise.unsqueeze(1), self._weights[span]).squeeze(1)
+
+def _modes(self, point: Tensor) -> Tensor:
+    x = torch.where(point[:, 0] < self._edges[0], self._edges[0], point[:, 0])
+    x = torch.where(x > self._edges[-1], self._edges[-1], x)
+    span = self._find(self._edges, x)
+    modes = self._offsets[span] + self._gain(span, x, point)
+    for earlier in range(@n_summed@):
+        whole = torch.full_like(span, earlier)
+        modes = modes + (span > earlier).unsqueeze(1) * self._gain(whole, self._edges[whole + 1], point)
+    return modes
 
 def _evaluate(self, arguments: List[Tensor]) -> Tensor:
     columns = torch.broadcast_tensors([a.to(self._core.dtype) for a in arguments])
@@ -90,12 +97,23 @@ std::string to_torchscript(const FamilyNetwork& network, std::string_view name) 
       .info = comment(weights, "")};
 
   std::string layers;
-  for (std::size_t k = 0; k < weights.hidden.size(); ++k) {
-    const auto& [matrix, biases] = weights.hidden[k];
+  const std::vector<Layer>& typical = weights.typical_hidden();
+  for (std::size_t k = 0; k < typical.size(); ++k) {
+    const auto& [matrix, biases] = typical[k];
+    const std::size_t n_sets = spans.hidden.size();
+    Layer all = spans.stacked(k);
+    script.buffers.push_back({fmt::format("_w{}", k),
+                              {n_sets, biases.size(), matrix.size() / biases.size()},
+                              std::move(all.weights)});
     script.buffers.push_back(
-        {fmt::format("_w{}", k), {biases.size(), matrix.size() / biases.size()}, matrix});
-    script.buffers.push_back({fmt::format("_b{}", k), {biases.size()}, biases});
-    layers += fmt::format("    z = torch.tanh(torch.mm(z, self._w{0}.t()) + self._b{0})\n", k);
+        {fmt::format("_b{}", k), {n_sets, biases.size()}, std::move(all.biases)});
+    layers +=
+        n_sets == 1
+            ? fmt::format("    z = torch.tanh(torch.mm(z, self._w{0}[0].t()) + self._b{0}[0])\n", k)
+            : fmt::format(
+                  "    z = torch.bmm(self._w{0}[span], z.unsqueeze(2)).squeeze(2)\n"
+                  "    z = torch.tanh(z + self._b{0}[span])\n",
+                  k);
   }
   std::string axes;
   for (std::size_t j = 0; j < weights.axes.size(); ++j) {
@@ -108,10 +126,11 @@ std::string to_torchscript(const FamilyNetwork& network, std::string_view name) 
         "    products = self._axis(products, self._knots{0}, self._axis{0}, point[:, {1}])\n", j,
         j + 1);
   }
-  const Layer& first = weights.hidden.front();
+  const Layer& first = typical.front();
   script.methods =
       fill(methods, {{"layers", layers},
                      {"axes", axes},
+                     {"n_summed", std::to_string(spans.n_summed)},
                      {"n_inputs", std::to_string(first.weights.size() / first.biases.size())}});
 
   std::string arguments;

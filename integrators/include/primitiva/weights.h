@@ -10,6 +10,7 @@ namespace primitiva {
 enum class Recipe {
   fast,   ///< One shallow network a piece, its output layer solved by least squares.
   paper,  ///< One deep network for the whole domain, trained by Adam.
+  deep,   ///< One deep network a piece, every layer trained by Levenberg–Marquardt.
 };
 
 /// out = tanh(W · in + b). `weights` holds W row by row, one row for each bias.
@@ -27,6 +28,9 @@ struct Piece {
   std::vector<double> n1;
   std::vector<double> n2;
   double error = 0;  ///< Estimates ∫|f − N1'| over the range.
+  /// From t to H, where each piece has hidden layers of its own, all of the same sizes.
+  std::vector<Layer> n1_hidden = {};
+  std::vector<Layer> n2_hidden = {};
 
   bool operator==(const Piece&) const = default;
 };
@@ -48,7 +52,7 @@ struct Cap {
 /// they tile the domain.
 struct Weights {
   Recipe recipe = Recipe::fast;
-  std::vector<Layer> n1_hidden;  ///< From t to H; shared by all pieces.
+  std::vector<Layer> n1_hidden;  ///< From t to H; shared by all pieces, unless it is empty.
   std::vector<Layer> n2_hidden;  ///< Empty, as each `n2` is, in a member of a `Family`.
   std::vector<Piece> pieces;
   std::vector<Cap> caps;

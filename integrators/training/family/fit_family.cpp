@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 #include <primitiva/fit_family.h>
 
+#include "integrators/training/deep/training.h"
+#include "integrators/training/family/deep_family.h"
 #include "integrators/training/family/inspection.h"
 #include "integrators/training/family/tucker.h"
 #include "integrators/training/network_fitter.h"
@@ -76,16 +78,53 @@ FamilyWeights train_fast(Members& members, double tolerance) {
   return best;
 }
 
+/// What a network with the parameters among its inputs has to cover.
+struct Extent {
+  Interval range{infinity, -infinity};  ///< The domain without its far tails.
+  double least_scale = infinity;        ///< The smallest ∫|f| that is not 0.
+};
+
+Extent find_extent(Members& members, double tail_share) {
+  Extent extent;
+  for (const Point& point : first_points(members)) {
+    const Partition member = members.survey(point, NetworkFitter::shared(), tail_share).partition;
+    const Interval needed = trained_range(Antiderivative(weights_of(member.patch)), tail_share);
+    extent.range = {std::min(extent.range.lo, needed.lo), std::max(extent.range.hi, needed.hi)};
+    if (member.scale > 0) extent.least_scale = std::min(extent.least_scale, member.scale);
+  }
+  return extent;
+}
+
+/// Completes spans whose networks take the parameters as inputs.
+FamilyWeights with_empty_tails(Recipe recipe, std::vector<Span> spans, const Members& members) {
+  const Interval range{spans.front().range.lo, spans.back().range.hi};
+  for (const Cap& cap : empty_tails(members.domain(), range))
+    spans.insert(cap.singular_at_lo ? spans.begin() : spans.end(),
+                 {cap.range, {0.0}, cap.exponent, cap.singular_at_lo});
+  return {.recipe = recipe,
+          .parameters = members.parameters(),
+          .spans = std::move(spans),
+          .core = {{1.0}}};
+}
+
+FamilyWeights train_deep(Members& members, const FamilyOptions& options) {
+  const double tolerance = options.tolerance.value_or(default_deep_tolerance);
+  const Extent extent = find_extent(members, tolerance / 20);
+  FamilyWeights weights = with_empty_tails(
+      Recipe::deep,
+      train_deep_spans(members, extent.range, 0.5 * tolerance * extent.least_scale, options.seed),
+      members);
+  weights.error = inspect(Family(weights), members, tolerance).error;
+  weights.shortfall = shortfall(
+      weights.error, tolerance, 1,
+      "a deep network follows few parameters closely, and no singular point. Try the fast recipe, "
+      "smaller ranges, a looser tolerance or more time");
+  return weights;
+}
+
 /// The paper's Cases 10 and 11: one deep network with x and the parameters as its inputs.
 FamilyWeights train_paper(Members& members, const FamilyOptions& options) {
-  constexpr double yardstick_tolerance = 1e-5;
-  Interval range{infinity, -infinity};
-  for (const Point& point : first_points(members)) {
-    const Surveyed member = members.survey(point, NetworkFitter::shared(), yardstick_tolerance);
-    const Interval needed = trained_range(Antiderivative(weights_of(member.partition.patch)));
-    range = {std::min(range.lo, needed.lo), std::max(range.hi, needed.hi)};
-  }
-
+  const Interval range = find_extent(members, paper_tail_share).range;
   check_recipe(options.paper);
   const std::vector<Parameter>& parameters = members.parameters();
   Matrix inputs(options.paper.points, 1 + parameters.size());
@@ -98,17 +137,12 @@ FamilyWeights train_paper(Members& members, const FamilyOptions& options) {
     members.sample(members.at(point), std::array{from_local(range, inputs(i, 0))},
                    {&targets[i], 1});
   }
-  DeepNetwork network = train_deep(inputs, targets, options.paper, options.progress, "training");
+  DeepNetwork network = train_by_adam(inputs, targets, options.paper, options.progress, "training");
 
-  FamilyWeights weights{.recipe = Recipe::paper,
-                        .parameters = parameters,
-                        .hidden = std::move(network.hidden),
-                        .spans = {{range, std::move(network.output)}},
-                        .core = {{1.0}}};
-  for (const Cap& cap : empty_tails(members.domain(), range))
-    weights.spans.insert(cap.singular_at_lo ? weights.spans.begin() : weights.spans.end(),
-                         {cap.range, {0.0}, cap.exponent, cap.singular_at_lo});
-  weights.error = inspect(Family(weights), members, 100 * yardstick_tolerance).error;
+  FamilyWeights weights =
+      with_empty_tails(Recipe::paper, {{range, std::move(network.output)}}, members);
+  weights.hidden = std::move(network.hidden);
+  weights.error = inspect(Family(weights), members, 100 * paper_tail_share).error;
   weights.shortfall = paper_shortfall(weights.error, 1, options.tolerance);
   return weights;
 }
@@ -126,8 +160,9 @@ FamilyFit fit_family(const FamilyFunction& f, Interval domain, std::vector<Param
 
   internal::Members members(f, domain, std::move(parameters), options);
   internal::FamilyWeights weights =
-      options.recipe == Recipe::paper
-          ? internal::train_paper(members, options)
+      options.recipe == Recipe::paper ? internal::train_paper(members, options)
+      : options.recipe == Recipe::deep
+          ? internal::train_deep(members, options)
           : internal::train_fast(members, options.tolerance.value_or(internal::default_tolerance));
   weights.description = options.description;
   FitReport report = internal::make_report(weights.shortfall, weights.error, members.evaluations(),

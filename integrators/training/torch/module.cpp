@@ -6,6 +6,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "integrators/training/torch/marquardt.h"
 #include "integrators/training/torch/tensors.h"
 
 namespace primitiva::internal {
@@ -25,7 +26,7 @@ public:
   std::vector<DenseLayer> adam(const AdamJob& job) const override {
     const at::AutoGradMode with_gradients(true);
     const std::vector<at::Tensor> parameters =
-        initial_parameters(job.inputs.n_columns, job.depth, job.width, job.seed);
+        initial_parameters(job.inputs.n_columns, std::vector(job.depth, job.width), job.seed);
     for (const at::Tensor& parameter : parameters) parameter.requires_grad_();
     const at::Tensor inputs = to_tensor(job.inputs).requires_grad_();
     const at::Tensor targets = at::tensor(job.targets, at::kDouble);
@@ -51,6 +52,10 @@ public:
     for (std::size_t i = 0; i < parameters.size(); i += 2)
       layers.push_back({to_vector(parameters[i]), to_vector(parameters[i + 1])});
     return layers;
+  }
+
+  std::vector<DenseLayer> marquardt(const MarquardtJob& job) const override {
+    return train_by_marquardt(job);
   }
 
   std::string compile(const Script& script) const override {

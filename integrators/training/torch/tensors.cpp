@@ -33,13 +33,14 @@ Svd thin_svd(const Matrix& matrix) {
   return {to_matrix(u), to_vector(values), to_matrix(vt)};
 }
 
-std::vector<at::Tensor> initial_parameters(std::size_t n_inputs, unsigned depth, unsigned width,
+std::vector<at::Tensor> initial_parameters(std::size_t n_inputs,
+                                           const std::vector<unsigned>& widths,
                                            std::uint64_t seed) {
   const auto generator = at::make_generator<at::CPUGeneratorImpl>(seed);
   std::vector<at::Tensor> parameters;
   auto fan_in = static_cast<std::int64_t>(n_inputs);
-  for (unsigned layer = 0; layer <= depth; ++layer) {
-    const std::int64_t fan_out = layer < depth ? width : 1;
+  for (std::size_t layer = 0; layer <= widths.size(); ++layer) {
+    const std::int64_t fan_out = layer < widths.size() ? widths[layer] : 1;
     const double bound = std::sqrt(6.0 / static_cast<double>(fan_in + fan_out));
     parameters.push_back(
         at::empty({fan_out, fan_in}, at::kDouble).uniform_(-bound, bound, generator));

@@ -28,7 +28,8 @@ struct PaperRecipe {
 
 struct FitOptions {
   /// Bounds the error by this share of ∫|f|, or of |∫f| where that is infinite. If not set, it is
-  /// 1e-12 for the fast recipe; data and the paper's recipe then have none.
+  /// 1e-12 for the fast recipe and 1e-8 for the deep one; data and the paper's recipe then have
+  /// none.
   std::optional<double> tolerance;
   Recipe recipe = Recipe::fast;
   PaperRecipe paper;
@@ -38,6 +39,7 @@ struct FitOptions {
   std::size_t scan_points = 1000;
   Progress progress;
   std::string description;  ///< What f is, for people. Model files and exports keep it.
+  std::uint64_t seed = 1;   ///< Of the deep recipe's starting weights.
 };
 
 struct FitReport {

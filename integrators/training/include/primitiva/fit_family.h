@@ -10,13 +10,13 @@ using FamilyFunction = std::function<Integrand(std::span<const double> p)>;
 
 struct FamilyOptions {
   /// Bounds the error at any x by this share of ∫|f| at the same parameters. If not set, it is 1e-6
-  /// for the fast recipe; the paper's recipe then has none.
+  /// for the fast recipe and 1e-8 for the deep one; the paper's recipe then has none.
   std::optional<double> tolerance;
   Recipe recipe = Recipe::fast;
   PaperRecipe paper{.points = 1000};
-  /// The budget of the fast recipe. When it is spent, the step under way is cut short.
+  /// The budget of the fast and deep recipes. When it is spent, the step under way is cut short.
   double max_seconds = 60;
-  std::uint64_t seed = 1;  ///< Of the points that are trained on and checked.
+  std::uint64_t seed = 1;  ///< Of the points trained on and checked, and of the deep recipe.
   Progress progress;
   std::string description;  ///< What f is, for people. Model files and exports keep it.
 };

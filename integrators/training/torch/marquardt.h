@@ -1,0 +1,9 @@
+#pragma once
+
+#include "integrators/training/torch_backend.h"
+
+namespace primitiva::internal {
+
+std::vector<DenseLayer> train_by_marquardt(const MarquardtJob& job);
+
+}  // namespace primitiva::internal
