@@ -16,3 +16,9 @@ target_link_libraries(primitiva_libtorch INTERFACE ${PRIMITIVA_TORCH_CPU} ${PRIM
 if(PRIMITIVA_SOLVER)
   include(${CMAKE_CURRENT_LIST_DIR}/DealII.cmake)
 endif()
+
+add_library(primitiva_highway INTERFACE IMPORTED)
+target_link_libraries(primitiva_highway INTERFACE hwy::hwy)
+# SSSE3 adds nothing for doubles, and the kernels keep vectors in arrays, which SVE forbids.
+target_compile_definitions(primitiva_highway INTERFACE
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")

@@ -4,12 +4,10 @@ file(GLOB sources CONFIGURE_DEPENDS
 primitiva_library(integrators EXPORT primitiva_core
   SOURCES ${sources} HEADER_FOLDERS include training/include)
 target_link_libraries(primitiva_integrators
-  PRIVATE Boost::headers fmt::fmt hwy::hwy nlohmann_json::nlohmann_json Threads::Threads
+  PRIVATE Boost::headers fmt::fmt primitiva_highway nlohmann_json::nlohmann_json Threads::Threads
           ${CMAKE_DL_LIBS})
 target_compile_definitions(primitiva_integrators PRIVATE
-  PRIMITIVA_TORCH_MODULE="$<TARGET_FILE_NAME:primitiva_torch>"
-  # SSSE3 adds nothing for doubles, and the kernels keep vectors in arrays, which SVE forbids.
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+  PRIMITIVA_TORCH_MODULE="$<TARGET_FILE_NAME:primitiva_torch>")
 
 # clang-tidy cannot read LibTorch's headers as C++20.
 add_library(primitiva_tensors OBJECT training/torch/tensors.cpp)

@@ -70,7 +70,8 @@ void DnniIntegrator::integrate(std::span<const double> nodes, Moments moments,
   const Networks& networks = Networks::of(model_);
   const internal::Expansion& expansion = networks.expansion();
   internal::Expansion::WideRule wide_rule;
-  if (!options_.direct && networks.has_n2() &&
+  // Where pieces have deep layers of their own, a forward pass costs more than the expansion.
+  if (!options_.direct && networks.has_n2() && !networks.weights().n1_hidden.empty() &&
       expansion.segments().size() == networks.stretches().size())
     wide_rule = [&networks](const internal::Segment& segment, Interval part) {
       return networks.differences(*networks.stretch_at(segment.range.lo).piece, part);

@@ -2,7 +2,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 primitiva_library(solver EXPORT primitiva_solver SOURCES ${sources} HEADER_FOLDERS include)
 # The library itself never calls deal.II; its users may, through <primitiva/dealii.h>.
 target_link_libraries(primitiva_solver
-  PUBLIC primitiva::integrators primitiva::problems INTERFACE primitiva::dealii PRIVATE fmt::fmt)
+  PUBLIC primitiva::integrators primitiva::problems INTERFACE primitiva::dealii PRIVATE fmt::fmt primitiva_highway)
 # Packing the sweep's sums into vectors only lengthens the chain that each step waits on.
 set_source_files_properties(sweep.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 primitiva_tables(primitiva_solver SOURCES dealii/tabulate_main.cpp LIBRARIES primitiva::dealii)

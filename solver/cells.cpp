@@ -26,25 +26,24 @@ void eliminate(LocalMatrix& matrix, unsigned n, unsigned n_rows) {
   }
 }
 
-/// From the rows of the tests 1 and 1 − ξ, each as its entries for d, for u and for the load.
-Cell galerkin_cell(std::array<double, 3> whole, std::array<double, 3> left) {
-  return {.stiffness = left[0],
-          .drift = whole[0] - (whole[1] - left[1]),
-          .reaction = whole[1],
-          .left_reaction = left[1],
-          .load = whole[2],
-          .left_load = left[2]};
-}
-
 }  // namespace
+
+LinearCells::LinearCells(const Element& element, double a, double b, double c)
+    : diffusion_(-a * element.stiffness[1][0]),
+      convection_{b * element.convection[0][0], b * element.convection[1][0]},
+      mass_{c * element.mass[0][0], c * element.mass[0][1], c * element.mass[1][0],
+            c * element.mass[1][1]},
+      test_{element.test_moments[1][0], element.test_moments[1][1]} {}
 
 CellBlock::CellBlock(const Equation& equation, Scheme scheme, Field& field)
     : equation_(equation),
       scheme_(scheme),
       element_(Element::get(field.degree(), scheme)),
       field_(field) {
-  if (equation.has_constant_coefficients())
-    equation.evaluate(std::array{centre(equation.domain())}, coefficients_);
+  if (!equation.has_constant_coefficients()) return;
+  equation.evaluate(std::array{centre(equation.domain())}, coefficients_);
+  if (element_.degree == 1 && scheme == Scheme::galerkin)
+    linear_.emplace(element_, coefficients_.a[0], coefficients_.b[0], coefficients_.c[0]);
 }
 
 void CellBlock::assemble(std::size_t block) {
@@ -53,31 +52,18 @@ void CellBlock::assemble(std::size_t block) {
   first_ = block * max_cells;
   cells_.resize(std::min(max_cells, field_.n_cells() - first_));
   bubbles_.resize(cells_.size() * (element_.degree - 1));
-  if (element_.degree == 1 && scheme_ == Scheme::galerkin && equation_.has_constant_coefficients())
-    assemble_linear();
+  if (linear_)
+    assemble_linear(*linear_);
   else
     assemble_general();
   seconds_ += watch.seconds();
 }
 
-/// What `assemble_general` gives for linear elements with constant coefficients, ten times faster.
-void CellBlock::assemble_linear() {
-  const double a = coefficients_.a[0];
-  const double b = coefficients_.b[0];
-  const double c = coefficients_.c[0];
-  const Element& e = element_;
-  const double diffusion = -a * e.stiffness[1][0];
-  const std::array convection{b * e.convection[0][0], b * e.convection[1][0]};
-  const std::array mass{c * e.mass[0][0], c * e.mass[0][1], c * e.mass[1][0], c * e.mass[1][1]};
-  const std::array test{e.test_moments[1][0], e.test_moments[1][1]};
+void CellBlock::assemble_linear(LinearCells linear) {
   const double* nodes = &field_.mesh().nodes()[first_];
   const Moments moments = field_.terms().cells(first_, cells_.size());
-  for (std::size_t i = 0; i < cells_.size(); ++i) {
-    const double h = nodes[i + 1] - nodes[i];
-    cells_[i] = galerkin_cell({convection[0] + mass[0] * h, mass[1] * h, moments(i, 0)},
-                              {diffusion / h + convection[1] + mass[2] * h, mass[3] * h,
-                               test[0] * moments(i, 0) + test[1] * moments(i, 1)});
-  }
+  for (std::size_t i = 0; i < cells_.size(); ++i)
+    cells_[i] = linear(nodes[i + 1] - nodes[i], moments(i, 0), moments(i, 1));
 }
 
 void CellBlock::assemble_general() {

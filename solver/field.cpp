@@ -1,8 +1,7 @@
 #include "solver/field.h"
 
-#include <numbers>
+#include <utility>
 
-#include "integrators/legendre.h"
 #include "integrators/numerics.h"
 #include "integrators/simd/kernels.h"
 #include "solver/memory.h"
@@ -18,6 +17,14 @@ Field::Field(Mesh mesh, unsigned degree, unsigned load_degree)
 std::size_t Field::cell_at(double x) const {
   const auto inner = mesh_.nodes().subspan(1, n_cells() - 1);
   return static_cast<std::size_t>(std::ranges::upper_bound(inner, x) - inner.begin());
+}
+
+std::size_t Field::cell_at(double x, std::size_t first) const {
+  const auto nodes = mesh_.nodes();
+  std::size_t reach = 1;
+  for (; first + reach < n_cells() && nodes[first + reach] <= x; reach *= 2) first += reach;
+  const auto inner = nodes.subspan(first + 1, std::min(reach, n_cells() - first) - 1);
+  return first + static_cast<std::size_t>(std::ranges::upper_bound(inner, x) - inner.begin());
 }
 
 double Field::value(std::size_t cell, double s) const {
@@ -37,6 +44,31 @@ double Field::slope(std::size_t cell, double s) const {
   return sum / this->cell(cell).width();
 }
 
+LegendreArray Field::shapes(double s) const {
+  const LegendreArray legendre = legendre_values(degree_, s);
+  LegendreArray shapes{1, 0.5 + 0.5 * s};
+  for (unsigned k = 2; k <= degree_; ++k) shapes[k] = legendre[k] - legendre[k - 2];
+  return shapes;
+}
+
+std::vector<double> Field::powers(std::size_t cell) const {
+  std::vector<double> powers(degree_ + 1);
+  LegendreArray before{1};  // The powers in P_{k−2}, and in P_{k−1}.
+  LegendreArray last{0, 1};
+  for (unsigned k = 2; k <= degree_; ++k) {
+    LegendreArray next{};
+    for (unsigned j = 0; j <= k; ++j) {
+      next[j] = ((j > 0 ? (2 * k - 1) * last[j - 1] : 0) - (k - 1) * before[j]) / k;
+      powers[j] += terms_(cell, k) * (next[j] - before[j]);
+    }
+    before = std::exchange(last, next);
+  }
+  powers[1] += 0.5 * terms_(cell, 1);
+  powers[0] += 0.5 * terms_(cell, 1);
+  powers[0] += terms_(cell, 0);
+  return powers;
+}
+
 double Field::largest() const {
   double largest = std::abs(last_value_);
   for (std::size_t i = 0; i < n_cells(); ++i) {
@@ -50,28 +82,6 @@ double Field::largest() const {
 bool Field::is_finite() const {
   return std::isfinite(last_value_) &&
          simd::all_finite({storage_.get(), n_cells() * (degree_ + 1)});
-}
-
-double distance(const Field& a, const Field& b) {
-  // On a fine mesh, the error is nearly the same polynomial in every cell, and fewer points do.
-  std::vector<double> points(std::size_t{a.degree()} * (a.n_cells() < 10'000 ? 6 : 2));
-  for (std::size_t j = 0; j < points.size(); ++j)
-    points[j] =
-        -std::cos(std::numbers::pi * static_cast<double>(j) / static_cast<double>(points.size()));
-
-  double largest = std::abs(a.at_node(a.n_cells()) - b.at_node(b.n_cells()));
-  std::size_t other = 0;
-  for (std::size_t i = 0; i < a.n_cells(); ++i) {
-    const Interval cell = a.cell(i);
-    for (const double s : points) {
-      const double x = from_local(cell, s);
-      if (x > b.cell(other).hi) other = b.cell_at(x);
-      const double difference =
-          a.value(i, to_local(cell, x)) - b.value(other, to_local(b.cell(other), x));
-      largest = max_or_nan(largest, std::abs(difference));
-    }
-  }
-  return largest;
 }
 
 double mode_height(unsigned k) { return 1.61 / std::sqrt(k - 0.85); }

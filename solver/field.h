@@ -3,6 +3,8 @@
 #include <primitiva/load_integrator.h>
 #include <primitiva/mesh.h>
 
+#include "integrators/legendre.h"
+
 namespace primitiva::internal {
 
 /// A continuous piecewise polynomial: on each cell, u = c_0 + c_1 ξ + Σ_{k≥2} c_k (P_k − P_{k−2}).
@@ -19,6 +21,8 @@ public:
   Interval cell(std::size_t i) const { return {mesh_.nodes()[i], mesh_.nodes()[i + 1]}; }
   /// The cell that holds x; the right one where two meet.
   std::size_t cell_at(double x) const;
+  /// The same where it is known to be `first` or a later one. It is quick if it is near.
+  std::size_t cell_at(double x, std::size_t first) const;
 
   /// The moments before the solve, and the c_k after it.
   Moments terms() const { return terms_; }
@@ -28,6 +32,10 @@ public:
   /// At the point of the cell that s in [-1, 1] stands for.
   double value(std::size_t cell, double s) const;
   double slope(std::size_t cell, double s) const;
+  /// What multiplies each c_k at s.
+  LegendreArray shapes(double s) const;
+  /// u on a cell, as the coefficients of the powers of s.
+  std::vector<double> powers(std::size_t cell) const;
   /// max|u|, to within a few percent from below. NaN if a value is.
   double largest() const;
   bool is_finite() const;
@@ -39,9 +47,6 @@ private:
   Moments terms_;
   double last_value_ = 0;
 };
-
-/// The largest |a − b| at enough points of each of a's cells to trace a's own error.
-double distance(const Field& a, const Field& b);
 
 /// max|P_k − P_{k−2}|, to within 10% from above.
 double mode_height(unsigned k);

@@ -5,6 +5,7 @@
 #include "integrators/partition/partition.h"
 #include "solver/adaptivity.h"
 #include "solver/discrete.h"
+#include "solver/distance.h"
 #include "solver/well_posed.h"
 
 namespace primitiva {

@@ -5,6 +5,7 @@
 
 #include "integrators/numerics.h"
 #include "solver/discrete.h"
+#include "solver/groups.h"
 
 namespace primitiva::internal {
 namespace {
@@ -40,6 +41,23 @@ public:
     last_step_ = step;
   }
 
+  /// The same for a group. To the right, the relation is also multiplied by the determinant of the
+  /// group's map, which saves dividing by it.
+  template <Side From>
+  void cross(const Transfer& t) {
+    const double flux = flux_.value();
+    const double u = u_.value();
+    constexpr bool mirrored = From == Side::right;
+    flux_.add(flux * (mirrored ? t.q_by_q : t.u_by_u) - u * t.u_by_q);
+    u_.add(u * (mirrored ? t.u_by_u : t.q_by_q) - flux * t.q_by_u);
+    if constexpr (mirrored) {
+      value_.add(flux * t.q_load - u * t.u_load);
+    } else {
+      const double growth = t.u_by_u + t.q_by_q + (t.u_by_u * t.q_by_q - t.u_by_q * t.q_by_u);
+      value_.add(value_.value() * growth + (flux_.value() * t.q_load + u_.value() * t.u_load));
+    }
+  }
+
   /// For the cell just crossed.
   void add_noise(double noise) {
     error_ += noise * std::max(std::abs(flux_.value()), std::abs(flux_.value() - last_step_));
@@ -72,6 +90,9 @@ public:
 
   double u() const {
     return (left_->value * right_->flux + right_->value * left_->flux) * inverse_;
+  }
+  double flux() const {
+    return left_->value * right_->u * inverse_ - right_->value * left_->u * inverse_;
   }
   double error() const {
     return (left_->error * std::abs(right_->flux) + right_->error * std::abs(left_->flux)) *
@@ -110,23 +131,25 @@ public:
       : equation_(equation),
         field_(field),
         noise_(noise),
-        block_(equation, Scheme::galerkin, field) {}
+        block_(equation, Scheme::galerkin, field) {
+    if (const auto& linear = block_.linear(); linear && !WithNoise && block_.n_blocks() > 1)
+      groups_ = std::make_unique<Groups>(*linear, field);
+  }
 
   /// The relation from the right is kept only at the blocks' ends, and found again inside each.
   Outcome run() {
     std::vector<Relation> checkpoints(block_.n_blocks(),
                                       Relation(equation_.condition(Side::right)));
-    for (std::size_t b = checkpoints.size() - 1; b > 0; --b) {
-      block_.assemble(b);
-      checkpoints[b - 1] = cross_leftwards(checkpoints[b]);
-    }
+    for (std::size_t b = checkpoints.size() - 1; b > 0; --b)
+      visit_block(b,
+                  [&](auto steps) { checkpoints[b - 1] = cross_leftwards(steps, checkpoints[b]); });
     Relation left(equation_.condition(Side::left));
-    for (std::size_t b = 0; b < checkpoints.size(); ++b) {
-      block_.assemble(b);
-      left = cross_both_ways(left, checkpoints[b]);
-      if (b == 0) outcome_.sensitivity = Meeting(from_left_[0], from_right_[0]).robin(Side::left);
-      solve_block();
-    }
+    for (std::size_t b = 0; b < checkpoints.size(); ++b)
+      visit_block(b, [&](auto steps) {
+        left = cross_both_ways(steps, left, checkpoints[b]);
+        if (b == 0) outcome_.sensitivity = Meeting(from_left_[0], from_right_[0]).robin(Side::left);
+        solve_block(steps);
+      });
 
     const EndCondition& left_end = equation_.condition(Side::left);
     const EndCondition& right_end = equation_.condition(Side::right);
@@ -134,49 +157,65 @@ public:
     if (left_end.flux == 0) field_.terms()(0, 0) = left_end.value;
     field_.set_last_value(right_end.flux == 0 ? right_end.value : last.u());
     outcome_.sensitivity += last.robin(Side::right);
-    outcome_.matrix_seconds = block_.seconds();
+    outcome_.matrix_seconds = block_.seconds() + (groups_ ? groups_->seconds() : 0);
     return outcome_;
   }
 
 private:
-  template <Side From>
-  void cross(Relation& relation, std::size_t i) const {
-    const Cell& cell = block_.cells()[i];
-    relation.cross<From>(cell);
-    if constexpr (WithNoise) relation.add_noise(noise_->in(block_.first() + i, cell));
+  /// Calls `visit` with the block's groups, or else with its cells.
+  template <class Visit>
+  void visit_block(std::size_t block, const Visit& visit) {
+    if (groups_ && groups_->join(block)) return visit(groups_->transfers());
+    block_.assemble(block);
+    visit(block_.cells());
+  }
+
+  template <Side From, class Step>
+  void cross(Relation& relation, std::span<const Step> steps, std::size_t i) const {
+    relation.cross<From>(steps[i]);
+    if constexpr (WithNoise && std::is_same_v<Step, Cell>)
+      relation.add_noise(noise_->in(block_.first() + i, steps[i]));
     relation.normalise();
   }
 
-  Relation cross_leftwards(Relation right) const {
-    for (std::size_t i = block_.cells().size(); i-- > 0;) cross<Side::right>(right, i);
+  template <class Step>
+  Relation cross_leftwards(std::span<const Step> steps, Relation right) const {
+    for (std::size_t i = steps.size(); i-- > 0;) cross<Side::right>(right, steps, i);
     return right;
   }
 
   /// Each step waits on the one before, so two sweeps at once take little longer than one.
-  Relation cross_both_ways(Relation left, Relation right) {
-    const std::size_t n = block_.cells().size();
+  template <class Step>
+  Relation cross_both_ways(std::span<const Step> steps, Relation left, Relation right) {
+    const std::size_t n = steps.size();
     from_left_.resize(n + 1);
     from_right_.resize(n + 1);
     from_left_[0] = left.now();
     from_right_[n] = right.now();
     for (std::size_t i = 0; i < n; ++i) {
-      cross<Side::left>(left, i);
-      cross<Side::right>(right, n - 1 - i);
+      cross<Side::left>(left, steps, i);
+      cross<Side::right>(right, steps, n - 1 - i);
       from_left_[i + 1] = left.now();
       from_right_[n - 1 - i] = right.now();
     }
     return left;
   }
 
-  void solve_block() {
-    const std::span cells = block_.cells();
-    const double sign = equation_.diffusion_sign();
+  void solve_block(std::span<const Transfer> transfers) {
+    for (std::size_t i = 0; i < transfers.size(); ++i) {
+      const Meeting node(from_left_[i], from_right_[i]);
+      outcome_.sensitivity += sensitivity_to(groups_->reaction(i), node);
+      groups_->set_left_end(i, node.u(), node.flux());
+    }
+    groups_->store();
+  }
+
+  void solve_block(std::span<const Cell> cells) {
     Meeting node(from_left_[0], from_right_[0]);
     double sensitivity = 0;
     for (std::size_t i = 0; i < cells.size(); ++i) {
       const Meeting next(from_left_[i + 1], from_right_[i + 1]);
-      // Only a reaction of the stiffness's own sign can bring resonance.
-      sensitivity += node.green() * std::max(sign * cells[i].reaction, 0.0);
+      sensitivity += sensitivity_to(cells[i].reaction, node);
       if constexpr (WithNoise)
         outcome_.noise = max_or_nan(outcome_.noise, max_or_nan(node.error(), next.error()));
       block_.store(i, node.u(), node.rise(cells[i], next.u()), node.u());
@@ -185,11 +224,18 @@ private:
     outcome_.sensitivity += sensitivity;
   }
 
+  /// Only a reaction of the stiffness's own sign can bring resonance.
+  double sensitivity_to(double reaction, const Meeting& node) const {
+    return node.green() * std::max(sign_ * reaction, 0.0);
+  }
+
   const Equation& equation_;
+  double sign_ = equation_.diffusion_sign();
   Field& field_;
   const Noise* noise_;
   CellBlock block_;
-  std::vector<EndCondition> from_left_;  ///< At the nodes of the block.
+  std::unique_ptr<Groups> groups_;
+  std::vector<EndCondition> from_left_;  ///< At the ends of the block's cells or groups.
   std::vector<EndCondition> from_right_;
   Outcome outcome_;
 };

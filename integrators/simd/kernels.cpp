@@ -204,6 +204,32 @@ void polynomial_moments(const LocalPolynomial& polynomial, std::span<const doubl
   kernel(polynomial, nodes, moments);
 }
 
+double largest_gap(const CellSamples& samples, std::span<const double> powers, Interval range) {
+  const hn::CappedTag<double, max_lanes> d;
+  const std::size_t lanes = hn::Lanes(d);
+  const auto [nodes, terms, s, shapes] = samples;
+  const auto half_width = hn::Set(d, 0.5 * range.width());
+  auto largest = hn::Zero(d);
+  auto poison = hn::Zero(d);
+  for (std::size_t first = 0; first < terms.n_cells(); first += lanes) {
+    const std::size_t i = std::min(first, terms.n_cells() - lanes);
+    const auto left = hn::LoadU(d, &nodes[i]);
+    // x itself is never formed: far from 0, its rounding would pass for a gap.
+    const auto offset = hn::MulAdd(hn::Sub(hn::LoadU(d, &nodes[i + 1]), left),
+                                   hn::Set(d, 0.5 + 0.5 * s), hn::Sub(left, hn::Set(d, range.lo)));
+    const auto t = hn::Div(hn::Sub(offset, half_width), half_width);
+    auto rise = hn::Zero(d);
+    for (std::size_t k = powers.size() - 1; k > 0; --k)
+      rise = hn::MulAdd(rise, t, hn::Set(d, powers[k]));
+    auto gap = hn::MulAdd(rise, t, hn::Sub(hn::Set(d, powers[0]), hn::LoadU(d, &terms(i, 0))));
+    for (unsigned k = 1; k < shapes.size(); ++k)
+      gap = hn::NegMulAdd(hn::Set(d, shapes[k]), hn::LoadU(d, &terms(i, k)), gap);
+    largest = hn::Max(largest, hn::Abs(gap));
+    poison = hn::MulAdd(gap, hn::Zero(d), poison);
+  }
+  return hn::GetLane(hn::MaxOfLanes(d, largest)) + hn::GetLane(hn::SumOfLanes(d, poison));
+}
+
 }  // namespace
 }  // namespace primitiva::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -219,6 +245,7 @@ HWY_EXPORT(shift_polynomial);
 HWY_EXPORT(gauss_points);
 HWY_EXPORT(gauss_moments);
 HWY_EXPORT(polynomial_moments);
+HWY_EXPORT(largest_gap);
 
 bool ascends(std::span<const double> values) {
   return values.empty() || HWY_DYNAMIC_DISPATCH(ascends)(values);
@@ -251,6 +278,10 @@ void gauss_moments(const internal::GaussRule& rule, std::span<const double> node
 void polynomial_moments(const LocalPolynomial& polynomial, std::span<const double> nodes,
                         Moments moments) {
   HWY_DYNAMIC_DISPATCH(polynomial_moments)(polynomial, nodes, moments);
+}
+
+double largest_gap(const CellSamples& samples, std::span<const double> powers, Interval range) {
+  return HWY_DYNAMIC_DISPATCH(largest_gap)(samples, powers, range);
 }
 
 }  // namespace primitiva::simd

@@ -9,6 +9,9 @@
 /// The inner loops of training and of the loads, in the widest vectors that the processor has.
 namespace primitiva::simd {
 
+/// Doubles in the widest vector that is used.
+inline constexpr std::size_t max_lanes = 8;
+
 /// False also if a value is NaN.
 bool ascends(std::span<const double> values);
 bool all_finite(std::span<const double> values);
@@ -43,5 +46,17 @@ struct LocalPolynomial {
 /// Its moments, to round-off.
 void polynomial_moments(const LocalPolynomial& polynomial, std::span<const double> nodes,
                         Moments moments);
+
+/// In each cell i, the value Σ_k shapes[k] · terms(i, k) at the point that s in [-1, 1] stands for.
+struct CellSamples {
+  std::span<const double> nodes;
+  Moments terms;
+  double s = 0;
+  std::span<const double> shapes;
+};
+
+/// How far the samples are, at most, from Σ_k powers[k] t^k, where t maps `range` to [-1, 1]. NaN
+/// if a value is not finite. There are at least `max_lanes` cells, and shapes[0] is 1.
+double largest_gap(const CellSamples& samples, std::span<const double> powers, Interval range);
 
 }  // namespace primitiva::simd
