@@ -52,6 +52,12 @@ Method method_named(std::string_view name) {
   return static_cast<Method>(found - names.begin());
 }
 
+Method method_used(Method asked, const LoadIntegrator& integrator, unsigned degree) {
+  const auto* dnni = dynamic_cast<const DnniIntegrator*>(&integrator);
+  if (dnni == nullptr) return asked;
+  return dnni->is_direct(degree) ? Method::dnni_direct : Method::dnni;
+}
+
 std::unique_ptr<LoadIntegrator> Source::set_up(Method method) const {
   if (is_dnni(method))
     return std::make_unique<DnniIntegrator>(train ? train() : fit(f, domain).model,

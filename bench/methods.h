@@ -19,6 +19,17 @@ inline bool is_dnni(Method method) {
   return method == Method::dnni || method == Method::dnni_direct;
 }
 
+inline bool is_quadrature(Method method) { return !is_dnni(method) && method != Method::chebyshev; }
+
+/// The method that gives the moments of this degree. Either DNNI method may stand in for the other.
+Method method_used(Method asked, const LoadIntegrator& integrator, unsigned degree);
+/// Why `dnni` stands in for `dnni-direct`.
+inline constexpr const char* expansion_warning =
+    "dnni-direct took its loads from the expansion of N1, as dnni does: forward passes of N1 and "
+    "N2 serve only linear elements on a given mesh, with an alpha that is constant or "
+    "conservative, "
+    "and a family has no N2";
+
 /// A source term, and how each integrator is set up for it.
 struct Source {
   Integrand f;

@@ -1,64 +1,49 @@
 #pragma once
 
-#include <primitiva/solve.h>
+#include <primitiva/benchmark.h>
 
 #include "bench/methods.h"
-#include "bench/timing.h"
 
+/// The benchmark for the integrators that have names, in the paper's terms.
 namespace primitiva::bench {
 
-struct SweepOptions {
-  std::size_t first = 100;  ///< Node counts.
-  std::size_t last = 10'000'000;
-  unsigned degree = 1;
-  std::vector<Method> methods{Method::dnni, Method::dnni_direct, Method::gauss, Method::gauss33,
-                              Method::chebyshev};
-  std::optional<Integrand> exact;  ///< If not set, errors are measured from an adaptive solve.
-  Progress progress;
-};
-
-/// One method at one size.
-struct Run {
-  std::size_t nodes = 0;
-  Method method = Method::dnni;
-  Timing setup;
-  Timing load;
-  Timing total;          ///< Set-up, loads, matrix and solve, without the error estimate.
-  double max_error = 0;  ///< At the nodes.
-};
-
-/// The paper's model: quadrature costs 2t(n − 1) for n nodes, and DNNI mT + 2mε(n − 1).
-struct BreakEven {
+/// Quadrature costs 2t(n − 1) for n nodes, and an integrator with a set-up mT + 2mε(n − 1).
+struct Contest {
   static constexpr unsigned m = 2;
 
+  Method ours = Method::dnni;
   Method against = Method::gauss;
   double training = 0;    ///< T
   double quadrature = 0;  ///< t
   double epsilon = 0;
   double once_seconds = 0;
-  /// Where the timed curves of set-up plus loads cross, if they do within the sweep.
-  std::optional<double> measured;
-  std::optional<double> measured_whole;  ///< The same for whole solves.
-
-  /// n_critical if DNNI also has to make up for `extra` seconds. Empty if it never catches up.
-  std::optional<double> predicted(double extra = 0) const;
+  BreakEven loads;
+  std::optional<double> measured_whole;  ///< Where the curves of whole solves cross.
 };
 
 struct Sweep {
-  std::vector<Run> runs;  ///< By size. A method is left out where one run would take too long.
-  std::vector<BreakEven> break_even;         ///< Of `dnni`.
-  std::vector<BreakEven> break_even_direct;  ///< Of `dnni-direct`.
+  struct Entry {
+    Method method = Method::dnni;
+    Method used = Method::dnni;  ///< See `method_used`.
+    BenchmarkResult result;
+  };
+  struct Row {
+    const Entry* entry;
+    const BenchmarkRun* run;
+  };
+
+  /// All runs, by size.
+  std::vector<Row> rows() const;
+
+  std::vector<Entry> entries;
+  std::vector<Contest> contests;  ///< Each method that has a set-up, against each quadrature.
 };
 
-/// Times the methods on even meshes, two sizes a decade.
-Sweep run_sweep(const Problem& problem, const Source& source, const SweepOptions& options);
+inline const std::vector<Method> usual_methods{Method::dnni, Method::dnni_direct, Method::gauss,
+                                               Method::gauss33, Method::chebyshev};
 
-/// The x past which `ours` stays below `theirs`, by linear interpolation; empty if it is below
-/// from the start, or not at the end.
-std::optional<double> crossing(std::span<const double> x, std::span<const double> ours,
-                               std::span<const double> theirs);
-
-/// The largest |u − exact| at the nodes.
-double nodal_error(const Solution& solution, const Integrand& exact);
+/// Each method is timed once, in the order of `Method`.
+Sweep run_sweep(const Problem& problem, const Source& source, std::vector<Method> methods,
+                const BenchmarkOptions& options);
 
 }  // namespace primitiva::bench

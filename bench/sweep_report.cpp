@@ -3,13 +3,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+
+#include "bench/break_even/curves.h"
 
 namespace primitiva::bench {
 namespace {
 
-std::string format_count(std::optional<double> count, const char* otherwise) {
-  if (!count) return otherwise;
+std::string format_count(std::optional<double> count, std::string_view otherwise) {
+  if (!count) return std::string(otherwise);
   return *count < 1e6 ? fmt::format("{:.0f}", *count) : fmt::format("{:.2g}", *count);
 }
 
@@ -20,6 +23,12 @@ double height_at(const Series& series, double x) {
                    (x - series.x[after - 1]) / (series.x[after] - series.x[after - 1]));
 }
 
+std::string label_of(const Sweep::Entry& entry) {
+  return entry.used == entry.method
+             ? entry.result.name
+             : fmt::format("{} (as {})", entry.result.name, name_of(entry.used));
+}
+
 Panel curves(const Sweep& sweep, bool whole, const std::string& subject) {
   Panel panel{
       .title = fmt::format("{}: {}, set-up included", subject, whole ? "whole solve" : "loads"),
@@ -27,19 +36,16 @@ Panel curves(const Sweep& sweep, bool whole, const std::string& subject) {
       .y_label = "seconds",
       .log_x = true,
       .log_y = true};
-  for (const Run& run : sweep.runs) {
-    auto series = std::ranges::find(panel.series, name_of(run.method), &Series::label);
-    if (series == panel.series.end())
-      series = panel.series.insert(
-          series, {std::string(name_of(run.method)), {}, {}, Series::Style::line_and_points});
-    series->x.push_back(static_cast<double>(run.nodes));
-    series->y.push_back(whole ? run.total.median : run.setup.median + run.load.median);
+  for (const Sweep::Entry& entry : sweep.entries) {
+    const Curves own = curves_of(entry.result, entry.result, whole);
+    panel.series.push_back({label_of(entry), own.nodes, own.ours, Series::Style::line_and_points});
+    for (const Contest& contest : sweep.contests)
+      if (const auto nodes = whole ? contest.measured_whole : contest.loads.measured;
+          nodes && contest.ours == entry.method && contest.ours == sweep.contests.front().ours)
+        panel.markers.push_back(
+            {*nodes, height_at(panel.series.back(), *nodes),
+             fmt::format("{}: {}", name_of(contest.against), format_count(nodes, ""))});
   }
-  for (const BreakEven& entry : sweep.break_even)
-    if (const auto nodes = whole ? entry.measured_whole : entry.measured)
-      panel.markers.push_back(
-          {*nodes, height_at(panel.series.front(), *nodes),
-           fmt::format("{}: {}", name_of(entry.against), format_count(nodes, ""))});
   return panel;
 }
 
@@ -48,27 +54,32 @@ Panel curves(const Sweep& sweep, bool whole, const std::string& subject) {
 Table runs_table(const Sweep& sweep) {
   Table table{
       {"nodes", "integrator", "set-up", "loads", "spread", "whole solve", "spread", "max error"}};
-  for (const Run& run : sweep.runs)
+  for (const auto& [entry, run] : sweep.rows())
     table.push_back(
-        {std::to_string(run.nodes), std::string(name_of(run.method)),
-         format_seconds(run.setup.median), format_seconds(run.load.median),
-         fmt::format("{:.0f}%", 100 * run.load.spread), format_seconds(run.total.median),
-         fmt::format("{:.0f}%", 100 * run.total.spread), fmt::format("{:.1e}", run.max_error)});
+        {std::to_string(run->nodes), label_of(*entry), format_seconds(run->setup.median),
+         format_seconds(run->load.median), fmt::format("{:.0f}%", 100 * run->load.spread),
+         format_seconds(run->total.median), fmt::format("{:.0f}%", 100 * run->total.spread),
+         fmt::format("{:.1e}", run->max_error)});
   return table;
+}
+
+std::string_view name_of(BreakEven::Outcome outcome) {
+  constexpr std::array<std::string_view, 4> names{"always", "never", "crossing", "mixed"};
+  return names.at(static_cast<std::size_t>(outcome));
 }
 
 Table break_even_table(const Sweep& sweep) {
   Table table{{"n_critical of", "against", "m", "T", "t", "ε", "predicted", "measured", "once",
                "with the start"}};
-  for (const Method ours : {Method::dnni, Method::dnni_direct})
-    for (const BreakEven& entry : ours == Method::dnni ? sweep.break_even : sweep.break_even_direct)
-      table.push_back({std::string(name_of(ours)), std::string(name_of(entry.against)),
-                       std::to_string(BreakEven::m), format_seconds(entry.training),
-                       format_seconds(entry.quadrature), format_seconds(entry.epsilon),
-                       format_count(entry.predicted(), "never"),
-                       format_count(entry.measured, "no crossing"),
-                       format_seconds(entry.once_seconds),
-                       format_count(entry.predicted(entry.once_seconds), "never")});
+  for (const Contest& contest : sweep.contests)
+    table.push_back(
+        {label_of(*std::ranges::find(sweep.entries, contest.ours, &Sweep::Entry::method)),
+         std::string(name_of(contest.against)), std::to_string(Contest::m),
+         format_seconds(contest.training), format_seconds(contest.quadrature),
+         format_seconds(contest.epsilon), format_count(contest.loads.predicted, "never"),
+         format_count(contest.loads.measured, name_of(contest.loads.outcome)),
+         format_seconds(contest.once_seconds),
+         format_count(contest.loads.predicted_cold, "never")});
   return table;
 }
 

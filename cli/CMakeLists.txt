@@ -1,5 +1,5 @@
-# The program holds the commands that start at once. Those that need deal.II are in a module, which
-# uses the program's own symbols.
+# The commands that need the solver are in a module, so that the others do not wait for its
+# libraries. It uses the program's own symbols.
 set(with_solver commands/solve.cpp commands/bench.cpp commands/paper.cpp commands/problem.cpp)
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp commands/*.cpp)
 list(REMOVE_ITEM sources ${with_solver})

@@ -83,6 +83,7 @@ std::vector<Command> make_commands() {
        join({problem_options(),
              source_options(),
              {{"nodes", "FIRST:LAST", "the range of node counts (default 1e2:1e7)"},
+              {"integrator", "A,B,...", "those to time, as for solve (default: all but adaptive)"},
               {"out", "FILE", "write the runs, as .csv"},
               plot,
               {"threads", "N", "for the loads, on both sides (default 1)"}},

@@ -25,7 +25,7 @@ struct Command {
   const char* example;
   File file;  ///< What the one word without an option's name is.
   std::vector<Option> options;
-  Run* run;  ///< Null if it is in the module with deal.II, as primitiva_<name>.
+  Run* run;  ///< Null if it is in the module with the solver, as primitiva_<name>.
 };
 
 const std::vector<Command>& commands();

@@ -1,7 +1,8 @@
-foreach(name solve_problem own_integrator antiderivatives dealii_poisson dealii_heat)
+foreach(name solve_problem own_integrator own_benchmark antiderivatives dealii_poisson dealii_heat)
   add_executable(example_${name} ${name}.cpp)
   primitiva_configure(example_${name})
   set_target_properties(example_${name} PROPERTIES
     OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   target_link_libraries(example_${name} PRIVATE primitiva::solver)
 endforeach()
+target_link_libraries(example_own_benchmark PRIVATE primitiva::benchmark)

@@ -80,7 +80,7 @@ void DnniIntegrator::integrate(std::span<const double> nodes, Moments moments,
   internal::for_each_block(
       nodes, moments, errors, model_.domain(), options_.threads,
       [&](std::span<const double> block, Moments out, std::span<double> block_errors) {
-        if (!options_.direct || out.degree() > 1)
+        if (!is_direct(out.degree()))
           return expansion.integrate(block, out, block_errors, wide_rule);
         integrate_directly(networks, block, out);
         internal::measure_errors(expansion, block, out, block_errors);

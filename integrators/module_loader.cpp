@@ -6,6 +6,8 @@
 
 #include <filesystem>
 
+#include "integrators/numerics.h"
+
 namespace primitiva::internal {
 namespace {
 
@@ -18,15 +20,21 @@ const std::filesystem::path module_folder = [] {
   return std::filesystem::absolute(self.dli_fname, ignored).parent_path();
 }();
 
+thread_local double seconds_spent = 0;
+
 }  // namespace
 
 void* load_symbol(const char* module_file, const char* symbol) {
+  const Stopwatch watch;
   void* module = dlopen((module_folder / module_file).c_str(), RTLD_LAZY | RTLD_GLOBAL);
   void* address = module != nullptr ? dlsym(module, symbol) : nullptr;
   if (address == nullptr)
     throw Error(fmt::format("a part of Primitiva could not be loaded: {}", dlerror()));
+  seconds_spent += watch.seconds();
   return address;
 }
+
+double module_seconds() { return seconds_spent; }
 
 bool is_loaded(const char* library) {
   void* handle = dlopen(library, RTLD_LAZY | RTLD_NOLOAD);

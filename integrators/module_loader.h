@@ -6,6 +6,9 @@ namespace primitiva::internal {
 /// loaded. They keep LibTorch and deal.II out of a process until it needs them.
 void* load_symbol(const char* module_file, const char* symbol);
 
+/// The time that this thread has spent in `load_symbol`.
+double module_seconds();
+
 /// Whether the process holds the shared library of this name.
 bool is_loaded(const char* library);
 

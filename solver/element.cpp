@@ -1,5 +1,8 @@
 #include "solver/element.h"
 
+#include <fmt/core.h>
+#include <primitiva/solve.h>
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -74,6 +77,11 @@ Element make_element(unsigned degree, Scheme scheme) {
 }
 
 }  // namespace
+
+void check_degree(unsigned degree) {
+  if (degree < 1 || degree > max_element_degree)
+    throw Error(fmt::format("the degree must be from 1 to {}, not {}", max_element_degree, degree));
+}
 
 const Element& Element::get(unsigned degree, Scheme scheme) {
   static std::mutex mutex;

@@ -10,6 +10,9 @@ namespace primitiva::internal {
 /// The error estimate solves two degrees above the highest that users can ask for.
 inline constexpr unsigned max_solved_degree = 10;
 
+/// Throws unless users can ask for it.
+void check_degree(unsigned degree);
+
 /// One number for each trial function, then one for the load.
 using Row = std::array<double, max_solved_degree + 2>;
 /// One row for each test function.

@@ -34,6 +34,15 @@ struct Singularity {
   bool selects_a_solution() const { return potential == 0 && drift > 0.999; }
 };
 
+/// Whether α varies and stands outside the derivative.
+inline bool is_divided(const Problem& problem) {
+  return !problem.alpha.constant() && !problem.conservative;
+}
+/// The moments that elements of this degree need.
+inline unsigned load_degree(const Problem& problem, unsigned degree) {
+  return is_divided(problem) ? degree + 1 : degree;
+}
+
 /// A problem that has been checked, in the form that the solver works on.
 class Equation {
 public:
@@ -44,10 +53,8 @@ public:
   Interval domain() const { return problem_.domain; }
   bool is_first_order() const { return problem_.alpha.constant() == 0; }
   bool has_constant_coefficients() const;
-  /// Whether α varies and stands outside the derivative.
-  bool is_divided() const { return !problem_.alpha.constant() && !problem_.conservative; }
-  /// The moments that elements of this degree need.
-  unsigned load_degree(unsigned degree) const { return is_divided() ? degree + 1 : degree; }
+  bool is_divided() const { return internal::is_divided(problem_); }
+  unsigned load_degree(unsigned degree) const { return internal::load_degree(problem_, degree); }
 
   /// The sign of a, which is the same everywhere; 0 for a first-order problem.
   double diffusion_sign() const { return diffusion_sign_; }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <primitiva/load_integrator.h>
-#include <primitiva/mesh.h>
+#include <primitiva/solution.h>
 
 #include "integrators/legendre.h"
 
@@ -14,6 +14,7 @@ class Field {
 public:
   /// `load_degree` is at least `degree`.
   Field(Mesh mesh, unsigned degree, unsigned load_degree);
+  static const Field& of(const Solution& solution) { return *solution.field_; }
 
   const Mesh& mesh() const { return mesh_; }
   unsigned degree() const { return degree_; }

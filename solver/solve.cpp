@@ -22,11 +22,6 @@ constexpr double reference_share = 0.05;
 /// The largest error may lie between the points at which it is measured.
 constexpr double sampling_margin = 1.1;
 
-void check_degree(unsigned degree) {
-  if (degree < 1 || degree > max_element_degree)
-    throw Error(fmt::format("the degree must be from 1 to {}, not {}", max_element_degree, degree));
-}
-
 bool is_even(const Mesh& mesh) {
   const double width = mesh.domain().width() / static_cast<double>(mesh.n_cells());
   const double slack = 1e-9 * width + 4 * internal::ulp(mesh.domain());
@@ -76,7 +71,7 @@ void estimate_error(const Equation& equation, const LoadIntegrator& source, cons
 
 Solution solve(const Problem& problem, const Mesh& mesh, const LoadIntegrator& source,
                const SolveOptions& options) {
-  check_degree(options.degree);
+  internal::check_degree(options.degree);
   const Equation equation(problem, source);
   if (mesh.domain() != problem.domain)
     throw Error(fmt::format("the mesh covers [{}, {}], but the domain is [{}, {}]",
@@ -108,7 +103,7 @@ Solution solve(const Problem& problem, const Mesh& mesh, const LoadIntegrator& s
 Solution solve_adaptively(const Problem& problem, const LoadIntegrator& source,
                           const AdaptiveOptions& options) {
   internal::check_tolerance(options.tolerance);
-  if (options.degree) check_degree(*options.degree);
+  if (options.degree) internal::check_degree(*options.degree);
 
   const internal::Stopwatch watch;
   const auto allowance = [&](const Field& field) { return options.tolerance * field.largest(); };

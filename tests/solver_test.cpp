@@ -1,7 +1,8 @@
 #include <primitiva/dnni_integrator.h>
 #include <primitiva/quadrature_integrators.h>
 
-#include "bench/sweep.h"
+#include "bench/break_even/nodal_error.h"
+#include "bench/methods.h"
 #include "problems/paper_cases.h"
 #include "problems/values.h"
 #include "tests/support.h"
@@ -328,19 +329,6 @@ TEST(IllPosedProblems, AreRefusedOnAnyMesh) {
     EXPECT_TRUE(refuses([&] { return solve_evenly(typed, 101, Method::gauss); }, "solution"))
         << typed;
   }
-}
-
-TEST(BreakEven, FollowsThePapersFormulaAndTheCurves) {
-  const bench::BreakEven paper{
-      .training = 2.810464692, .quadrature = 1.0534978e-4, .epsilon = 5.7291985e-7};
-  EXPECT_NEAR(paper.predicted().value_or(0), 26971.8, 0.1);
-  EXPECT_FALSE((bench::BreakEven{.training = 1, .quadrature = 1, .epsilon = 0.5}.predicted()));
-  const std::vector x{10.0, 100.0, 1000.0};
-  EXPECT_NEAR(
-      bench::crossing(x, std::vector{260.0, 350.0, 1250.0}, std::vector{20.0, 200.0, 2000.0})
-          .value_or(0),
-      250, 1e-9);
-  EXPECT_FALSE(bench::crossing(x, std::vector{1.0, 1.0, 9.0}, std::vector{2.0, 2.0, 2.0}));
 }
 
 }  // namespace

@@ -156,8 +156,9 @@ Section solve_equation(unsigned number, const PaperOptions& options) {
   const double tolerance = options.tolerance_for(1e-12);
   add("u(1), adaptive mesh", solve_adaptively(problem, *dnni, {.tolerance = tolerance}), tolerance);
 
-  const Sweep sweep = run_sweep(
-      problem, source, {.last = max_swept_nodes, .exact = exact, .progress = options.progress});
+  const Sweep sweep =
+      run_sweep(problem, source, usual_methods,
+                {.last_nodes = max_swept_nodes, .exact = exact, .progress = options.progress});
   section.exhibits.push_back(
       {"Break-even; the paper has n_critical = 26,972 against a 33-point rule",
        break_even_table(sweep)});

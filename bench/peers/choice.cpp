@@ -3,8 +3,9 @@
 
 #include <primitiva/formula.h>
 
+#include "bench/break_even/curves.h"
+#include "bench/methods.h"
 #include "bench/peers/comparison.h"
-#include "bench/sweep.h"
 #include "cli/gnuplot.h"
 #include "integrators/numerics.h"
 
@@ -21,7 +22,7 @@ struct Candidate {
 
 /// Where the timed curves cross, if the source is set up once for `n_meshes` meshes of each size.
 double n_critical(const Integrand& f, Method method, unsigned degree, unsigned n_meshes) {
-  std::array<std::vector<double>, 3> curves;
+  bench::Curves curves;
   constexpr std::size_t max_nodes = 1U << 21U;
   for (std::size_t n_nodes = 2, n_ahead = 0; n_nodes <= max_nodes && n_ahead < 3; n_nodes *= 2) {
     const Mesh mesh = Mesh::uniform({0, 1}, n_nodes);
@@ -38,13 +39,12 @@ double n_critical(const Integrand& f, Method method, unsigned degree, unsigned n
       };
       return bench::time_phases(work).front().median;
     };
-    curves[0].push_back(static_cast<double>(n_nodes));
-    curves[1].push_back(seconds(method));
-    curves[2].push_back(seconds(Method::gauss));
-    n_ahead = curves[1].back() < curves[2].back() ? n_ahead + 1 : 0;
+    curves.nodes.push_back(static_cast<double>(n_nodes));
+    curves.ours.push_back(seconds(method));
+    curves.theirs.push_back(seconds(Method::gauss));
+    n_ahead = curves.ours.back() < curves.theirs.back() ? n_ahead + 1 : 0;
   }
-  return bench::crossing(curves[0], curves[1], curves[2])
-      .value_or(curves[1].back() < curves[2].back() ? 2 : NAN);
+  return bench::crossing(curves).value_or(curves.ours.back() < curves.theirs.back() ? 2 : NAN);
 }
 
 double nanoseconds_per_call(const Integrand& f) {

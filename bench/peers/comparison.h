@@ -4,8 +4,8 @@
 
 #include <cmath>
 
+#include "bench/break_even/timing.h"
 #include "bench/figures.h"
-#include "bench/timing.h"
 #include "integrators/simd/vector_math.h"
 
 namespace primitiva::peers {
@@ -41,7 +41,7 @@ public:
              bench::Repeats repeats = {.least = 5, .seconds = 1}) {
     return add(name, bench::time(work, repeats), error);
   }
-  double add(const std::string& name, bench::Timing timing, const std::function<double()>& error) {
+  double add(const std::string& name, Timing timing, const std::function<double()>& error) {
     if (table_.size() == 1) first_ = timing.median;
     table_.push_back({name, bench::format_seconds(timing.median),
                       fmt::format("{:.0f}%", 100 * timing.spread),

@@ -5,9 +5,10 @@
 
 #include <numbers>
 
+#include "bench/break_even/nodal_error.h"
+#include "bench/methods.h"
 #include "bench/peers/comparison.h"
 #include "bench/peers/plain_dealii.h"
-#include "bench/sweep.h"
 #include "integrators/numerics.h"
 #include "problems/paper_cases.h"
 

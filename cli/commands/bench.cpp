@@ -1,5 +1,3 @@
-#include <fmt/core.h>
-
 #include "bench/sweep_report.h"
 #include "cli/catalogue.h"
 #include "cli/commands/problem.h"
@@ -21,30 +19,52 @@ std::pair<std::size_t, std::size_t> parse_sizes(const std::string& text) {
   return {first, last};
 }
 
-Json as_json(const bench::Run& run) {
-  return {{"nodes", run.nodes},
-          {"integrator", name_of(run.method)},
-          {"setup_seconds", run.setup.median},
-          {"load_seconds", run.load.median},
-          {"total_seconds", run.total.median},
-          {"max_error", run.max_error},
-          {"load_spread", run.load.spread},
-          {"total_spread", run.total.spread}};
+std::vector<bench::Method> parse_methods(const std::string& text) {
+  std::vector<bench::Method> methods;
+  for (const auto& name : internal::split_list(text, ','))
+    methods.push_back(bench::method_named(name));
+  return methods;
 }
 
-Json as_json(const std::vector<bench::BreakEven>& entries) {
+Json as_json(bench::Sweep::Row row) {
+  const auto [entry, run] = row;
+  return {{"nodes", run->nodes},
+          {"integrator", name_of(entry->method)},
+          {"setup_seconds", run->setup.median},
+          {"load_seconds", run->load.median},
+          {"total_seconds", run->total.median},
+          {"max_error", run->max_error},
+          {"load_spread", run->load.spread},
+          {"total_spread", run->total.spread},
+          {"integrator_used", name_of(entry->used)}};
+}
+
+Json contests_of(bench::Method ours, const bench::Sweep& sweep) {
   Json list = Json::array();
-  for (const bench::BreakEven& entry : entries)
-    list.push_back({{"against", name_of(entry.against)},
-                    {"m", bench::BreakEven::m},
-                    {"T", entry.training},
-                    {"t", entry.quadrature},
-                    {"epsilon", entry.epsilon},
-                    {"predicted", or_null(entry.predicted())},
-                    {"measured", or_null(entry.measured)},
-                    {"once_seconds", entry.once_seconds},
-                    {"predicted_cold", or_null(entry.predicted(entry.once_seconds))}});
+  for (const bench::Contest& contest : sweep.contests)
+    if (contest.ours == ours)
+      list.push_back({{"against", name_of(contest.against)},
+                      {"m", bench::Contest::m},
+                      {"T", contest.training},
+                      {"t", contest.quadrature},
+                      {"epsilon", contest.epsilon},
+                      {"predicted", or_null(contest.loads.predicted)},
+                      {"measured", or_null(contest.loads.measured)},
+                      {"outcome", bench::name_of(contest.loads.outcome)},
+                      {"once_seconds", contest.once_seconds},
+                      {"predicted_cold", or_null(contest.loads.predicted_cold)}});
   return list;
+}
+
+std::string break_even_text(const bench::Sweep& sweep) {
+  if (sweep.contests.empty())
+    return "For n_critical, name dnni, dnni-direct or chebyshev beside gauss, gauss33 or "
+           "adaptive.\n";
+  return bench::as_text(break_even_table(sweep)) +
+         "\nn_critical = 1 + mT / (2(t - mε)) is the node count past which the set-up pays. Where "
+         "no\ncrossing was measured, it paid \"always\" or \"never\" on the meshes tried, or on "
+         "some but not the\nlargest (\"mixed\"). \"With the start\" also counts what a process "
+         "pays once.\n";
 }
 
 /// The objects have the same keys, and their strings need no quotes.
@@ -66,22 +86,23 @@ void primitiva_bench(const Arguments& arguments, Reply& reply) {
   arguments.forbid({"model"}, "cannot be benchmarked: quadrature needs f itself");
   Posed posed = read_problem(arguments, std::nullopt, reply);
   posed.source.threads = static_cast<unsigned>(arguments.count("threads", 1, 1024).value_or(1));
-  bench::SweepOptions options{
+  BenchmarkOptions options{
       .degree = posed.degree.value_or(1), .exact = posed.exact, .progress = terminal_progress()};
   if (const auto sizes = arguments.get("nodes", parse_sizes))
-    std::tie(options.first, options.last) = *sizes;
+    std::tie(options.first_nodes, options.last_nodes) = *sizes;
+  const auto methods = arguments.get("integrator", parse_methods).value_or(bench::usual_methods);
   const auto out = arguments.output("out", {".csv"});
   const auto plot = plot_path(arguments);
 
-  const bench::Sweep sweep = run_sweep(posed.problem, posed.source, options);
-  for (const bench::Run& run : sweep.runs) reply.data["runs"].push_back(as_json(run));
-  reply.data["break_even"] = as_json(sweep.break_even);
-  reply.data["break_even_direct"] = as_json(sweep.break_even_direct);
-  reply.text = fmt::format(
-      "{}\n{}\nn_critical = 1 + mT / (2(t - mε)) is the node count past which training pays. "
-      "\"With the start\"\n"
-      "also counts what a process pays once, mostly for loading LibTorch.\n",
-      bench::as_text(runs_table(sweep)), bench::as_text(break_even_table(sweep)));
+  const bench::Sweep sweep = run_sweep(posed.problem, posed.source, methods, options);
+  for (const bench::Sweep::Row row : sweep.rows()) reply.data["runs"].push_back(as_json(row));
+  reply.data["break_even"] = contests_of(bench::Method::dnni, sweep);
+  reply.data["break_even_direct"] = contests_of(bench::Method::dnni_direct, sweep);
+  reply.data["break_even_chebyshev"] = contests_of(bench::Method::chebyshev, sweep);
+  reply.text = bench::as_text(runs_table(sweep)) + "\n" + break_even_text(sweep);
+  for (const bench::Sweep::Entry& entry : sweep.entries)
+    if (entry.method == bench::Method::dnni_direct && entry.used != entry.method)
+      reply.warnings.emplace_back(bench::expansion_warning);
   if (out) internal::write_file(*out, as_csv(reply.data["runs"]));
   const std::string subject = arguments.has("f") ? "f = " + arguments.text("f").value_or("")
                               : arguments.has("case")

@@ -1,14 +1,17 @@
 #include <fmt/core.h>
 #include <primitiva/solve.h>
 
-#include "bench/sweep.h"
+#include "bench/break_even/nodal_error.h"
 #include "cli/catalogue.h"
 #include "cli/commands/problem.h"
 #include "cli/gnuplot.h"
 #include "integrators/chebyshev_fit.h"
+#include "integrators/module_loader.h"
+#include "integrators/numerics.h"
 #include "integrators/training/network_fitter.h"
 #include "integrators/validity.h"
 #include "problems/text.h"
+#include "solver/equation.h"
 
 namespace primitiva::cli {
 namespace {
@@ -58,20 +61,21 @@ bench::Plot solution_plot(const Solution& solution, const std::optional<Integran
   return plot;
 }
 
-void describe(const Solution& solution, std::string_view integrator, const Posed& posed,
+void describe(const Solution& solution, bench::Method asked, bench::Method used, const Posed& posed,
               const std::vector<double>& at, Reply& reply) {
   const SolveReport& report = solution.report();
   const std::size_t n_nodes = solution.mesh().n_cells() + 1;
   reply.shortfall = report.message;
   reply.data.update({{"nodes", n_nodes},
                      {"degree", solution.degree()},
-                     {"integrator", integrator},
+                     {"integrator", name_of(asked)},
+                     {"integrator_used", name_of(used)},
                      {"u", Json::array()},
                      {"du", Json::array()},
                      {"error_estimate", report.error_estimate},
                      {"max_error", nullptr}});
   reply.text = fmt::format("{} nodes, degree {}, loads by {}\nerror estimate  {:.2g}\n", n_nodes,
-                           solution.degree(), integrator, report.error_estimate);
+                           solution.degree(), name_of(used), report.error_estimate);
   if (posed.exact) {
     const double error = bench::nodal_error(solution, *posed.exact);
     reply.data["max_error"] = error;
@@ -108,11 +112,13 @@ void primitiva_solve(const Arguments& arguments, Reply& reply) {
   const std::optional<Mesh> mesh =
       tolerance ? std::nullopt : std::optional(read_mesh(arguments, posed));
 
+  const double loaded = internal::module_seconds();
   const internal::Stopwatch watch;
   if (is_dnni(method) && !arguments.has("model")) internal::NetworkFitter::shared();
   internal::chebyshev_fitter();
-  const double once = watch.seconds();
+  const double tables = watch.seconds();
   const auto integrator = posed.source.set_up(method);
+  const double once = tables + internal::module_seconds() - loaded;
   const double setup = watch.seconds() - once;
   const Solution solution =
       mesh ? solve(posed.problem, *mesh, *integrator, {posed.degree.value_or(1)})
@@ -123,7 +129,13 @@ void primitiva_solve(const Arguments& arguments, Reply& reply) {
   else if (out)
     solution.write_csv(*out);
   if (plot) draw(solution_plot(solution, posed.exact), *plot, reply.warnings);
-  describe(solution, name_of(method), posed, at, reply);
+  // An adaptive solve takes the moments of a higher degree than it keeps.
+  const unsigned degree =
+      mesh ? internal::load_degree(posed.problem, solution.degree()) : Moments::max_degree;
+  const bench::Method used = method_used(method, *integrator, degree);
+  if (method == bench::Method::dnni_direct && used != method)
+    reply.warnings.emplace_back(bench::expansion_warning);
+  describe(solution, method, used, posed, at, reply);
   const SolveSeconds& seconds = solution.report().seconds;
   reply.data["seconds"] = {{"setup", setup},
                            {"load", seconds.load},

@@ -24,6 +24,9 @@ public:
   std::vector<double> landmarks(Interval range) const override;
 
   const Antiderivative& model() const { return model_; }
+  /// Whether moments of this degree all come from forward passes of N1 and N2. Above degree 1, and
+  /// for a member of a `Family`, which has no N2, they never do.
+  bool is_direct(unsigned degree) const { return options_.direct && degree <= 1; }
 
 private:
   Antiderivative model_;

@@ -51,6 +51,8 @@ public:
   void write_vtu(const std::filesystem::path& path) const;
 
 private:
+  friend class internal::Field;
+
   std::shared_ptr<const internal::Field> field_;
   SolveReport report_;
 };

@@ -1,4 +1,4 @@
-#include "bench/timing.h"
+#include "bench/break_even/timing.h"
 
 #include "integrators/numerics.h"
 

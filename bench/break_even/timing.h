@@ -1,14 +1,11 @@
 #pragma once
 
+#include <primitiva/benchmark.h>
+
 #include <functional>
 #include <vector>
 
 namespace primitiva::bench {
-
-struct Timing {
-  double median = 0;  ///< In seconds.
-  double spread = 0;  ///< The range of the middle half of the repeats, as a share of the median.
-};
 
 Timing summarise(std::vector<double> seconds);
 
