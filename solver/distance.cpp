@@ -38,7 +38,7 @@ public:
         largest = max_or_nan(largest, in_cell(i++));
         continue;
       }
-      const std::size_t last = end < nodes.back() ? a_.cell_at(end) : a_.n_cells();
+      const std::size_t last = end < nodes.back() ? a_.cell_at(end, i) : a_.n_cells();
       largest = max_or_nan(largest, in_run(i, last));
       i = last;
     }

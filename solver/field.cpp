@@ -21,6 +21,12 @@ std::size_t Field::cell_at(double x) const {
 
 std::size_t Field::cell_at(double x, std::size_t first) const {
   const auto nodes = mesh_.nodes();
+  // On a mesh that is nearly even, this guess saves a dozen cache misses.
+  const double ahead = std::min((x - nodes[first]) / cell(first).width() - 0.5,
+                                static_cast<double>(n_cells() - 1 - first));
+  if (const std::size_t guess = first + static_cast<std::size_t>(std::max(ahead, 0.0));
+      nodes[guess] <= x)
+    first = guess;
   std::size_t reach = 1;
   for (; first + reach < n_cells() && nodes[first + reach] <= x; reach *= 2) first += reach;
   const auto inner = nodes.subspan(first + 1, std::min(reach, n_cells() - first) - 1);

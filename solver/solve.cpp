@@ -44,14 +44,15 @@ bool galerkin_is_safe(const Problem& problem, const Equation& equation, const Fi
 /// Measures the field against a far better solution, on a mesh of that one's own.
 void estimate_error(const Equation& equation, const LoadIntegrator& source, const Field& field,
                     SolveReport& report) {
+  std::optional<double> at_its_points;  // Those of the latest reference, which is the one kept.
   const auto allowance = [&](const Field& reference) {
-    const double size = reference.largest();
-    return reference_share * std::fmin(distance(reference, field), acceptable_share * size);
+    at_its_points = distance(reference, field);
+    return reference_share * std::fmin(*at_its_points, acceptable_share * reference.largest());
   };
   const Adapted reference =
       adapt(equation, source, allowance, std::nullopt, AdaptiveOptions().max_unknowns);
-  const double measured =
-      internal::max_or_nan(distance(field, reference.field), distance(reference.field, field));
+  if (!at_its_points) at_its_points = distance(reference.field, field);
+  const double measured = internal::max_or_nan(distance(field, reference.field), *at_its_points);
   report.error_estimate =
       std::isnan(measured) ? internal::infinity : sampling_margin * measured + reference.error;
 

@@ -16,6 +16,8 @@
 #include <primitiva/solve.h>
 
 #include "bench/peers/plain_dealii.h"
+#include "solver/element.h"
+#include "solver/shapes.h"
 #include "tests/support.h"
 
 namespace primitiva::test {
@@ -29,6 +31,27 @@ void expect_close(const std::vector<double>& ours, const std::vector<double>& th
   ASSERT_EQ(ours.size(), theirs.size());
   for (std::size_t i = 0; i < ours.size(); ++i)
     EXPECT_NEAR(ours[i], theirs[i], 1e-10) << "degree " << degree << ", node " << i;
+}
+
+TEST(BuiltTables, HoldTheShapesOfTheLiveDealII) {
+  using internal::Shapes;
+  const dealii::FE_Q<1> linear(1);
+  for (unsigned degree = 1; degree <= internal::max_solved_degree; ++degree) {
+    const dealii::FE_Q<1> full(degree);
+    const dealii::QGauss<1> rule(Shapes::n_points(degree));
+    for (unsigned q = 0; q < rule.size(); ++q) {
+      const Shapes built(degree, q);
+      std::vector ours{built.xi(), built.weight()};
+      std::vector theirs{rule.point(q)[0], rule.weight(q)};
+      for (unsigned j = 0; j <= degree; ++j) {
+        const dealii::FE_Q<1>& element = j < 2 ? linear : full;
+        ours.insert(ours.end(), {built.value(j), built.slope(j)});
+        theirs.insert(theirs.end(), {element.shape_value(j, rule.point(q)),
+                                     element.shape_grad(j, rule.point(q))[0]});
+      }
+      EXPECT_EQ(ours, theirs) << "degree " << degree << ", point " << q;
+    }
+  }
 }
 
 TEST(BandedPath, AgreesWithAPlainAssemblyAndUmfpack) {

@@ -16,6 +16,12 @@ from support import DATA, ProgramTest
 STRICT = "-Wall -Wextra -Wpedantic -Wconversion -Werror -shared -fPIC -O1".split()
 
 
+def in_latex(symbol):
+    text = Path("m.tex").read_text()
+    listed = text.split(symbol + " = (")[1].split(")")[0].replace(" \\cdot 10^{", "e")
+    return np.array([float(item.strip("&\\;\n }")) for item in listed.split(",")])
+
+
 class Exports(ProgramTest):
     def load(self, model, n_arguments, name):
         """Functions that take one array for each argument."""
@@ -60,6 +66,24 @@ class Exports(ProgramTest):
         self.check(DATA / "v1-family.json", inside, [-1, 1.1, 0.9], 1e-7)
         self.check(DATA / "v1-family-paper.json", {"x": [0, 0.5, 1], "a": [1, 1.7]}, [2, 3], 1e-13)
 
+    def test_deep_networks(self):
+        model = DATA / "v2-antiderivative-deep.json"
+        self.check(model, {"x": [-1, -0.3, 0, 0.7, 9, 1e9, math.inf]}, [-2], 1e-12)
+        inside = {"x": [0, 0.3, 1.1, 2.5, 1e9, math.inf], "a": [1, 2.2]}
+        self.check(DATA / "v2-family-deep.json", inside, [-1, 4], 1e-12)
+
+        self.reply("fit --f cos(x) --domain 0:2 --recipe deep --out m.json")
+        self.reply("export m.json --to latex --out m.tex")
+
+        def units(t):
+            values = np.array([t])
+            for k in (1, 2, 3):
+                weights = in_latex(f"W_{{{k}}}").reshape(-1, len(values))
+                values = np.tanh(weights.dot(values) + in_latex(f"b_{{{k}}}"))
+            return values
+
+        self.assertAlmostEqual(in_latex("w_{1}").dot(units(0.5) - units(-1)), math.sin(1.5), 8)
+
     def test_autograd_differentiates_by_x_and_by_the_parameters(self):
         self.reply("export --to torchscript --out m.pt", DATA / "v1-family.json")
         module = torch.jit.load("m.pt")
@@ -88,14 +112,8 @@ class Exports(ProgramTest):
     def test_latex_holds_the_weights_of_a_small_model(self):
         self.reply("fit --f cos(x) --domain 0:2 --out m.json")
         self.reply("export m.json --to latex --out m.tex")
-        text = Path("m.tex").read_text()
-
-        def numbers(symbol):
-            listed = text.split(symbol + " = (")[1].split(")")[0].replace(" \\cdot 10^{", "e")
-            return np.array([float(item.strip("&\\;\n }")) for item in listed.split(",")])
-
-        units = [np.tanh(numbers("W_{1}") * t + numbers("b_{1}")) for t in (-1, 0.5)]
-        self.assertAlmostEqual(numbers("w_{1}").dot(units[1] - units[0]), math.sin(1.5), 11)
+        units = [np.tanh(in_latex("W_{1}") * t + in_latex("b_{1}")) for t in (-1, 0.5)]
+        self.assertAlmostEqual(in_latex("w_{1}").dot(units[1] - units[0]), math.sin(1.5), 11)
         self.refuses("too large", "export --to latex --out m.tex", DATA / "v1-family.json")
 
 

@@ -214,7 +214,7 @@ TEST(ModelFiles, AreRefusedWithTheCauseWhenDamaged) {
   for (const auto& [damaged, words] : std::vector<std::pair<std::string, const char*>>{
            {text.substr(0, text.size() / 2), "truncated"},
            {replaced("0.8,", "0.81,"), "edited"},
-           {replaced("\"version\": 1", "\"version\": 2"), "newer"},
+           {replaced("\"version\": 1", "\"version\": 99"), "newer"},
            {"{\"a\": 1}", "not a Primitiva model"},
            {std::string(100'000, '[') + std::string(100'000, ']'), "not a Primitiva model"},
            {"", "empty"}})
@@ -237,6 +237,18 @@ TEST(StoredModels, OfFormatVersion1GiveTheirIntegrals) {
                 boost::math::tgamma_lower(1.7, 1.5 * x) / std::pow(1.5, 1.7), 1e-5);
   EXPECT_NEAR(load_family(stored("v1-family-paper.json"))(1, std::vector{1.5}),
               std::expm1(1.5) / 1.5, 5e-3);
+}
+
+// Nor are these, from the first release with the deep recipe.
+TEST(StoredModels, OfFormatVersion2GiveTheirIntegrals) {
+  const Antiderivative kink = load_antiderivative(stored("v2-antiderivative-deep.json"));
+  for (const double x : {0.0, 0.5, 3.0, infinity})
+    EXPECT_NEAR(kink(x), 2 - std::exp(-1) - std::exp(-x), 2e-8);
+  EXPECT_NEAR(kink.n2(0), 2 / std::numbers::e - 1, 2e-8);
+
+  const Family bell = load_family(stored("v2-family-deep.json"));
+  for (const double x : {0.2, 1.5, 1e4})
+    EXPECT_NEAR(bell(x, std::vector{2.25}), std::sqrt(pi) / 3 * std::erf(1.5 * x), 1e-5);
 }
 
 TEST(OutputFiles, StayWholeWhenWritingFails) {

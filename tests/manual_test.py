@@ -83,6 +83,11 @@ class Examples(ProgramTest):
     def test_own_integrator(self):
         self.assert_close(self.numbers("own_integrator", "="), [0.3 * 0.7], 1e-13)
 
+    def test_own_benchmark(self):
+        errors = self.numbers("own_benchmark", "error")
+        self.assertEqual(len(errors), 14)
+        self.assertLess(max(errors), 1e-5)
+
     def test_antiderivatives(self):
         expected = [sum(n**-n for n in range(1, 20)), 1.959963984540054, math.gamma(3.5)]
         self.assert_close(self.numbers("antiderivatives", " is"), expected, 1e-5)

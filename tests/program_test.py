@@ -10,7 +10,7 @@ import unittest
 from pathlib import Path
 from xml.etree import ElementTree
 
-from support import DATA, PROGRAM, ROOT, ProgramTest
+from support import BUILD, DATA, PROGRAM, ROOT, ProgramTest
 
 POISSON = "solve --alpha -1 --left dirichlet=0 --right dirichlet=0"
 
@@ -21,6 +21,13 @@ def read_csv(path):
 
 def text_in(svg):
     return " ".join(ElementTree.parse(svg).getroot().itertext())
+
+
+def heavy_libraries(*command):
+    environment = {**os.environ, "LD_DEBUG": "files"}
+    log = subprocess.run(command, capture_output=True, check=True, env=environment).stderr
+    started = b" ".join(line for line in log.splitlines() if b"calling init" in line)
+    return [name for name in ("libtorch_cpu", "libdeal.ii") if name.encode() in started]
 
 
 class Solve(ProgramTest):
@@ -68,17 +75,24 @@ class Solve(ProgramTest):
         layer = self.reply("solve", ROOT / "examples/convection_layer.ini")
         self.assertLess(layer["max_error"], 1e-8)
 
-    def test_loads_libtorch_only_to_train(self):
-        def libraries(words):
-            environment = {**os.environ, "LD_DEBUG": "files"}
-            done = subprocess.run([PROGRAM, *words.split()], capture_output=True, env=environment)
-            return [name for name in ("libtorch_cpu", "libdeal") if name.encode() in done.stderr]
+    def test_says_when_the_expansion_stands_in_for_forward_passes(self):
+        direct = POISSON + " --domain 0:1 --nodes 101 --integrator dnni-direct"
+        reply = self.reply(direct, "--f", "x")
+        self.assertEqual((reply["integrator_used"], reply["warnings"]), ("dnni-direct", []))
+        for words in (
+            direct + " --f x --degree 2",
+            direct.replace("-1", "-1-x") + " --f x",
+            direct.replace("--nodes 101", "--tol 1e-4 --degree 1") + " --f x",
+            f"{direct} --model {DATA}/v1-family.json --param q=1 --param a=2",
+        ):
+            reply = self.reply(words)
+            self.assertEqual(reply["integrator"], "dnni-direct")
+            self.assertEqual(reply["integrator_used"], "dnni", words)
+            self.assertIn("expansion", reply["warnings"][0])
 
-        self.assertEqual(libraries("fit --f cos(2*x) --domain 0:1 --out m.json"), ["libtorch_cpu"])
-        for words in ("solve --case 14 --integrator gauss", "solve --case 14 --model m.json"):
-            self.assertEqual(libraries(words), ["libdeal"], words)
-        for words in ("--help", "solve --nods 3", "eval m.json", "export m.json --to c --out c"):
-            self.assertEqual(libraries(words), [], words)
+    def test_takes_the_deep_recipe_to_a_tolerance(self):
+        reply = self.reply("solve --case 14 --recipe deep --tol 1e-9 --at 1")
+        self.assert_close(reply["u"], [math.sin(2) / 2], 5e-10)
 
     def test_takes_its_loads_from_a_family(self):
         reply = self.reply("solve --beta 1 --left dirichlet=0 --domain 0:3 --at 3 --tol 1e-4",
@@ -116,6 +130,35 @@ class Solve(ProgramTest):
         ):
             with self.subTest(words):
                 self.refuses(cause, words)
+
+
+class Libraries(ProgramTest):
+    def test_each_command_loads_only_what_it_needs(self):
+        Path("d.csv").write_text("0,1\n1,2\n2,4\n")
+        cosine = "--f cos(2*x) --domain 0:1"
+        for words, expected in (
+            ("--help", []),
+            ("solve --case 15", []),
+            ("solve --case 15 --tol 1e-10 --out u.csv", []),
+            ("solve --case 15 --integrator gauss", []),
+            ("integrate --f x^(-x) --domain 0:1", []),
+            ("integrate --data d.csv", []),
+            (f"fit {cosine} --recipe deep --out deep.json", ["libtorch_cpu"]),
+            (f"fit {cosine} --recipe paper --epochs 5 --out m.json", ["libtorch_cpu"]),
+            ("fit --f a*x --param a=1:2 --domain 0:1 --out m.json", ["libtorch_cpu"]),
+            (f"fit {cosine} --out m.json", []),
+            ("solve --case 14 --model deep.json", []),
+            ("eval deep.json", []),
+            ("export m.json --to c --out m.c", []),
+            ("export m.json --to torchscript --out m.pt", ["libtorch_cpu"]),
+            ("bench --case 14 --nodes 100 --integrator dnni,gauss", []),
+            ("solve --case 15 --out u.vtu", ["libdeal.ii"]),
+        ):
+            self.assertEqual(heavy_libraries(PROGRAM, *words.split()), expected, words)
+
+    def test_a_program_that_only_solves_loads_neither(self):
+        self.assertEqual(heavy_libraries(BUILD / "examples/solve_problem"), [])
+        self.assertEqual(heavy_libraries(BUILD / "examples/dealii_poisson"), ["libdeal.ii"])
 
 
 class Integrals(ProgramTest):
@@ -208,6 +251,25 @@ class Bench(ProgramTest):
             self.assertAlmostEqual(entry["predicted"], expected, 3)
         self.assertIn("gauss33", text_in("runs.svg"))
 
+    def test_times_the_integrators_that_are_named(self):
+        reply = self.reply("bench --case 14 --nodes 100:300 --integrator adaptive,chebyshev")
+        self.assertEqual({run["integrator"] for run in reply["runs"]}, {"adaptive", "chebyshev"})
+        self.assertEqual(reply["break_even"], [])
+        (entry,) = reply["break_even_chebyshev"]
+        self.assertEqual(entry["against"], "adaptive")
+        self.assertEqual(entry["outcome"] == "crossing", entry["measured"] is not None)
+        self.assertIn(entry["outcome"], ("always", "never", "crossing", "mixed"))
+
+        alone = self.reply("bench --case 14 --nodes 100 --degree 2 --plot p.svg",
+                           "--integrator", "dnni-direct,dnni-direct")
+        self.assertEqual([run["integrator_used"] for run in alone["runs"]], ["dnni"])
+        self.assertIn("expansion", alone["warnings"][0])
+        self.refuses("one of dnni", "bench --case 14 --integrator dnni,simpson")
+
+    def test_runs_the_deep_recipe(self):
+        reply = self.reply("bench --case 14 --nodes 1e5 --recipe deep --integrator dnni,gauss")
+        self.assertLess(reply["runs"][0]["max_error"], 1e-8)
+
     def test_runs_the_papers_recipe(self):
         reply = self.reply("bench --case 14 --nodes 100:300 --recipe paper --epochs 600")
         errors = {run["integrator"]: run["max_error"] for run in reply["runs"]}
@@ -228,6 +290,11 @@ class Paper(ProgramTest):
         for words in ("Simpson's 3/8", "(case9.svg)", "Misprints"):
             self.assertIn(words, report)
         self.assertIn("Antiderivative", text_in("report/case9.svg"))
+
+    def test_runs_the_deep_recipe_on_each_kind_of_integral(self):
+        for number, tolerance in ((2, 1e-8), (9, 1e-8), (10, 1e-3)):
+            for row in self.reply("paper --recipe deep --case", number)["cases"]:
+                self.assertLessEqual(row["error"], tolerance, row)
 
     def test_a_missed_tolerance_fails_the_run(self):
         self.reply("paper --case 3 --recipe paper --epochs 20 --tol 1e-6", status="inaccurate")

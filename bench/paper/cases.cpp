@@ -20,13 +20,13 @@ Integrand member(const IntegralCase& data, std::span<const double> values) {
 }
 
 Comparison compare(const IntegralCase& data, const Target& target, double ours,
-                   const FitReport& report, const PaperOptions& options) {
+                   const FitReport& report, double tolerance) {
   Comparison row{.number = data.number,
                  .what = std::string(data.name),
                  .ours = ours,
                  .truth = target.truth,
                  .error = std::abs(ours / target.truth - 1),
-                 .tolerance = options.tolerance_for(data.tolerance)};
+                 .tolerance = tolerance};
   for (std::size_t j = 0; j < target.parameters.size(); ++j)
     row.what += fmt::format(", {}={}", data.parameters[j], target.parameters[j]);
   if (target.printed != 0) {
@@ -66,13 +66,14 @@ void add_single_fits(const IntegralCase& data, const PaperOptions& options, cons
                      Section& section) {
   FitOptions fit_options = options.fit_options(data.tolerance);
   fit_options.description = data.f;
+  const double tolerance = options.tolerance_for(data.tolerance);
   for (const Target& target : data.targets.empty() ? std::vector<Target>(1) : data.targets) {
     const Integrand f = member(data, target.parameters);
     const Fit result = fit(f, data.domain, fit_options);
     section.comparisons.push_back(
         data.targets.empty()
             ? compare_everywhere(data, result, options)
-            : compare(data, target, result.model(data.domain.hi), result.report, options));
+            : compare(data, target, result.model(data.domain.hi), result.report, tolerance));
     if (!options.with_figures || !section.figures.empty()) continue;
     section.figures.push_back(
         {name, section.comparisons.back().what,
@@ -84,9 +85,23 @@ void add_single_fits(const IntegralCase& data, const PaperOptions& options, cons
       section.figures.push_back({name + "-learning", "Error against epochs and training points",
                                  learning_curves(f, data.domain, options)});
   }
-  if (data.number == 8 || data.number == 9)
-    section.exhibits.push_back(
-        classical_rules(parse_formula(data.f), data.domain, data.targets.front().truth));
+}
+
+/// Cases 8 and 9, which oscillate without end.
+void add_oscillating(const IntegralCase& data, const PaperOptions& options, const std::string& name,
+                     Section& section) {
+  const Integrand f = parse_formula(data.f);
+  const Target& target = data.targets.front();
+  if (options.recipe == Recipe::deep) {
+    // An antiderivative that holds at every x would take up to 100,000 deep networks.
+    const Integral total =
+        integrate(f, data.domain.lo, data.domain.hi, options.fit_options(data.tolerance));
+    section.comparisons.push_back(
+        compare(data, target, total.value, total.report, options.tolerance_for(data.tolerance)));
+  } else {
+    add_single_fits(data, options, name, section);
+  }
+  section.exhibits.push_back(classical_rules(f, data.domain, target.truth));
 }
 
 void add_family(const IntegralCase& data, const PaperOptions& options, const std::string& name,
@@ -99,16 +114,18 @@ void add_family(const IntegralCase& data, const PaperOptions& options, const std
     section.statement +=
         fmt::format(", {} in [{}, {}]", box[j].name, data.box[j].lo, data.box[j].hi);
   }
-  FamilyOptions training{.tolerance = options.tolerance_for(data.tolerance),
+  const double tolerance = options.family_tolerance_for(data.tolerance, box.size());
+  FamilyOptions training{.tolerance = tolerance,
                          .recipe = options.recipe,
                          .paper = options.network,
+                         .seed = options.network.seed,
                          .progress = options.progress};
   training.paper.points = options.family_points;
   const FamilyFit result = fit_family([&](std::span<const double> p) { return member(data, p); },
                                       data.domain, box, training);
   for (const Target& target : data.targets)
     section.comparisons.push_back(compare(
-        data, target, result.model(data.domain.hi, target.parameters), result.report, options));
+        data, target, result.model(data.domain.hi, target.parameters), result.report, tolerance));
   section.statement += fmt::format(", by one network of {} weights trained in {}",
                                    result.model.n_weights(), format_seconds(result.report.seconds));
   if (data.number == 10) section.exhibits.push_back(ramanujan(data, section.comparisons));
@@ -180,7 +197,10 @@ std::vector<Section> run_case(unsigned number, const PaperOptions& options) {
         sections.emplace_back(Section{fmt::format("Case {}: {}", number, data.name),
                                       fmt::format("The integral of `{}` over [{:g}, {:g}]", data.f,
                                                   data.domain.lo, data.domain.hi)});
-    (data.box.empty() ? add_single_fits : add_family)(data, options, name, section);
+    const auto add = !data.box.empty()            ? add_family
+                     : number == 8 || number == 9 ? add_oscillating
+                                                  : add_single_fits;
+    add(data, options, name, section);
   }
   return sections;
 }

@@ -22,6 +22,11 @@ struct PaperOptions {
                               : recipe == Recipe::deep ? std::max(own, 1e-8)
                                                        : own);
   }
+  /// One deep network for x and the parameters does not come as close as one for x alone.
+  double family_tolerance_for(double own, std::size_t n_parameters) const {
+    if (tolerance || recipe != Recipe::deep) return tolerance_for(own);
+    return n_parameters > 2 ? 0.05 : 1e-3;
+  }
   FitOptions fit_options(double own_tolerance) const {
     return {.tolerance = tolerance_for(own_tolerance),
             .recipe = recipe,

@@ -208,16 +208,17 @@ double largest_gap(const CellSamples& samples, std::span<const double> powers, I
   const hn::CappedTag<double, max_lanes> d;
   const std::size_t lanes = hn::Lanes(d);
   const auto [nodes, terms, s, shapes] = samples;
-  const auto half_width = hn::Set(d, 0.5 * range.width());
+  const auto scale = hn::Set(d, 2 / range.width());
   auto largest = hn::Zero(d);
   auto poison = hn::Zero(d);
   for (std::size_t first = 0; first < terms.n_cells(); first += lanes) {
     const std::size_t i = std::min(first, terms.n_cells() - lanes);
+    fetch_ahead(nodes, terms, i);
     const auto left = hn::LoadU(d, &nodes[i]);
     // x itself is never formed: far from 0, its rounding would pass for a gap.
     const auto offset = hn::MulAdd(hn::Sub(hn::LoadU(d, &nodes[i + 1]), left),
                                    hn::Set(d, 0.5 + 0.5 * s), hn::Sub(left, hn::Set(d, range.lo)));
-    const auto t = hn::Div(hn::Sub(offset, half_width), half_width);
+    const auto t = hn::MulSub(offset, scale, hn::Set(d, 1));
     auto rise = hn::Zero(d);
     for (std::size_t k = powers.size() - 1; k > 0; --k)
       rise = hn::MulAdd(rise, t, hn::Set(d, powers[k]));

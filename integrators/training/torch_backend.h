@@ -51,11 +51,12 @@ struct AdamJob {
 struct MarquardtJob {
   Matrix inputs;
   std::vector<double> targets;
-  std::vector<unsigned> widths;  ///< Of the hidden layers.
-  double steepness = 1;          ///< A factor on the first layer's starting weights.
+  std::vector<double> importance;  ///< A factor on each misfit.
+  std::vector<unsigned> widths;    ///< Of the hidden layers.
+  double steepness = 1;            ///< A factor on the first layer's starting weights.
   std::uint64_t seed = 0;
-  /// Asked before each step, with the largest misfit so far.
-  std::function<bool(double misfit)> go_on;
+  /// Asked before each step, with the largest of the misfits and their norm.
+  std::function<bool(double largest, double norm)> go_on;
 };
 
 struct DenseLayer {

@@ -15,3 +15,12 @@ target_link_libraries(solve_problem primitiva::solver)
 
 add_executable(integrators_alone integrators_alone.cpp)
 target_link_libraries(integrators_alone primitiva::integrators)
+
+add_executable(own_benchmark ../../examples/own_benchmark.cpp)
+target_link_libraries(own_benchmark primitiva::benchmark)
+
+# The adapter, with no word of deal.II.
+add_executable(adapter with_dealii.cpp)
+target_link_libraries(adapter primitiva::solver)
+
+add_subdirectory(debug)

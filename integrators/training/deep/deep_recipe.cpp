@@ -11,7 +11,7 @@ namespace primitiva::internal {
 namespace {
 
 /// A piece takes about a tenth of a second and 15 kB in a model file.
-constexpr std::size_t max_planned_pieces = 2000;
+constexpr std::size_t max_planned_pieces = 5000;
 /// A network that reaches its goal at all needs some 25 steps.
 constexpr unsigned max_steps = 64;
 /// At the training points, the misfit is held to this share of what is allowed anywhere.

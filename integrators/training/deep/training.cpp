@@ -7,8 +7,8 @@ namespace primitiva::internal {
 namespace {
 
 /// Three hidden layers, as the paper has. The last is wide, because each step solves for its
-/// output weights exactly. A network with parameters among its inputs needs more of those.
-std::vector<unsigned> widths_for(std::size_t n_inputs) { return {8, 8, n_inputs == 1 ? 32U : 64U}; }
+/// output weights exactly.
+constexpr std::array widths{8U, 8U, 32U};
 
 /// The first layer starts this much steeper than Xavier's rule has it, so that its units differ
 /// within [-1, 1].
@@ -18,21 +18,26 @@ double steepness_for(std::size_t n_inputs) { return n_inputs == 1 ? 3 : 1.5; }
 constexpr double loosest_goal = 1e-3;
 /// Round-off leaves about this share.
 constexpr double tightest_goal = 2e-14;
-/// Training has stalled once this share of its steps in a row do not halve the misfit.
+/// Training has stalled once this share of its steps in a row do not halve the misfits' norm.
 constexpr double patience = 0.25;
 
 }  // namespace
 
 DeepNetwork train_network(Lesson lesson) {
   const double scale = normalise(lesson.targets);
+  lesson.importance.resize(lesson.targets.size(), 1);
+  double unit = 0;  // The largest target times its importance.
+  for (std::size_t i = 0; i < lesson.targets.size(); ++i)
+    unit = std::max(unit, std::abs(lesson.importance[i] * lesson.targets[i]));
+  for (double& factor : lesson.importance) factor = unit > 0 ? factor / unit : 1;
   const double goal =
-      scale > 0 ? std::clamp(lesson.goal / scale, tightest_goal, loosest_goal) : infinity;
+      scale > 0 ? std::clamp(lesson.goal / unit / scale, tightest_goal, loosest_goal) : infinity;
   unsigned step = 0;
   unsigned last_halved = 0;
   double to_halve = infinity;
-  const auto go_on = [&](double misfit) {
-    if (misfit < 0.5 * to_halve) {
-      to_halve = misfit;
+  const auto go_on = [&](double misfit, double norm) {
+    if (norm < 0.5 * to_halve) {
+      to_halve = norm;
       last_halved = step;
     }
     ++step;
@@ -41,9 +46,13 @@ DeepNetwork train_network(Lesson lesson) {
            lesson.watch(static_cast<double>(step) / lesson.max_steps);
   };
   const std::size_t n_inputs = lesson.inputs.n_columns;
-  return as_network(torch_backend().marquardt({std::move(lesson.inputs), std::move(lesson.targets),
-                                               widths_for(n_inputs), steepness_for(n_inputs),
-                                               lesson.seed, go_on}),
+  return as_network(torch_backend().marquardt({std::move(lesson.inputs),
+                                               std::move(lesson.targets),
+                                               std::move(lesson.importance),
+                                               {widths.begin(), widths.end()},
+                                               steepness_for(n_inputs),
+                                               lesson.seed,
+                                               go_on}),
                     scale);
 }
 

@@ -16,6 +16,7 @@ struct Lesson {
   /// Called before each step, with the share of `max_steps` that is spent. False stops the
   /// training.
   std::function<bool(double spent)> watch;
+  std::vector<double> importance;  ///< A factor on each misfit; all 1 if empty.
 };
 
 /// Trains every layer with LibTorch, until the goal is met or progress towards it has stopped.

@@ -2,99 +2,147 @@
 
 #include <fmt/core.h>
 
+#include <numbers>
+
+#include "integrators/chebyshev_fit.h"
 #include "integrators/training/deep/training.h"
 
 namespace primitiva::internal {
 namespace {
 
-/// A member is sampled at this many x, so that a formula is parsed less often.
+/// With one parameter, there are then about twice as many training points as weights.
+constexpr std::size_t members_per_input = 200;
 constexpr std::size_t points_in_member = 2;
-/// There are about twice as many training points as weights.
-constexpr std::size_t n_training_members = 800;
-constexpr std::size_t n_checked_members = 400;
 constexpr unsigned max_steps = 80;
 constexpr std::size_t max_spans = 32;
-/// Halving a span has helped if it leaves at most this share of its error. If not, the parameters
-/// are what the network cannot follow.
-constexpr double helpful_share = 0.5;
+/// Cutting a span has helped if it leaves at most this share of its error.
+constexpr double helpful_share = 0.8;
+/// After this many cuts in a row that have not, the parameters are what the network cannot follow.
+constexpr unsigned max_vain_cuts = 3;
+/// A member's ∫|f| only weighs its misfits, so it may be rough.
+constexpr double scale_tolerance = 1e-3;
+/// If the misfits' mean t is beyond this, f is taken to be singular at that end, and the cut is
+/// made this near to it.
+constexpr double lopsided = 0.35;
+constexpr double graded_cut = 0.75;
+
+/// Members at random points of the box, denser towards its faces.
+class Sample {
+public:
+  Sample(Members& members, double least_scale) : members_(&members) {
+    const std::size_t n_members = members_per_input * (1 + members.parameters().size());
+    for (std::size_t i = 0; i < n_members; ++i) {
+      const Point point = members.draw();
+      const double scale =
+          members.out_of_time()
+              ? least_scale
+              : members.survey(point, chebyshev_fitter(), scale_tolerance).partition.scale;
+      drawn_.push_back({point, members.at(point), std::max(scale, least_scale)});
+    }
+  }
+
+  /// f at random x in the range, denser towards its ends. A misfit counts as a share of ∫|f|.
+  Lesson lesson_on(Interval range) const {
+    const std::vector<Parameter>& parameters = members_->parameters();
+    const std::size_t n_points = drawn_.size() * points_in_member;
+    Lesson lesson{.inputs = Matrix(n_points, 1 + parameters.size()),
+                  .targets = std::vector<double>(n_points)};
+    for (std::size_t i = 0; i < n_points; ++i) {
+      const auto& [point, f, scale] = drawn_[i / points_in_member];
+      const double t = std::sin(0.5 * std::numbers::pi * members_->draw_number());
+      lesson.inputs(i, 0) = t;
+      for (std::size_t j = 0; j < point.size(); ++j)
+        lesson.inputs(i, j + 1) = to_local(parameters[j].range, point[j]);
+      members_->sample(f, std::array{from_local(range, t)}, {&lesson.targets[i], 1});
+      lesson.importance.push_back(1 / scale);
+    }
+    return lesson;
+  }
+
+private:
+  struct Member {
+    Point point;
+    Integrand f;
+    double scale = 0;
+  };
+
+  Members* members_;
+  std::vector<Member> drawn_;
+};
 
 struct Trained {
   Span span;
-  double error = 0;  ///< Estimates ∫|f − N1'| at the worst parameters.
-  bool is_final = false;
+  double error = 0;  ///< Roughly ∫|f − N1'| at the worst parameters, as a share of ∫|f|.
+  double cut = 0;    ///< Where to divide it.
 };
 
-/// f at random points of a span and the box, denser towards their faces.
-Lesson draw_points(Members& members, Interval range, std::size_t n_members) {
-  const std::vector<Parameter>& parameters = members.parameters();
-  Lesson lesson{.inputs = Matrix(n_members * points_in_member, 1 + parameters.size()),
-                .targets = std::vector<double>(n_members * points_in_member)};
-  for (std::size_t first = 0; first < lesson.targets.size(); first += points_in_member) {
-    const Point point = members.draw();
-    std::array<double, points_in_member> x{};
-    for (std::size_t i = 0; i < x.size(); ++i) {
-      lesson.inputs(first + i, 0) = std::sin(0.5 * std::numbers::pi * members.draw_number());
-      x[i] = from_local(range, lesson.inputs(first + i, 0));
-      for (std::size_t j = 0; j < point.size(); ++j)
-        lesson.inputs(first + i, j + 1) = to_local(parameters[j].range, point[j]);
-    }
-    members.sample(members.at(point), x, {&lesson.targets[first], x.size()});
-  }
-  return lesson;
+double total_error(const std::vector<Trained>& spans) {
+  double sum = 0;
+  for (const Trained& each : spans) sum += each.error;
+  return sum;
 }
 
-Trained train_span(Members& members, Interval range, double misfit, std::uint64_t seed) {
-  Lesson lesson = draw_points(members, range, n_training_members);
-  lesson.goal = misfit;
-  lesson.max_steps = max_steps;
-  lesson.seed = seed;
-  const std::string task = fmt::format("training from x = {:.3g} to {:.3g}", range.lo, range.hi);
-  lesson.watch = [&](double spent) {
-    members.report(task, spent);
-    return !members.out_of_time();
-  };
-  DeepNetwork network = train_network(std::move(lesson));
-
-  const Lesson fresh = draw_points(members, range, n_checked_members);
+/// `fresh` has points that the network was not trained on.
+Trained judge(DeepNetwork network, Interval range, const Lesson& fresh) {
   const auto n_inputs = static_cast<std::ptrdiff_t>(fresh.inputs.n_columns);
   double largest = 0;
+  double sum = 0;
+  double moment = 0;
   auto row = fresh.inputs.values.begin();
-  for (const double target : fresh.targets) {
-    largest = std::max(largest, misfit_at(network, {row, row + n_inputs}, target));
-    row += n_inputs;
+  for (std::size_t i = 0; i < fresh.targets.size(); ++i, row += n_inputs) {
+    const double t = *row;
+    const double misfit =
+        fresh.importance[i] * misfit_at(network, {row, row + n_inputs}, fresh.targets[i]);
+    // The points crowd towards the ends, where each stands for less of the range.
+    largest = std::max(largest, misfit * std::sqrt(1 - t * t));
+    sum += misfit;
+    moment += misfit * t;
   }
+  const double cut = std::abs(moment) > lopsided * sum ? std::copysign(graded_cut, moment) : 0;
   return {
       {.range = range, .weights = std::move(network.output), .hidden = std::move(network.hidden)},
-      largest * range.width()};
+      largest * range.width(),
+      from_local(range, cut)};
 }
 
 }  // namespace
 
-std::vector<Span> train_deep_spans(Members& members, Interval range, double allowed,
-                                   std::uint64_t seed) {
-  const auto train = [&](Interval part) {
-    return train_span(members, part, 0.5 * allowed / range.width(), seed);
+std::vector<Span> train_deep_spans(Members& members, Interval range, double least_scale,
+                                   double allowed, std::uint64_t seed) {
+  const Sample training(members, least_scale);
+  const Sample checking(members, least_scale);
+  const auto train = [&](Interval part, std::size_t n_spans) {
+    Lesson lesson = training.lesson_on(part);
+    lesson.goal = 0.5 * allowed / (static_cast<double>(n_spans) * part.width());
+    lesson.max_steps = max_steps;
+    lesson.seed = seed;
+    const std::string task = fmt::format("training from x = {:.3g} to {:.3g}", part.lo, part.hi);
+    lesson.watch = [&](double spent) {
+      members.report(task, spent);
+      return !members.out_of_time();
+    };
+    return judge(train_network(std::move(lesson)), part, checking.lesson_on(part));
   };
-  const double start = members.seconds();
-  std::vector<Trained> spans{train(range)};
-  const double seconds_for_one = members.seconds() - start;
-  while (spans.size() < max_spans && !members.out_of_time(2 * seconds_for_one)) {
-    double error = 0;
-    for (const Trained& each : spans) error += each.error;
-    const auto worst = std::ranges::max_element(spans, {}, &Trained::error);
-    const Interval whole = worst->span.range;
-    const double middle = centre(whole);
-    if (error <= allowed || worst->is_final || !(whole.lo < middle && middle < whole.hi)) break;
 
-    std::array halves{train({whole.lo, middle}), train({middle, whole.hi})};
-    const double left = halves[0].error + halves[1].error;
-    if (!(left < worst->error)) break;
-    for (Trained& half : halves) half.is_final = left > helpful_share * worst->error;
-    spans.insert(spans.erase(worst), halves.begin(), halves.end());
+  const double start = members.seconds();
+  std::vector<Trained> spans{train(range, 1)};
+  const double seconds_for_one = members.seconds() - start;
+  std::vector<Trained> best = spans;
+  for (unsigned n_vain = 0; n_vain < max_vain_cuts && spans.size() < max_spans &&
+                            total_error(best) > allowed &&
+                            !members.out_of_time(2 * seconds_for_one);) {
+    const auto worst = std::ranges::max_element(spans, {}, &Trained::error);
+    const auto [lo, hi] = worst->span.range;
+    if (!(lo < worst->cut && worst->cut < hi)) break;
+    const std::array parts{train({lo, worst->cut}, spans.size() + 1),
+                           train({worst->cut, hi}, spans.size() + 1)};
+    n_vain = parts[0].error + parts[1].error <= helpful_share * worst->error ? 0 : n_vain + 1;
+    spans.insert(spans.erase(worst), parts.begin(), parts.end());
+    if (total_error(spans) < total_error(best)) best = spans;
   }
   std::vector<Span> result;
-  result.reserve(spans.size());
-  for (Trained& each : spans) result.push_back(std::move(each.span));
+  result.reserve(best.size());
+  for (Trained& each : best) result.push_back(std::move(each.span));
   return result;
 }
 

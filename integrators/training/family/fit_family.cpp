@@ -92,6 +92,7 @@ Extent find_extent(Members& members, double tail_share) {
     extent.range = {std::min(extent.range.lo, needed.lo), std::max(extent.range.hi, needed.hi)};
     if (member.scale > 0) extent.least_scale = std::min(extent.least_scale, member.scale);
   }
+  if (std::isinf(extent.least_scale)) extent.least_scale = 1;
   return extent;
 }
 
@@ -112,7 +113,7 @@ FamilyWeights train_deep(Members& members, const FamilyOptions& options) {
   const Extent extent = find_extent(members, tolerance / 20);
   FamilyWeights weights = with_empty_tails(
       Recipe::deep,
-      train_deep_spans(members, extent.range, 0.5 * tolerance * extent.least_scale, options.seed),
+      train_deep_spans(members, extent.range, extent.least_scale, 0.5 * tolerance, options.seed),
       members);
   weights.error = inspect(Family(weights), members, tolerance).error;
   weights.shortfall = shortfall(

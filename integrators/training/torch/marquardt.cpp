@@ -23,6 +23,8 @@
 namespace primitiva::internal {
 namespace {
 
+/// For each point of importance 1, as the loss grows with their number.
+constexpr double first_damping = 0.01;
 /// What a step that lowers the loss, and one that does not, do to the damping.
 constexpr double after_success = 1.0 / 5;
 constexpr double after_failure = 3;
@@ -158,11 +160,13 @@ std::vector<DenseLayer> train_by_marquardt(const MarquardtJob& job) {
   const c10::InferenceMode without_autograd;
   const at::Tensor inputs = to_tensor(job.inputs);
   const at::Tensor targets = at::tensor(job.targets, at::kDouble);
+  const at::Tensor importance = at::tensor(job.importance, at::kDouble);
+  const at::Tensor row_factors = importance.unsqueeze(1);
   const auto evaluate = [&](const at::Tensor& weights) {
     return Evaluation(weights, job.widths, inputs);
   };
   const auto residuals_of = [&](const Evaluation& network) {
-    return network.slopes().sub_(targets);
+    return network.slopes().sub_(targets).mul_(importance);
   };
 
   Evaluation best = evaluate(initial_weights(job));
@@ -170,17 +174,19 @@ std::vector<DenseLayer> train_by_marquardt(const MarquardtJob& job) {
   const std::int64_t n_outputs = job.widths.back();
   const at::Tensor freedom = at::zeros_like(best.weights()).add_(1);
   freedom.narrow(0, -n_outputs, n_outputs).fill_(output_freedom);
-  at::Tensor jacobian = best.jacobian().mul_(freedom);
+  at::Tensor jacobian = best.jacobian().mul_(freedom).mul_(row_factors);
 
-  for (double damping = 1;
-       damping < most_damping && job.go_on(residuals.abs().max().item<double>());) {
+  for (double damping = first_damping * importance.square().sum().item<double>();
+       damping < most_damping &&
+       job.go_on(residuals.abs().max().item<double>(), residuals.norm().item<double>());) {
     const DampedLeastSquares step_for(jacobian, damping);
     const at::Tensor step = step_for(residuals);
     const at::Tensor straight = best.weights().addcmul(step, freedom);
     const at::Tensor curvature =
         residuals_of(evaluate(straight)).sub_(residuals).sub_(jacobian.mv(step));
     Evaluation trial = evaluate(straight.addcmul(step_for(curvature), freedom));
-    const DampedLeastSquares output_for(trial.unit_slopes(), damping / std::pow(output_freedom, 2));
+    const DampedLeastSquares output_for(trial.unit_slopes().mul(row_factors),
+                                        damping / std::pow(output_freedom, 2));
     trial.add_to_output(output_for(residuals_of(trial)));
 
     const at::Tensor trial_residuals = residuals_of(trial);
@@ -190,7 +196,7 @@ std::vector<DenseLayer> train_by_marquardt(const MarquardtJob& job) {
     }
     best = std::move(trial);
     residuals = trial_residuals;
-    jacobian = best.jacobian().mul_(freedom);
+    jacobian = best.jacobian().mul_(freedom).mul_(row_factors);
     damping = std::max(damping * after_success, least_damping);
   }
   return best.layers();
