@@ -12,10 +12,12 @@ foreach(source IN LISTS sources)
     PRIVATE primitiva_bench GTest::gtest_main GSL::gsl Boost::headers hwy::hwy)
   target_compile_definitions(${name} PRIVATE PRIMITIVA_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
   add_test(NAME ${name} COMMAND ${name})
+  # Tests run side by side, where OpenBLAS's threads would spin while they wait for each other.
+  set_property(TEST ${name} PROPERTY ENVIRONMENT OPENBLAS_NUM_THREADS=1)
 endforeach()
 
 target_link_libraries(dealii_test PRIVATE primitiva_plain_dealii)
-set_tests_properties(dealii_test PROPERTIES ENVIRONMENT "GTEST_FILTER=-UnderMpi.*")
+set_property(TEST dealii_test APPEND PROPERTY ENVIRONMENT "GTEST_FILTER=-UnderMpi.*")
 find_program(PRIMITIVA_MPIRUN mpirun REQUIRED)
 add_test(NAME mpi_test COMMAND ${PRIMITIVA_MPIRUN} -np 2 $<TARGET_FILE:dealii_test> --gtest_filter=UnderMpi.*)
 # Open MPI's own settings for a container: it may be root, have one core and lack ssh. It keeps

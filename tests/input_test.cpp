@@ -1,6 +1,7 @@
 // Formulas, and the files that users hand over.
 
 #include <hwy/targets.h>
+#include <primitiva/dnni_integrator.h>
 #include <primitiva/fit_family.h>
 #include <primitiva/model_file.h>
 
@@ -244,7 +245,9 @@ TEST(StoredModels, OfFormatVersion2GiveTheirIntegrals) {
   const Antiderivative kink = load_antiderivative(stored("v2-antiderivative-deep.json"));
   for (const double x : {0.0, 0.5, 3.0, infinity})
     EXPECT_NEAR(kink(x), 2 - std::exp(-1) - std::exp(-x), 2e-8);
-  EXPECT_NEAR(kink.n2(0), 2 / std::numbers::e - 1, 2e-8);
+  std::array<double, 2> moments{};
+  DnniIntegrator(kink, {.direct = true}).integrate(std::array{0.0, 2.0}, Moments(moments, 1), {});
+  EXPECT_NEAR(moments[1], -2 * std::exp(-2), 1e-7);  // This takes N2.
 
   const Family bell = load_family(stored("v2-family-deep.json"));
   for (const double x : {0.2, 1.5, 1e4})

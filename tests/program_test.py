@@ -78,7 +78,8 @@ class Solve(ProgramTest):
     def test_says_when_the_expansion_stands_in_for_forward_passes(self):
         direct = POISSON + " --domain 0:1 --nodes 101 --integrator dnni-direct"
         reply = self.reply(direct, "--f", "x")
-        self.assertEqual((reply["integrator_used"], reply["warnings"]), ("dnni-direct", []))
+        self.assertEqual(reply["integrator_used"], "dnni-direct")
+        self.assertNotIn("warnings", reply)
         for words in (
             direct + " --f x --degree 2",
             direct.replace("-1", "-1-x") + " --f x",
@@ -144,7 +145,7 @@ class Libraries(ProgramTest):
             ("integrate --f x^(-x) --domain 0:1", []),
             ("integrate --data d.csv", []),
             (f"fit {cosine} --recipe deep --out deep.json", ["libtorch_cpu"]),
-            (f"fit {cosine} --recipe paper --epochs 5 --out m.json", ["libtorch_cpu"]),
+            (f"fit {cosine} --recipe paper --epochs 300 --out m.json", ["libtorch_cpu"]),
             ("fit --f a*x --param a=1:2 --domain 0:1 --out m.json", ["libtorch_cpu"]),
             (f"fit {cosine} --out m.json", []),
             ("solve --case 14 --model deep.json", []),

@@ -1,5 +1,6 @@
 #include <primitiva/dnni_integrator.h>
 #include <primitiva/quadrature_integrators.h>
+#include <primitiva/solve.h>
 
 #include "bench/break_even/nodal_error.h"
 #include "bench/methods.h"

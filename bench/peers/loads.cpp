@@ -86,12 +86,38 @@ void compare_on_cos2x(std::size_t n_nodes, bool with_slow_peers) {
        {Method::dnni, Method::chebyshev, Method::gauss, Method::gauss33, Method::dnni_direct})
     table.add(std::string(name_of(method)), loads.by(method, f), error);
   table.add("only reading and writing", [&] { loads.read_and_write(); });
-  if (with_slow_peers) {
-    table.add("deal.II create_right_hand_side",
-              plain_loads([](double x) { return std::cos(2 * x); }, loads.mesh()));
+  if (with_slow_peers)
     table.add(
         "GSL qag in each cell", [&] { loads.by_gsl(); }, error);
-  }
+  table.print();
+}
+
+/// What a deal.II program waits for. The error is the largest in an entry, as a share of the width.
+void compare_filled_vectors(const char* name, double (*f)(double), const Integrand& batched) {
+  const Mesh mesh = Mesh::uniform({0, 1}, 1'000'000);
+  const PlainVector vector(mesh);
+  const auto error = [&] {
+    double worst = 0;
+    for (std::size_t i = 1; i < mesh.n_cells(); i += 997) {
+      // Simpson's rule on each side of the node is exact to round-off on cells so small.
+      const auto near = mesh.nodes().subspan(i - 1, 3);
+      double load = 0;
+      for (const double h : {near[0] - near[1], near[2] - near[1]})
+        load += std::abs(h) * (f(near[1]) + 2 * f(near[1] + h / 2)) / 6;
+      worst = std::max(worst, std::abs(vector.at_node(i) - load) / (near[2] - near[1]));
+    }
+    return worst;
+  };
+  Comparison table(fmt::format("a deal.II vector of {}, 1000000 nodes", name));
+  for (const Method method : {Method::dnni, Method::gauss})
+    table.add(
+        fmt::format("the adapter, {}", name_of(method)),
+        [&] {
+          vector.fill(*bench::Source{batched, {0, 1}}.set_up(method));
+        },
+        error);
+  table.add(
+      "deal.II's create_right_hand_side", [&] { vector.fill(f); }, error);
   table.print();
 }
 
@@ -114,6 +140,10 @@ void compare_on_a_costly_source() {
 }  // namespace primitiva::peers
 
 int main() {
+  using primitiva::peers::inner_integral;
+  primitiva::peers::compare_filled_vectors(
+      "cos 2x", [](double x) { return std::cos(2 * x); }, primitiva::peers::vectorised_cos2x());
+  primitiva::peers::compare_filled_vectors("an inner integral", inner_integral, inner_integral);
   primitiva::peers::compare_on_cos2x(10'000'000, false);
   primitiva::peers::compare_on_cos2x(1'000'000, true);
   primitiva::peers::compare_on_a_costly_source();

@@ -12,20 +12,8 @@
 #include <primitiva/dealii.h>
 
 namespace primitiva::peers {
-namespace {
 
 using namespace dealii;
-
-class Source final : public Function<1> {
-public:
-  explicit Source(std::function<double(double)> f) : f_(std::move(f)) {}
-  double value(const Point<1>& point, unsigned /*component*/) const override {
-    return f_(point[0]);
-  }
-
-private:
-  std::function<double(double)> f_;
-};
 
 struct Space {
   Space(const Mesh& mesh, unsigned degree) : element(degree), dof_handler(triangulation) {
@@ -46,6 +34,19 @@ struct Space {
   DoFHandler<1> dof_handler;
   std::vector<types::global_dof_index> node_dofs;
   Vector<double> rhs;
+};
+
+namespace {
+
+class Source final : public Function<1> {
+public:
+  explicit Source(std::function<double(double)> f) : f_(std::move(f)) {}
+  double value(const Point<1>& point, unsigned /*component*/) const override {
+    return f_(point[0]);
+  }
+
+private:
+  std::function<double(double)> f_;
 };
 
 void assemble(const Problem& problem, const Space& space, SparseMatrix<double>& matrix) {
@@ -121,11 +122,17 @@ std::vector<double> solve_plainly(const Problem& problem,
   return u;
 }
 
-std::function<void()> plain_loads(const std::function<double(double)>& source, const Mesh& mesh) {
-  return [space = std::make_shared<Space>(mesh, 1), source] {
-    VectorTools::create_right_hand_side(space->dof_handler, QGauss<1>(2), Source(source),
-                                        space->rhs);
-  };
+PlainVector::PlainVector(const Mesh& mesh) : space_(std::make_shared<Space>(mesh, 1)) {}
+
+void PlainVector::fill(const std::function<double(double)>& source) const {
+  VectorTools::create_right_hand_side(space_->dof_handler, QGauss<1>(2), Source(source),
+                                      space_->rhs);
 }
+
+void PlainVector::fill(const LoadIntegrator& loads) const {
+  primitiva::create_right_hand_side(space_->dof_handler, loads, space_->rhs);
+}
+
+double PlainVector::at_node(std::size_t i) const { return space_->rhs[space_->node_dofs[i]]; }
 
 }  // namespace primitiva::peers

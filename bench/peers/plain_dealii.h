@@ -5,10 +5,13 @@
 #include <primitiva/problem.h>
 
 #include <functional>
+#include <memory>
 
 /// What a deal.II user would write: `DoFHandler`, `FEValues`, a sparse matrix and UMFPACK. The
 /// tests hold the solver equal to it, and the benchmarks time it.
 namespace primitiva::peers {
+
+struct Space;
 
 struct PlainOptions {
   unsigned degree = 1;
@@ -21,7 +24,19 @@ std::vector<double> solve_plainly(const Problem& problem,
                                   const std::function<double(double)>& source, const Mesh& mesh,
                                   const PlainOptions& options = {});
 
-/// Sets up linear elements on the mesh, and returns a call of `create_right_hand_side` on them.
-std::function<void()> plain_loads(const std::function<double(double)>& source, const Mesh& mesh);
+/// Linear elements on a mesh, and a right-hand side to fill.
+class PlainVector {
+public:
+  explicit PlainVector(const Mesh& mesh);
+
+  /// By `VectorTools::create_right_hand_side`, with two Gauss points.
+  void fill(const std::function<double(double)>& source) const;
+  /// By the adapter.
+  void fill(const LoadIntegrator& loads) const;
+  double at_node(std::size_t i) const;
+
+private:
+  std::shared_ptr<Space> space_;
+};
 
 }  // namespace primitiva::peers
