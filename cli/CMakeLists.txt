@@ -1,19 +1,26 @@
-# The commands that need the solver are in a module, so that the others do not wait for its
-# libraries. It uses the program's own symbols.
-set(with_solver commands/solve.cpp commands/bench.cpp commands/paper.cpp commands/problem.cpp)
+# The commands that need the solver are in modules, so that the others do not wait for its
+# libraries. The modules use the program's own symbols.
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp commands/*.cpp)
-list(REMOVE_ITEM sources ${with_solver})
+list(REMOVE_ITEM sources commands/solve.cpp commands/problem.cpp)
 
 add_executable(primitiva_program ${sources})
 primitiva_configure(primitiva_program)
 set_target_properties(primitiva_program PROPERTIES OUTPUT_NAME primitiva ENABLE_EXPORTS ON)
 target_link_libraries(primitiva_program
-  PRIVATE primitiva_figures Boost::program_options nlohmann_json::nlohmann_json)
+  PRIVATE primitiva_report primitiva::problems Boost::program_options nlohmann_json::nlohmann_json)
 target_compile_definitions(primitiva_program PRIVATE
   PRIMITIVA_VERSION="${PROJECT_VERSION}"
-  PRIMITIVA_SOLVER_MODULE="${CMAKE_SHARED_MODULE_PREFIX}primitiva_commands${CMAKE_SHARED_MODULE_SUFFIX}")
+  PRIMITIVA_SOLVE_MODULE="$<TARGET_FILE_NAME:primitiva_commands>"
+  PRIMITIVA_BENCH_MODULE="$<TARGET_FILE_NAME:primitiva_bench_commands>")
 install(TARGETS primitiva_program)
 
-primitiva_module(primitiva_commands ${with_solver})
-target_link_libraries(primitiva_commands
-  PRIVATE primitiva_program primitiva_bench nlohmann_json::nlohmann_json)
+add_library(primitiva_posing OBJECT commands/problem.cpp)
+primitiva_configure(primitiva_posing)
+target_link_libraries(primitiva_posing
+  PUBLIC primitiva::solver primitiva_report nlohmann_json::nlohmann_json)
+
+primitiva_module(primitiva_commands commands/solve.cpp)
+target_link_libraries(primitiva_commands PRIVATE primitiva_program primitiva_posing)
+primitiva_module(primitiva_bench_commands benchmarks/bench.cpp benchmarks/paper.cpp)
+target_link_libraries(primitiva_bench_commands
+  PRIVATE primitiva_program primitiva_posing primitiva_bench)

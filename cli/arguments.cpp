@@ -4,9 +4,10 @@
 
 #include <algorithm>
 
-#include "integrators/storage/files.h"
-#include "problems/text.h"
-#include "problems/values.h"
+#include <fmt/ranges.h>
+#include "integrators/core/files.h"
+#include "integrators/core/text.h"
+#include "problems/input/values.h"
 
 namespace primitiva::cli {
 

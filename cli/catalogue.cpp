@@ -1,10 +1,10 @@
 #include "cli/catalogue.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <primitiva/status.h>
 
-#include "problems/problem_file.h"
-#include "problems/text.h"
+#include "integrators/core/text.h"
+#include "problems/input/problem_file.h"
 
 namespace primitiva::cli {
 namespace {
@@ -77,7 +77,7 @@ std::vector<Command> make_commands() {
               plot,
               {"threads", "N", "for the loads (default: one for each core)"}},
              recipe_options()}),
-       nullptr},
+       nullptr, PRIMITIVA_SOLVE_MODULE},
       {"bench", "Time the integrators over mesh sizes, and find n_critical.",
        "[PROBLEM.ini] [options]", "--case 14 --nodes 1e2:1e5", problem,
        join({problem_options(),
@@ -88,7 +88,7 @@ std::vector<Command> make_commands() {
               plot,
               {"threads", "N", "for the loads, on both sides (default 1)"}},
              recipe_options()}),
-       nullptr},
+       nullptr, PRIMITIVA_BENCH_MODULE},
       {"integrate", "Compute a definite integral. The limits may be inf and -inf.",
        "(--f F --domain A:B | --data FILE) [options]", "--f \"exp(-x^2)\" --domain -inf:inf", none,
        join({source_options(),
@@ -138,7 +138,7 @@ std::vector<Command> make_commands() {
               {"out", "FOLDER", "write report.md and its plots there"},
               threads},
              recipe_options()}),
-       nullptr}};
+       nullptr, PRIMITIVA_BENCH_MODULE}};
 }
 
 }  // namespace

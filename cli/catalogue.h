@@ -25,7 +25,8 @@ struct Command {
   const char* example;
   File file;  ///< What the one word without an option's name is.
   std::vector<Option> options;
-  Run* run;  ///< Null if it is in the module with the solver, as primitiva_<name>.
+  Run* run;
+  const char* module = nullptr;  ///< If `run` is null: where it is, as primitiva_<name>.
 };
 
 const std::vector<Command>& commands();

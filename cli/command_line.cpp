@@ -1,12 +1,12 @@
 #include "cli/command_line.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/program_options.hpp>
 
-#include "integrators/storage/files.h"
-#include "problems/problem_file.h"
-#include "problems/text.h"
+#include "integrators/core/files.h"
+#include "integrators/core/text.h"
+#include "problems/input/problem_file.h"
 
 namespace primitiva::cli {
 namespace {

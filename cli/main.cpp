@@ -4,7 +4,7 @@
 
 #include "cli/command_line.h"
 #include "cli/reply.h"
-#include "integrators/module_loader.h"
+#include "integrators/core/module_loader.h"
 
 namespace primitiva::cli {
 namespace {
@@ -46,10 +46,9 @@ Reply run(std::vector<std::string> words, bool& as_json) {
   as_json = arguments.flag("json");
   const bool has_loads = command.file == Command::File::problem;  // There, --threads is for those.
   set_library_threads(has_loads ? std::nullopt : arguments.count("threads", 1, 1024));
-  Run* const action = command.run != nullptr
-                          ? command.run
-                          : reinterpret_cast<Run*>(internal::load_symbol(
-                                PRIMITIVA_SOLVER_MODULE, ("primitiva_" + name).c_str()));
+  Run* const action = command.run != nullptr ? command.run
+                                             : reinterpret_cast<Run*>(internal::load_symbol(
+                                                   command.module, ("primitiva_" + name).c_str()));
   Reply reply;
   action(arguments, reply);
   return reply;

@@ -1,11 +1,10 @@
 #include "cli/reply.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <iostream>
-
-#include "integrators/numerics.h"
+#include "integrators/core/stopwatch.h"
 
 namespace primitiva::cli {
 namespace {

@@ -3,10 +3,10 @@
 # flags and build types on every dependent.
 find_package(deal.II 9.4 REQUIRED)
 
-# The linker's words for libraries that it is to drop unless the program uses them. They are one
-# item, which CMake does not reorder, and they leave the program's other libraries alone.
-function(primitiva_as_needed result)
-  set(words "-Wl,--push-state,--as-needed")
+# The linker's words for libraries under `mode`, --as-needed or --no-as-needed. They are one item,
+# which CMake does not reorder, and they leave the program's other libraries alone.
+function(primitiva_link_words result mode)
+  set(words "-Wl,--push-state,${mode}")
   set(folders "")
   foreach(library IN LISTS ARGN)
     if(IS_ABSOLUTE "${library}")
@@ -33,7 +33,7 @@ if(NOT TARGET primitiva::dealii)
   target_include_directories(primitiva::dealii INTERFACE ${DEAL_II_INCLUDE_DIRS})
   target_compile_definitions(primitiva::dealii INTERFACE ${DEAL_II_USER_DEFINITIONS})
   if(DEAL_II_LIBRARIES_RELEASE)
-    primitiva_as_needed(primitiva_dealii_release ${DEAL_II_LIBRARIES_RELEASE})
+    primitiva_link_words(primitiva_dealii_release --as-needed ${DEAL_II_LIBRARIES_RELEASE})
   else()
     set(primitiva_dealii_release ${DEAL_II_TARGET_RELEASE})
   endif()
@@ -48,7 +48,10 @@ if(NOT TARGET primitiva::dealii)
       set_target_properties(${DEAL_II_TARGET_DEBUG} ${DEAL_II_TARGET_RELEASE}
         PROPERTIES IMPORTED_GLOBAL ON)
     endif()
-    set_property(TARGET ${DEAL_II_TARGET_DEBUG}
-      APPEND PROPERTY INTERFACE_LINK_LIBRARIES "${primitiva_dealii_release}")
+    # GNU ld would drop the debug build from a program that calls it only through a shared library.
+    list(GET DEAL_II_LIBRARIES_DEBUG 0 primitiva_dealii_debug)
+    primitiva_link_words(primitiva_dealii_debug --no-as-needed ${primitiva_dealii_debug})
+    set_property(TARGET ${DEAL_II_TARGET_DEBUG} APPEND PROPERTY
+      INTERFACE_LINK_LIBRARIES "${primitiva_dealii_debug}" "${primitiva_dealii_release}")
   endif()
 endif()

@@ -4,7 +4,7 @@ set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/primitiva)
 include(CMakePackageConfigHelpers)
 write_basic_package_version_file(${PROJECT_BINARY_DIR}/primitivaConfigVersion.cmake
   COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/primitivaConfig.cmake cmake/DealII.cmake
+install(FILES cmake/primitivaConfig.cmake cmake/DealII.cmake cmake/Standard.cmake
   ${PROJECT_BINARY_DIR}/primitivaConfigVersion.cmake DESTINATION ${config_folder})
 install(EXPORT primitiva_core NAMESPACE primitiva:: DESTINATION ${config_folder})
 if(PRIMITIVA_SOLVER)

@@ -8,9 +8,19 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set(CMAKE_INSTALL_RPATH "$ORIGIN" "$ORIGIN/${bin_to_lib}")
 
-# GNU ld takes many seconds over deal.II and LibTorch.
+# GNU ld takes many seconds over deal.II and LibTorch, so lld is used unless the user has chosen a
+# linker. It cannot read the objects of GCC's link-time optimisation, however that was asked for.
 include(CheckLinkerFlag)
 check_linker_flag(CXX -fuse-ld=lld PRIMITIVA_HAS_LLD)
+string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
+get_directory_property(inherited_options COMPILE_OPTIONS)
+set(users_flags ${inherited_options} ${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${build_type}}
+  ${CMAKE_EXE_LINKER_FLAGS} ${CMAKE_SHARED_LINKER_FLAGS})
+set(primitiva_linker "")
+if(PRIMITIVA_HAS_LLD AND NOT users_flags MATCHES "-flto|-fuse-ld" AND NOT CMAKE_LINKER_TYPE AND
+   NOT CMAKE_INTERPROCEDURAL_OPTIMIZATION AND NOT CMAKE_INTERPROCEDURAL_OPTIMIZATION_${build_type})
+  set(primitiva_linker -fuse-ld=lld)
+endif()
 
 function(primitiva_configure target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
@@ -19,14 +29,14 @@ function(primitiva_configure target)
     $<$<BOOL:${PRIMITIVA_WERROR}>:-Werror> $<$<CONFIG:>:-O3> -fno-math-errno
     # GCC 12 sees overlapping copies in its own std::string (its bug 105329).
     "$<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition;-Wno-restrict>")
-  target_link_options(${target} PRIVATE $<$<BOOL:${PRIMITIVA_HAS_LLD}>:-fuse-ld=lld>
+  target_link_options(${target} PRIVATE ${primitiva_linker}
     # Binding at the start keeps symbol look-ups out of the first solve.
     LINKER:--as-needed LINKER:-z,now)
 endfunction()
 
-# A public library, primitiva::<name>, with its headers in the given folders.
+# A public library, primitiva::<name>, with its headers in include/.
 function(primitiva_library name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" EXPORT "SOURCES;HEADER_FOLDERS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" EXPORT SOURCES)
   set(target primitiva_${name})
   add_library(${target} SHARED ${arg_SOURCES})
   add_library(primitiva::${name} ALIAS ${target})
@@ -34,11 +44,8 @@ function(primitiva_library name)
   target_compile_features(${target} PUBLIC cxx_std_20)
   set_target_properties(${target} PROPERTIES
     EXPORT_NAME ${name} VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION})
-  foreach(folder IN LISTS arg_HEADER_FOLDERS)
-    target_include_directories(${target} PUBLIC
-      $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/${folder}>)
-    install(DIRECTORY ${folder}/ TYPE INCLUDE)
-  endforeach()
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+  install(DIRECTORY include/ TYPE INCLUDE)
   install(TARGETS ${target} EXPORT ${arg_EXPORT} INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 endfunction()
 

@@ -1,8 +1,7 @@
-file(GLOB sources CONFIGURE_DEPENDS
-  *.cpp data/*.cpp export/*.cpp family/*.cpp partition/*.cpp simd/*.cpp storage/*.cpp
-  training/*.cpp training/deep/*.cpp training/family/*.cpp)
-primitiva_library(integrators EXPORT primitiva_core
-  SOURCES ${sources} HEADER_FOLDERS include training/include)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+# Of training/torch, only the loader of the module belongs to the library.
+list(FILTER sources EXCLUDE REGEX "^training/torch/")
+primitiva_library(integrators EXPORT primitiva_core SOURCES ${sources} training/torch/backend.cpp)
 target_link_libraries(primitiva_integrators
   PRIVATE Boost::headers fmt::fmt primitiva_highway nlohmann_json::nlohmann_json Threads::Threads
           ${CMAKE_DL_LIBS})
@@ -19,4 +18,8 @@ set_target_properties(primitiva_tensors primitiva_torch PROPERTIES CXX_STANDARD 
 add_dependencies(primitiva_integrators primitiva_torch)
 
 primitiva_tables(primitiva_integrators LIBRARIES primitiva_tensors
-  SOURCES training/torch/tabulate_main.cpp fast_layer.cpp polynomial.cpp slope_table.cpp)
+  SOURCES training/torch/tabulate_main.cpp core/polynomial.cpp models/fast_layer.cpp
+          models/slope_table.cpp)
+
+include(${PROJECT_SOURCE_DIR}/cmake/Standard.cmake)
+primitiva_restore_standard(primitiva_integrators)

@@ -1,5 +1,5 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp formula/*.cpp tables/*.cpp)
-primitiva_library(problems EXPORT primitiva_core SOURCES ${sources} HEADER_FOLDERS include)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+primitiva_library(problems EXPORT primitiva_core SOURCES ${sources})
 target_link_libraries(primitiva_problems
   PUBLIC primitiva::integrators PRIVATE Boost::program_options fmt::fmt)
 

@@ -1,19 +1,19 @@
 #include "problems/paper_cases.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <primitiva/formula.h>
 #include <primitiva/status.h>
 
 #include <numbers>
-
-#include "integrators/numerics.h"
+#include "integrators/core/doubles.h"
+#include "problems/input/values.h"
 
 namespace primitiva {
 namespace internal {
 
 EquationCase equation_case(unsigned number) {
-  if (number == 14) return {"0", "cos(2*x)", "sin(2*x)/2"};
-  if (number == 15) return {"1", "cos(2*x)", "(2*sin(2*x) + cos(2*x) - exp(-x))/5"};
+  if (number == 14) return {"0", "sin(2*x)/2"};
+  if (number == 15) return {"1", "(2*sin(2*x) + cos(2*x) - exp(-x))/5"};
   throw Error(fmt::format("the paper's equations are Cases 14 and 15, not {}", number));
 }
 
@@ -113,11 +113,11 @@ const std::vector<IntegralCase>& integral_cases() {
 
 Problem paper_case(unsigned number) {
   const internal::EquationCase data = internal::equation_case(number);
-  return {.beta = 1,
+  return {.beta = parse_formula(data.beta),
           .gamma = parse_formula(data.gamma),
           .source = parse_formula(data.source),
-          .domain = {0, 1},
-          .left = BoundaryCondition::dirichlet(0)};
+          .domain = internal::parse_range(data.domain),
+          .left = internal::parse_condition(data.left)};
 }
 
 }  // namespace primitiva

@@ -1,5 +1,9 @@
 #!/usr/bin/env python3
-"""Hold each folder to the includes that the table in docs/architecture.md allows it."""
+"""Hold each folder to the includes that the table in docs/architecture.md allows it.
+
+A folder may use itself, and those in earlier rows that have the same top folder or that its own row
+names. Nothing may use a later row, so no folders can depend on each other in a circle.
+"""
 
 import re
 import sys
@@ -7,27 +11,57 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 INCLUDE = re.compile(r'^\s*#\s*include\s*[<"]([^>"]+/[^>"]+)[>"]', re.MULTILINE)
+FOLDER = re.compile(r"`([^`]+/)`")
+FREE = ("sys/", "fmt/")
+MOST_LOOSE_FILES = 5
 
 
-def read_rules() -> dict[str, set[str]]:
-    """For each folder in the table's first column, the prefixes in its last."""
-    rules = {}
+def read_rows() -> dict[str, tuple[str, ...]]:
+    """In the table's order: each folder of its first column, and the prefixes in its last."""
+    rows = {}
     for line in (ROOT / "docs/architecture.md").read_text(encoding="utf-8").splitlines():
-        if line.startswith("| `"):
-            cells = line.strip("| ").split("|")
-            for folder in re.findall(r"`([^`]+/)`", cells[0]):
-                rules[folder] = {folder, "sys/", "fmt/", *re.findall(r"`([^`]+/)`", cells[-1])}
-    return rules
+        cells = line.strip().strip("|").split("|")
+        if line.startswith("| `") and (folder := FOLDER.fullmatch(cells[0].strip())):
+            rows[folder[1]] = tuple(FOLDER.findall(cells[-1]))
+    return rows
 
 
-def owner(path: str, rules: dict[str, set[str]]) -> str:
-    """The innermost folder of the table that holds the path, or else its first part."""
-    holders = [folder for folder in rules if path.startswith(folder)]
-    return max(holders, key=len, default=path.split("/")[0] + "/")
+def folder_of(path: str) -> str:
+    """The row that a file of this project belongs to."""
+    if path.startswith("tests/"):
+        return "tests/"
+    return path.rpartition("/")[0].removesuffix("/primitiva") + "/"
+
+
+def may_use(folder: str, used: str, rows: dict[str, tuple[str, ...]]) -> bool:
+    order = list(rows)
+    top = folder.partition("/")[0] + "/"
+    return used in order[: order.index(folder) + 1] and used.startswith((top, *rows[folder]))
+
+
+def find_faults(sources: list[str], rows: dict[str, tuple[str, ...]]) -> list[str]:
+    public = {path.split("/include/")[1]: path for path in sources if "/include/" in path}
+    faults = []
+    for source in sources:
+        folder = folder_of(source)
+        if folder not in rows:
+            faults.append(f"{source}: the table has no row for {folder}")
+            continue
+        for header in INCLUDE.findall((ROOT / source).read_text(encoding="utf-8")):
+            path = public.get(header, header)
+            if path in sources:
+                allowed = may_use(folder, folder_of(path), rows)
+            else:
+                allowed = header.startswith((*FREE, *rows[folder]))
+            if not allowed:
+                faults.append(f"{source}: {folder} may not include {header}")
+    for top in ("integrators", "solver", "tests"):
+        if sum(path.is_file() for path in (ROOT / top).iterdir()) > MOST_LOOSE_FILES:
+            faults.append(f"{top}/ has more than {MOST_LOOSE_FILES} loose files")
+    return faults
 
 
 def main() -> int:
-    rules = read_rules()
     sources = sorted(
         path.relative_to(ROOT).as_posix()
         for folder in ROOT.iterdir()
@@ -35,16 +69,7 @@ def main() -> int:
         for path in folder.rglob("*")
         if path.suffix in (".h", ".cpp")
     )
-    public = {path.split("/include/")[1]: path for path in sources if "/include/" in path}
-    faults = []
-    for source in sources:
-        allowed = rules.get(owner(source, rules), set())
-        for header in INCLUDE.findall((ROOT / source).read_text(encoding="utf-8")):
-            used = owner(public.get(header, header), rules)
-            if used not in allowed:
-                faults.append(f"{source}: its folder may not include {header}, of {used}")
-            elif header in sources and source.startswith(("examples/", *public.values())):
-                faults.append(f"{source}: {header} is not installed")
+    faults = find_faults(sources, read_rows())
     print(*faults, sep="\n", end="\n" if faults else "", file=sys.stderr)
     return 1 if faults else 0
 

@@ -1,10 +1,10 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-primitiva_library(solver EXPORT primitiva_solver SOURCES ${sources} HEADER_FOLDERS include)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp adaptivity/*.cpp equation/*.cpp fem/*.cpp)
+primitiva_library(solver EXPORT primitiva_solver SOURCES ${sources} dealii/vtu.cpp)
 # The library itself never calls deal.II; its users may, through <primitiva/dealii.h>.
 target_link_libraries(primitiva_solver
   PUBLIC primitiva::integrators primitiva::problems INTERFACE primitiva::dealii PRIVATE fmt::fmt primitiva_highway)
-# Packing the sweep's sums into vectors only lengthens the chain that each step waits on.
-set_source_files_properties(sweep.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
+# Packing the banded solve's sums into vectors only lengthens the chain that each step waits on.
+set_source_files_properties(fem/banded.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 primitiva_tables(primitiva_solver SOURCES dealii/tabulate_main.cpp LIBRARIES primitiva::dealii)
 
 # A module that writes VTU with one build of deal.II. The solver knows its file by `macro`.

@@ -1,10 +1,11 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <primitiva/mesh.h>
 #include <primitiva/status.h>
 
-#include "integrators/numerics.h"
-#include "integrators/partition/partition.h"
-#include "solver/memory.h"
+#include "integrators/core/arguments.h"
+#include "integrators/core/intervals.h"
+#include "integrators/core/memory.h"
+#include "integrators/core/simd/kernels.h"
 
 namespace primitiva {
 

@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 find_package(GSL REQUIRED)
 
 # One process for each file: a process for each test would load LibTorch every time.
-file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
 foreach(source IN LISTS sources)
   cmake_path(GET source STEM name)
   add_executable(${name} ${source})
@@ -25,12 +25,19 @@ add_test(NAME mpi_test COMMAND ${PRIMITIVA_MPIRUN} -np 2 $<TARGET_FILE:dealii_te
 set_tests_properties(mpi_test PROPERTIES PROCESSORS 2 ENVIRONMENT
   "OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1;OMPI_MCA_plm=isolated;OMPI_MCA_btl=self,vader;OMPI_MCA_btl_vader_single_copy_mechanism=none;ASAN_OPTIONS=detect_leaks=0")
 
+add_executable(wanderer cli/wanderer.cpp)
+primitiva_configure(wanderer)
+target_link_libraries(wanderer PRIVATE primitiva::solver)
+set_target_properties(wanderer PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
 # Debian's python3-torch is for Debian's own Python, which may not be the first on the PATH.
 find_program(PRIMITIVA_PYTHON python3 HINTS /usr/bin REQUIRED)
-file(GLOB scripts CONFIGURE_DEPENDS *_test.py)
+file(GLOB_RECURSE scripts CONFIGURE_DEPENDS *_test.py)
 foreach(script IN LISTS scripts)
   cmake_path(GET script STEM name)
   add_test(NAME ${name} COMMAND ${PRIMITIVA_PYTHON} -B ${script})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT
-    "PRIMITIVA_BUILD=${PROJECT_BINARY_DIR}")
+    "PRIMITIVA_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}")
 endforeach()
+
+add_subdirectory(promises)

@@ -1,22 +1,22 @@
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 #include <primitiva/formula.h>
 #include <primitiva/status.h>
 
+#include <hwy/targets.h>
+#include <primitiva/mesh.h>
 #include <cmath>
 #include <cstdlib>
 #include <filesystem>
 #include <numbers>
 #include <random>
-
-#include "bench/figures.h"
-#include "integrators/numerics.h"
+#include "integrators/core/intervals.h"
 
 namespace primitiva::test {
 
-using bench::even_steps;
+using internal::even_steps;
 using internal::infinity;
 using internal::max_or_nan;
 
@@ -76,6 +76,24 @@ public:
 private:
   std::mt19937_64 engine_;
 };
+
+template <class Work>
+void at_every_vector_width(const Work& work) {
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    SCOPED_TRACE(hwy::TargetName(target));
+    hwy::SetSupportedTargetsForTest(target);
+    work();
+    hwy::SetSupportedTargetsForTest(0);
+  }
+}
+
+/// From nearly even to graded over many orders of magnitude.
+inline Mesh random_mesh(Random& random, Interval domain, std::size_t n_nodes) {
+  std::vector<double> nodes = random.nodes({0, 1}, n_nodes, random.scale(0, 2));
+  const double power = domain.lo == 0 ? random.between(1, 3) : 1;
+  for (double& x : nodes) x = std::lerp(domain.lo, domain.hi, std::pow(x, power));
+  return Mesh(std::move(nodes));
+}
 
 /// A folder that is removed with all that it holds.
 class Scratch {

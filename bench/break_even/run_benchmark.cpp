@@ -1,15 +1,19 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <primitiva/benchmark.h>
 #include <primitiva/chebyshev_integrator.h>
 #include <primitiva/quadrature_integrators.h>
 
-#include "bench/break_even/nodal_error.h"
+#include <numeric>
 #include "bench/break_even/timing.h"
-#include "integrators/module_loader.h"
-#include "integrators/numerics.h"
-#include "solver/element.h"
-#include "solver/equation.h"
-#include "solver/memory.h"
+#include "integrators/core/doubles.h"
+#include "integrators/core/intervals.h"
+#include "integrators/core/memory.h"
+#include "integrators/core/module_loader.h"
+#include "integrators/core/simd/kernels.h"
+#include "integrators/core/stopwatch.h"
+#include "solver/equation/equation.h"
+#include "solver/fem/element.h"
+#include "solver/fem/nodal_error.h"
 
 namespace primitiva {
 namespace {
@@ -23,8 +27,11 @@ constexpr double slow_setup = 0.02;
 constexpr double very_slow_setup = 0.3;
 /// A contender is left out at sizes where its loads alone would take longer than this.
 constexpr double max_run_seconds = 3;
-/// The cost of a cell is timed on a mesh that makes fixed costs vanish.
-constexpr std::size_t rate_nodes = 100'000;
+/// The cost of a cell is timed on a mesh that makes fixed costs vanish, or on a smaller one if its
+/// loads would take longer than this.
+constexpr double rate_nodes = 100'000;
+constexpr double min_rate_nodes = 100;
+constexpr double rate_seconds = 0.1;
 /// Of the solution that stands in for the exact one.
 constexpr double reference_tolerance = 1e-12;
 
@@ -68,7 +75,7 @@ public:
       const Stopwatch watch;
       const Solution solution = solve(*problem_, mesh, *integrator_, {degree_, false});
       const double seconds = setup + watch.seconds();
-      if (!error) error = bench::nodal_error(solution, exact);
+      if (!error) error = internal::nodal_error(solution, exact);
       return std::vector{seconds};
     };
     run.total = bench::time_phases(work).front();
@@ -78,8 +85,11 @@ public:
 
   /// Times the terms of the prediction.
   BenchmarkResult finish() {
-    const double affordable = 0.1 / result_.cell_seconds;
-    const auto count = static_cast<std::size_t>(std::clamp<double>(affordable, 100, rate_nodes));
+    const double affordable =
+        std::clamp(rate_seconds / result_.cell_seconds, min_rate_nodes, rate_nodes);
+    // Far from 0, doubles may have no room for so many nodes.
+    const double room = problem_->domain.width() / (8 * internal::ulp(problem_->domain));
+    const auto count = static_cast<std::size_t>(std::max(std::min(affordable, room), 2.0));
     time_loads(Mesh::uniform(problem_->domain, count), {.least = 9});
     const auto work = [&] { return std::vector{set_up()}; };
     result_.setup_seconds = (slow_ ? *slow_ : bench::time_phases(work, {.least = 21})[0]).median;
@@ -120,6 +130,9 @@ private:
       return std::vector{setup, load};
     };
     const std::vector<Timing> timings = bench::time_phases(work, repeats);
+    if (!simd::all_finite(storage))
+      throw Error(fmt::format("'{}' gave a moment that is not finite on {} nodes", contender_->name,
+                              mesh.n_cells() + 1));
     result_.cell_seconds = timings[1].median / static_cast<double>(mesh.n_cells());
     return timings;
   }

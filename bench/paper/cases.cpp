@@ -1,11 +1,13 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <primitiva/fit_family.h>
 #include <primitiva/formula.h>
 
 #include "bench/paper/paper.h"
 #include "bench/paper/studies.h"
-#include "bench/sweep_report.h"
-#include "integrators/numerics.h"
+#include "bench/sweep/sweep_report.h"
+#include "integrators/core/intervals.h"
+#include "report/figures.h"
+#include "report/table.h"
 
 namespace primitiva::bench {
 namespace {
@@ -41,7 +43,7 @@ Comparison compare(const IntegralCase& data, const Target& target, double ours,
 Comparison compare_everywhere(const IntegralCase& data, const Fit& result,
                               const PaperOptions& options) {
   const Integrand truth = parse_formula(data.antiderivative);
-  std::vector<double> points = telling_points(result.model);
+  std::vector<double> points = report::telling_points(result.model);
   points.push_back(data.domain.hi);
   const double start = truth(data.domain.lo);
   double previous = start;
@@ -78,9 +80,9 @@ void add_single_fits(const IntegralCase& data, const PaperOptions& options, cons
     section.figures.push_back(
         {name, section.comparisons.back().what,
          data.targets.empty()
-             ? antiderivative_plot(result.model, parse_formula(data.antiderivative),
-                                   "Error against the closed form")
-             : checked_plot(result.model, f)});
+             ? report::antiderivative_plot(result.model, parse_formula(data.antiderivative),
+                                           "Error against the closed form")
+             : report::checked_plot(result.model, f)});
     if ((data.number == 4 || data.number == 6) && std::isfinite(data.domain.width()))
       section.figures.push_back({name + "-learning", "Error against epochs and training points",
                                  learning_curves(f, data.domain, options)});
@@ -126,12 +128,13 @@ void add_family(const IntegralCase& data, const PaperOptions& options, const std
   for (const Target& target : data.targets)
     section.comparisons.push_back(compare(
         data, target, result.model(data.domain.hi, target.parameters), result.report, tolerance));
-  section.statement += fmt::format(", by one network of {} weights trained in {}",
-                                   result.model.n_weights(), format_seconds(result.report.seconds));
+  section.statement +=
+      fmt::format(", by one network of {} weights trained in {}", result.model.n_weights(),
+                  report::format_seconds(result.report.seconds));
   if (data.number == 10) section.exhibits.push_back(ramanujan(data, section.comparisons));
   if (options.with_figures)
-    section.figures.push_back(
-        {name, std::string(data.name), family_plot(result.model, data.domain.hi, middle, {0, 1})});
+    section.figures.push_back({name, std::string(data.name),
+                               report::family_plot(result.model, data.domain.hi, middle, {0, 1})});
 }
 
 Section solve_equation(unsigned number, const PaperOptions& options) {
@@ -148,13 +151,13 @@ Section solve_equation(unsigned number, const PaperOptions& options) {
                             .paper = options.network,
                             .progress = options.progress,
                             .seed = options.network.seed};
-  const Source source{problem.source, problem.domain,
-                      [&] { return fit(problem.source, problem.domain, training).model; }};
+  const SourceTerm source{problem.source, problem.domain,
+                          [&] { return fit(problem.source, problem.domain, training).model; }};
   const auto dnni = source.set_up(Method::dnni);
   const auto add = [&](std::string what, const Solution& solution, double tolerance) {
     double size = 0;
     double largest = 0;
-    for (const double x : even_steps(problem.domain, 2 * n_nodes - 1)) {
+    for (const double x : internal::even_steps(problem.domain, 2 * n_nodes - 1)) {
       size = std::max(size, std::abs(exact(x)));
       largest = internal::max_or_nan(largest, std::abs(solution(x) - exact(x)));
     }

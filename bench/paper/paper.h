@@ -2,8 +2,9 @@
 
 #include <primitiva/fit.h>
 
-#include "bench/figures.h"
 #include "problems/paper_cases.h"
+#include "report/plot.h"
+#include "report/table.h"
 
 /// The paper's 15 cases, computed anew.
 namespace primitiva::bench {
@@ -52,13 +53,13 @@ struct Comparison {
 
 struct Exhibit {
   std::string caption;
-  Table table;
+  report::Table table;
 };
 
 struct Figure {
   std::string name;  ///< Of its file, without the extension.
   std::string caption;
-  Plot plot;
+  report::Plot plot;
 };
 
 struct Section {
@@ -72,7 +73,7 @@ struct Section {
 /// One section for each part of the case.
 std::vector<Section> run_case(unsigned number, const PaperOptions& options);
 
-Table comparison_table(const std::vector<Section>& sections);
+report::Table comparison_table(const std::vector<Section>& sections);
 /// A figure's file is its name plus `figure_extension`; if that is empty, figures are left out.
 std::string as_markdown(const std::vector<Section>& sections, const PaperOptions& options,
                         std::string_view figure_extension);

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
+#include <fmt/ranges.h>
 #include "bench/paper/paper.h"
+#include "report/table.h"
 
 namespace primitiva::bench {
 namespace {
@@ -17,7 +19,7 @@ constexpr std::string_view misprints = R"(## Misprints in the paper
   weak form.
 )";
 
-std::string markdown_table(const Table& table) {
+std::string markdown_table(const report::Table& table) {
   std::string text;
   for (const auto& row : table) {
     text += fmt::format("| {} |\n", fmt::join(row, " | "));
@@ -29,9 +31,9 @@ std::string markdown_table(const Table& table) {
 
 }  // namespace
 
-Table comparison_table(const std::vector<Section>& sections) {
-  Table table{{"case", "what", "ours", "the paper's", "truth", "our error", "its error",
-               "tolerance", "holds"}};
+report::Table comparison_table(const std::vector<Section>& sections) {
+  report::Table table{{"case", "what", "ours", "the paper's", "truth", "our error", "its error",
+                       "tolerance", "holds"}};
   for (const Section& section : sections)
     for (const Comparison& row : section.comparisons)
       table.push_back({std::to_string(row.number), row.what, fmt::format("{:.15g}", row.ours),

@@ -1,11 +1,11 @@
 #include "bench/paper/studies.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <numbers>
-
-#include "integrators/numerics.h"
+#include "integrators/core/intervals.h"
+#include "integrators/core/sums.h"
 
 namespace primitiva::bench {
 namespace {
@@ -30,7 +30,8 @@ Estimate newton_cotes(const Integrand& f, Interval domain, const std::vector<dou
                       std::size_t n_points) {
   const std::size_t steps = weights.size() - 1;
   const std::size_t n_panels = (n_points + steps - 2) / steps;
-  const std::vector<double> values = finite_values(f, even_steps(domain, n_panels * steps + 1));
+  const std::vector<double> values =
+      finite_values(f, internal::even_steps(domain, n_panels * steps + 1));
   internal::CompensatedSum sum;
   for (std::size_t panel = 0; panel < n_panels; ++panel)
     sum.add(internal::dot(weights, std::span(values).subspan(panel * steps)));
@@ -105,12 +106,12 @@ Exhibit ramanujan(const internal::IntegralCase& ellipse, const std::vector<Compa
   return exhibit;
 }
 
-Plot learning_curves(const Integrand& f, Interval domain, const PaperOptions& options) {
+report::Plot learning_curves(const Integrand& f, Interval domain, const PaperOptions& options) {
   constexpr unsigned fixed_epochs = 500;
   const Antiderivative truth = fit(f, domain).model;
   const auto curve = [&](const char* label, unsigned PaperRecipe::*varied,
                          const std::vector<unsigned>& counts) {
-    Series series{.style = Series::Style::line_and_points};
+    report::Series series{.style = report::Series::Style::line_and_points};
     for (const unsigned count : counts) {
       FitOptions training{
           .recipe = Recipe::paper, .paper = options.network, .progress = options.progress};
@@ -118,19 +119,19 @@ Plot learning_curves(const Integrand& f, Interval domain, const PaperOptions& op
       training.paper.*varied = count;
       const Antiderivative model = fit(f, domain, training).model;
       double error = 0;
-      for (const double x : even_steps(domain, 201))
+      for (const double x : internal::even_steps(domain, 201))
         error = std::max(error, std::abs(model(x) - truth(x)));
       series.x.push_back(count);
       series.y.push_back(error);
     }
-    return Panel{.x_label = label,
-                 .y_label = "largest error of N1",
-                 .log_x = true,
-                 .log_y = true,
-                 .series = {series}};
+    return report::Panel{.x_label = label,
+                         .y_label = "largest error of N1",
+                         .log_x = true,
+                         .log_y = true,
+                         .series = {series}};
   };
-  Plot plot{curve("epochs", &PaperRecipe::epochs, {20, 60, 200, 600, 2000}),
-            curve("training points", &PaperRecipe::points, {3, 6, 12, 30, 100})};
+  report::Plot plot{curve("epochs", &PaperRecipe::epochs, {20, 60, 200, 600, 2000}),
+                    curve("training points", &PaperRecipe::points, {3, 6, 12, 30, 100})};
   plot[0].title = fmt::format("The paper's recipe on {} points", options.network.points);
   plot[1].title = fmt::format("The paper's recipe for {} epochs", fixed_epochs);
   return plot;

@@ -12,6 +12,6 @@ Exhibit classical_rules(const Integrand& f, Interval domain, double truth);
 Exhibit ramanujan(const internal::IntegralCase& ellipse, const std::vector<Comparison>& ours);
 
 /// The error of the paper's recipe against its epochs, and against its training points.
-Plot learning_curves(const Integrand& f, Interval domain, const PaperOptions& options);
+report::Plot learning_curves(const Integrand& f, Interval domain, const PaperOptions& options);
 
 }  // namespace primitiva::bench

@@ -4,16 +4,18 @@
 #include <primitiva/formula.h>
 
 #include "bench/break_even/curves.h"
-#include "bench/methods.h"
 #include "bench/peers/comparison.h"
-#include "cli/gnuplot.h"
-#include "integrators/numerics.h"
+#include "integrators/core/intervals.h"
+#include "integrators/core/stopwatch.h"
+#include "integrators/loads/by_name.h"
+#include "report/gnuplot.h"
+#include "report/table.h"
 
 namespace primitiva::peers {
 namespace {
 
-using bench::Method;
-using bench::Series;
+using internal::Method;
+using report::Series;
 
 struct Candidate {
   const char* name;
@@ -31,7 +33,7 @@ double n_critical(const Integrand& f, Method method, unsigned degree, unsigned n
       const auto work = [&] {
         bench::cool_caches();
         const internal::Stopwatch watch;
-        const auto integrator = bench::Source{f, {0, 1}}.set_up(timed);
+        const auto integrator = internal::SourceTerm{f, {0, 1}}.set_up(timed);
         for (unsigned i = 0; i < n_meshes; ++i)
           integrator->integrate(mesh.nodes(), Moments(storage, degree), {});
         const double elapsed = watch.seconds();
@@ -48,33 +50,33 @@ double n_critical(const Integrand& f, Method method, unsigned degree, unsigned n
 }
 
 double nanoseconds_per_call(const Integrand& f) {
-  const std::vector<double> x = bench::even_steps({0, 1}, 1024);
+  const std::vector<double> x = internal::even_steps({0, 1}, 1024);
   std::vector<double> values(x.size());
   return 1e9 * bench::time([&] { f(x, values); }).median / static_cast<double>(x.size());
 }
 
 /// One panel, with a curve each for DNNI and Chebyshev; it is also printed as a table.
-bench::Panel study(const std::string& title, const char* x_label, const std::vector<double>& x,
-                   const std::function<double(std::size_t, Method)>& measure) {
-  bench::Panel panel{.title = title,
-                     .x_label = x_label,
-                     .y_label = "n_critical against Gauss",
-                     .log_x = x.back() > 10,
-                     .log_y = true};
+report::Panel study(const std::string& title, const char* x_label, const std::vector<double>& x,
+                    const std::function<double(std::size_t, Method)>& measure) {
+  report::Panel panel{.title = title,
+                      .x_label = x_label,
+                      .y_label = "n_critical against Gauss",
+                      .log_x = x.back() > 10,
+                      .log_y = true};
   for (const Method method : {Method::dnni, Method::chebyshev}) {
     Series& series = panel.series.emplace_back(
         Series{std::string(name_of(method)), x, {}, Series::Style::line_and_points});
     for (std::size_t i = 0; i < x.size(); ++i) series.y.push_back(measure(i, method));
   }
-  bench::Table table{{x_label, "dnni", "chebyshev"}};
+  report::Table table{{x_label, "dnni", "chebyshev"}};
   for (std::size_t i = 0; i < x.size(); ++i)
     table.push_back({fmt::format("{:.4g}", x[i]), fmt::format("{:.0f}", panel.series[0].y[i]),
                      fmt::format("{:.0f}", panel.series[1].y[i])});
-  fmt::print("{}\n{}\n", title, bench::as_text(table));
+  fmt::print("{}\n{}\n", title, report::as_text(table));
   return panel;
 }
 
-bench::Plot run_studies() {
+report::Plot run_studies() {
   const std::vector<Candidate> sources{
       {"cos 2x", parse_formula("cos(2*x)")},
       {"long formula",
@@ -88,7 +90,7 @@ bench::Plot run_studies() {
   const Integrand& cheap = sources.front().f;
   const std::vector<double> meshes{1, 3, 10, 30, 100};
   const std::vector<double> degrees{1, 2, 4, 6, 8};
-  bench::Plot plot{
+  report::Plot plot{
       study("By the cost of f: one mesh, linear elements", "nanoseconds for one call of f", costs,
             [&](std::size_t i, Method method) { return n_critical(sources[i].f, method, 1, 1); }),
       study("By reuse: cos 2x, linear elements", "meshes for one set-up", meshes,
@@ -109,8 +111,8 @@ bench::Plot run_studies() {
 }  // namespace primitiva::peers
 
 int main(int argc, char** argv) {
-  const primitiva::bench::Plot plot = primitiva::peers::run_studies();
+  const primitiva::report::Plot plot = primitiva::peers::run_studies();
   std::vector<std::string> warnings;
-  if (argc > 1 && !primitiva::cli::draw(plot, argv[1], warnings))
+  if (argc > 1 && !primitiva::report::draw(plot, argv[1], warnings))
     fmt::print(stderr, "{}\n", warnings.front());
 }

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
 #include "bench/break_even/timing.h"
-#include "bench/figures.h"
-#include "integrators/simd/vector_math.h"
+#include "integrators/core/simd/vector_math.h"
+#include "report/table.h"
 
 namespace primitiva::peers {
 
@@ -43,16 +43,16 @@ public:
   }
   double add(const std::string& name, Timing timing, const std::function<double()>& error) {
     if (table_.size() == 1) first_ = timing.median;
-    table_.push_back({name, bench::format_seconds(timing.median),
+    table_.push_back({name, report::format_seconds(timing.median),
                       fmt::format("{:.0f}%", 100 * timing.spread),
                       fmt::format("{:.4g}", timing.median / first_),
                       error ? fmt::format("{:.1e}", error()) : "-"});
     return timing.median;
   }
-  void print() const { fmt::print("{}\n", bench::as_text(table_)); }
+  void print() const { fmt::print("{}\n", report::as_text(table_)); }
 
 private:
-  bench::Table table_;
+  report::Table table_;
   double first_ = 0;
 };
 

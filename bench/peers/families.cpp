@@ -6,7 +6,8 @@
 #include <primitiva/formula.h>
 
 #include "bench/peers/comparison.h"
-#include "integrators/numerics.h"
+#include "integrators/core/doubles.h"
+#include "report/table.h"
 
 namespace primitiva::peers {
 namespace {
@@ -78,7 +79,7 @@ int main() {
   const FamilyFit trained =
       fit_family(member, {0, internal::infinity}, {{"q", {0, 3}}, {"eta", {-2, 2}}},
                  {.tolerance = peers::tolerance});
-  fmt::print("Trained once in {}.\n\n", bench::format_seconds(trained.report.seconds));
+  fmt::print("Trained once in {}.\n\n", report::format_seconds(trained.report.seconds));
   peers::compare(trained.model, false);
   peers::compare(trained.model, true);
 }

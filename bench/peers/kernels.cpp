@@ -6,13 +6,13 @@
 #include <primitiva/formula.h>
 #include <primitiva/solve.h>
 
-#include "bench/figures.h"
-#include "bench/methods.h"
+#include "integrators/core/intervals.h"
+#include "integrators/loads/by_name.h"
 
 namespace primitiva::peers {
 namespace {
 
-using bench::Method;
+using internal::Method;
 
 constexpr std::size_t n_items = 100'000;
 
@@ -34,21 +34,21 @@ void training(benchmark::State& state, const char* formula) {
 void loads(benchmark::State& state, Method method) {
   const auto degree = static_cast<unsigned>(state.range(0));
   const Mesh mesh = Mesh::uniform({0, 1}, n_items + 1);
-  const auto integrator = bench::Source{parse_formula("cos(2*x)"), {0, 1}}.set_up(method);
+  const auto integrator = internal::SourceTerm{parse_formula("cos(2*x)"), {0, 1}}.set_up(method);
   std::vector<double> storage(n_items * (degree + 1));
   run(state, n_items, [&] { integrator->integrate(mesh.nodes(), Moments(storage, degree), {}); });
 }
 
 void formula(benchmark::State& state, const char* text) {
   const Integrand f = parse_formula(text);
-  const std::vector<double> x = bench::even_steps({0, 1}, n_items);
+  const std::vector<double> x = internal::even_steps({0, 1}, n_items);
   std::vector<double> values(n_items);
   run(state, n_items, [&] { f(x, values); });
 }
 
 void antiderivative_values(benchmark::State& state) {
   const Antiderivative model = fit(parse_formula("exp(-x^2)"), {0, 9}).model;
-  const std::vector<double> x = bench::even_steps({0, 9}, n_items);
+  const std::vector<double> x = internal::even_steps({0, 9}, n_items);
   std::vector<double> values(n_items);
   run(state, n_items, [&] { std::ranges::transform(x, values.begin(), model); });
 }
@@ -58,7 +58,7 @@ void family_totals(benchmark::State& state) {
     return parse_formula("exp(a*x)*cos(b*x)", {{"a", p[0]}, {"b", p[1]}});
   };
   const Family family = fit_family(member, {0, 1}, {{"a", {0, 1}}, {"b", {0, 1}}}).model;
-  const std::vector<double> points = bench::even_steps({0, 1}, 2 * n_items);
+  const std::vector<double> points = internal::even_steps({0, 1}, 2 * n_items);
   std::vector<double> totals(n_items);
   run(state, n_items, [&] { family.totals(points, totals); });
 }

@@ -4,15 +4,16 @@
 #include <primitiva/dnni_integrator.h>
 #include <primitiva/mesh.h>
 
-#include "bench/methods.h"
 #include "bench/peers/comparison.h"
 #include "bench/peers/plain_dealii.h"
-#include "integrators/numerics.h"
+#include "integrators/core/intervals.h"
+#include "integrators/loads/by_name.h"
+#include "report/table.h"
 
 namespace primitiva::peers {
 namespace {
 
-using bench::Method;
+using internal::Method;
 
 class Loads {
 public:
@@ -23,7 +24,7 @@ public:
 
   std::function<void()> by(Method method, const Integrand& f, unsigned threads = 1) {
     return [=, this] {
-      bench::Source{.f = f, .domain = {0, 1}, .threads = threads}.set_up(method)->integrate(
+      internal::SourceTerm{.f = f, .domain = {0, 1}, .threads = threads}.set_up(method)->integrate(
           mesh_.nodes(), Moments(storage_, 1), {});
     };
   }
@@ -113,7 +114,7 @@ void compare_filled_vectors(const char* name, double (*f)(double), const Integra
     table.add(
         fmt::format("the adapter, {}", name_of(method)),
         [&] {
-          vector.fill(*bench::Source{batched, {0, 1}}.set_up(method));
+          vector.fill(*internal::SourceTerm{batched, {0, 1}}.set_up(method));
         },
         error);
   table.add(
@@ -124,10 +125,10 @@ void compare_filled_vectors(const char* name, double (*f)(double), const Integra
 void compare_on_a_costly_source() {
   Loads loads(1'000'000);
   const Integrand f = inner_integral;
-  const std::vector<double> x = bench::even_steps({0, 1}, 1000);
+  const std::vector<double> x = internal::even_steps({0, 1}, 1000);
   std::vector<double> values(x.size());
   const double call = bench::time([&] { f(x, values); }).median / static_cast<double>(x.size());
-  Comparison table(fmt::format("f of {} a call, 1000000 nodes", bench::format_seconds(call)));
+  Comparison table(fmt::format("f of {} a call, 1000000 nodes", report::format_seconds(call)));
   table.add("dnni", loads.by(Method::dnni, f));
   table.add("chebyshev", loads.by(Method::chebyshev, f));
   const double one = table.add("gauss", loads.by(Method::gauss, f));

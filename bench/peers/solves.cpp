@@ -5,12 +5,13 @@
 
 #include <numbers>
 
-#include "bench/break_even/nodal_error.h"
-#include "bench/methods.h"
 #include "bench/peers/comparison.h"
 #include "bench/peers/plain_dealii.h"
-#include "integrators/numerics.h"
+#include "integrators/core/doubles.h"
+#include "integrators/core/stopwatch.h"
+#include "integrators/loads/by_name.h"
 #include "problems/paper_cases.h"
+#include "solver/fem/nodal_error.h"
 
 // NOLINTNEXTLINE(readability-identifier-naming): LAPACK's name.
 extern "C" void dgtsv_(const int* n, const int* n_rhs, double* lower, double* diagonal,
@@ -76,18 +77,18 @@ void add_dgtsv(const Subject& subject, const Mesh& mesh, Comparison& table) {
 double compare(const Subject& subject, std::size_t n_nodes, bool with_umfpack) {
   const Problem& problem = subject.problem;
   Comparison table(fmt::format("{}, {} nodes", subject.name, n_nodes));
-  const auto ours = [&](bench::Method method) {
+  const auto ours = [&](internal::Method method) {
     const auto run = [&] {
       return solve(problem, Mesh::uniform(problem.domain, n_nodes),
-                   *bench::Source{problem.source, problem.domain}.set_up(method),
+                   *internal::SourceTerm{problem.source, problem.domain}.set_up(method),
                    {.estimate_error = false});
     };
     for (int i = 0; i < 3; ++i) run();  // Until the allocator has all the memory that it needs.
     return table.add(std::string(name_of(method)), run,
-                     [&] { return bench::nodal_error(run(), subject.exact); });
+                     [&] { return internal::nodal_error(run(), subject.exact); });
   };
-  const double seconds = ours(bench::Method::dnni);
-  ours(bench::Method::gauss);
+  const double seconds = ours(internal::Method::dnni);
+  ours(internal::Method::gauss);
   const Mesh mesh = Mesh::uniform(problem.domain, n_nodes);
   add_dgtsv(subject, mesh, table);
   if (std::vector<double> u; with_umfpack)

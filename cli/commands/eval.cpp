@@ -2,11 +2,14 @@
 
 #include <cmath>
 
+#include <fmt/ranges.h>
+#include <algorithm>
 #include "cli/catalogue.h"
 #include "cli/commands/inputs.h"
-#include "cli/gnuplot.h"
-#include "integrators/storage/files.h"
-#include "problems/text.h"
+#include "integrators/core/files.h"
+#include "integrators/core/text.h"
+#include "report/figures.h"
+#include "report/gnuplot.h"
 
 namespace primitiva::cli {
 namespace {
@@ -66,10 +69,9 @@ private:
 Points read_rows(const Arguments& arguments, const Evaluator& evaluator, const Parameters& values) {
   Points points{evaluator.names(), {}};
   if (const auto path = arguments.path("points")) {
-    const bool only_x = points.names.size() == 1;
-    points.columns = internal::read_table(*path, {points.names, false, true}).columns;
-    if (only_x && points.columns[0].empty())
-      points.columns = internal::read_table(*path, {{"1"}, true}).columns;
+    const internal::Selection named{
+        .columns = points.names, .may_lack_names = true, .else_first = points.names.size() == 1};
+    points.columns = internal::read_table(*path, named).columns;
   } else {
     points.columns.resize(points.names.size());
     points.columns[0] = read_points(arguments, "at", values);
@@ -143,10 +145,11 @@ bool draw_model(const Arguments& arguments, Evaluator& evaluator, const Paramete
   const std::vector<double> x = read_points(arguments, "at", values);
   if (swept.size() > 2 || (!swept.empty() && x.size() > 1))
     throw Error("--plot shows one x over one or two parameters; give the others with --param");
-  if (draw(swept.empty() ? bench::model_plot(evaluator.member(p))
-                         : bench::family_plot(*evaluator.family(),
-                                              x.empty() ? evaluator.domain().hi : x[0], p, swept),
-           path, reply.warnings) &&
+  if (report::draw(swept.empty()
+                       ? report::model_plot(evaluator.member(p))
+                       : report::family_plot(*evaluator.family(),
+                                             x.empty() ? evaluator.domain().hi : x[0], p, swept),
+                   path, reply.warnings) &&
       !swept.empty())
     reply.text = fmt::format("wrote {}\n", path.string());
   return swept.empty();

@@ -1,11 +1,11 @@
-#include "integrators/export/export.h"
+#include "integrators/io/export/export.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/catalogue.h"
 #include "cli/commands/inputs.h"
-#include "integrators/storage/files.h"
-#include "integrators/training/torchscript.h"
+#include "integrators/core/files.h"
+#include "integrators/io/export/torchscript.h"
 
 namespace primitiva::cli {
 

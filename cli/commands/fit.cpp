@@ -1,12 +1,14 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <primitiva/fit_family.h>
 #include <primitiva/model_file.h>
 
 #include "cli/catalogue.h"
 #include "cli/commands/inputs.h"
-#include "cli/gnuplot.h"
-#include "integrators/numerics.h"
-#include "problems/values.h"
+#include "integrators/core/intervals.h"
+#include "problems/input/values.h"
+#include "report/figures.h"
+#include "report/gnuplot.h"
+#include "report/table.h"
 
 namespace primitiva::cli {
 namespace {
@@ -23,7 +25,7 @@ void deliver(const Arguments& arguments, const Result& result, const MakePlot& m
              Reply& reply) {
   const std::filesystem::path path = arguments.path("out").value_or("");
   save(result.model, path);
-  if (const auto plot = plot_path(arguments)) draw(make_plot(), *plot, reply.warnings);
+  if (const auto plot = plot_path(arguments)) report::draw(make_plot(), *plot, reply.warnings);
   const FitReport& report = result.report;
   reply.shortfall = report.message;
   reply.data.update({{"error_estimate", report.error_estimate},
@@ -34,7 +36,7 @@ void deliver(const Arguments& arguments, const Result& result, const MakePlot& m
                            path.string(), result.model.n_weights(), report.error_estimate,
                            std::is_same_v<Result, FamilyFit> ? " of the integral of |f|" : "",
                            report.evaluations, arguments.has("data") ? "samples" : "evaluations",
-                           bench::format_seconds(report.seconds));
+                           report::format_seconds(report.seconds));
 }
 
 void fit_data(const Arguments& arguments, FitOptions options, Reply& reply) {
@@ -43,7 +45,7 @@ void fit_data(const Arguments& arguments, FitOptions options, Reply& reply) {
   options.description = "the data in " + arguments.path("data").value_or("").filename().string();
   const Fit result = fit(data.x, data.f, options);
   deliver(
-      arguments, result, [&] { return bench::data_plot(result.model, data.x, data.f); }, reply);
+      arguments, result, [&] { return report::data_plot(result.model, data.x, data.f); }, reply);
 }
 
 void fit_formula(const Arguments& arguments, const Parameters& values, FitOptions options,
@@ -52,7 +54,7 @@ void fit_formula(const Arguments& arguments, const Parameters& values, FitOption
   options.description = describe_formula(arguments, values);
   const Fit result = fit(f, read_domain(arguments, values), options);
   deliver(
-      arguments, result, [&] { return bench::checked_plot(result.model, f); }, reply);
+      arguments, result, [&] { return report::checked_plot(result.model, f); }, reply);
 }
 
 void fit_over_ranges(const Arguments& arguments, const Named& named, const FitOptions& single,
@@ -82,7 +84,7 @@ void fit_over_ranges(const Arguments& arguments, const Named& named, const FitOp
       middle.push_back(internal::centre(parameter.range));
     std::vector<std::size_t> swept{0, 1};
     swept.resize(std::min(swept.size(), middle.size()));
-    return bench::family_plot(result.model, result.model.domain().hi, middle, swept);
+    return report::family_plot(result.model, result.model.domain().hi, middle, swept);
   };
   deliver(arguments, result, make_plot, reply);
 }

@@ -1,11 +1,12 @@
 #include "cli/commands/inputs.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "integrators/family/family_network.h"
-#include "integrators/partition/partition.h"
-#include "problems/text.h"
-#include "problems/values.h"
+#include <algorithm>
+#include "integrators/core/arguments.h"
+#include "integrators/core/text.h"
+#include "integrators/models/family/family_network.h"
+#include "problems/input/values.h"
 
 namespace primitiva::cli {
 

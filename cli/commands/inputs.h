@@ -6,7 +6,7 @@
 
 #include "cli/arguments.h"
 #include "cli/reply.h"
-#include "integrators/storage/model_text.h"
+#include "integrators/io/model_text.h"
 #include "problems/tables/data_files.h"
 
 /// The options that several commands share.

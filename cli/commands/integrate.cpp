@@ -1,8 +1,8 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "bench/figures.h"
 #include "cli/catalogue.h"
 #include "cli/commands/inputs.h"
+#include "report/table.h"
 
 namespace primitiva::cli {
 namespace {
@@ -43,7 +43,7 @@ void integrate_command(const Arguments& arguments, Reply& reply) {
   reply.text =
       fmt::format("{}\nerror estimate {:.2g}, from {} {} in {}\n", value, report.error_estimate,
                   report.evaluations, arguments.has("data") ? "samples" : "evaluations",
-                  bench::format_seconds(report.seconds));
+                  report::format_seconds(report.seconds));
 }
 
 }  // namespace primitiva::cli

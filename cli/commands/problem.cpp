@@ -1,12 +1,13 @@
 #include "cli/commands/problem.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <primitiva/solve.h>
 
-#include "integrators/data/curve.h"
-#include "integrators/partition/partition.h"
+#include <algorithm>
+#include "integrators/core/arguments.h"
+#include "integrators/training/fit_curve.h"
+#include "problems/input/values.h"
 #include "problems/paper_cases.h"
-#include "problems/values.h"
 
 namespace primitiva::cli {
 namespace {
@@ -24,11 +25,11 @@ Arguments with_case(Arguments arguments) {
     return internal::equation_case(static_cast<unsigned>(internal::parse_count(text, 1, 1000)));
   });
   if (!data) return arguments;
-  std::vector<std::pair<std::string, std::string_view>> settings{{"beta", "1"},
+  std::vector<std::pair<std::string, std::string_view>> settings{{"beta", data->beta},
                                                                  {"gamma", data->gamma},
                                                                  {"f", data->source},
-                                                                 {"domain", "0:1"},
-                                                                 {"left", "dirichlet=0"}};
+                                                                 {"domain", data->domain},
+                                                                 {"left", data->left}};
   const auto keys = {"alpha", "beta", "gamma", "f", "data", "model", "domain", "left", "right"};
   if (std::ranges::none_of(keys, [&](const char* key) { return arguments.has(key); }))
     settings.emplace_back("exact", data->solution);
@@ -41,7 +42,7 @@ Arguments with_case(Arguments arguments) {
 /// Returns the range that the source covers, if it has one of its own.
 std::optional<Interval> read_source_term(const Arguments& arguments, const FitOptions& options,
                                          Posed& posed, Reply& reply) {
-  bench::Source& source = posed.source;
+  internal::SourceTerm& source = posed.source;
   if (const auto path = arguments.path("model")) {
     arguments.forbid({"recipe"}, "does not go with --model, which is trained already");
     const internal::Model stored = internal::load_model(*path);
@@ -52,11 +53,11 @@ std::optional<Interval> read_source_term(const Arguments& arguments, const FitOp
     return model.domain();
   }
   if (arguments.has("data")) {
-    const auto data = std::make_shared<const internal::Data>(read_data(arguments, reply));
-    const internal::Curve curve(data->x, data->f);
+    const internal::Data data = read_data(arguments, reply);
+    const internal::Curve curve(data.x, data.f);
     source.f = curve.integrand();
     source.uncertainty = std::make_shared<const internal::Expansion>(curve.expansion());
-    source.train = [data, options] { return fit(data->x, data->f, options).model; };
+    source.train = [curve, options] { return fit_curve(curve, options).model; };
     return curve.expansion().domain();
   }
   source.f = read_source(arguments, posed.values);
@@ -99,16 +100,23 @@ Posed read_problem(const Arguments& given, std::optional<double> tolerance, Repl
     throw Error(fmt::format("the source covers only [{}, {}] of the domain [{}, {}]", covered->lo,
                             covered->hi, problem.domain.lo, problem.domain.hi));
 
-  bench::Source& source = posed.source;
+  internal::SourceTerm& source = posed.source;
   source.domain = problem.domain;
   source.tolerance = fit_tolerance_for(Recipe::fast, tolerance);
   source.gauss_points = static_cast<unsigned>(arguments.count("gauss-points", 1, 1000).value_or(0));
   if (options.recipe != Recipe::paper)
     options.tolerance = fit_tolerance_for(options.recipe, tolerance);
-  if (!source.train)
-    source.train = [f = source.f, domain = source.domain, options] {
-      return fit(f, domain, options).model;
-    };
+  if (source.train) return posed;
+  const auto trainer = [&] {
+    return
+        [f = source.f, domain = source.domain, options] { return fit(f, domain, options).model; };
+  };
+  source.train = trainer();
+  if (const double closest = fit_tolerance_for(Recipe::deep, 0);
+      options.recipe == Recipe::deep && options.tolerance > closest) {
+    options.tolerance = closest;
+    posed.train_closely = trainer();
+  }
   return posed;
 }
 

@@ -3,15 +3,17 @@
 #include <primitiva/mesh.h>
 #include <primitiva/problem.h>
 
-#include "bench/methods.h"
 #include "cli/commands/inputs.h"
+#include "integrators/loads/by_name.h"
 
 namespace primitiva::cli {
 
 /// The problem that the options of `solve` or `bench` pose.
 struct Posed {
   Problem problem;
-  bench::Source source;
+  internal::SourceTerm source;
+  /// Set if `source.train` stops short of what its recipe can reach, to save time.
+  std::function<Antiderivative()> train_closely;
   std::optional<Integrand> exact;
   std::optional<Mesh> mesh;  ///< From --mesh.
   std::optional<unsigned> degree;

@@ -1,17 +1,18 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <primitiva/solve.h>
 
-#include "bench/break_even/nodal_error.h"
 #include "cli/catalogue.h"
 #include "cli/commands/problem.h"
-#include "cli/gnuplot.h"
-#include "integrators/chebyshev_fit.h"
-#include "integrators/module_loader.h"
-#include "integrators/numerics.h"
-#include "integrators/training/network_fitter.h"
-#include "integrators/validity.h"
-#include "problems/text.h"
-#include "solver/equation.h"
+#include "integrators/core/arguments.h"
+#include "integrators/core/intervals.h"
+#include "integrators/core/module_loader.h"
+#include "integrators/core/stopwatch.h"
+#include "integrators/core/text.h"
+#include "integrators/piecewise/chebyshev_fit.h"
+#include "report/gnuplot.h"
+#include "report/table.h"
+#include "solver/equation/equation.h"
+#include "solver/fem/nodal_error.h"
 
 namespace primitiva::cli {
 namespace {
@@ -33,36 +34,37 @@ Mesh read_mesh(const Arguments& arguments, const Posed& posed) {
   return Mesh(std::move(nodes));
 }
 
-bench::Plot solution_plot(const Solution& solution, const std::optional<Integrand>& exact) {
+report::Plot solution_plot(const Solution& solution, const std::optional<Integrand>& exact) {
   constexpr std::size_t max_shown = 1000;
   const auto nodes = solution.mesh().nodes();
   const std::size_t n_cells = solution.mesh().n_cells();
-  bench::Series u{
-      exact ? "computed" : "", bench::even_steps(solution.mesh().domain(), max_shown), {}};
-  bench::Series widths;
+  report::Series u{
+      exact ? "computed" : "", internal::even_steps(solution.mesh().domain(), max_shown), {}};
+  report::Series widths;
   for (std::size_t i = 0; i < n_cells; i += 1 + n_cells / max_shown) {
     const Interval cell{nodes[i], nodes[i + 1]};
-    std::ranges::copy(bench::even_steps(cell, solution.degree() + 1), std::back_inserter(u.x));
+    std::ranges::copy(internal::even_steps(cell, solution.degree() + 1), std::back_inserter(u.x));
     widths.x.insert(widths.x.end(), {cell.lo, cell.hi});
     widths.y.insert(widths.y.end(), 2, cell.width());
   }
   std::ranges::sort(u.x);
   std::ranges::transform(u.x, std::back_inserter(u.y), std::cref(solution));
-  bench::Plot plot{{.title = "Solution", .x_label = "x", .y_label = "u", .series = {u}},
-                   {.title = fmt::format("Mesh: {} cells of degree {}", n_cells, solution.degree()),
-                    .x_label = "x",
-                    .y_label = "cell width",
-                    .log_y = true,
-                    .series = {widths}}};
+  report::Plot plot{
+      {.title = "Solution", .x_label = "x", .y_label = "u", .series = {u}},
+      {.title = fmt::format("Mesh: {} cells of degree {}", n_cells, solution.degree()),
+       .x_label = "x",
+       .y_label = "cell width",
+       .log_y = true,
+       .series = {widths}}};
   if (exact) {
     (*exact)(u.x, u.y);
-    plot[0].series.push_back({"exact", u.x, u.y, bench::Series::Style::dashes});
+    plot[0].series.push_back({"exact", u.x, u.y, report::Series::Style::dashes});
   }
   return plot;
 }
 
-void describe(const Solution& solution, bench::Method asked, bench::Method used, const Posed& posed,
-              const std::vector<double>& at, Reply& reply) {
+void describe(const Solution& solution, internal::Method asked, internal::Method used,
+              const Posed& posed, const std::vector<double>& at, Reply& reply) {
   const SolveReport& report = solution.report();
   const std::size_t n_nodes = solution.mesh().n_cells() + 1;
   reply.shortfall = report.message;
@@ -77,7 +79,7 @@ void describe(const Solution& solution, bench::Method asked, bench::Method used,
   reply.text = fmt::format("{} nodes, degree {}, loads by {}\nerror estimate  {:.2g}\n", n_nodes,
                            solution.degree(), name_of(used), report.error_estimate);
   if (posed.exact) {
-    const double error = bench::nodal_error(solution, *posed.exact);
+    const double error = internal::nodal_error(solution, *posed.exact);
     reply.data["max_error"] = error;
     reply.text += fmt::format("error at nodes  {:.2g}\n", error);
   }
@@ -88,11 +90,37 @@ void describe(const Solution& solution, bench::Method asked, bench::Method used,
 }
 
 std::string values_table(const Solution& solution, const std::vector<double>& at) {
-  bench::Table table{{"x", "u", "u'"}};
-  for (const double x : at.empty() ? bench::even_steps(solution.mesh().domain(), 5) : at)
+  report::Table table{{"x", "u", "u'"}};
+  for (const double x : at.empty() ? internal::even_steps(solution.mesh().domain(), 5) : at)
     table.push_back({fmt::format("{:.12g}", x), fmt::format("{:.15g}", solution(x)),
                      fmt::format("{:.15g}", solution.derivative(x))});
-  return bench::as_text(table);
+  return report::as_text(table);
+}
+
+struct Attempt {
+  Solution solution;
+  internal::Method used;
+  double setup_seconds;
+  double once_seconds;
+};
+
+/// To the tolerance, if there is no mesh.
+Attempt set_up_and_solve(const Posed& posed, internal::Method method,
+                         const std::optional<Mesh>& mesh, std::optional<double> tolerance) {
+  const double loaded = internal::module_seconds();
+  const internal::Stopwatch watch;
+  internal::chebyshev_fitter();
+  const double tables = watch.seconds();
+  const auto integrator = posed.source.set_up(method);
+  const double once = tables + internal::module_seconds() - loaded;
+  const double setup = watch.seconds() - once;
+  const Solution solution =
+      mesh ? solve(posed.problem, *mesh, *integrator, {posed.degree.value_or(1)})
+           : solve_adaptively(posed.problem, *integrator, {tolerance.value_or(0), posed.degree});
+  // An adaptive solve takes the moments of a higher degree than it keeps.
+  const unsigned degree =
+      mesh ? internal::load_degree(posed.problem, solution.degree()) : Moments::max_degree;
+  return {solution, method_used(method, *integrator, degree), setup, once};
 }
 
 }  // namespace
@@ -101,8 +129,8 @@ void primitiva_solve(const Arguments& arguments, Reply& reply) {
   arguments.allow_one_of({"nodes", "mesh", "tol"});
   const std::optional<double> tolerance = read_tolerance(arguments);
   Posed posed = read_problem(arguments, tolerance, reply);
-  const bench::Method method =
-      arguments.get("integrator", bench::method_named).value_or(bench::Method::dnni);
+  const internal::Method method =
+      arguments.get("integrator", internal::method_named).value_or(internal::Method::dnni);
   if (!is_dnni(method)) arguments.forbid({"model"}, "goes with --integrator dnni");
   posed.source.threads = static_cast<unsigned>(arguments.count("threads", 1, 1024).value_or(0));
   const auto out = arguments.output("out", {".csv", ".vtu"});
@@ -112,29 +140,23 @@ void primitiva_solve(const Arguments& arguments, Reply& reply) {
   const std::optional<Mesh> mesh =
       tolerance ? std::nullopt : std::optional(read_mesh(arguments, posed));
 
-  const double loaded = internal::module_seconds();
-  const internal::Stopwatch watch;
-  if (is_dnni(method) && !arguments.has("model")) internal::NetworkFitter::shared();
-  internal::chebyshev_fitter();
-  const double tables = watch.seconds();
-  const auto integrator = posed.source.set_up(method);
-  const double once = tables + internal::module_seconds() - loaded;
-  const double setup = watch.seconds() - once;
-  const Solution solution =
-      mesh ? solve(posed.problem, *mesh, *integrator, {posed.degree.value_or(1)})
-           : solve_adaptively(posed.problem, *integrator, {tolerance.value_or(0), posed.degree});
+  Attempt attempt = set_up_and_solve(posed, method, mesh, tolerance);
+  if (is_dnni(method) && posed.train_closely &&
+      attempt.solution.report().reason == StopReason::load_errors) {
+    posed.source.train = posed.train_closely;
+    const Attempt first = std::exchange(attempt, set_up_and_solve(posed, method, mesh, tolerance));
+    attempt.setup_seconds += first.setup_seconds;
+    attempt.once_seconds += first.once_seconds;
+  }
+  const auto& [solution, used, setup, once] = attempt;
 
   if (out && internal::lower_case(out->extension().string()) == ".vtu")
     solution.write_vtu(*out);
   else if (out)
     solution.write_csv(*out);
-  if (plot) draw(solution_plot(solution, posed.exact), *plot, reply.warnings);
-  // An adaptive solve takes the moments of a higher degree than it keeps.
-  const unsigned degree =
-      mesh ? internal::load_degree(posed.problem, solution.degree()) : Moments::max_degree;
-  const bench::Method used = method_used(method, *integrator, degree);
-  if (method == bench::Method::dnni_direct && used != method)
-    reply.warnings.emplace_back(bench::expansion_warning);
+  if (plot) report::draw(solution_plot(solution, posed.exact), *plot, reply.warnings);
+  if (method == internal::Method::dnni_direct && used != method)
+    reply.warnings.emplace_back(internal::expansion_warning);
   describe(solution, method, used, posed, at, reply);
   const SolveSeconds& seconds = solution.report().seconds;
   reply.data["seconds"] = {{"setup", setup},
@@ -143,7 +165,7 @@ void primitiva_solve(const Arguments& arguments, Reply& reply) {
                            {"solve", seconds.solve}};
   reply.data["estimate_seconds"] = seconds.estimate;
   reply.data["once_seconds"] = once;
-  using bench::format_seconds;
+  using report::format_seconds;
   reply.text += fmt::format(
       "set-up {}, loads {}, matrix {}, solve {}, estimate {}; once per process {}\n\n{}",
       format_seconds(setup), format_seconds(seconds.load), format_seconds(seconds.matrix),

@@ -1,6 +1,6 @@
 #include <bit>
 
-#include "integrators/numerics.h"
+#include "integrators/core/doubles.h"
 #include "problems/formula/tape.h"
 
 namespace primitiva::internal {

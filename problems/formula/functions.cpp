@@ -3,10 +3,9 @@
 #include <array>
 #include <numbers>
 
-#include "integrators/numerics.h"
-
 #ifdef __SIZEOF_FLOAT128__
 #include <quadmath.h>
+#include "integrators/core/doubles.h"
 #define PRIMITIVA_QUAD(name) name##q
 #else
 #define PRIMITIVA_QUAD(name) name##l

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-#include "integrators/simd/vector_math.h"
+#include "integrators/core/simd/vector_math.h"
 
 namespace primitiva::internal {
 

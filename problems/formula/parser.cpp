@@ -1,14 +1,14 @@
 #include "problems/formula/parser.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <primitiva/status.h>
 
 #include <charconv>
 #include <numbers>
 
-#include "integrators/numerics.h"
+#include "integrators/core/doubles.h"
+#include "integrators/core/text.h"
 #include "problems/formula/builder.h"
-#include "problems/text.h"
 
 namespace primitiva::internal {
 namespace {

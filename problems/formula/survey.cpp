@@ -3,7 +3,7 @@
 
 #include <numbers>
 
-#include "integrators/numerics.h"
+#include "integrators/core/intervals.h"
 #include "problems/formula/tape.h"
 
 namespace primitiva::internal {
@@ -15,6 +15,10 @@ using enum Behaviour;
 /// most.
 constexpr double smooth_ratio = 4;
 constexpr double smooth_folds = 4;
+/// Beyond this argument, exp underflows in doubles.
+constexpr double exp_reach = 746;
+/// |J0| and |J1| stay below this over √x.
+constexpr double bessel_envelope = 0.83;
 
 /// The steps, in doubles or in the far wider range of long doubles.
 template <class Real>
@@ -61,7 +65,7 @@ public:
 private:
   static constexpr Real zero = 0;
   /// How many times further an exponential reaches than in doubles.
-  static constexpr int stretch =
+  static constexpr int wider =
       std::numeric_limits<Real>::max_exponent / std::numeric_limits<double>::max_exponent;
 
   static Real at(const Function& function, Real x) {
@@ -94,7 +98,7 @@ private:
   }
 
   static Behaviour exponential_behaviour(Range argument, Real reach) {
-    const bool in_reach = argument.hi > -reach * stretch && argument.lo < reach * stretch;
+    const bool in_reach = argument.hi > -reach * wider && argument.lo < reach * wider;
     return in_reach && argument.width() > smooth_folds ? sharp : smooth;
   }
 
@@ -137,7 +141,7 @@ private:
     if (a.hi < 0) return {undefined, singular};
     const Range folds = multiply(b, {std::log(std::max(a.lo, zero)), std::log(a.hi)});
     return {{std::exp(folds.lo), std::exp(folds.hi)},
-            std::max(near_singular_point(a, 0, false), exponential_behaviour(folds, 746))};
+            std::max(near_singular_point(a, 0, false), exponential_behaviour(folds, exp_reach))};
   }
 
   static Range wave_bounds(const Function& function, Range a) {
@@ -160,7 +164,7 @@ private:
         return {ends, is_point(ends) ? smooth : switches};
       case Shape::envelope: {
         const Real nearest = std::abs(std::clamp(zero, a.lo, a.hi));
-        const Real height = std::min<Real>(1, 0.83 / std::sqrt(nearest));
+        const Real height = std::min<Real>(1, bessel_envelope / std::sqrt(nearest));
         return {{std::max(ends.lo - a.width(), -height), std::min(ends.hi + a.width(), height)}};
       }
       case Shape::gamma:

@@ -7,7 +7,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "integrators/structure.h"
+#include "integrators/core/structure.h"
 #include "problems/formula/functions.h"
 
 namespace primitiva::internal {

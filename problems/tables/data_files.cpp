@@ -1,12 +1,12 @@
 #include "problems/tables/data_files.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <primitiva/status.h>
 
 #include <algorithm>
 #include <numeric>
 
-#include "integrators/storage/files.h"
+#include "integrators/core/files.h"
 
 namespace primitiva::internal {
 namespace {

@@ -6,8 +6,8 @@
 #include <cstdlib>
 #include <string>
 
-#include "integrators/numerics.h"
-#include "problems/text.h"
+#include "integrators/core/doubles.h"
+#include "integrators/core/text.h"
 
 namespace primitiva::internal {
 namespace {

@@ -9,8 +9,8 @@
 #include <cmath>
 #include <deque>
 
+#include "integrators/core/text.h"
 #include "problems/tables/fields.h"
-#include "problems/text.h"
 
 namespace primitiva::internal {
 namespace {
@@ -138,6 +138,7 @@ public:
     indices.reserve(selection.columns.size());
     for (const std::string& column : selection.columns)
       indices.push_back(index_of(column, selection.may_lack_names));
+    if (selection.else_first && !indices.front()) return {};
     if (selection.is_default) check_default_columns(indices.size());
 
     Table table{std::vector<std::vector<double>>(indices.size()), {}};
@@ -260,7 +261,10 @@ private:
 
 Table parse_table(std::string bytes, const Selection& selection) {
   const std::string text = decode_text(std::move(bytes));
-  return Reader(text, selection.may_lack_names ? 0 : selection.columns.size()).read(selection);
+  Table table =
+      Reader(text, selection.may_lack_names ? 0 : selection.columns.size()).read(selection);
+  if (table.columns.empty()) table = Reader(text, 1).read({.columns = {"1"}, .is_default = true});
+  return table;
 }
 
 }  // namespace primitiva::internal

@@ -14,6 +14,8 @@ struct Selection {
   std::vector<std::string> columns;  ///< Each a name in the header, or a number from 1.
   bool is_default = false;  ///< Nobody chose them, so a header that speaks against them is refused.
   bool may_lack_names = false;  ///< A name that no header has gives an empty column.
+  /// If no header has the one name that is asked for, the first column is the default.
+  bool else_first = false;
 };
 
 struct Table {

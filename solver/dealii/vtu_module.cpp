@@ -4,7 +4,7 @@
 #include <deal.II/lac/vector.h>
 #include <deal.II/numerics/data_out.h>
 
-#include "solver/vtu.h"
+#include "solver/dealii/vtu.h"
 
 void primitiva_write_vtu(const primitiva::internal::Profile& profile, std::ostream& stream) {
   const std::vector<dealii::Point<1>> vertices(profile.x.begin(), profile.x.end());
@@ -26,7 +26,9 @@ void primitiva_write_vtu(const primitiva::internal::Profile& profile, std::ostre
 
   dealii::DataOutBase::VtkFlags flags;
   flags.print_date_and_time = false;
+#if !DEAL_II_VERSION_GTE(9, 5, 0)  // From then on it is the default, and later it has another name.
   flags.compression_level = dealii::DataOutBase::VtkFlags::best_speed;
+#endif
   dealii::DataOut<1> output;
   output.set_flags(flags);
   output.attach_dof_handler(dof_handler);

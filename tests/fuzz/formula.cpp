@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "integrators/structure.h"
-#include "problems/values.h"
+#include "integrators/core/structure.h"
+#include "problems/input/values.h"
 #include "tests/fuzz/target.h"
 
 void primitiva::fuzz::feed(const std::string& input) {

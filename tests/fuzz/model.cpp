@@ -1,6 +1,6 @@
-#include "integrators/export/export.h"
-#include "integrators/storage/envelope.h"
-#include "integrators/storage/model_text.h"
+#include "integrators/io/envelope.h"
+#include "integrators/io/export/export.h"
+#include "integrators/io/model_text.h"
 #include "tests/fuzz/target.h"
 
 void primitiva::fuzz::feed(const std::string& input) {

@@ -1,4 +1,4 @@
-#include "problems/problem_file.h"
+#include "problems/input/problem_file.h"
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
-#include "integrators/data/curve.h"
-#include "integrators/simd/kernels.h"
+#include "integrators/core/simd/kernels.h"
+#include "integrators/piecewise/data/curve.h"
 #include "problems/tables/data_files.h"
 #include "tests/fuzz/target.h"
 

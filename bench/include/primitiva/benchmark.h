@@ -77,7 +77,8 @@ struct BreakEven {
   std::optional<double> predicted_cold;  ///< The same with `once_seconds` counted.
 };
 
-/// It compares times only: see each run's `max_error` for what they buy.
+/// It compares times only: see each run's `max_error` for what they buy. Throws if the two have no
+/// mesh in common.
 BreakEven break_even(const BenchmarkResult& ours, const BenchmarkResult& theirs);
 
 }  // namespace primitiva

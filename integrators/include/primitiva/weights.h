@@ -35,7 +35,7 @@ struct Piece {
   bool operator==(const Piece&) const = default;
 };
 
-/// The last stretch before a singular point or infinity, which no network covers. The part of
+/// The last range before a singular point or infinity, which no network covers. The part of
 /// `mass` within d of the singular point is (d / width)^exponent; the part beyond x in an infinite
 /// cap that starts at X is (X / x)^exponent.
 struct Cap {

@@ -13,13 +13,13 @@ struct DeepOptions {
 };
 
 struct DeepFit {
-  Weights weights;  ///< Its errors include those of `survey`.
+  Weights weights;  ///< Its errors include those of `pilot`.
   std::size_t evaluations = 0;
 };
 
 /// Deep networks for f, on as few pieces as reach the error allowed; where none does, the best that
-/// were found. `survey` is a better fit of f, which says where to look, measures the error and
+/// were found. `pilot` is a better fit of f, which says where to look, measures the error and
 /// lends its caps. Throws if f needs more pieces than can be trained.
-DeepFit train_deep(const Integrand& f, const Antiderivative& survey, const DeepOptions& options);
+DeepFit train_deep(const Integrand& f, const Antiderivative& pilot, const DeepOptions& options);
 
 }  // namespace primitiva::internal

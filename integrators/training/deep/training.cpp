@@ -1,7 +1,8 @@
 #include "integrators/training/deep/training.h"
 
-#include "integrators/hidden_layers.h"
-#include "integrators/numerics.h"
+#include "integrators/core/doubles.h"
+#include "integrators/core/sums.h"
+#include "integrators/models/hidden_layers.h"
 
 namespace primitiva::internal {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "integrators/training/deep_network.h"
+#include "integrators/training/deep/deep_network.h"
 
 namespace primitiva::internal {
 

@@ -1,10 +1,14 @@
+// Promises the best set of pieces that it has trained. Its errors only steer the cuts: `inspect`
+// gives the one that is reported.
+
 #include "integrators/training/family/deep_family.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 
-#include "integrators/chebyshev_fit.h"
+#include "integrators/core/intervals.h"
+#include "integrators/piecewise/chebyshev_fit.h"
 #include "integrators/training/deep/training.h"
 
 namespace primitiva::internal {
@@ -14,8 +18,8 @@ namespace {
 constexpr std::size_t members_per_input = 200;
 constexpr std::size_t points_in_member = 2;
 constexpr unsigned max_steps = 80;
-constexpr std::size_t max_spans = 32;
-/// Cutting a span has helped if it leaves at most this share of its error.
+constexpr std::size_t max_pieces = 32;
+/// Cutting a piece has helped if it leaves at most this share of its error.
 constexpr double helpful_share = 0.8;
 /// After this many cuts in a row that have not, the parameters are what the network cannot follow.
 constexpr unsigned max_vain_cuts = 3;
@@ -36,7 +40,7 @@ public:
       const double scale =
           members.out_of_time()
               ? least_scale
-              : members.survey(point, chebyshev_fitter(), scale_tolerance).partition.scale;
+              : members.fit_pilot(point, chebyshev_fitter(), scale_tolerance).partition.scale;
       drawn_.push_back({point, members.at(point), std::max(scale, least_scale)});
     }
   }
@@ -71,14 +75,14 @@ private:
 };
 
 struct Trained {
-  Span span;
+  FamilyPiece piece;
   double error = 0;  ///< Roughly ∫|f − N1'| at the worst parameters, as a share of ∫|f|.
   double cut = 0;    ///< Where to divide it.
 };
 
-double total_error(const std::vector<Trained>& spans) {
+double total_error(const std::vector<Trained>& pieces) {
   double sum = 0;
-  for (const Trained& each : spans) sum += each.error;
+  for (const Trained& each : pieces) sum += each.error;
   return sum;
 }
 
@@ -107,13 +111,13 @@ Trained judge(DeepNetwork network, Interval range, const Lesson& fresh) {
 
 }  // namespace
 
-std::vector<Span> train_deep_spans(Members& members, Interval range, double least_scale,
-                                   double allowed, std::uint64_t seed) {
+std::vector<FamilyPiece> train_deep_pieces(Members& members, Interval range, double least_scale,
+                                           double allowed, std::uint64_t seed) {
   const Sample training(members, least_scale);
   const Sample checking(members, least_scale);
-  const auto train = [&](Interval part, std::size_t n_spans) {
+  const auto train = [&](Interval part, std::size_t n_pieces) {
     Lesson lesson = training.lesson_on(part);
-    lesson.goal = 0.5 * allowed / (static_cast<double>(n_spans) * part.width());
+    lesson.goal = 0.5 * allowed / (static_cast<double>(n_pieces) * part.width());
     lesson.max_steps = max_steps;
     lesson.seed = seed;
     const std::string task = fmt::format("training from x = {:.3g} to {:.3g}", part.lo, part.hi);
@@ -125,24 +129,24 @@ std::vector<Span> train_deep_spans(Members& members, Interval range, double leas
   };
 
   const double start = members.seconds();
-  std::vector<Trained> spans{train(range, 1)};
+  std::vector<Trained> pieces{train(range, 1)};
   const double seconds_for_one = members.seconds() - start;
-  std::vector<Trained> best = spans;
-  for (unsigned n_vain = 0; n_vain < max_vain_cuts && spans.size() < max_spans &&
+  std::vector<Trained> best = pieces;
+  for (unsigned n_vain = 0; n_vain < max_vain_cuts && pieces.size() < max_pieces &&
                             total_error(best) > allowed &&
                             !members.out_of_time(2 * seconds_for_one);) {
-    const auto worst = std::ranges::max_element(spans, {}, &Trained::error);
-    const auto [lo, hi] = worst->span.range;
+    const auto worst = std::ranges::max_element(pieces, {}, &Trained::error);
+    const auto [lo, hi] = worst->piece.range;
     if (!(lo < worst->cut && worst->cut < hi)) break;
-    const std::array parts{train({lo, worst->cut}, spans.size() + 1),
-                           train({worst->cut, hi}, spans.size() + 1)};
+    const std::array parts{train({lo, worst->cut}, pieces.size() + 1),
+                           train({worst->cut, hi}, pieces.size() + 1)};
     n_vain = parts[0].error + parts[1].error <= helpful_share * worst->error ? 0 : n_vain + 1;
-    spans.insert(spans.erase(worst), parts.begin(), parts.end());
-    if (total_error(spans) < total_error(best)) best = spans;
+    pieces.insert(pieces.erase(worst), parts.begin(), parts.end());
+    if (total_error(pieces) < total_error(best)) best = pieces;
   }
-  std::vector<Span> result;
+  std::vector<FamilyPiece> result;
   result.reserve(best.size());
-  for (Trained& each : best) result.push_back(std::move(each.span));
+  for (Trained& each : best) result.push_back(std::move(each.piece));
   return result;
 }
 

@@ -1,14 +1,16 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <primitiva/fit_family.h>
 
+#include "integrators/core/arguments.h"
+#include "integrators/core/intervals.h"
+#include "integrators/core/shortfall.h"
+#include "integrators/core/text.h"
 #include "integrators/training/deep/training.h"
 #include "integrators/training/family/deep_family.h"
 #include "integrators/training/family/inspection.h"
 #include "integrators/training/family/tucker.h"
-#include "integrators/training/network_fitter.h"
-#include "integrators/training/paper_recipe.h"
-#include "integrators/training/report.h"
-#include "integrators/validity.h"
+#include "integrators/training/fast/network_fitter.h"
+#include "integrators/training/paper/paper_recipe.h"
 
 namespace primitiva {
 namespace internal {
@@ -20,7 +22,24 @@ constexpr double default_tolerance = 1e-6;
 constexpr double first_share = 1.0 / 30;
 constexpr double finest_step = 1e-13;
 constexpr int max_attempts = 5;
-constexpr std::size_t n_random_surveys = 12;
+constexpr std::size_t n_random_pilots = 12;
+/// Each attempt is this much tighter. It is kept if it leaves the first share of the best error,
+/// and is futile if it leaves the second. Two futile ones end the training.
+constexpr double tightening = 10;
+constexpr double better_share = 0.8;
+constexpr double futile_share = 0.5;
+constexpr int max_futile = 2;
+/// A family that is still this far off has a feature that moves with the parameters.
+constexpr double hopeless = 1e-3;
+/// The deep recipe leaves this share of its tolerance to the tails that it cuts off, and aims at
+/// this share, as `inspect` doubles what it sees.
+constexpr double deep_tail_share = 1.0 / 20;
+constexpr double deep_aim_share = 0.5;
+
+struct Trained {
+  FamilyWeights weights;
+  Shortfall shortfall;
+};
 
 void check_parameters(const std::vector<Parameter>& parameters) {
   if (parameters.empty() || parameters.size() > max_parameters)
@@ -38,44 +57,42 @@ void check_parameters(const std::vector<Parameter>& parameters) {
 }
 
 std::vector<Point> first_points(Members& members) {
-  std::vector<Point> points(n_random_surveys);
+  std::vector<Point> points(n_random_pilots);
   for (Point& point : points) point = members.draw();
   std::ranges::copy(members.corners(), std::back_inserter(points));
   return points;
 }
 
-FamilyWeights train_fast(Members& members, double tolerance) {
+Trained train_fast(Members& members, double tolerance) {
   std::vector<Point> points = first_points(members);
   FamilyWeights best;
   Point worst;
   double step = std::max(first_share * tolerance, finest_step);
-  for (int attempt = 0, n_futile = 0; attempt < max_attempts && n_futile < 2; ++attempt) {
+  for (int attempt = 0, n_futile = 0; attempt < max_attempts && n_futile < max_futile; ++attempt) {
     const double start = members.seconds();
-    std::vector<Surveyed> surveyed;
-    surveyed.reserve(points.size());
+    std::vector<Pilot> pilots;
+    pilots.reserve(points.size());
     for (const Point& point : points)
-      surveyed.push_back(members.survey(point, NetworkFitter::shared(), step));
-    FamilyWeights weights = train_products(members, surveyed, step);
+      pilots.push_back(members.fit_pilot(point, NetworkFitter::shared(), step));
+    FamilyWeights weights = train_products(members, pilots, step);
     const Inspection inspection = inspect(Family(weights), members, tolerance);
     weights.error = inspection.error;
-    // A family that is still this far off has a feature that moves with the parameters.
-    constexpr double hopeless = 1e-3;
-    if (attempt > 0 && !(weights.error < 0.5 * best.error))
-      n_futile += weights.error > hopeless ? 2 : 1;
-    if (attempt == 0 || weights.error < 0.8 * best.error || weights.error <= tolerance) {
+    if (attempt > 0 && !(weights.error < futile_share * best.error))
+      n_futile += weights.error > hopeless ? max_futile : 1;
+    if (attempt == 0 || weights.error < better_share * best.error || weights.error <= tolerance) {
       best = std::move(weights);
       worst = inspection.worst.front();
     }
     if (best.error <= tolerance || members.out_of_time(members.seconds() - start)) break;
     points.insert(points.end(), inspection.worst.begin(), inspection.worst.end());
-    step = std::max(step / 10, finest_step);
+    step = std::max(step / tightening, finest_step);
   }
   const std::string advice = fmt::format(
       "it is largest at {}. Try smaller ranges, a looser tolerance or more time; a jump or a "
       "singular point that moves with a parameter cannot be learnt",
       members.describe(worst));
-  best.shortfall = shortfall(best.error, tolerance, 1, advice.c_str());
-  return best;
+  Shortfall shortfall = shortfall_of(best.error, tolerance, 1, {members.limit(), advice});
+  return {std::move(best), std::move(shortfall)};
 }
 
 /// What a network with the parameters among its inputs has to cover.
@@ -87,8 +104,9 @@ struct Extent {
 Extent find_extent(Members& members, double tail_share) {
   Extent extent;
   for (const Point& point : first_points(members)) {
-    const Partition member = members.survey(point, NetworkFitter::shared(), tail_share).partition;
-    const Interval needed = trained_range(Antiderivative(weights_of(member.patch)), tail_share);
+    const Partition member =
+        members.fit_pilot(point, NetworkFitter::shared(), tail_share).partition;
+    const Interval needed = trained_range(Antiderivative(weights_of(member.tiling)), tail_share);
     extent.range = {std::min(extent.range.lo, needed.lo), std::max(extent.range.hi, needed.hi)};
     if (member.scale > 0) extent.least_scale = std::min(extent.least_scale, member.scale);
   }
@@ -96,35 +114,38 @@ Extent find_extent(Members& members, double tail_share) {
   return extent;
 }
 
-/// Completes spans whose networks take the parameters as inputs.
-FamilyWeights with_empty_tails(Recipe recipe, std::vector<Span> spans, const Members& members) {
-  const Interval range{spans.front().range.lo, spans.back().range.hi};
+/// Completes pieces whose networks take the parameters as inputs.
+FamilyWeights with_empty_tails(Recipe recipe, std::vector<FamilyPiece> pieces,
+                               const Members& members) {
+  const Interval range{pieces.front().range.lo, pieces.back().range.hi};
   for (const Cap& cap : empty_tails(members.domain(), range))
-    spans.insert(cap.singular_at_lo ? spans.begin() : spans.end(),
-                 {cap.range, {0.0}, cap.exponent, cap.singular_at_lo});
+    pieces.insert(cap.singular_at_lo ? pieces.begin() : pieces.end(),
+                  {cap.range, {0.0}, cap.exponent, cap.singular_at_lo});
   return {.recipe = recipe,
           .parameters = members.parameters(),
-          .spans = std::move(spans),
+          .pieces = std::move(pieces),
           .core = {{1.0}}};
 }
 
-FamilyWeights train_deep(Members& members, const FamilyOptions& options) {
+Trained train_deep(Members& members, const FamilyOptions& options) {
   const double tolerance = options.tolerance.value_or(default_deep_tolerance);
-  const Extent extent = find_extent(members, tolerance / 20);
-  FamilyWeights weights = with_empty_tails(
-      Recipe::deep,
-      train_deep_spans(members, extent.range, extent.least_scale, 0.5 * tolerance, options.seed),
-      members);
+  const Extent extent = find_extent(members, deep_tail_share * tolerance);
+  FamilyWeights weights =
+      with_empty_tails(Recipe::deep,
+                       train_deep_pieces(members, extent.range, extent.least_scale,
+                                         deep_aim_share * tolerance, options.seed),
+                       members);
   weights.error = inspect(Family(weights), members, tolerance).error;
-  weights.shortfall = shortfall(
+  Shortfall shortfall = shortfall_of(
       weights.error, tolerance, 1,
-      "a deep network follows few parameters closely, and no singular point. Try the fast recipe, "
-      "smaller ranges, a looser tolerance or more time");
-  return weights;
+      {members.limit(),
+       "a deep network follows few parameters closely, and no singular point. Try the fast recipe, "
+       "smaller ranges, a looser tolerance or more time"});
+  return {std::move(weights), std::move(shortfall)};
 }
 
 /// The paper's Cases 10 and 11: one deep network with x and the parameters as its inputs.
-FamilyWeights train_paper(Members& members, const FamilyOptions& options) {
+Trained train_paper(Members& members, const FamilyOptions& options) {
   const Interval range = find_extent(members, paper_tail_share).range;
   check_recipe(options.paper);
   const std::vector<Parameter>& parameters = members.parameters();
@@ -144,8 +165,8 @@ FamilyWeights train_paper(Members& members, const FamilyOptions& options) {
       with_empty_tails(Recipe::paper, {{range, std::move(network.output)}}, members);
   weights.hidden = std::move(network.hidden);
   weights.error = inspect(Family(weights), members, 100 * paper_tail_share).error;
-  weights.shortfall = paper_shortfall(weights.error, 1, options.tolerance);
-  return weights;
+  Shortfall shortfall = paper_shortfall(weights.error, 1, options.tolerance);
+  return {std::move(weights), std::move(shortfall)};
 }
 
 }  // namespace
@@ -160,14 +181,15 @@ FamilyFit fit_family(const FamilyFunction& f, Interval domain, std::vector<Param
   internal::torch_backend();  // Loading LibTorch is no part of the budget.
 
   internal::Members members(f, domain, std::move(parameters), options);
-  internal::FamilyWeights weights =
+  auto [weights, shortfall] =
       options.recipe == Recipe::paper ? internal::train_paper(members, options)
       : options.recipe == Recipe::deep
           ? internal::train_deep(members, options)
           : internal::train_fast(members, options.tolerance.value_or(internal::default_tolerance));
   weights.description = options.description;
-  FitReport report = internal::make_report(weights.shortfall, weights.error, members.evaluations(),
-                                           members.seconds());
+  weights.shortfall = shortfall.message;
+  FitReport report =
+      internal::make_report(shortfall, weights.error, members.evaluations(), members.seconds());
   return {Family(std::move(weights)), std::move(report)};
 }
 

@@ -1,7 +1,10 @@
+// Promises twice the largest error that it saw. A feature in a small part of the box can escape it.
+
 #include "integrators/training/family/inspection.h"
 
-#include "integrators/chebyshev_fit.h"
-#include "integrators/primitive.h"
+#include "integrators/core/intervals.h"
+#include "integrators/piecewise/chebyshev_fit.h"
+#include "integrators/piecewise/expansion/primitive.h"
 
 namespace primitiva::internal {
 namespace {
@@ -13,6 +16,11 @@ constexpr std::size_t min_random_points = 50;
 constexpr std::size_t n_worst = 8;
 /// The worst point of the box is unlikely to be among those checked.
 constexpr double margin = 2;
+/// A member's own fit is this much closer than the tolerance. A family that is as much further off
+/// after the first points is not worth checking further.
+constexpr double clear_factor = 100;
+/// Nearby points lie within this share of each range.
+constexpr double nearby_share = 0.03;
 
 struct Checked {
   Point point;
@@ -21,15 +29,16 @@ struct Checked {
 };
 
 Checked check(const Family& model, Members& members, const Point& point, double tolerance) {
-  const Partition truth = members.survey(point, chebyshev_fitter(), tolerance / 100).partition;
+  const Partition truth =
+      members.fit_pilot(point, chebyshev_fitter(), tolerance / clear_factor).partition;
   const Antiderivative member = model.at(point);
-  const Primitive primitive(expansion_of(truth.patch));
+  const Primitive primitive(expansion_of(truth.tiling));
   const auto error_at = [&](double x) { return std::abs(member(x) - primitive(x)); };
   double largest = error_at(members.domain().hi);
-  for (const FittedPiece& piece : truth.patch.pieces)
+  for (const FittedPiece& piece : truth.tiling.pieces)
     for (const double t : {-1.0, -0.7, -0.3, 0.0, 0.3, 0.7})
       largest = max_or_nan(largest, error_at(from_local(piece.range, t)));
-  return {point, std::isnan(largest) ? infinity : largest + truth.patch.error, truth.scale};
+  return {point, std::isnan(largest) ? infinity : largest + truth.tiling.error, truth.scale};
 }
 
 /// Puts the worst first. Where f is 0 for all x, the smallest ∫|f| of the others stands in.
@@ -57,12 +66,12 @@ Inspection inspect(const Family& model, Members& members, double tolerance) {
        ++i) {
     members.report("checking", static_cast<double>(i) / n_random_points);
     points.push_back(check(model, members, members.draw(), tolerance));
-    if (i + 1 == min_random_points && rank(points) > 100 * tolerance) break;
+    if (i + 1 == min_random_points && rank(points) > clear_factor * tolerance) break;
   }
   for (std::size_t i = 0; i < n_nearby_points && !members.out_of_time(); ++i) {
     rank(points);
-    points.push_back(
-        check(model, members, members.draw_near(points[i % n_worst].point, 0.03), tolerance));
+    points.push_back(check(model, members,
+                           members.draw_near(points[i % n_worst].point, nearby_share), tolerance));
   }
 
   Inspection result{margin * rank(points), {}};

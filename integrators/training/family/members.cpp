@@ -1,6 +1,7 @@
 #include "integrators/training/family/members.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include "integrators/core/intervals.h"
 
 namespace primitiva::internal {
 namespace {
@@ -43,22 +44,19 @@ Point Members::draw_near(Point point, double share) {
 
 void Members::sample(const Integrand& f, std::span<const double> x, std::span<double> values) {
   evaluations_ += x.size();
-  f(x, values);
-  if (simd::all_finite(values)) return;
-  for (std::size_t i = 0; i < x.size(); ++i) {
-    if (!std::isfinite(values[i]) && f.structure() != nullptr)
-      values[i] = f.structure()->precise(x[i]);
-    if (!std::isfinite(values[i])) values[i] = 0;
-  }
+  Sampler(f).sample_with_retry(x, values, Sampler::Retry::failed);
+  if (!simd::all_finite(values))
+    std::ranges::replace_if(
+        values, [](double value) { return !std::isfinite(value); }, 0);
 }
 
-Surveyed Members::survey(const Point& point, const PieceFitter& fitter, double tolerance) {
+Pilot Members::fit_pilot(const Point& point, const PieceFitter& fitter, double tolerance) {
   constexpr double tightest = 1e-13;
   const Integrand f = at(point);
   try {
-    Surveyed member{point, partition(f, domain_, fitter,
-                                     {.tolerance = std::max(tolerance, tightest),
-                                      .max_pieces = max_member_pieces})};
+    Pilot member{point, partition(f, domain_, fitter,
+                                  {.tolerance = std::max(tolerance, tightest),
+                                   .max_pieces = max_member_pieces})};
     evaluations_ += member.partition.evaluations;
     return member;
   } catch (const Error& error) {

@@ -4,8 +4,8 @@
 
 #include <random>
 
-#include "integrators/numerics.h"
-#include "integrators/partition/partition.h"
+#include "integrators/core/stopwatch.h"
+#include "integrators/piecewise/partition.h"
 
 namespace primitiva::internal {
 
@@ -13,7 +13,7 @@ namespace primitiva::internal {
 using Point = std::vector<double>;
 
 /// A member of the family, fitted on its own.
-struct Surveyed {
+struct Pilot {
   Point point;
   Partition partition;
 };
@@ -44,13 +44,19 @@ public:
   /// f at each x. A value that is not finite counts as 0; the check will see if that matters.
   void sample(const Integrand& f, std::span<const double> x, std::span<double> values);
   /// Throws, naming the point, if f is undefined or diverges there.
-  Surveyed survey(const Point& point, const PieceFitter& fitter, double tolerance);
+  Pilot fit_pilot(const Point& point, const PieceFitter& fitter, double tolerance);
   std::string describe(const Point& point) const;
 
   std::size_t evaluations() const { return evaluations_; }
   double seconds() const { return watch_.seconds(); }
   /// Whether the budget is spent, or would be after `ahead` more seconds.
-  bool out_of_time(double ahead = 0) const { return seconds() + ahead > options_.max_seconds; }
+  bool out_of_time(double ahead = 0) const {
+    const bool spent = seconds() + ahead > options_.max_seconds;
+    was_hurried_ |= spent;
+    return spent;
+  }
+  /// What is to blame if the family misses its tolerance.
+  StopReason limit() const { return was_hurried_ ? StopReason::budget : StopReason::recipe; }
   void report(const std::string& task, double done) const {
     if (options_.progress) options_.progress(task, done);
   }
@@ -63,6 +69,7 @@ private:
   std::mt19937_64 random_;
   std::size_t evaluations_ = 0;
   Stopwatch watch_;
+  mutable bool was_hurried_ = false;
 };
 
 }  // namespace primitiva::internal

@@ -1,6 +1,7 @@
 #include "integrators/training/family/modes.h"
 
-#include "integrators/ordered_doubles.h"
+#include "integrators/core/intervals.h"
+#include "integrators/core/ordered_doubles.h"
 
 namespace primitiva::internal {
 namespace {
@@ -10,6 +11,10 @@ constexpr double round_off_share = 1e-15;
 /// Below this share of the values, an error that bisection does not halve is their own noise.
 constexpr double noise_share = 1e-11;
 constexpr std::uint64_t min_doubles = 4096;
+/// A half keeps more than this share of its parent's error only on noise or at a singular point.
+constexpr double stalled_share = 0.25;
+/// Modes are kept down to this share of the tolerance, as those that are dropped add up.
+constexpr double mode_share = 0.1;
 
 TrainingValues column_of(const Matrix& values, std::size_t column) {
   TrainingValues result;
@@ -33,27 +38,28 @@ double largest_error(const Matrix& values, const UnitFit& fit) {
   return largest;
 }
 
-bool is_noise(const Strip& half, double parent_error) {
+bool is_noise(const SampledPiece& half, double parent_error) {
   const double peak =
       std::abs(std::ranges::max(half.values.values, {}, [](double v) { return std::abs(v); }));
-  return half.error > 0.25 * parent_error && half.error < noise_share * n_training_points * peak;
+  return half.error > stalled_share * parent_error &&
+         half.error < noise_share * n_training_points * peak;
 }
 
 /// Every third training point, which are the Chebyshev points of a third of the count. A resolved
 /// piece shows all that it has in these.
-std::vector<Skeleton::Row> sparse_rows(const std::vector<Strip>& strips) {
+std::vector<Skeleton::Row> sparse_rows(const std::vector<SampledPiece>& pieces) {
   std::vector<Skeleton::Row> rows;
-  for (std::size_t s = 0; s < strips.size(); ++s)
-    for (std::size_t i = strips[s].is_cap() ? 0 : 1; i < strips[s].values.n_rows; i += 3)
+  for (std::size_t s = 0; s < pieces.size(); ++s)
+    for (std::size_t i = pieces[s].is_cap() ? 0 : 1; i < pieces[s].values.n_rows; i += 3)
       rows.push_back({s, i});
   return rows;
 }
 
-Matrix gather(const std::vector<Strip>& strips, const std::vector<Skeleton::Row>& rows,
+Matrix gather(const std::vector<SampledPiece>& pieces, const std::vector<Skeleton::Row>& rows,
               std::size_t n_columns) {
   Matrix matrix(rows.size(), n_columns);
   for (std::size_t i = 0; i < rows.size(); ++i) {
-    const Matrix& values = strips[rows[i].strip].values;
+    const Matrix& values = pieces[rows[i].piece].values;
     std::copy_n(&values.values[rows[i].index * values.n_columns], n_columns, &matrix(i, 0));
   }
   return matrix;
@@ -65,32 +71,34 @@ double training_point(Interval range, std::size_t row) {
   return from_local(range, chebyshev_point(row, n_training_points));
 }
 
-void refine_strips(std::vector<Strip>& strips, const std::function<Matrix(Interval)>& sample,
-                   const UnitFit& fit, double allowed, std::size_t max_strips,
+void refine_pieces(std::vector<SampledPiece>& pieces, const std::function<Matrix(Interval)>& sample,
+                   const UnitFit& fit, double allowed, std::size_t max_pieces,
                    const Members& members) {
-  for (Strip& strip : strips) strip.error = strip.is_cap() ? 0 : largest_error(strip.values, fit);
-  while (strips.size() < max_strips && !members.out_of_time()) {
-    const auto worst = std::ranges::max_element(strips, {}, &Strip::error);
+  for (SampledPiece& piece : pieces)
+    piece.error = piece.is_cap() ? 0 : largest_error(piece.values, fit);
+  while (pieces.size() < max_pieces && !members.out_of_time()) {
+    const auto worst = std::ranges::max_element(pieces, {}, &SampledPiece::error);
     if (worst->error <= allowed) return;
     const Interval range = worst->range;
     const double error = std::exchange(worst->error, 0);
     if (doubles_between(range) < min_doubles) continue;
 
-    std::array halves{Strip{{range.lo, centre(range)}, {}}, Strip{{centre(range), range.hi}, {}}};
-    for (Strip& half : halves) {
+    std::array halves{SampledPiece{{range.lo, centre(range)}, {}},
+                      SampledPiece{{centre(range), range.hi}, {}}};
+    for (SampledPiece& half : halves) {
       half.values = sample(half.range);
       half.error = largest_error(half.values, fit);
       if (is_noise(half, error)) half.error = 0;
     }
     *worst = std::move(halves[1]);
-    strips.insert(worst, std::move(halves[0]));
+    pieces.insert(worst, std::move(halves[0]));
   }
 }
 
-std::size_t reduce_to_modes(std::vector<Strip>& strips, double tolerance) {
-  const std::size_t n_columns = strips.front().values.n_columns;
-  const Svd svd = torch_backend().svd(gather(strips, sparse_rows(strips), n_columns));
-  const double cutoff = svd.values[0] * std::max(0.1 * tolerance, round_off_share);
+std::size_t reduce_to_modes(std::vector<SampledPiece>& pieces, double tolerance) {
+  const std::size_t n_columns = pieces.front().values.n_columns;
+  const Svd svd = torch_backend().svd(gather(pieces, sparse_rows(pieces), n_columns));
+  const double cutoff = svd.values[0] * std::max(mode_share * tolerance, round_off_share);
   const auto n_modes =
       std::max<std::size_t>(1, static_cast<std::size_t>(std::ranges::count_if(
                                    svd.values, [&](double value) { return value > cutoff; })));
@@ -99,11 +107,11 @@ std::size_t reduce_to_modes(std::vector<Strip>& strips, double tolerance) {
   for (std::size_t column = 0; column < n_columns; ++column)
     for (std::size_t r = 0; r < n_modes; ++r)
       mix(column, r) = svd.values[r] > 0 ? svd.vt(r, column) / svd.values[r] : 0;
-  for (Strip& strip : strips) strip.values = product(strip.values, mix);
+  for (SampledPiece& piece : pieces) piece.values = product(piece.values, mix);
   return n_modes;
 }
 
-Skeleton find_skeleton(const std::vector<Strip>& modes, std::size_t n_modes) {
+Skeleton find_skeleton(const std::vector<SampledPiece>& modes, std::size_t n_modes) {
   // Each mode takes the row where it differs most from its interpolant on the rows before.
   const std::vector<Skeleton::Row> candidates = sparse_rows(modes);
   Matrix rest = gather(modes, candidates, n_modes);

@@ -1,17 +1,33 @@
-#include "integrators/training/family/tucker.h"
-#include "integrators/fast_layer.h"
+// Promises a sum of products that keeps the tolerance on the members that it samples. Only
+// `inspect` says how well it does on the others.
 
+#include "integrators/training/family/tucker.h"
+#include "integrators/models/fast_layer.h"
+
+#include <numeric>
+#include "integrators/core/intervals.h"
 #include "integrators/training/family/x_axis.h"
 
 namespace primitiva::internal {
 namespace {
 
-constexpr std::size_t max_axis_strips = 64;
+constexpr std::size_t max_axis_pieces = 64;
 /// Members sampled for the core: a few seconds' work, or a moment's once the time is spent.
 constexpr double max_core_rows = 1e6;
 constexpr double hurried_core_rows = 1e4;
 /// What the noise in the coefficients of the x modes allows.
 constexpr double finest_level = 1e-14;
+/// The size is measured along lines through this t, at which no family is likely to vanish, by
+/// polynomials of this many terms.
+constexpr double base_t = 0.31;
+constexpr std::size_t size_terms = 5;
+/// An axis is learnt from about this many columns, on lines whose count stays within these bounds.
+constexpr std::size_t axis_columns = 1500;
+constexpr std::size_t min_lines = 8;
+constexpr std::size_t max_lines = 128;
+/// Of the error allowed: what an axis's pieces may have, and what pruning the core may add.
+constexpr double axis_share = 1.0 / 8;
+constexpr double prune_share = 1.0 / 16;
 
 /// exp(Σ g_j(p_j)) takes most of the change in ∫|f| out of the family, so that an even error in
 /// what is left is an even relative error. The g_j are quartics through the logarithm along a line.
@@ -20,7 +36,7 @@ public:
   Size(const Members& members, const XAxis& x_axis) : parameters_(members.parameters()) {
     Point base;
     for (const Parameter& parameter : parameters_)
-      base.push_back(from_local(parameter.range, 0.31));
+      base.push_back(from_local(parameter.range, base_t));
     for (std::size_t j = 0; j < base.size(); ++j) {
       std::array<long double, 16> logarithms{};
       Point point = base;
@@ -34,7 +50,7 @@ public:
       constexpr double worthwhile = 2;
       const long double spread = std::ranges::max(logarithms) - std::ranges::min(logarithms);
       logs_.push_back(std::isfinite(spread) && spread > worthwhile
-                          ? from_chebyshev(std::span(series).first(5))
+                          ? from_chebyshev(std::span(series).first(size_terms))
                           : Polynomial{});
     }
   }
@@ -65,13 +81,13 @@ void shorten(std::vector<std::vector<double>>& rows, double step) {
 
 class Trainer {
 public:
-  Trainer(Members& members, const std::vector<Surveyed>& surveyed, double tolerance)
+  Trainer(Members& members, const std::vector<Pilot>& pilots, double tolerance)
       : members_(members),
-        surveyed_(surveyed),
-        x_axis_(members, surveyed, tolerance),
+        pilots_(pilots),
+        x_axis_(members, pilots, tolerance),
         size_(members, x_axis_) {
     double smallest = infinity;
-    for (const Surveyed& member : surveyed) {
+    for (const Pilot& member : pilots) {
       const std::vector<double> values = coefficients(member.point);
       double norm = 0;
       for (const double value : values) norm = std::hypot(norm, value);
@@ -88,7 +104,7 @@ public:
     FamilyWeights weights{.parameters = members_.parameters(),
                           .hidden = fast_hidden_layer(),
                           .n_modes = x_axis_.n_modes(),
-                          .spans = x_axis_.train()};
+                          .pieces = x_axis_.train()};
     std::vector<Skeleton> skeletons;
     for (std::size_t j = 0; j < n_axes; ++j) {
       weights.axes.push_back(train_axis(j, ranks[j]));
@@ -106,18 +122,19 @@ private:
     return values;
   }
 
-  /// From lines along the axis, through surveyed members and random ones.
-  std::vector<Strip> learn_axis(std::size_t j) {
+  /// From lines along the axis, through the pilots and random ones.
+  std::vector<SampledPiece> learn_axis(std::size_t j) {
     const std::size_t n_axes = members_.parameters().size();
     members_.report("learning the modes in " + members_.parameters()[j].name,
                     static_cast<double>(j) / static_cast<double>(n_axes));
     const std::size_t n_x = x_axis_.n_modes();
-    const std::size_t n_lines = n_axes == 1 ? 1 : std::clamp<std::size_t>(1500 / n_x, 8, 128);
+    const std::size_t n_lines =
+        n_axes == 1 ? 1 : std::clamp(axis_columns / n_x, min_lines, max_lines);
     std::vector<Point> lines;
     lines.reserve(n_lines);
-    for (std::size_t i = 0; i < n_lines; ++i)  // The last to be surveyed were fitted worst.
-      lines.push_back(i % 2 == 0 && i / 2 < surveyed_.size()
-                          ? surveyed_[surveyed_.size() - 1 - i / 2].point
+    for (std::size_t i = 0; i < n_lines; ++i)  // The last pilots were fitted worst.
+      lines.push_back(i % 2 == 0 && i / 2 < pilots_.size()
+                          ? pilots_[pilots_.size() - 1 - i / 2].point
                           : members_.draw());
 
     const auto sample = [&](Interval range) {
@@ -131,17 +148,17 @@ private:
       return values;
     };
     const Interval range = members_.parameters()[j].range;
-    std::vector<Strip> strips{{range, sample(range)}};
-    refine_strips(strips, sample, UnitFit::values(), level_ * n_training_points / 8,
-                  max_axis_strips, members_);
-    reduce_to_modes(strips, level_);
-    return strips;
+    std::vector<SampledPiece> pieces{{range, sample(range)}};
+    refine_pieces(pieces, sample, UnitFit::values(), axis_share * level_ * n_training_points,
+                  max_axis_pieces, members_);
+    reduce_to_modes(pieces, level_);
+    return pieces;
   }
 
   std::vector<std::size_t> affordable_ranks() const {
     std::vector<std::size_t> ranks;
     ranks.reserve(modes_.size());
-    for (const auto& strips : modes_) ranks.push_back(strips.front().values.n_columns);
+    for (const auto& pieces : modes_) ranks.push_back(pieces.front().values.n_columns);
     const double limit =
         std::min(members_.out_of_time() ? hurried_core_rows : max_core_rows,
                  static_cast<double>(max_core_size) / static_cast<double>(x_axis_.n_modes()));
@@ -155,15 +172,15 @@ private:
 
   Axis train_axis(std::size_t j, std::size_t rank) const {
     Axis axis{{modes_[j].front().range.lo}, rank, {}};
-    for (const Strip& strip : modes_[j]) {
+    for (const SampledPiece& piece : modes_[j]) {
       Matrix outputs(n_training_points, rank + 1);
       for (std::size_t i = 0; i < n_training_points; ++i) {
-        outputs(i, 0) = size_.log(j, training_point(strip.range, i));
-        for (std::size_t r = 0; r < rank; ++r) outputs(i, r + 1) = strip.values(i, r);
+        outputs(i, 0) = size_.log(j, training_point(piece.range, i));
+        for (std::size_t r = 0; r < rank; ++r) outputs(i, r + 1) = piece.values(i, r);
       }
       const std::vector<double> weights = train_columns(outputs, rank + 1, UnitFit::values());
       axis.weights.insert(axis.weights.end(), weights.begin(), weights.end());
-      axis.knots.push_back(strip.range.hi);
+      axis.knots.push_back(piece.range.hi);
     }
     return axis;
   }
@@ -179,8 +196,8 @@ private:
         members_.report("sampling the core",
                         static_cast<double>(row) / static_cast<double>(n_rows));
       for (std::size_t j = point.size(), rest = row; j-- > 0; rest /= skeletons[j].rows.size()) {
-        const auto [strip, index] = skeletons[j].rows[rest % skeletons[j].rows.size()];
-        point[j] = training_point(modes_[j][strip].range, index);
+        const auto [piece, index] = skeletons[j].rows[rest % skeletons[j].rows.size()];
+        point[j] = training_point(modes_[j][piece].range, index);
       }
       const std::vector<double> values = coefficients(point);
       core.insert(core.end(), values.begin(), values.end());
@@ -215,7 +232,7 @@ private:
     const auto square = [&](double value) { return (value / largest_) * (value / largest_); };
     double total = 0;
     for (const double value : core) total += square(value);
-    const double allowed = total * std::pow(level_ / 16, 2);
+    const double allowed = total * std::pow(prune_share * level_, 2);
 
     const auto kept_length = [&](std::size_t first, double threshold) {
       std::size_t length = n_x;
@@ -240,19 +257,18 @@ private:
   }
 
   Members& members_;
-  const std::vector<Surveyed>& surveyed_;
+  const std::vector<Pilot>& pilots_;
   XAxis x_axis_;
   Size size_;
-  double largest_ = std::numeric_limits<double>::min();  ///< Of the surveyed members' coefficients.
+  double largest_ = std::numeric_limits<double>::min();  ///< Of the pilots' coefficients.
   double level_ = 0;  ///< The error allowed in the coefficients, as a share of `largest_`.
-  std::vector<std::vector<Strip>> modes_;
+  std::vector<std::vector<SampledPiece>> modes_;
 };
 
 }  // namespace
 
-FamilyWeights train_products(Members& members, const std::vector<Surveyed>& surveyed,
-                             double tolerance) {
-  return Trainer(members, surveyed, tolerance).train();
+FamilyWeights train_products(Members& members, const std::vector<Pilot>& pilots, double tolerance) {
+  return Trainer(members, pilots, tolerance).train();
 }
 
 }  // namespace primitiva::internal

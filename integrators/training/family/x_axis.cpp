@@ -1,30 +1,44 @@
+// Promises modes in x that give every member sampled to the tolerance. Random members that they
+// miss join the samples, until none is found or the columns or the time run out.
+
 #include "integrators/training/family/x_axis.h"
 
 #include <map>
 
-#include "integrators/ordered_doubles.h"
+#include <algorithm>
+#include "integrators/core/ordered_doubles.h"
+#include "integrators/core/sums.h"
 
 namespace primitiva::internal {
 namespace {
 
 /// With both at their limits, the samples take 280 MB and their SVD a few seconds.
-constexpr std::size_t max_strips = 600;
+constexpr std::size_t max_pieces = 600;
 constexpr std::size_t max_columns = 800;
 constexpr std::size_t first_columns = 64;
+/// A random member is compared at every few training points, and four are tried for each mode.
+constexpr std::size_t misfit_stride = 6;
+constexpr std::size_t trials_per_mode = 4;
+/// It is missed if it is off by this many tolerances, and by more than round-off.
+constexpr double misfit_factor = 4;
+constexpr double misfit_round_off = 1e-12;
+/// Pieces are resolved to this share of the tolerance, and the modes get the rest.
+constexpr double piece_share = 0.25;
+/// Ends of two members' pieces that are fewer doubles apart are the same end.
+constexpr std::uint64_t min_doubles = 16;
 
 double row_weight(Interval range) { return range.width() / n_training_points; }
 
 /// The cap's mass by the power law through two points beside it, or 0 if that has none.
-double cap_mass(const Integrand& f, const Span& cap) {
+double cap_mass(const Integrand& f, const FamilyPiece& cap) {
   const double singular = cap.singular_at_lo ? cap.range.lo : cap.range.hi;
   const double edge = cap.singular_at_lo ? cap.range.hi : cap.range.lo;
   const bool is_tail = std::isinf(singular);
   const double length = is_tail ? edge : edge - singular;
-  const auto value = [&](double x) {
-    return f.structure() != nullptr ? f.structure()->precise(x) : f(x);
-  };
-  const double near = value(edge);
-  const double exponent = std::log2(2 * value(edge + length) / near) * (is_tail ? -1 : 1);
+  Sampler source(f);
+  const double near = source.sample_closely(edge);
+  const double exponent =
+      std::log2(2 * source.sample_closely(edge + length) / near) * (is_tail ? -1 : 1);
   const double mass = near * std::abs(length) / exponent;
   constexpr double min_exponent = 1e-3;
   return exponent > min_exponent && std::isfinite(mass) ? mass : 0;
@@ -32,12 +46,12 @@ double cap_mass(const Integrand& f, const Span& cap) {
 
 }  // namespace
 
-XAxis::XAxis(Members& members, const std::vector<Surveyed>& surveyed, double tolerance)
+XAxis::XAxis(Members& members, const std::vector<Pilot>& pilots, double tolerance)
     : members_(members) {
-  lay_out(surveyed);
+  lay_out(pilots);
   std::vector<Point> points;
-  points.reserve(surveyed.size());
-  for (const Surveyed& member : surveyed) points.push_back(member.point);
+  points.reserve(pilots.size());
+  for (const Pilot& member : pilots) points.push_back(member.point);
   while (points.size() < first_columns) points.push_back(members.draw());
   // Members that the modes do not give join those that the modes are made from.
   std::size_t n_known = 0;
@@ -45,8 +59,8 @@ XAxis::XAxis(Members& members, const std::vector<Surveyed>& surveyed, double tol
     members.report("learning the modes in x", static_cast<double>(points.size()) / max_columns);
     n_known = points.size();
     sample_all(points, tolerance);
-    n_modes_ = reduce_to_modes(strips_, tolerance);
-    skeleton_ = find_skeleton(strips_, n_modes_);
+    n_modes_ = reduce_to_modes(pieces_, tolerance);
+    skeleton_ = find_skeleton(pieces_, n_modes_);
     const std::size_t room = std::min(n_known, max_columns - std::min(n_known, max_columns));
     if (room > 0 && !members.out_of_time())
       std::ranges::copy(find_misfits(tolerance, room), std::back_inserter(points));
@@ -58,11 +72,11 @@ double XAxis::misfit(const Point& point) const {
   const std::vector<double> amounts = coefficients(point);
   double residual = 0;
   double size = 0;
-  for (const Strip& strip : strips_) {
-    const std::vector<double> values = sample(f, strip.range);
-    for (std::size_t i = 0; i < values.size(); i += 6) {
+  for (const SampledPiece& piece : pieces_) {
+    const std::vector<double> values = sample(f, piece.range);
+    for (std::size_t i = 0; i < values.size(); i += misfit_stride) {
       residual +=
-          std::abs(values[i] - dot(amounts, std::span(strip.values.values).subspan(i * n_modes_)));
+          std::abs(values[i] - dot(amounts, std::span(piece.values.values).subspan(i * n_modes_)));
       size += std::abs(values[i]);
     }
   }
@@ -71,10 +85,11 @@ double XAxis::misfit(const Point& point) const {
 
 std::vector<Point> XAxis::find_misfits(double tolerance, std::size_t most) const {
   std::vector<std::pair<double, Point>> found;
-  const std::size_t n_trials = first_columns + 4 * n_modes_;
+  const std::size_t n_trials = first_columns + trials_per_mode * n_modes_;
   for (std::size_t i = 0; i < n_trials && !members_.out_of_time(); ++i) {
     const Point point = members_.draw();
-    if (const double error = misfit(point); error > std::max(4 * tolerance, 1e-12))
+    if (const double error = misfit(point);
+        error > std::max(misfit_factor * tolerance, misfit_round_off))
       found.emplace_back(error, point);
   }
   std::ranges::sort(found, std::greater());
@@ -84,12 +99,12 @@ std::vector<Point> XAxis::find_misfits(double tolerance, std::size_t most) const
   return points;
 }
 
-void XAxis::lay_out(const std::vector<Surveyed>& surveyed) {
+void XAxis::lay_out(const std::vector<Pilot>& pilots) {
   std::vector<double> ends;
   std::map<std::pair<double, bool>, double> exponents;  // By singular point and side.
-  for (const Surveyed& member : surveyed) {
-    for (const FittedPiece& piece : member.partition.patch.pieces) ends.push_back(piece.range.hi);
-    for (const Cap& cap : member.partition.patch.caps) {
+  for (const Pilot& member : pilots) {
+    for (const FittedPiece& piece : member.partition.tiling.pieces) ends.push_back(piece.range.hi);
+    for (const Cap& cap : member.partition.tiling.caps) {
       ends.push_back(cap.range.hi);
       const double point = cap.singular_at_lo ? cap.range.lo : cap.range.hi;
       double& exponent =
@@ -100,7 +115,7 @@ void XAxis::lay_out(const std::vector<Surveyed>& surveyed) {
   std::ranges::sort(ends);
   ends.erase(std::unique(ends.begin(), ends.end()), ends.end());
 
-  const std::size_t stride = 1 + ends.size() / max_strips;
+  const std::size_t stride = 1 + ends.size() / max_pieces;
   double start = members_.domain().lo;
   for (std::size_t i = 0; i < ends.size(); ++i) {
     const Interval range{start, ends[i]};
@@ -108,21 +123,21 @@ void XAxis::lay_out(const std::vector<Surveyed>& surveyed) {
     const auto cap = exponents.find({at_lo ? range.lo : range.hi, at_lo});
     const bool is_needed =
         i + 2 >= ends.size() || std::isinf(range.lo) || (stride == 1 && cap != exponents.end());
-    if (!is_needed && (i % stride != 0 || doubles_between(range) < 16)) continue;
+    if (!is_needed && (i % stride != 0 || doubles_between(range) < min_doubles)) continue;
     if (cap != exponents.end() && (stride == 1 || std::isinf(range.width())))
       caps_.push_back({range, {}, cap->second, at_lo});
-    strips_.push_back({range, {}});
+    pieces_.push_back({range, {}});
     start = range.hi;
   }
 }
 
-const Span* XAxis::cap_on(Interval range) const {
-  const auto found = std::ranges::find(caps_, range, &Span::range);
+const FamilyPiece* XAxis::cap_on(Interval range) const {
+  const auto found = std::ranges::find(caps_, range, &FamilyPiece::range);
   return found != caps_.end() ? &*found : nullptr;
 }
 
 std::vector<double> XAxis::sample(const Integrand& f, Interval range) const {
-  if (const Span* cap = cap_on(range)) return {cap_mass(f, *cap)};
+  if (const FamilyPiece* cap = cap_on(range)) return {cap_mass(f, *cap)};
   TrainingValues x;
   for (std::size_t i = 0; i < x.size(); ++i) x[i] = training_point(range, i);
   std::vector<double> values(x.size());
@@ -134,8 +149,8 @@ std::vector<double> XAxis::sample(const Integrand& f, Interval range) const {
 double XAxis::magnitude(const Point& point) const {
   const Integrand f = members_.at(point);
   double sum = 0;
-  for (const Strip& strip : strips_)
-    for (const double value : sample(f, strip.range)) sum += std::abs(value);
+  for (const SampledPiece& piece : pieces_)
+    for (const double value : sample(f, piece.range)) sum += std::abs(value);
   return sum;
 }
 
@@ -157,16 +172,17 @@ void XAxis::sample_all(const std::vector<Point>& points, double tolerance) {
     }
     return values;
   };
-  for (Strip& strip : strips_) strip.values = sample_columns(strip.range);
-  refine_strips(strips_, sample_columns, UnitFit::slopes(), tolerance / 4, max_strips, members_);
+  for (SampledPiece& piece : pieces_) piece.values = sample_columns(piece.range);
+  refine_pieces(pieces_, sample_columns, UnitFit::slopes(), piece_share * tolerance, max_pieces,
+                members_);
 }
 
 std::vector<double> XAxis::coefficients(const Point& point) const {
   const Integrand f = members_.at(point);
   std::vector<double> x;
-  for (const auto& [strip, index] : skeleton_.rows) {
-    const Interval range = strips_[strip].range;
-    const Span* cap = strips_[strip].is_cap() ? cap_on(range) : nullptr;
+  for (const auto& [piece, index] : skeleton_.rows) {
+    const Interval range = pieces_[piece].range;
+    const FamilyPiece* cap = pieces_[piece].is_cap() ? cap_on(range) : nullptr;
     x.push_back(cap == nullptr        ? training_point(range, index)
                 : cap->singular_at_lo ? range.hi
                                       : range.lo);
@@ -174,26 +190,27 @@ std::vector<double> XAxis::coefficients(const Point& point) const {
   std::vector<double> values(n_modes_);
   members_.sample(f, x, values);
   for (std::size_t i = 0; i < n_modes_; ++i) {
-    const Strip& strip = strips_[skeleton_.rows[i].strip];
+    const SampledPiece& piece = pieces_[skeleton_.rows[i].piece];
     values[i] =
-        strip.is_cap() ? sample(f, strip.range).front() : values[i] * row_weight(strip.range);
+        piece.is_cap() ? sample(f, piece.range).front() : values[i] * row_weight(piece.range);
   }
   std::vector<double> result(n_modes_);
   simd::combine_rows(skeleton_.to_modes.values.data(), values, result);
   return result;
 }
 
-std::vector<Span> XAxis::train() const {
-  std::vector<Span> spans;
-  for (const Strip& strip : strips_) {
-    const Span* cap = cap_on(strip.range);
-    Span& span = spans.emplace_back(cap != nullptr ? *cap : Span{strip.range, {}});
-    span.weights = cap != nullptr ? strip.values.values
-                                  : train_columns(strip.values, n_modes_, UnitFit::slopes());
+std::vector<FamilyPiece> XAxis::train() const {
+  std::vector<FamilyPiece> trained;
+  for (const SampledPiece& sampled : pieces_) {
+    const FamilyPiece* cap = cap_on(sampled.range);
+    FamilyPiece& piece =
+        trained.emplace_back(cap != nullptr ? *cap : FamilyPiece{sampled.range, {}});
+    piece.weights = cap != nullptr ? sampled.values.values
+                                   : train_columns(sampled.values, n_modes_, UnitFit::slopes());
     if (cap == nullptr)
-      for (double& weight : span.weights) weight /= row_weight(strip.range);
+      for (double& weight : piece.weights) weight /= row_weight(sampled.range);
   }
-  return spans;
+  return trained;
 }
 
 }  // namespace primitiva::internal

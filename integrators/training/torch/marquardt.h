@@ -1,6 +1,6 @@
 #pragma once
 
-#include "integrators/training/torch_backend.h"
+#include "integrators/training/torch/backend.h"
 
 namespace primitiva::internal {
 

@@ -1,10 +1,11 @@
-// Run by the build: writes the tables that `integrators/fast_layer.h` declares to the file named.
+// Run by the build: writes the tables that `integrators/models/fast_layer.h` declares to the file
+// named.
 
-#include "integrators/fast_layer.h"
-#include "integrators/hidden_layers.h"
-#include "integrators/partition/piece_fitter.h"
-#include "integrators/table_source.h"
-#include "integrators/training/torch_backend.h"
+#include "integrators/core/table_source.h"
+#include "integrators/models/fast_layer.h"
+#include "integrators/models/hidden_layers.h"
+#include "integrators/piecewise/pieces/piece_fitter.h"
+#include "integrators/training/torch/backend.h"
 
 namespace primitiva::internal {
 namespace {
@@ -41,7 +42,7 @@ int main(int argc, char** argv) {
   if (argc != 2) throw std::invalid_argument("name the file to write");
   const SlopeTable slopes = tabulate_slopes(fast_hidden_layer());
   if (slopes.ranges.size() != 1) throw std::logic_error("the fast layer's units are too steep");
-  TableSource source("integrators/fast_layer.h");
+  TableSource source("integrators/models/fast_layer.h");
   source.add("fast_slope_polynomials", slopes.coefficients);
   source.add("slope_factors", factorise_units(true));
   source.add("value_factors", factorise_units(false));

@@ -2,7 +2,7 @@
 
 #include <ATen/core/Tensor.h>
 
-#include "integrators/training/torch_backend.h"
+#include "integrators/training/torch/backend.h"
 
 namespace primitiva::internal {
 

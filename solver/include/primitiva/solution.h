@@ -9,7 +9,7 @@
 namespace primitiva {
 
 namespace internal {
-class Field;
+class Approximation;
 }
 
 struct SolveSeconds {
@@ -26,13 +26,14 @@ struct SolveReport {
   /// asked for.
   double error_estimate = 0;
   SolveSeconds seconds;
+  StopReason reason = StopReason::reached;
 };
 
 /// The finite-element solution. Immutable and cheap to copy. A point outside the domain throws.
 class Solution {
 public:
   /// `solve` makes these.
-  Solution(internal::Field field, SolveReport report);
+  Solution(internal::Approximation u, SolveReport report);
 
   /// u(x).
   double operator()(double x) const;
@@ -51,9 +52,9 @@ public:
   void write_vtu(const std::filesystem::path& path) const;
 
 private:
-  friend class internal::Field;
+  friend class internal::Approximation;
 
-  std::shared_ptr<const internal::Field> field_;
+  std::shared_ptr<const internal::Approximation> u_;
   SolveReport report_;
 };
 

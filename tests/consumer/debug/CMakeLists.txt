@@ -10,3 +10,11 @@ deal_ii_setup_target(primitiva_first DEBUG)
 add_executable(dealii_first ../with_dealii.cpp)
 deal_ii_setup_target(dealii_first DEBUG)
 target_link_libraries(dealii_first primitiva::solver)
+
+# All of the program is in a shared library, and only that is set up by deal.II.
+add_library(inner SHARED ../with_dealii.cpp)
+deal_ii_setup_target(inner DEBUG)
+target_link_libraries(inner primitiva::solver)
+file(CONFIGURE OUTPUT empty.cpp CONTENT "")
+add_executable(through_a_library ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
+target_link_libraries(through_a_library primitiva::solver inner)

@@ -1,4 +1,5 @@
-// Every name of primitiva::integrators. Structs are filled by position, which holds their order too.
+// Every name of primitiva::integrators. Structs are filled by position, which holds their order
+// too.
 
 #include <primitiva/antiderivative.h>
 #include <primitiva/chebyshev_integrator.h>
@@ -56,8 +57,12 @@ void use_fits() {
                          .progress = quiet,
                          .description = ""};
   expect(fit(twice, {0, 1}, named).report.status == Status::inaccurate);
-  const PaperRecipe usual{
-      .depth = 3, .width = 10, .activation = Activation::tanh, .points = 100, .epochs = 3000, .seed = 1};
+  const PaperRecipe usual{.depth = 3,
+                          .width = 10,
+                          .activation = Activation::tanh,
+                          .points = 100,
+                          .epochs = 3000,
+                          .seed = 1};
   expect(usual.epochs == PaperRecipe().epochs && !FitOptions().tolerance);
 
   expect(near(fit(std::array{0.0, 1.0, 2.0}, std::array{0.0, 2.0, 4.0}).model(2), 4));
@@ -91,9 +96,15 @@ void use_families() {
     return Integrand([a = p[0]](double x) { return a * x; });
   };
   const Parameter a{"a", {1, 3}};
-  const FamilyFit result = fit_family(member, {0, 2}, {a}, {1e-10, Recipe::fast, {}, 60, 1, {}, "ax"});
-  const FamilyOptions named{.tolerance = {}, .recipe = {}, .paper = {}, .max_seconds = 60, .seed = 1,
-                            .progress = {}, .description = {}};
+  const FamilyFit result =
+      fit_family(member, {0, 2}, {a}, {1e-10, Recipe::fast, {}, 60, 1, {}, "ax"});
+  const FamilyOptions named{.tolerance = {},
+                            .recipe = {},
+                            .paper = {},
+                            .max_seconds = 60,
+                            .seed = 1,
+                            .progress = {},
+                            .description = {}};
   expect(result.report.status == Status::ok && named.max_seconds == FamilyOptions().max_seconds);
   save(result.model, "promised-family.json");
   const Family family = load_family("promised-family.json");
@@ -102,7 +113,8 @@ void use_families() {
   family.totals(std::array{1.0, 3.0}, totals);
   expect(near(family(1, p), 1) && near(family.derivative(2, p, 0), 2, 1e-6) && near(totals[1], 6));
   expect(near(family.at(p)(2), 4) && family.domain().hi == 2 && family.parameters()[0] == a);
-  expect(family.error_estimate() < 1e-9 && family.n_weights() > 0 && a.name == "a" && a.range.lo == 1);
+  expect(family.error_estimate() < 1e-9 && family.n_weights() > 0 && a.name == "a" &&
+         a.range.lo == 1);
 }
 
 class Midpoint final : public QuadratureIntegrator {

@@ -39,7 +39,8 @@ int main() {
   expect(seconds.load + seconds.matrix + seconds.solve + seconds.estimate > 0);
   u.write_csv("promised.csv");
   u.write_vtu("promised.vtu");
-  expect(std::filesystem::file_size("promised.csv") > 0 && std::filesystem::file_size("promised.vtu") > 0);
+  expect(std::filesystem::file_size("promised.csv") > 0 &&
+         std::filesystem::file_size("promised.vtu") > 0);
 
   const Solution copy = u;
   u = solve(problem, Mesh::uniform({0, 1}, 2), Two());

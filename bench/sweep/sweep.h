@@ -1,0 +1,53 @@
+#pragma once
+
+#include <primitiva/benchmark.h>
+
+#include "integrators/core/doubles.h"
+#include "integrators/loads/by_name.h"
+
+/// The benchmark for the integrators that have names, in the paper's terms.
+namespace primitiva::bench {
+
+using internal::Method;
+using internal::SourceTerm;
+
+/// Quadrature costs 2t(n − 1) for n nodes, and an integrator with a set-up mT + 2mε(n − 1).
+struct Contest {
+  static constexpr unsigned m = 2;
+
+  Method ours = Method::dnni;
+  Method against = Method::gauss;
+  double training = 0;    ///< T
+  double quadrature = 0;  ///< t
+  double epsilon = 0;
+  double once_seconds = 0;
+  BreakEven loads;
+  std::optional<double> measured_whole;  ///< Where the curves of whole solves cross.
+};
+
+struct Sweep {
+  struct Entry {
+    Method method = Method::dnni;
+    Method used = Method::dnni;  ///< See `method_used`.
+    BenchmarkResult result;
+  };
+  struct Row {
+    const Entry* entry;
+    const BenchmarkRun* run;
+  };
+
+  /// All runs, by size.
+  std::vector<Row> rows() const;
+
+  std::vector<Entry> entries;
+  std::vector<Contest> contests;  ///< Each method that has a set-up, against each quadrature.
+};
+
+inline const std::vector<Method> usual_methods{Method::dnni, Method::dnni_direct, Method::gauss,
+                                               Method::gauss33, Method::chebyshev};
+
+/// Each method is timed once, in the order of `Method`.
+Sweep run_sweep(const Problem& problem, const SourceTerm& source, std::vector<Method> methods,
+                const BenchmarkOptions& options);
+
+}  // namespace primitiva::bench

@@ -1,0 +1,115 @@
+#include "bench/sweep/sweep_report.h"
+#include "cli/catalogue.h"
+#include "cli/commands/problem.h"
+#include "integrators/core/files.h"
+#include "integrators/core/text.h"
+#include "problems/input/values.h"
+#include "report/gnuplot.h"
+#include "report/table.h"
+
+namespace primitiva::cli {
+namespace {
+
+std::pair<std::size_t, std::size_t> parse_sizes(const std::string& text) {
+  const auto ends = internal::split_list(text, ':');
+  if (ends.size() > 2) throw Error("expected FIRST:LAST, as in 1e2:1e6");
+  constexpr std::size_t most = std::size_t{1} << 62U;
+  const std::size_t first = internal::parse_count(ends.front(), 2, most);
+  const std::size_t last = internal::parse_count(ends.back(), 2, most);
+  if (last < first) throw Error("the range of node counts is reversed");
+  return {first, last};
+}
+
+std::vector<internal::Method> parse_methods(const std::string& text) {
+  std::vector<internal::Method> methods;
+  for (const auto& name : internal::split_list(text, ','))
+    methods.push_back(internal::method_named(name));
+  return methods;
+}
+
+Json as_json(bench::Sweep::Row row) {
+  const auto [entry, run] = row;
+  return {{"nodes", run->nodes},
+          {"integrator", name_of(entry->method)},
+          {"setup_seconds", run->setup.median},
+          {"load_seconds", run->load.median},
+          {"total_seconds", run->total.median},
+          {"max_error", run->max_error},
+          {"load_spread", run->load.spread},
+          {"total_spread", run->total.spread},
+          {"integrator_used", name_of(entry->used)}};
+}
+
+Json contests_of(internal::Method ours, const bench::Sweep& sweep) {
+  Json list = Json::array();
+  for (const bench::Contest& contest : sweep.contests)
+    if (contest.ours == ours)
+      list.push_back({{"against", name_of(contest.against)},
+                      {"m", bench::Contest::m},
+                      {"T", contest.training},
+                      {"t", contest.quadrature},
+                      {"epsilon", contest.epsilon},
+                      {"predicted", or_null(contest.loads.predicted)},
+                      {"measured", or_null(contest.loads.measured)},
+                      {"outcome", bench::name_of(contest.loads.outcome)},
+                      {"once_seconds", contest.once_seconds},
+                      {"predicted_cold", or_null(contest.loads.predicted_cold)}});
+  return list;
+}
+
+std::string break_even_text(const bench::Sweep& sweep) {
+  if (sweep.contests.empty())
+    return "For n_critical, name dnni, dnni-direct or chebyshev beside gauss, gauss33 or "
+           "adaptive.\n";
+  return report::as_text(break_even_table(sweep)) +
+         "\nn_critical = 1 + mT / (2(t - mε)) is the node count past which the set-up pays. Where "
+         "no\ncrossing was measured, it paid \"always\" or \"never\" on the meshes tried, or on "
+         "some but not the\nlargest (\"mixed\"). \"With the start\" also counts what a process "
+         "pays once.\n";
+}
+
+/// The objects have the same keys, and their strings need no quotes.
+std::string as_csv(const Json& rows) {
+  std::string text;
+  for (const auto& item : rows.front().items()) text += item.key() + ',';
+  text.back() = '\n';
+  for (const Json& row : rows) {
+    for (const Json& value : row)
+      text += (value.is_string() ? value.get<std::string>() : value.dump()) + ',';
+    text.back() = '\n';
+  }
+  return text;
+}
+
+}  // namespace
+
+void primitiva_bench(const Arguments& arguments, Reply& reply) {
+  arguments.forbid({"model"}, "cannot be benchmarked: quadrature needs f itself");
+  Posed posed = read_problem(arguments, std::nullopt, reply);
+  posed.source.threads = static_cast<unsigned>(arguments.count("threads", 1, 1024).value_or(1));
+  BenchmarkOptions options{
+      .degree = posed.degree.value_or(1), .exact = posed.exact, .progress = terminal_progress()};
+  if (const auto sizes = arguments.get("nodes", parse_sizes))
+    std::tie(options.first_nodes, options.last_nodes) = *sizes;
+  const auto methods = arguments.get("integrator", parse_methods).value_or(bench::usual_methods);
+  const auto out = arguments.output("out", {".csv"});
+  const auto plot = plot_path(arguments);
+
+  const bench::Sweep sweep = bench::run_sweep(posed.problem, posed.source, methods, options);
+  for (const bench::Sweep::Row row : sweep.rows()) reply.data["runs"].push_back(as_json(row));
+  reply.data["break_even"] = contests_of(internal::Method::dnni, sweep);
+  reply.data["break_even_direct"] = contests_of(internal::Method::dnni_direct, sweep);
+  reply.data["break_even_chebyshev"] = contests_of(internal::Method::chebyshev, sweep);
+  reply.text = report::as_text(runs_table(sweep)) + "\n" + break_even_text(sweep);
+  for (const bench::Sweep::Entry& entry : sweep.entries)
+    if (entry.method == internal::Method::dnni_direct && entry.used != entry.method)
+      reply.warnings.emplace_back(internal::expansion_warning);
+  if (out) internal::write_file(*out, as_csv(reply.data["runs"]));
+  const std::string subject = arguments.has("f") ? "f = " + arguments.text("f").value_or("")
+                              : arguments.has("case")
+                                  ? "Case " + arguments.text("case").value_or("")
+                                  : "Benchmark";
+  if (plot) report::draw(break_even_plot(sweep, subject), *plot, reply.warnings);
+}
+
+}  // namespace primitiva::cli

@@ -1,0 +1,84 @@
+#include "integrators/loads/by_name.h"
+
+#include <fmt/format.h>
+#include <primitiva/chebyshev_integrator.h>
+#include <primitiva/dnni_integrator.h>
+#include <primitiva/quadrature_integrators.h>
+
+#include <algorithm>
+#include <array>
+
+#include <fmt/ranges.h>
+#include "integrators/core/text.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// In the order of `Method`.
+constexpr auto names = std::to_array<std::string_view>(
+    {"dnni", "dnni-direct", "gauss", "gauss33", "chebyshev", "adaptive"});
+constexpr unsigned paper_gauss_points = 33;
+
+/// Another integrator's moments, with the errors of the data added to its own.
+class WithDataErrors final : public LoadIntegrator {
+public:
+  WithDataErrors(std::unique_ptr<LoadIntegrator> inner, std::shared_ptr<const Expansion> curve)
+      : inner_(std::move(inner)), curve_(std::move(curve)) {}
+
+  void integrate(std::span<const double> nodes, Moments moments,
+                 std::span<double> errors) const override {
+    inner_->integrate(nodes, moments, errors);
+    if (errors.empty()) return;
+    std::vector<double> masses(errors.size());
+    std::vector<double> added(errors.size());
+    curve_->integrate(nodes, Moments(masses, 0), added);
+    std::ranges::transform(errors, added, errors.begin(), std::plus());
+  }
+  std::vector<double> landmarks(Interval range) const override { return inner_->landmarks(range); }
+
+private:
+  std::unique_ptr<LoadIntegrator> inner_;
+  std::shared_ptr<const Expansion> curve_;
+};
+
+}  // namespace
+
+std::string_view name_of(Method method) { return names.at(static_cast<std::size_t>(method)); }
+
+Method method_named(std::string_view name) {
+  const auto* found = std::ranges::find(names, lower_case(name));
+  if (found == names.end())
+    throw Error(fmt::format("expected one of {}, not {}", fmt::join(names, ", "), quote(name)));
+  return static_cast<Method>(found - names.begin());
+}
+
+Method method_used(Method asked, const LoadIntegrator& integrator, unsigned degree) {
+  const auto* dnni = dynamic_cast<const DnniIntegrator*>(&integrator);
+  if (dnni == nullptr) return asked;
+  return dnni->is_direct(degree) ? Method::dnni_direct : Method::dnni;
+}
+
+std::unique_ptr<LoadIntegrator> SourceTerm::set_up(Method method) const {
+  if (uncertainty && !is_dnni(method)) {
+    SourceTerm exact = *this;
+    exact.uncertainty = nullptr;
+    return std::make_unique<WithDataErrors>(exact.set_up(method), uncertainty);
+  }
+  switch (method) {
+    case Method::dnni:
+    case Method::dnni_direct:
+      return std::make_unique<DnniIntegrator>(train ? train() : fit(f, domain).model,
+                                              DnniOptions{method == Method::dnni_direct, threads});
+    case Method::gauss:
+      return std::make_unique<GaussIntegrator>(f, GaussOptions{gauss_points, threads});
+    case Method::gauss33:
+      return std::make_unique<GaussIntegrator>(f, GaussOptions{paper_gauss_points, threads});
+    case Method::chebyshev:
+      return std::make_unique<ChebyshevIntegrator>(f, domain, ChebyshevOptions{tolerance, threads});
+    case Method::adaptive:
+      return std::make_unique<AdaptiveIntegrator>(f, threads);
+  }
+  throw std::logic_error("a method has no set-up");
+}
+
+}  // namespace primitiva::internal

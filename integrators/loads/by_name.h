@@ -1,0 +1,50 @@
+#pragma once
+
+#include <primitiva/fit.h>
+#include <primitiva/load_integrator.h>
+
+#include <memory>
+#include <string_view>
+
+#include "integrators/piecewise/expansion/expansion.h"
+
+/// The integrators that users choose by name.
+namespace primitiva::internal {
+
+enum class Method { dnni, dnni_direct, gauss, gauss33, chebyshev, adaptive };
+
+std::string_view name_of(Method method);
+/// Throws, with the choices, on an unknown name.
+Method method_named(std::string_view name);
+inline bool is_dnni(Method method) {
+  return method == Method::dnni || method == Method::dnni_direct;
+}
+
+/// Whether it samples f in each cell, and so has no set-up to earn back.
+inline bool is_quadrature(Method method) { return !is_dnni(method) && method != Method::chebyshev; }
+
+/// The method that gives the moments of this degree. Either DNNI method may stand in for the other.
+Method method_used(Method asked, const LoadIntegrator& integrator, unsigned degree);
+/// Why `dnni` stands in for `dnni-direct`.
+inline constexpr const char* expansion_warning =
+    "dnni-direct took its loads from the expansion of N1, as dnni does: forward passes of N1 and "
+    "N2 serve only linear elements on a given mesh, with an alpha that is constant or "
+    "conservative, "
+    "and a family has no N2";
+
+/// A source term, and how each integrator is set up for it.
+struct SourceTerm {
+  Integrand f;
+  Interval domain;
+  std::function<Antiderivative()> train;  ///< Empty for `fit` on f with its defaults.
+  double tolerance = 1e-12;               ///< Of the Chebyshev fit.
+  unsigned gauss_points = 0;
+  unsigned threads = 1;
+  /// Where f is a curve through measured data: the curve, whose errors add to any integrator's own.
+  std::shared_ptr<const Expansion> uncertainty;
+
+  /// Does all the work that this source needs before its first load.
+  std::unique_ptr<LoadIntegrator> set_up(Method method) const;
+};
+
+}  // namespace primitiva::internal

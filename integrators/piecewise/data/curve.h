@@ -1,0 +1,26 @@
+#pragma once
+
+#include <primitiva/integrand.h>
+
+#include "integrators/piecewise/expansion/expansion.h"
+
+namespace primitiva::internal {
+
+/// The function that measured samples stand for. The errors of its pieces add up to an estimate
+/// of how far its antiderivative may be from the true one.
+class Curve {
+public:
+  /// Throws unless there are two or more finite samples, and `x` strictly ascends.
+  Curve(std::span<const double> x, std::span<const double> f);
+
+  const Expansion& expansion() const { return *expansion_; }
+  std::size_t n_samples() const { return n_samples_; }
+  /// With the pieces' ends as its breaks.
+  Integrand integrand() const;
+
+private:
+  std::size_t n_samples_;
+  std::shared_ptr<const Expansion> expansion_;
+};
+
+}  // namespace primitiva::internal

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "integrators/piecewise/expansion/expansion.h"
+
+namespace primitiva::internal {
+
+/// Values at two or more ascending points.
+struct Samples {
+  std::span<const double> x;
+  std::span<const double> f;
+
+  std::size_t size() const { return x.size(); }
+  Interval range() const { return {x.front(), x.back()}; }
+};
+
+/// Ascending polynomials that follow the samples to within their noise. Each one's `error` is the
+/// standard deviation of its integral. The time is linear in the count of samples.
+std::vector<PolynomialPiece> smooth(Samples samples);
+
+/// The polynomial between samples `i` and `i + 1`, through as many neighbours as improve it.
+PolynomialPiece interpolate(Samples samples, std::size_t i);
+
+}  // namespace primitiva::internal

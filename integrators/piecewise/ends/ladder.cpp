@@ -1,0 +1,233 @@
+// Promises only samples: one at each rung, for as long as rounding leaves it trustworthy. From them
+// it judges how the mass |f| · distance falls towards the end. It says "diverges" only of a power
+// law, or a power of the logarithm, that is steady over the last rungs; in doubt it says nothing,
+// and the rest's error is then large.
+
+#include "integrators/piecewise/ends/ladder.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// Distances stay within 2^±this, which leaves room for products with them.
+constexpr int extreme_exponent = 960;
+/// In doubles from the singular point: the narrowest shell, the nearest rung that its rounding
+/// leaves alone, and the nearest rung of all.
+constexpr int shell_bits = 11;
+constexpr int clean_bits = 14;
+constexpr int rung_bits = 2;
+/// Past the first levels, and before the last few doubles, a rung every `stride` levels is enough.
+constexpr int dense_levels = 56;
+constexpr int stride = 16;
+/// Rungs avoid powers of two, where sin(πx) and its like vanish.
+constexpr double rung_offset = 0.4361;
+/// The drift, in bits a level, that logarithmic factors bring to a power law.
+constexpr double rate_slack = 0.02;
+/// The first shell is a power of two wide, and the range before it at least this share of that.
+constexpr double min_lead = 0.25;
+/// A rung is useless once rounding may have changed this share of it. The first few are kept
+/// anyway.
+constexpr double max_doubt = 0.25;
+constexpr int always_kept_levels = 4;
+/// A value plunges into the rounding if it falls to this share of the one before, while the
+/// rounding is still below this share of the largest mass.
+constexpr double plunge_ratio = 0.01;
+constexpr double plunge_rounding = 1e-20;
+/// A value this near to underflow ends the ladder, if its mass still has this share of the largest.
+constexpr double near_underflow = 1e-290;
+constexpr double lasting_mass = 1e-9;
+/// A law is not followed further once the values are this small, and have fallen this far.
+constexpr double faint_value = 1e-250;
+constexpr double faint_fall = 1e-100;
+/// The trend is taken from the largest of this many rungs, as one sample of an oscillation can be
+/// small by chance.
+constexpr std::size_t trend_rungs = 4;
+/// Moving the singular point shifts the rate by |1 − rate|, which is taken to be at least this.
+constexpr double least_shift = 0.1;
+/// Divergence is judged on this many rungs, and a rate below this, in bits a level, is no decay.
+constexpr std::size_t divergence_rungs = 6;
+constexpr double no_decay = 1e-9;
+/// Masses that fall as level^-s, as those of 1 / (x log x) do, have a finite sum only for s > 1.
+/// The measured s must be below this, and agree with an earlier one to this share.
+constexpr double max_divergent_power = 1.02;
+constexpr double power_slack = 0.05;
+/// An oscillation shows in this many last rungs as turns of the rate, each of at least this size.
+/// One rung in five must turn, but no more than four need to.
+constexpr std::size_t erratic_rungs = 24;
+constexpr double least_turn = 1e-4;
+constexpr std::size_t rungs_per_turn = 5;
+constexpr std::size_t enough_turns = 4;
+/// f is bounded if it grows by less than the first factor over the last rungs, or by less than the
+/// second over all. Fewer than twice those last rungs show nothing.
+constexpr std::size_t bounded_rungs = 4;
+constexpr double late_growth = 1.01;
+constexpr double whole_growth = 2;
+
+}  // namespace
+
+Ladder::Ladder(Sampler& source, End end)
+    : end_(end),
+      direction_(is_tail() ? std::copysign(1.0, end.point)
+                           : std::copysign(1.0, end.start - end.point)),
+      first_distance_(std::abs(end.start - (is_tail() ? 0 : end.point))),
+      resolution_(is_tail() ? 0 : ulp(end.point)) {
+  if (is_tail()) {
+    last_level_ = std::max(extreme_exponent - std::ilogb(first_distance_), 0);
+    climb(source, last_level_);
+  } else {
+    // Powers of two add to the singular point without rounding.
+    const double power = std::ldexp(1.0, std::ilogb(first_distance_));
+    first_distance_ =
+        first_distance_ == power || first_distance_ > (1 + min_lead) * power ? power : power / 2;
+    const auto levels_to = [&](int bits) {
+      return std::ilogb(first_distance_) -
+             std::max(std::ilogb(resolution_) + bits, -extreme_exponent);
+    };
+    last_level_ = std::max(levels_to(shell_bits), 0);
+    climb(source, levels_to(rung_bits));
+  }
+
+  const auto [mass, ratio] = trend();
+  remaining_.assign(rungs_.size() + 1, ratio < 1 ? mass * ratio / (1 - ratio) : infinity);
+  for (std::size_t i = rungs_.size(); i-- > 0;) {
+    const int levels = i + 1 < rungs_.size() ? rungs_[i + 1].level - rungs_[i].level : 1;
+    remaining_[i] = remaining_[i + 1] + levels * rungs_[i].mass();
+  }
+}
+
+void Ladder::climb(Sampler& source, int n_levels) {
+  const Structure* structure = source.structure();
+  const bool meets_rounding = !is_tail() && end_.point != 0;
+  double largest = 0;
+  bool has_vanished = false;
+  for (int level = 0; level < n_levels;) {
+    const double x = position(level + rung_offset);
+    const double value = source.sample_closely(x);
+    const double uncertainty = structure != nullptr ? structure->uncertainty(x) : 0;
+    Rung rung{level, std::abs(x - (is_tail() ? 0 : end_.point)), value,
+              uncertainty == 0 ? 0 : uncertainty / std::abs(value)};
+    if (!std::isfinite(rung.mass())) {
+      hits_nan_ = std::isnan(rung.value);
+      overflows_ = !hits_nan_;
+      return;
+    }
+    // What vanishes in the rounding, as log(1 + exp(−x)) does, while that is still far too small to
+    // matter, is 0 from there on.
+    const bool plunges = is_tail() && level < dense_levels &&
+                         uncertainty * rung.distance < plunge_rounding * largest &&
+                         std::abs(value) < plunge_ratio * std::abs(rungs_.back().value);
+    has_vanished = !(rung.doubt <= max_doubt) && (has_vanished || plunges);
+    if (has_vanished) rung.value = rung.doubt = 0;
+    if (!(rung.doubt <= max_doubt) && level > always_kept_levels) return;
+    // A small f underflows before the ladder ends, which must not pass for decay.
+    largest = std::max(largest, rung.mass());
+    if (level > dense_levels && std::abs(rung.value) < near_underflow &&
+        rung.mass() > lasting_mass * largest)
+      return;
+    rungs_.push_back(rung);
+    const bool dense = level < dense_levels || (meets_rounding && level + dense_levels > n_levels);
+    level += dense ? 1 : stride;
+  }
+}
+
+double Ladder::position(double level) const {
+  if (is_tail()) return direction_ * first_distance_ * std::exp2(level);
+  return end_.point + direction_ * first_distance_ * std::exp2(-level);
+}
+
+double Ladder::rate(std::size_t from, std::size_t to) const {
+  return std::log2(rungs_[from].mass() / rungs_[to].mass()) /
+         std::abs(std::log2(rungs_[from].distance / rungs_[to].distance));
+}
+
+Ladder::Trend Ladder::trend() const {
+  const std::size_t group = std::min(trend_rungs, rungs_.size() / 2);
+  if (group == 0) return {infinity, 1};
+  const auto largest = [&](std::size_t first) {
+    double mass = 0;
+    for (std::size_t i = first; i < first + group; ++i) mass = std::max(mass, rungs_[i].mass());
+    return mass;
+  };
+  if (rungs_.back().mass() == 0) return {0, 0};
+  const std::size_t last = rungs_.size() - group;
+  const double ratio = std::pow(largest(last) / largest(last - group),
+                                1.0 / (rungs_[last].level - rungs_[last - group].level));
+  return {largest(last) * std::pow(ratio, rungs_.back().level - rungs_[last].level), ratio};
+}
+
+double Ladder::remaining(double level) const {
+  const auto after = std::ranges::upper_bound(rungs_, level, {}, &Rung::level);
+  if (after == rungs_.begin()) return infinity;
+  return remaining_[static_cast<std::size_t>(after - rungs_.begin()) - 1];
+}
+
+std::size_t Ladder::n_clean() const {
+  const auto is_clean = [&](const Rung& rung) {
+    return rung.distance >= std::ldexp(resolution_, clean_bits) &&
+           rung.doubt <= std::ldexp(4.0, -clean_bits);
+  };
+  std::size_t n = rungs_.size();
+  while (n > 0 && !is_clean(rungs_[n - 1])) --n;
+  return n;
+}
+
+bool Ladder::is_steady(std::size_t from, double expected_rate) const {
+  for (std::size_t i = from; i + 1 < rungs_.size(); ++i) {
+    const double size = std::abs(rungs_[i].value);
+    if (size < faint_value && size < faint_fall * std::abs(rungs_[from].value))
+      break;  // It is about to underflow.
+    // The true singular point may be two doubles from the end.
+    const double blur = 2 * std::max(std::abs(1 - expected_rate), least_shift) * resolution_;
+    const double slack = rate_slack + blur / rungs_[i + 1].distance + 2 * rungs_[i + 1].doubt;
+    if (!(std::abs(rate(i, i + 1) - expected_rate) <= slack) ||
+        (rungs_[i].value > 0) != (rungs_[i + 1].value > 0))
+      return false;
+  }
+  return true;
+}
+
+bool Ladder::is_steady_from(int level) const {
+  const auto at = static_cast<std::size_t>(
+      std::ranges::lower_bound(rungs_, level, {}, &Rung::level) - rungs_.begin());
+  if (at < 2 || hits_nan_) return false;
+  return is_steady(at - 2, rate(at - 2, at - 1));
+}
+
+bool Ladder::diverges() const {
+  const std::size_t n = n_clean();
+  if (overflows_ && n >= 3 && rate(n - 3, n - 2) < 0 && rate(n - 2, n - 1) < 0) return true;
+  if (n <= divergence_rungs || hits_nan_) return false;
+  const double deep = rate(n - 1 - divergence_rungs, n - 1);
+  if (!is_steady(n - 1 - divergence_rungs, deep)) return false;
+  if (deep <= no_decay + 2 * resolution_ / rungs_[n - 1].distance + rungs_[n - 1].doubt)
+    return true;
+
+  const auto power_of_level = [&](std::size_t i) {
+    return rate(i - 1, i) * std::abs(std::log(rungs_[i].distance));
+  };
+  const double s = power_of_level(n - 1);
+  return n > dense_levels && s < max_divergent_power &&
+         std::abs(s - power_of_level(n * 3 / 4)) < power_slack * s;
+}
+
+bool Ladder::is_erratic() const {
+  std::size_t n = n_clean();
+  while (n > 0 && rungs_[n - 1].mass() == 0) --n;
+  if (n < n_clean() && n < dense_levels) return false;  // It dies out early.
+  std::size_t turns = 0;
+  for (std::size_t i = n - std::min(n, erratic_rungs); i + 3 < n; ++i) {
+    const double before = rate(i + 1, i + 2) - rate(i, i + 1);
+    const double after = rate(i + 2, i + 3) - rate(i + 1, i + 2);
+    if (before * after < 0 && std::min(std::abs(before), std::abs(after)) > least_turn) ++turns;
+  }
+  return turns >= std::clamp<std::size_t>(n / rungs_per_turn, 1, enough_turns);
+}
+
+bool Ladder::is_bounded() const {
+  const std::size_t n = rungs_.size();
+  return n < 2 * bounded_rungs ||
+         std::abs(rungs_[n - 1].value) <=
+             late_growth * std::abs(rungs_[n - 1 - bounded_rungs].value) ||
+         std::abs(rungs_[n - 1].value) <= whole_growth * std::abs(rungs_[0].value);
+}
+
+}  // namespace primitiva::internal

@@ -1,0 +1,328 @@
+// Promises the limit of partial integrals that swing for ever, with an error from how successive
+// estimates differ. It gives a limit only once the envelope is steady and the swing is seen to
+// decay; otherwise the error is all the mass that is left. A swing that does not decay is refused.
+//
+// 1. Fit a quarter of a level at a time.
+// 2. Cut the integral off smoothly, by a window over the last level. The swing then cancels to
+//    round-off, and what remains is a power law that can be extrapolated.
+// 3. For an antiderivative, go on until the swing itself is within the tolerance, if the budget
+// allows.
+
+#include "integrators/core/intervals.h"
+#include "integrators/core/legendre.h"
+#include "integrators/core/sums.h"
+#include "integrators/piecewise/ends/extrapolation.h"
+#include "integrators/piecewise/ends/singular_end.h"
+#include "integrators/piecewise/expansion/cap.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// A chirp such as sin(x^-10) needs a thousand times more pieces with each level.
+constexpr std::size_t steps_per_level = 4;
+constexpr double step = 1.0 / steps_per_level;
+/// erfc(steepness · (s − 1/2)) / 2 is 1 and 0 to round-off at s = 0 and 1.
+constexpr double steepness = 12;
+/// With fewer pieces in a level, the window spans too few periods.
+constexpr std::size_t min_pieces_in_window = 12;
+constexpr std::size_t min_pieces_in_narrow_window = 40;
+/// A piece's partial integrals are looked at this often, and may swing this much further between.
+constexpr int swing_samples = 16;
+constexpr double swing_margin = 1.05;
+/// Gauss points in a piece: enough for its polynomial times the window.
+constexpr unsigned window_points = 40;
+/// Steps are fitted to this share of the tolerance, as there are many and their integrals cancel.
+constexpr double step_share = 1.0 / 64;
+/// That cancellation leaves this share of ∫|f| as round-off.
+constexpr double round_off_share = 1e-13;
+/// Of the error allowed: what the limit may have, and what the swing that is left may.
+constexpr double limit_share = 1.0 / 8;
+constexpr double swing_share = 0.75;
+/// The swing is waited out in short steps, so as not to overshoot the budget.
+constexpr double short_step = step / 8;
+/// The next step may need this many times the pieces of the last, at most, and twice that is kept.
+constexpr double max_step_growth = 8;
+/// The envelope is bounded on this many parts of each level, down to this level. Levels with less
+/// than this share of the limit's error are passed over.
+constexpr int parts_per_level = 16;
+constexpr int deepest_steady_level = 200;
+constexpr double unseen_share = 1e-3;
+/// Its rate, in bits a level, is steady within this much plus this share of itself.
+constexpr double rate_slack = 0.1;
+/// It is a pure power if its logarithm bends by fewer bits than this, down to this level.
+constexpr double max_bend = 0.01;
+constexpr int deepest_power_level = 300;
+/// ∫|f| is infinite if a level keeps this share of that in the level before.
+constexpr double undiminished = 0.97;
+/// A swing that keeps the first share from level to level, for this many levels, never settles. One
+/// that keeps the second decays too slowly to judge, as does one that will keep the third further
+/// on, where the envelope grows by this factor more than it does now.
+constexpr double undamped = 0.99;
+constexpr std::size_t undamped_levels = 3;
+constexpr double barely_damped = 0.95;
+constexpr double barely_damped_later = 0.85;
+constexpr double envelope_change = 1.02;
+/// The window needs more periods in each level, so more pieces by this factor at least.
+constexpr double quickening = 1.5;
+/// A remainder that decays slowly is up to this many times its last step.
+constexpr double remainder_factor = 64;
+
+/// One step into the end.
+struct Step {
+  Tiling tiling;
+  double before = 0;               ///< The integral up to its start, from the start of the end.
+  Interval swing;                  ///< The range of the partial integrals in it.
+  double windowed = not_a_number;  ///< With a window over the level that ends with this step.
+  double narrow = not_a_number;    ///< With a window over this step alone.
+};
+
+Interval swing_of(Tiling& tiling, double before, bool descending) {
+  std::ranges::sort(tiling.pieces, {}, [descending](const FittedPiece& piece) {
+    return descending ? -piece.range.lo : piece.range.lo;
+  });
+  Interval swing{before, before};
+  for (const FittedPiece& piece : tiling.pieces) {
+    const double start = integral_to(piece.polynomial, descending ? 1 : -1);
+    const double scale = (descending ? -0.5 : 0.5) * piece.range.width();
+    for (int i = 0; i <= swing_samples; ++i) {
+      const double t = 2.0 * i / swing_samples - 1;
+      const double value = before + scale * (integral_to(piece.polynomial, t) - start);
+      swing = {std::min(swing.lo, value), std::max(swing.hi, value)};
+    }
+    before += piece.integral;
+  }
+  return swing;
+}
+
+/// ∫ f w over the steps, where the window w falls from 1 at `from` to 0 at `to`.
+double windowed_integral(std::span<const Step> steps, double from, double to) {
+  const GaussRule& rule = gauss_rule(window_points);
+  const auto window = [&](double x) {
+    return 0.5 * std::erfc(steepness * ((x - from) / (to - from) - 0.5));
+  };
+  CompensatedSum sum = steps.front().before;
+  std::array<double, window_points> f{};
+  for (const Step& part : steps) {
+    for (const FittedPiece& piece : part.tiling.pieces) {
+      simd::evaluate_polynomial(piece.polynomial, rule.points, f.data());
+      for (unsigned q = 0; q < window_points; ++q)
+        sum.add(0.5 * piece.range.width() * rule.weights[q] * f[q] *
+                window(from_local(piece.range, rule.points[q])));
+    }
+    for (const Cap& cap : part.tiling.caps) sum.add(cap.mass * window(centre(cap.range)));
+  }
+  return sum.value();
+}
+
+/// The first level from which a formula's envelope follows one power law and hides no feature, so
+/// that nothing deeper can change the limit.
+int first_steady_level(const Structure& structure, const Ladder& ladder, double negligible) {
+  double deeper_mass = 0;
+  std::optional<double> deep_rate;
+  std::optional<Behaviour> deep_behaviour;
+  for (int level = std::min(ladder.trusted_level(), deepest_steady_level); level >= 0; --level) {
+    double mass = 0;
+    Behaviour behaviour = Behaviour::smooth;
+    for (int part = 0; part < parts_per_level; ++part) {
+      const Interval range = between(ladder.position(level + 1.0 * part / parts_per_level),
+                                     ladder.position(level + (part + 1.0) / parts_per_level));
+      const Survey survey = structure.survey(range);
+      mass += largest_abs(survey.bounds) * range.width();
+      behaviour = std::max(behaviour, survey.behaviour);
+    }
+    if (mass > negligible) {
+      if (behaviour > deep_behaviour.value_or(behaviour)) return level + 1;
+      if (!deep_behaviour) deep_behaviour = behaviour;
+      const double rate = std::log2(mass / deeper_mass);
+      if (deep_rate && !(std::abs(rate - *deep_rate) <= rate_slack + rate_slack * std::abs(rate)))
+        return level + 1;
+      if (!deep_rate && deeper_mass > 0) deep_rate = rate;
+    }
+    deeper_mass = mass;
+  }
+  return 0;
+}
+
+class Oscillation {
+public:
+  Oscillation(Refiner& refiner, const Ladder& ladder, Approach& approach)
+      : refiner_(refiner), ladder_(ladder), approach_(approach) {}
+
+  Tiling resolve() {
+    while (can_go_on() && !(limit_.error <= target())) {
+      if (const auto bound = approach_.negligible_rest()) return approach_.finish(0, 1, *bound);
+      take_step(step);
+      if (!refiner_.out_of_budget()) estimate_limit();
+    }
+    if (std::isinf(limit_.error))
+      return approach_.finish(0, 1, ladder_.remaining(approach_.level()));
+
+    const bool conditional = is_conditional();
+    if (refiner_.options().goal == Goal::antiderivative) limit_.error += wait_out_swing();
+    Tiling tiling =
+        approach_.finish(limit_.value - approach_.tiling().integral, abrupt, limit_.error);
+    tiling.conditional = conditional;
+    return tiling;
+  }
+
+private:
+  /// Stops while the next step still fits in the budget, which keeps the last estimate whole.
+  bool can_go_on() const {
+    const std::size_t n = steps_.size();
+    const double last = n < 1 ? 0 : static_cast<double>(steps_[n - 1].tiling.pieces.size());
+    const double before = n < 2 ? 1 : static_cast<double>(steps_[n - 2].tiling.pieces.size());
+    const double next = 2 * last * std::clamp(last / before, 1.0, max_step_growth);
+    return approach_.level() + 1 < ladder_.last_level() &&
+           next < static_cast<double>(refiner_.pieces_left());
+  }
+
+  void take_step(double levels) {
+    Step next;
+    next.before = approach_.tiling().integral;
+    next.tiling = approach_.advance(levels, step_share * refiner_.options().tolerance, true);
+    next.swing = swing_of(next.tiling, next.before, ladder_.end().point < ladder_.end().start);
+    steps_.push_back(std::move(next));
+  }
+
+  /// The steps of the level that ends `back` levels before the last step does.
+  std::span<const Step> level_steps(std::size_t back) const {
+    return std::span(steps_).subspan(steps_.size() - (back + 1) * steps_per_level, steps_per_level);
+  }
+
+  struct Totals {
+    std::size_t n_pieces = 0;
+    double magnitude = 0;
+    double swing = 0;
+  };
+
+  Totals level_totals(std::size_t back) const {
+    Totals totals;
+    Interval swing = level_steps(back).front().swing;
+    for (const Step& part : level_steps(back)) {
+      totals.n_pieces += part.tiling.pieces.size();
+      totals.magnitude += part.tiling.magnitude;
+      swing = {std::min(swing.lo, part.swing.lo), std::max(swing.hi, part.swing.hi)};
+    }
+    totals.swing = swing.width();
+    return totals;
+  }
+
+  bool is_conditional() const {
+    return std::isinf(ladder_.remaining(approach_.level())) ||
+           (steps_.size() >= 2 * steps_per_level &&
+            level_totals(0).magnitude > undiminished * level_totals(1).magnitude);
+  }
+
+  double allowed() const {
+    if (!is_conditional()) return approach_.allowed();
+    return std::max(refiner_.options().tolerance * std::abs(approach_.outside() + limit_.value),
+                    round_off_share * approach_.tiling().magnitude);
+  }
+  double target() const { return limit_share * allowed(); }
+
+  bool is_steady() {
+    const Structure* structure = refiner_.source().structure();
+    if (!steady_level_)
+      steady_level_ = structure == nullptr
+                          ? 0
+                          : first_steady_level(*structure, ladder_, unseen_share * target());
+    return approach_.level() >= *steady_level_ + 1;
+  }
+
+  /// Whether f's envelope ends as a power with no logarithm to damp it. A callable's may.
+  bool is_a_pure_power() const {
+    const Structure* structure = refiner_.source().structure();
+    if (structure == nullptr) return true;
+    const auto height = [&](int level) {
+      return std::log2(largest_abs(structure->survey(ladder_.shell(level)).bounds));
+    };
+    const int stride = std::min(ladder_.trusted_level(), deepest_power_level) / 3;
+    return !(std::abs(height(stride) - 2 * height(2 * stride) + height(3 * stride)) > max_bend);
+  }
+
+  void estimate_limit() {
+    const std::size_t n = steps_.size();
+    if (n < steps_per_level || level_totals(0).n_pieces < min_pieces_in_window) return;
+    steps_.back().windowed =
+        windowed_integral(level_steps(0), ladder_.position(approach_.level() - 1),
+                          ladder_.position(approach_.level()));
+    // In a fast chirp, the first steps of a level hold too few periods to help.
+    if (steps_.back().tiling.pieces.size() >= min_pieces_in_narrow_window)
+      steps_.back().narrow =
+          windowed_integral(std::span(steps_).last(1), ladder_.position(approach_.level() - step),
+                            ladder_.position(approach_.level()));
+    if (n <= steps_per_level + 1 || !is_steady()) return;
+
+    // One level is too early to compare levels, but a fast chirp can afford no more.
+    const bool two_levels = n >= 2 * steps_per_level;
+    const Step& earlier = steps_[n - 1 - steps_per_level];
+    const double decay = two_levels ? level_totals(0).swing / level_totals(1).swing
+                                    : steps_.back().swing.width() / earlier.swing.width();
+    const bool quickens = static_cast<double>(steps_.back().tiling.pieces.size()) >
+                          quickening * static_cast<double>(earlier.tiling.pieces.size());
+    n_undamped_ = decay > undamped ? n_undamped_ + 1 : 0;
+    if (n_undamped_ > undamped_levels * steps_per_level)
+      refuse_divergence(refiner_.source(), ladder_.end(), ": its partial integrals do not settle");
+    if (decay > barely_damped || !quickens) return;
+    // The swing may still be falling only towards a floor, as that of (1/x + 0.01) sin x does.
+    const double growth = steps_.back().tiling.magnitude / earlier.tiling.magnitude;
+    const double deep_growth = ladder_.trend().ratio;
+    const double deep_decay =
+        steps_.back().swing.width() / earlier.swing.width() * deep_growth / growth;
+    if (deep_growth > envelope_change * growth && deep_decay > barely_damped_later &&
+        is_a_pure_power())
+      return;
+
+    for (const auto estimate : {&Step::windowed, &Step::narrow}) {
+      const double value = steps_[n - 1].*estimate;
+      const double error = remainder_factor * std::abs(value - steps_[n - 2].*estimate) +
+                           std::abs(value - steps_[n - 3].*estimate);
+      if (error < limit_.error) limit_ = {value, error};
+    }
+    std::vector<double> gains;
+    for (std::size_t i = (n - 1) % steps_per_level + steps_per_level; i < n; i += steps_per_level)
+      if (const double gain = steps_[i].windowed - steps_[i - steps_per_level].windowed;
+          !std::isnan(gain))
+        gains.push_back(gain);
+    const Remainder rest = extrapolate(gains);
+    if (rest.error < limit_.error) limit_ = {steps_.back().windowed + rest.value, rest.error};
+  }
+
+  /// How far the partial integrals of the last step are from the limit.
+  double distance_from_limit() const {
+    const Interval swing = steps_.back().swing;
+    return swing_margin * std::max(swing.hi - limit_.value, limit_.value - swing.lo);
+  }
+
+  /// Goes on until the partial integrals stay near the limit, if the budget can get there, and
+  /// returns how near they are.
+  double wait_out_swing() {
+    const double goal = swing_share * allowed();
+    const Step& last = steps_.back();
+    const Step& earlier = steps_[steps_.size() - 1 - steps_per_level];
+    const double levels = std::log(distance_from_limit() / goal) /
+                          std::log(earlier.swing.width() / last.swing.width());
+    const auto n_pieces = static_cast<double>(last.tiling.pieces.size());
+    const double growth = n_pieces / static_cast<double>(earlier.tiling.pieces.size());
+    const double needed = n_pieces * std::pow(growth, levels - step);
+    if (needed < static_cast<double>(refiner_.pieces_left()))
+      while (distance_from_limit() > goal && can_go_on()) take_step(short_step);
+    return distance_from_limit();
+  }
+
+  Refiner& refiner_;
+  const Ladder& ladder_;
+  Approach& approach_;
+  std::vector<Step> steps_;
+  Remainder limit_;  ///< Of the integral over the whole end.
+  std::optional<int> steady_level_;
+  std::size_t n_undamped_ = 0;
+};
+
+}  // namespace
+
+Tiling resolve_oscillation(Refiner& refiner, const Ladder& ladder, Approach& approach) {
+  return Oscillation(refiner, ladder, approach).resolve();
+}
+
+}  // namespace primitiva::internal

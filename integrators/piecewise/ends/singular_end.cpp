@@ -1,0 +1,149 @@
+// Promises pieces and a cap that tile an end. The cap's error covers all the mass that the ladder
+// sees beyond the pieces, unless one power law holds there and the extrapolation has converged.
+//
+// 1. Refuse an end at which the ladder shows divergence, and hand over one that oscillates.
+// 2. Fit shell after shell, until the rest is negligible, one piece covers it, or doubles run out.
+// 3. In the last case, extrapolate the masses of the shells.
+
+#include "integrators/piecewise/ends/singular_end.h"
+
+#include <fmt/format.h>
+#include <primitiva/status.h>
+
+#include "integrators/piecewise/ends/extrapolation.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// Extrapolation amplifies the errors of the shells, so those are then fitted to round-off.
+constexpr double extrapolation_accuracy = 2e-14;
+constexpr std::size_t min_shells_to_extrapolate = 8;
+constexpr std::size_t max_pieces_in_shell = 100;
+/// Where f need not be integrable, meshes are graded this far and refined from there.
+constexpr int landmark_levels = 10;
+/// A last piece, which reaches the end itself, may have this share of the error allowed.
+constexpr double last_piece_share = 1.0 / 32;
+/// Extrapolation will be needed if this share of the tolerance lies beyond the last shell.
+constexpr double unreachable_share = 1e-3;
+/// An oscillation has more pieces in each shell, by this factor at least, and must still matter
+/// this many levels further on.
+constexpr double oscillation_growth = 1.5;
+constexpr int levels_ahead = 8;
+/// A shell is noisy if it misses the tolerance and uses up this share of the error allowed.
+constexpr double noisy_share = 1.0 / 256;
+/// The ladder may show only half of the rest's mass.
+constexpr double mass_margin = 2;
+/// The drift of a cap's exponent is taken from this many levels before it.
+constexpr std::size_t levels_back = 6;
+
+/// The exponent of the power law in which `mass` lies beyond a shell of `shell_mass`.
+double exponent_of(double shell_mass, double mass) {
+  const double exponent = std::log2(1 + shell_mass / mass);
+  return std::isfinite(exponent) && exponent > 0 ? exponent : 1;
+}
+
+/// The rest is too small to matter, but continuing the last two shells still gains digits.
+Tiling close_negligible(Approach& approach, const std::vector<double>& masses, double bound) {
+  const double ratio = masses.size() < 2 ? 0 : masses.back() / masses[masses.size() - 2];
+  const double mass = ratio > 0 && ratio < 1 ? masses.back() * ratio / (1 - ratio) : 0;
+  if (mass == 0 || std::abs(mass) > bound) return approach.finish(0, 1, bound);
+  return approach.finish(mass, exponent_of(masses.back(), mass), bound);
+}
+
+/// How far one power law may be from the integral inside the cap, from the drift of the exponent
+/// before it. The drift that moving the end by two doubles would cause does not count.
+double error_inside_cap(const Ladder& ladder, const std::vector<double>& masses, double mass) {
+  double beyond = mass;
+  double exponent = 0;
+  double drift = 0;
+  for (std::size_t back = 1; back <= std::min(levels_back, masses.size()); ++back) {
+    const double next = exponent_of(masses[masses.size() - back], beyond);
+    drift = std::abs(next - exponent);
+    exponent = next;
+    beyond += masses[masses.size() - back];
+  }
+  if (!ladder.is_tail()) {
+    const double point = ladder.end().point;
+    const double x = ladder.position(static_cast<double>(masses.size()) + 2 - levels_back);
+    drift = std::max(drift - 2 * exponent * ulp(point) / std::abs(x - point), 0.0);
+  }
+  return std::abs(mass) * std::min(drift / (exponent * exponent), 1.0);
+}
+
+Tiling close_by_extrapolation(const Refiner& refiner, const Ladder& ladder, Approach& approach,
+                              const std::vector<double>& masses) {
+  const double bound = mass_margin * ladder.remaining(approach.level());
+  Remainder rest = extrapolate(masses);
+  if (std::isinf(rest.error)) return approach.finish(0, 1, bound);
+  if (refiner.options().goal == Goal::antiderivative)
+    rest.error += error_inside_cap(ladder, masses, rest.value);
+  if (!ladder.is_steady_from(static_cast<int>(masses.size())) || refiner.out_of_budget())
+    rest.error = bound + std::abs(rest.value);
+  return approach.finish(rest.value, exponent_of(masses.back(), rest.value), rest.error);
+}
+
+Tiling resolve_power_law(Refiner& refiner, const Ladder& ladder, Approach& approach) {
+  const double tolerance = refiner.options().tolerance;
+  const bool may_be_regular = !ladder.is_tail() && ladder.is_bounded();
+  // Walking into a NaN gets f refused, with the place.
+  const int last = ladder.hits_nan() ? ladder.last_level()
+                                     : std::min(ladder.last_level(), ladder.trusted_level() + 1);
+  std::vector<double> masses;
+  std::size_t n_pieces = 0;
+  bool precise = false;
+  while (approach.level() < last && !refiner.out_of_budget()) {
+    if (const auto bound = approach.negligible_rest())
+      return close_negligible(approach, masses, *bound);
+    if (may_be_regular && !masses.empty())
+      if (const auto piece =
+              refiner.try_whole(approach.rest(), last_piece_share * approach.allowed(), precise))
+        return approach.finish(*piece);
+
+    const bool will_extrapolate =
+        !may_be_regular &&
+        ladder.remaining(last) > unreachable_share * tolerance * ladder.remaining(0);
+    const Tiling shell = approach.advance(
+        1, will_extrapolate ? extrapolation_accuracy : aim_share * tolerance, !will_extrapolate);
+    masses.push_back(shell.integral);
+    // An oscillation that rides on a power law is too weak for the ladder to see.
+    const std::size_t n_before = std::exchange(n_pieces, shell.pieces.size());
+    if (n_before > max_pieces_in_shell &&
+        static_cast<double>(n_pieces) > oscillation_growth * static_cast<double>(n_before) &&
+        ladder.remaining(approach.level() + levels_ahead) > approach.allowed() &&
+        ladder.is_steady_from(static_cast<int>(masses.size()) + levels_ahead))
+      return resolve_oscillation(refiner, ladder, approach);
+    precise = shell.precise;
+    // The samples' own noise grows towards the end; deeper shells would only add to the error.
+    const bool noisy =
+        shell.error > noisy_share * approach.allowed() && shell.error > tolerance * shell.magnitude;
+    if (noisy && (precise || refiner.source().structure() == nullptr) &&
+        masses.size() >= min_shells_to_extrapolate &&
+        ladder.is_steady_from(static_cast<int>(masses.size())))
+      break;
+  }
+  return close_by_extrapolation(refiner, ladder, approach, masses);
+}
+
+}  // namespace
+
+void refuse_divergence(const Sampler& source, End end, const char* how) {
+  throw Error(fmt::format("the integral of {} diverges {} x = {:.15g}{}", source.name(),
+                          std::isinf(end.point) ? "towards" : "at", end.point, how));
+}
+
+Tiling resolve_end(Refiner& refiner, End end, const Tiling& context) {
+  const Ladder ladder(refiner.source(), end);
+  const bool needs_integral = refiner.options().goal != Goal::landmarks;
+  if (needs_integral && ladder.diverges()) refuse_divergence(refiner.source(), end, "");
+
+  Approach approach(refiner, ladder, context);
+  if (!needs_integral && !ladder.is_bounded()) {
+    while (approach.level() < std::min(landmark_levels, ladder.last_level()))
+      approach.advance(1, refiner.options().tolerance, true);
+    return approach.finish(0, 1, 0);
+  }
+  return ladder.is_erratic() ? resolve_oscillation(refiner, ladder, approach)
+                             : resolve_power_law(refiner, ladder, approach);
+}
+
+}  // namespace primitiva::internal

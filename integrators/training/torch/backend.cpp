@@ -1,0 +1,13 @@
+#include "integrators/training/torch/backend.h"
+
+#include "integrators/core/module_loader.h"
+
+namespace primitiva::internal {
+
+const TorchBackend& torch_backend() {
+  static const TorchBackend* const backend = reinterpret_cast<decltype(&primitiva_torch_backend)>(
+      load_symbol(PRIMITIVA_TORCH_MODULE, "primitiva_torch_backend"))();
+  return *backend;
+}
+
+}  // namespace primitiva::internal

@@ -1,0 +1,130 @@
+#include "report/figures.h"
+
+#include <fmt/format.h>
+
+#include "integrators/core/intervals.h"
+#include "integrators/models/tails.h"
+#include "integrators/piecewise/chebyshev_fit.h"
+#include "integrators/piecewise/expansion/primitive.h"
+
+namespace primitiva::report {
+namespace {
+
+constexpr std::size_t curve_points = 1001;
+constexpr std::size_t map_points = 81;
+
+}  // namespace
+
+std::vector<double> telling_points(const Antiderivative& model) {
+  constexpr double hidden_share = 1e-3;
+  const Interval range = internal::range_without_tails(model, hidden_share);
+  std::vector<double> points = internal::even_steps(range, curve_points);
+  const std::vector<Piece>& pieces = model.weights().pieces;
+  for (std::size_t i = 0; i < pieces.size(); i += 1 + pieces.size() / curve_points)
+    for (const double t : {-0.9, -0.45, 0.0, 0.45, 0.9})
+      if (const double x = internal::from_local(pieces[i].range, t); range.contains(x))
+        points.push_back(x);
+  std::ranges::sort(points);
+  return points;
+}
+
+Plot model_plot(const Antiderivative& model) {
+  const std::vector<double> x = telling_points(model);
+  Series f{"", x, {}};
+  Series n1{"", x, {}};
+  for (const double point : x) {
+    f.y.push_back(model.derivative(point));
+    n1.y.push_back(model(point));
+  }
+  // Beside a singular point, f would flatten the rest of its own curve.
+  if (std::ranges::any_of(model.weights().caps,
+                          [](const Cap& cap) { return std::isfinite(cap.range.width()); })) {
+    double ceiling = 0;
+    for (const double point : internal::even_steps({x.front(), x.back()}, curve_points))
+      if (const double value = std::abs(model.derivative(point));
+          std::isfinite(value) && point != x.front() && point != x.back())
+        ceiling = std::max(ceiling, value);
+    for (double& value : f.y)
+      value = std::abs(value) <= 2 * ceiling ? value : internal::not_a_number;
+  }
+  const std::string& description = model.weights().description;
+  return {{.title = description.empty() ? "f" : fmt::format("f = {}", description),
+           .x_label = "x",
+           .y_label = "f",
+           .series = {f}},
+          {.title = "Antiderivative", .x_label = "x", .y_label = "N1", .series = {n1}}};
+}
+
+Plot data_plot(const Antiderivative& model, std::span<const double> x, std::span<const double> f) {
+  Series samples{.label = "samples", .style = Series::Style::points};
+  Series misfit{.style = Series::Style::points};
+  for (std::size_t i = 0; i < x.size(); i += 1 + x.size() / (2 * curve_points)) {
+    samples.x.push_back(x[i]);
+    samples.y.push_back(f[i]);
+    misfit.y.push_back(f[i] - model.derivative(x[i]));
+  }
+  misfit.x = samples.x;
+  Plot plot = model_plot(model);
+  plot.front().series.front().label = "fit";
+  plot.front().series.push_back(samples);
+  plot.push_back({.title = "Samples minus the fit",
+                  .x_label = "x",
+                  .y_label = "residual",
+                  .series = {misfit}});
+  return plot;
+}
+
+Plot antiderivative_plot(const Antiderivative& model, const Integrand& truth,
+                         const std::string& error_title) {
+  Plot plot = model_plot(model);
+  Series error = plot.back().series.front();
+  error.style = Series::Style::points;
+  const double start = truth(model.domain().lo);
+  for (std::size_t i = 0; i < error.x.size(); ++i)
+    error.y[i] = std::abs(error.y[i] - (truth(error.x[i]) - start));
+  plot.push_back({.title = error_title,
+                  .x_label = "x",
+                  .y_label = "absolute error",
+                  .log_y = true,
+                  .series = {error}});
+  return plot;
+}
+
+Plot checked_plot(const Antiderivative& model, const Integrand& f) {
+  const internal::Primitive truth(internal::chebyshev_expansion(f, model.domain(), 1e-13));
+  return antiderivative_plot(
+      model, [&](double x) { return truth(x); }, "Distance from a Chebyshev fit of f");
+}
+
+Plot family_plot(const Family& family, double x, std::vector<double> p,
+                 const std::vector<std::size_t>& swept) {
+  const std::vector<Parameter>& parameters = family.parameters();
+  Panel panel{.title = fmt::format("Integral from {:g} to {:g}", family.domain().lo, x),
+              .x_label = parameters[swept[0]].name,
+              .y_label = swept.size() > 1 ? parameters[swept[1]].name : "integral"};
+  for (std::size_t j = 0; j < p.size(); ++j)
+    if (std::ranges::count(swept, j) == 0)
+      panel.title += fmt::format(", {} = {:g}", parameters[j].name, p[j]);
+
+  const std::vector<double> across = internal::even_steps(
+      parameters[swept[0]].range, swept.size() > 1 ? map_points : curve_points);
+  const auto add_row = [&](std::vector<double>& values) {
+    for (const double value : across) {
+      p[swept[0]] = value;
+      values.push_back(family(x, p));
+    }
+  };
+  if (swept.size() == 1) {
+    add_row(panel.series.emplace_back(Series{"", across, {}}).y);
+    return {panel};
+  }
+  Map map{across, internal::even_steps(parameters[swept[1]].range, map_points), {}};
+  for (const double value : map.y) {
+    p[swept[1]] = value;
+    add_row(map.z);
+  }
+  panel.map = std::move(map);
+  return {panel};
+}
+
+}  // namespace primitiva::report

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <primitiva/antiderivative.h>
+#include <primitiva/family.h>
+#include <primitiva/integrand.h>
+
+#include "report/plot.h"
+
+/// The plots of models.
+namespace primitiva::report {
+
+/// Points that show a model: across all but its empty tails, and in each of its pieces there.
+std::vector<double> telling_points(const Antiderivative& model);
+
+/// f and N1.
+Plot model_plot(const Antiderivative& model);
+/// The same with the samples that it was fitted to, and their distance from it.
+Plot data_plot(const Antiderivative& model, std::span<const double> x, std::span<const double> f);
+/// The same with N1's distance from `truth`, which is any antiderivative of f.
+Plot antiderivative_plot(const Antiderivative& model, const Integrand& truth,
+                         const std::string& error_title);
+/// The same where no antiderivative is known: the truth is a Chebyshev fit of f on pieces of its
+/// own.
+Plot checked_plot(const Antiderivative& model, const Integrand& f);
+
+/// N(x, p) over the one or two parameters in `swept`, with the others as in `p`.
+Plot family_plot(const Family& family, double x, std::vector<double> p,
+                 const std::vector<std::size_t>& swept);
+
+}  // namespace primitiva::report

@@ -1,0 +1,44 @@
+#include "report/table.h"
+#include <fmt/format.h>
+#include <algorithm>
+
+namespace primitiva::report {
+
+namespace {
+
+/// Bytes that continue a UTF-8 character take no room.
+std::size_t width_of(const std::string& text) {
+  return static_cast<std::size_t>(
+      std::ranges::count_if(text, [](unsigned char c) { return c / 64 != 2; }));
+}
+
+}  // namespace
+
+std::string as_text(const Table& table) {
+  std::vector<std::size_t> widths(table.front().size());
+  std::vector<bool> is_text(widths.size());
+  for (const auto& row : table)
+    for (std::size_t j = 0; j < row.size(); ++j) {
+      widths[j] = std::max(widths[j], width_of(row[j]));
+      if (&row == &table[1]) is_text[j] = row[j].find_first_of("0123456789-") != 0;
+    }
+  std::string text;
+  for (const auto& row : table) {
+    for (std::size_t j = 0; j < row.size(); ++j) {
+      const std::string padding(widths[j] - width_of(row[j]), ' ');
+      text += (is_text[j] ? row[j] + padding : padding + row[j]) + "  ";
+    }
+    text.resize(text.find_last_not_of(' ') + 1);
+    text += '\n';
+  }
+  return text;
+}
+
+std::string format_seconds(double seconds) {
+  if (seconds >= 0.9995) return fmt::format("{:.3g} s", seconds);
+  if (seconds >= 0.9995e-3) return fmt::format("{:.3g} ms", 1e3 * seconds);
+  if (seconds >= 0.9995e-6) return fmt::format("{:.3g} µs", 1e6 * seconds);
+  return fmt::format("{:.3g} ns", 1e9 * seconds);
+}
+
+}  // namespace primitiva::report

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <primitiva/solution.h>
+
+#include <functional>
+#include <optional>
+
+#include "integrators/core/shortfall.h"
+#include "solver/equation/equation.h"
+#include "solver/fem/approximation.h"
+
+namespace primitiva::internal {
+
+struct Adapted {
+  Approximation u;
+  double error = 0;
+  Shortfall obstacle;    ///< Why the error is above what was allowed, if it is.
+  SolveSeconds seconds;  ///< Without `estimate`.
+};
+
+/// The absolute error that a solution like this one may have.
+using Allowance = std::function<double(const Approximation& u)>;
+
+/// Refines until solutions of two degrees agree to the allowance. The result has `degree`, or the
+/// highest if that is not set. Throws if there is no unique solution.
+Adapted adapt(const Equation& equation, const LoadIntegrator& source, const Allowance& allowance,
+              std::optional<unsigned> degree, std::size_t max_unknowns);
+
+}  // namespace primitiva::internal

@@ -1,0 +1,102 @@
+#include <gsl/gsl_spline.h>
+#include <primitiva/fit.h>
+#include "tests/support.h"
+
+namespace primitiva::test {
+namespace {
+
+std::vector<double> values_of(const Integrand& f, const std::vector<double>& x) {
+  std::vector<double> values(x.size());
+  f(x, values);
+  return values;
+}
+
+TEST(DataFit, BeatsACubicSplineOnCleanSamples) {
+  for (const auto& [f, antiderivative] :
+       {std::pair{"exp(x)", "exp(x) - 1"},
+        {"cos(20*x)", "sin(20*x)/20"},
+        {"1/(1 + 100*(x - 1)^2)", "(atan(10*(x - 1)) + atan(10))/10"},
+        {"sqrt(x + 0.01)", "2/3*((x + 0.01)^1.5 - 0.001)"}})
+    for (int seed = 0; seed < 10; ++seed) {
+      const std::vector<double> x = Random(seed).nodes({0, 2}, 200, seed % 2 == 0 ? 3 : 1000);
+      const std::vector<double> y = values_of(parse_formula(f), x);
+      const std::unique_ptr<gsl_spline, decltype(&gsl_spline_free)> spline(
+          gsl_spline_alloc(gsl_interp_cspline, x.size()), gsl_spline_free);
+      gsl_spline_init(spline.get(), x.data(), y.data(), x.size());
+      const Integrand truth = parse_formula(antiderivative);
+      const std::vector<double> points = even_steps({0, 2}, 500);
+      const Fit result = fit(x, y);
+      const double error = largest_difference(result.model, truth, points);
+      const auto of_spline = [&](double end) {
+        return gsl_spline_eval_integ(spline.get(), 0, end, nullptr);
+      };
+      EXPECT_LT(error, 0.2 * largest_difference(of_spline, truth, points))
+          << f << ", seed " << seed;
+      EXPECT_LE(error, result.report.error_estimate) << f << ", seed " << seed;
+    }
+}
+
+TEST(DataFit, IsNoWorseThanTheTrapezoidRuleOnNoisySamples) {
+  const Integrand truth = parse_formula("2*x + sin(5*x)/5");
+  for (const std::size_t n_samples : {30U, 200U, 20'000U}) {
+    double ours = 0;
+    double trapezoid = 0;
+    for (int seed = 0; seed < 30; ++seed) {
+      Random random(seed);
+      const std::vector<double> x = random.nodes({0, 2}, n_samples, 100);
+      std::vector<double> y = values_of(parse_formula("2 + cos(5*x)"), x);
+      for (double& value : y) value *= 1 + 0.01 * random.normal();
+      const Fit result = fit(x, y);
+      const double error = largest_difference(result.model, truth, x);
+      EXPECT_LE(error, result.report.error_estimate) << n_samples << " samples, seed " << seed;
+      ours += error;
+      double sum = 0;
+      double largest = 0;
+      for (std::size_t i = 1; i < x.size(); ++i) {
+        sum += 0.5 * (y[i] + y[i - 1]) * (x[i] - x[i - 1]);
+        largest = std::max(largest, std::abs(sum - truth(x[i])));
+      }
+      trapezoid += largest;
+    }
+    fmt::print("{} samples: {:.2f} times the trapezoid rule's error\n", n_samples,
+               ours / trapezoid);
+    EXPECT_LT(ours, 1.2 * trapezoid) << n_samples << " samples";
+  }
+}
+
+TEST(DataFit, TakesFewSamplesAndSteps) {
+  EXPECT_NEAR(fit(std::vector{0.0, 2.0}, std::vector{1.0, 3.0}).model(2), 4, 1e-13);
+  EXPECT_NEAR(fit(std::vector{0.0, 1.0, 3.0}, std::vector{0.0, 1.0, 9.0}).model(3), 9, 1e-12);
+  const std::vector<double> five = even_steps({0, 2}, 5);
+  EXPECT_NEAR(fit(five, values_of(parse_formula("x^3"), five)).model(2), 4, 1e-12);
+
+  const std::vector<double> x = even_steps({0, 1}, 101);
+  const Antiderivative step = fit(x, values_of(parse_formula("x > 0.505"), x)).model;
+  EXPECT_NEAR(step(1), 0.495, 1e-3);
+  for (const double point : even_steps({0, 1}, 2000))
+    EXPECT_NEAR(step.derivative(point), 0.5, 0.55) << point;
+}
+
+TEST(DataFit, DoesNotSwingBetweenSamplesThatAreDecadesApart) {
+  const std::vector x{0.0, 0.001, 0.01, 0.1, 1.0, 10.0, 100.0};
+  const Antiderivative model = fit(x, std::vector{1.0, 0.9, 0.5, 0.1, 0.01, 0.001, 0.0001}).model;
+  for (const double point : even_steps({0, 100}, 5000))
+    EXPECT_GT(model.derivative(point), 0) << point;
+  EXPECT_LT(model(100), 0.19);  // The trapezoid rule gives 0.183, and is above a convex f.
+}
+
+TEST(DataFit, MissesAToleranceBelowItsNoise) {
+  Random random(1);
+  const std::vector<double> x = even_steps({0, 1}, 100);
+  const std::vector<double> y = values_of([&](double) { return 1 + 0.01 * random.normal(); }, x);
+  EXPECT_EQ(fit(x, y).report.status, Status::ok);
+  EXPECT_EQ(fit(x, y, {.tolerance = 1e-6}).report.status, Status::inaccurate);
+}
+
+TEST(DataFit, BlamesTheData) {
+  const Fit sparse = fit(std::array{0.0, 1.0}, std::array{0.0, 1.0}, {.tolerance = 1e-6});
+  EXPECT_EQ(sparse.report.reason, StopReason::noisy_data);
+}
+
+}  // namespace
+}  // namespace primitiva::test

@@ -1,0 +1,106 @@
+#include <primitiva/fit.h>
+#include "tests/support.h"
+
+namespace primitiva::test {
+namespace {
+
+struct Known {
+  const char* f;
+  Interval limits;
+  double value;
+};
+
+TEST(Integrate, GetsHardIntegralsRight) {
+  constexpr double euler = std::numbers::egamma;
+  const double root_pi = std::sqrt(pi);
+  for (const auto& [f, limits, value] : std::vector<Known>{
+           {"exp(-(x - 1e6)^2)", {-infinity, infinity}, root_pi},
+           {"exp(-x^2)", {infinity, 0}, -root_pi / 2},
+           {"1/(x^2 + 1e-30)", {-1, 1}, pi * 1e15},
+           {"x <= 0 ? 1 : 0", {-1, 1e9}, 1},
+           {"floor(exp(x))", {0, 3}, 60 - std::lgamma(21)},
+           {"x^-0.99", {0, 1}, 100},
+           {"x^-1.01", {1, infinity}, 100},
+           {"(1 - x)^-0.9", {0, 1}, 10},
+           {"1/sqrt(x + 1e-20)", {0, 1}, 2 - 2e-10},
+           {"cbrt(x - 1)^-2", {0, 3}, 3 + 3 * std::cbrt(2)},
+           {"(1 - x)^-0.8 + cos(3000*x)", {0, 1}, 5 + std::sin(3000) / 3000},
+           {"log(cos(x))", {0, pi / 2}, -pi * std::log(2) / 2},
+           {"1/sqrt(-log(1 - x))", {0, 1}, root_pi},
+           {"x^3/(exp(x) - 1)", {0, infinity}, std::pow(pi, 4) / 15},
+           {"1/(exp(x) - 1) - exp(-x)/x", {0, infinity}, euler},
+           {"exp(x)/(1 + exp(x))^2", {-infinity, infinity}, 1},
+           {"log(1 + exp(-x))", {0, infinity}, pi * pi / 12},
+           {"log(1 + exp(-x)) + exp(-(x - 1e4)^2)", {0, infinity}, pi * pi / 12 + root_pi},
+           {"x^170*exp(-x)/gamma(171)", {0, infinity}, 1},
+           {"x^1000*exp(-x)/gamma(1001)", {0, infinity}, 1},
+           {"x^99*(1 - x)^99*gamma(200)/gamma(100)^2", {0, 1}, 1},
+           {"exp(-800)*exp(x)", {0, 800}, 1},
+           {"cosh(x)/cosh(1000)", {0, 1000}, 1},
+           {"1 - erf(x)", {0, infinity}, 1 / root_pi},
+           {"sin(x)/x", {0, infinity}, pi / 2},
+           {"sin(x)*sin(2*x)/x^2", {0, infinity}, pi / 2},
+           {"sin(x^2)", {0, infinity}, std::sqrt(pi / 8)},
+           {"(x - sin(x))/x^3", {0, infinity}, pi / 4},
+           {"sin(x)/log(x)", {2, infinity}, -0.0964377049250649},  // From mpmath's quadosc.
+           {"x*sin(1/x^10)", {0, 1}, 0.060665040039348411},        // From mpmath.
+           {"cos(log(x))/sqrt(x)", {0, 1}, 0.4},
+           {"sin(x)", {1e9, 1e9 + 10}, std::cos(1e9) - std::cos(1e9 + 10)},
+           {"1e-300*exp(-x)", {0, infinity}, 1e-300}}) {
+    const Integral result = integrate(parse_formula(f), limits.lo, limits.hi, {.tolerance = 1e-10});
+    EXPECT_EQ(result.report.status, Status::ok) << f << ": " << result.report.message;
+    EXPECT_NEAR(result.value / value, 1, 3e-10) << f;
+  }
+}
+
+TEST(Integrate, GivesZeroBetweenEqualLimits) {
+  EXPECT_EQ(integrate(parse_formula("1/x"), 0, 0).value, 0);
+}
+
+TEST(Integrate, RefusesWhatDivergesAndSaysWhere) {
+  const auto refused = [](const char* f, double a, double b, const char* words) {
+    return refuses([&] { return integrate(parse_formula(f), a, b); }, words) << " for " << f;
+  };
+  EXPECT_TRUE(refused("1/(x - 0.3)", 0, 1, "diverges at x = 0.3"));
+  EXPECT_TRUE(refused("tan(x)", 0, 2, "diverges at x = 1.57"));
+  EXPECT_TRUE(refused("1/sqrt(1 - cos(x))", 0, 1, "diverges at x = 0"));
+  EXPECT_TRUE(refused("x/(1 + x^2)", -infinity, infinity, "diverges towards"));
+  EXPECT_TRUE(refused("1/(x*log(x))", 2, infinity, "diverges towards"));
+  EXPECT_TRUE(refused("sqrt(x^2 + 1) - x", 0, infinity, "diverges towards"));
+  EXPECT_TRUE(refused("sin(x)", 0, infinity, "do not settle"));
+  EXPECT_TRUE(refused("sin(x)*(1/x + 0.01)", 1, infinity, "do not settle"));
+  EXPECT_TRUE(refused("sqrt(x)", -1, 1, "NaN"));
+  EXPECT_TRUE(refused("sqrt(abs(x - 0.3) - 1e-5)", 0, 1, "NaN"));
+}
+
+TEST(Integrate, SaysWhenItFallsShort) {
+  const Integral slow = integrate(parse_formula("1/(x*log(x)^2)"), 2, infinity);
+  EXPECT_EQ(slow.report.status, Status::inaccurate);
+  EXPECT_EQ(slow.report.reason, StopReason::slow_end);
+  EXPECT_LE(std::abs(slow.value - 1 / std::log(2)), slow.report.error_estimate);
+
+  const Integral cut_short = integrate(parse_formula("cos(1e5*x)"), 0, 1, {.max_pieces = 100});
+  EXPECT_EQ(cut_short.report.status, Status::inaccurate);
+  EXPECT_NE(cut_short.report.message.find("budget"), std::string::npos);
+  EXPECT_EQ(cut_short.report.reason, StopReason::budget);
+
+  EXPECT_EQ(integrate(parse_formula("exp(x)"), 0, 1, {.tolerance = 1e-18}).report.reason,
+            StopReason::round_off);
+  EXPECT_EQ(integrate(parse_formula("exp(x)"), 0, 1).report.reason, StopReason::reached);
+}
+
+TEST(Integrate, FindsInACallableWhatItsScanOrItsBreaksShow) {
+  const auto peak = [](double width) {
+    return Integrand(
+        [=](double x) { return std::exp(-std::pow((x - 0.6173) / width, 2)) / width; });
+  };
+  EXPECT_NEAR(integrate(peak(3e-4), 0, 1).value, std::sqrt(pi), 1e-10);
+  EXPECT_NEAR(integrate(peak(1e-6), 0, 1, {.scan_points = 1'000'000}).value, std::sqrt(pi), 1e-9);
+  EXPECT_NEAR(integrate(peak(1e-6).with_breaks({0.6173}), 0, 1).value, std::sqrt(pi), 1e-9);
+  EXPECT_NEAR(integrate([](double x) { return x < 1 / pi ? 1 : 0; }, 0, 1).value, 1 / pi, 1e-12);
+  EXPECT_NEAR(integrate([](double x) { return std::log(x) / std::sqrt(x); }, 0, 1).value, -4,
+              1e-10);
+}
+
+}  // namespace
+}  // namespace primitiva::test
