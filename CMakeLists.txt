@@ -15,6 +15,7 @@ endif()
 include(GNUInstallDirs)
 include(cmake/Targets.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Standard.cmake)
 
 add_subdirectory(integrators)
 add_subdirectory(problems)

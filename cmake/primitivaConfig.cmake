@@ -6,7 +6,6 @@
 
 include(${CMAKE_CURRENT_LIST_DIR}/primitiva_core.cmake)
 include(${CMAKE_CURRENT_LIST_DIR}/Standard.cmake)
-primitiva_restore_standard(primitiva::integrators)
 
 if(primitiva_FIND_COMPONENTS MATCHES "solver|benchmark" OR NOT primitiva_FIND_COMPONENTS)
   find_package(deal.II 9.4 QUIET)

@@ -20,6 +20,3 @@ add_dependencies(primitiva_integrators primitiva_torch)
 primitiva_tables(primitiva_integrators LIBRARIES primitiva_tensors
   SOURCES training/torch/tabulate_main.cpp core/polynomial.cpp models/fast_layer.cpp
           models/slope_table.cpp)
-
-include(${PROJECT_SOURCE_DIR}/cmake/Standard.cmake)
-primitiva_restore_standard(primitiva_integrators)

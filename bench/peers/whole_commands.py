@@ -74,8 +74,8 @@ def compare_integrators() -> None:
             print(f"{name:9}1e{digits} nodes{''.join(map(show, runs))}"
                   f"{median(runs[1]) / median(runs[0]):12.2f}"
                   f"{estimate / solves[name, digits]:16.2f}", flush=True)
-    print("Loads, matrix and solve of Case 15 take "
-          f"{solves['Case 15', 7] / solves['Case 15', 6]:.1f} times as long on 1e7 nodes as on 1e6.\n")
+    growth = solves["Case 15", 7] / solves["Case 15", 6]
+    print(f"Case 15's loads, matrix and solve grow {growth:.1f} times from 1e6 to 1e7 nodes.\n")
 
 
 def compare_recipes() -> None:

@@ -15,6 +15,7 @@ HWY_BEFORE_NAMESPACE();
 namespace primitiva::simd::HWY_NAMESPACE {
 namespace {
 
+/// Cells ahead: the block that callers will hand in next.
 constexpr std::size_t next_block = 1024;
 
 /// Starts to fetch what the next block will need at cell i, so that memory works while this one

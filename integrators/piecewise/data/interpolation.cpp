@@ -9,6 +9,7 @@
 namespace primitiva::internal {
 namespace {
 
+/// On even samples, a wider stencil gains nothing that their rounding does not take back.
 constexpr std::size_t max_points = 10;
 /// Beyond this, the samples' own errors would be amplified more than a higher degree can gain.
 constexpr double max_amplification = 1e4;

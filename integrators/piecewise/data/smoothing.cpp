@@ -7,6 +7,7 @@
 namespace primitiva::internal {
 namespace {
 
+/// Two shorter ranges serve better than a higher degree, whose powers begin to cancel.
 constexpr std::size_t max_degree = 14;
 /// Noise is measured by differences of this order, which a smooth signal hardly enters.
 constexpr std::size_t noise_order = 8;

@@ -141,7 +141,7 @@ private:
       }
   }
 
-  /// Segments come in ascending order, so the one that holds a cell's left end starts its sums.
+  /// Pieces come in ascending order, so the one that holds a cell's left end starts its sums.
   void add_part(std::size_t i) const {
     const Interval whole = cell(i);
     const Interval part{std::max(whole.lo, piece_.range.lo), std::min(whole.hi, piece_.range.hi)};

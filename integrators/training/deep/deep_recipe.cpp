@@ -35,7 +35,7 @@ constexpr double least_part = 1.0 / 8;
 constexpr double round_off_share = 2e-13;
 /// f and the pilot agree on a sample if they are within this share of the goal.
 constexpr double agreement_share = 0.1;
-/// Halving may train twice as many pieces as were planned piece, and this many more: three rounds
+/// Halving may train twice as many pieces as were planned, and this many more: three rounds
 /// of it.
 constexpr std::size_t extra_spares = 14;
 

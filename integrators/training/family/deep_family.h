@@ -5,7 +5,7 @@
 
 namespace primitiva::internal {
 
-/// Spans that tile `range`, each a deep network with x and the parameters as its inputs. The piece
+/// Pieces that tile `range`, each a deep network with x and the parameters as its inputs. The piece
 /// with the largest error is cut in two until all add up to `allowed`, cutting stops helping, or
 /// the time is spent. Errors are shares of each member's ∫|f|, or of `least_scale` if that is more.
 std::vector<FamilyPiece> train_deep_pieces(Members& members, Interval range, double least_scale,

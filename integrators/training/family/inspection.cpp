@@ -9,6 +9,7 @@
 namespace primitiva::internal {
 namespace {
 
+/// Each point is a whole fit, and these take about as long as the training.
 constexpr std::size_t n_random_points = 500;
 constexpr std::size_t n_nearby_points = 100;
 /// These are checked even when the time is spent.

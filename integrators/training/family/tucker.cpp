@@ -11,6 +11,7 @@
 namespace primitiva::internal {
 namespace {
 
+/// An axis that needs more has a feature that moves with it.
 constexpr std::size_t max_axis_pieces = 64;
 /// Members sampled for the core: a few seconds' work, or a moment's once the time is spent.
 constexpr double max_core_rows = 1e6;
