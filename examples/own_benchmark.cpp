@@ -2,6 +2,7 @@
 #include <primitiva/benchmark.h>
 #include <primitiva/dnni_integrator.h>
 
+#include <array>
 #include <cmath>
 #include <cstdio>
 
@@ -12,7 +13,7 @@ using primitiva::Moments;
 
 double source(double x) { return std::cyl_bessel_j(0, 5 * x); }
 
-/// Enough for linear elements.
+/// Three points show three moments. The others must be 0, not what the rule would make of them.
 class Simpson final : public primitiva::LoadIntegrator {
 public:
   void integrate(std::span<const double> nodes, Moments moments,
@@ -22,9 +23,9 @@ public:
       const double width = nodes[i + 1] - nodes[i];
       const double middle = source(nodes[i] + width / 2);
       const double right = source(nodes[i + 1]);
+      const std::array known{left + 4 * middle + right, right - left, left - 2 * middle + right};
       for (unsigned k = 0; k <= moments.degree(); ++k)
-        moments(i, k) =
-            width / 6 * ((k % 2 == 0 ? left : -left) + 4 * std::legendre(k, 0) * middle + right);
+        moments(i, k) = k < known.size() ? width / 6 * known[k] : 0;
       if (!errors.empty()) errors[i] = width * std::abs(left - 2 * middle + right);
       left = right;
     }

@@ -177,7 +177,7 @@ Section solve_equation(unsigned number, const PaperOptions& options) {
   add("u(1), adaptive mesh", solve_adaptively(problem, *dnni, {.tolerance = tolerance}), tolerance);
 
   const Sweep sweep =
-      run_sweep(problem, source, usual_methods,
+      run_sweep(problem, source, internal::usual_methods(),
                 {.last_nodes = max_swept_nodes, .exact = exact, .progress = options.progress});
   section.exhibits.push_back(
       {"Break-even; the paper has n_critical = 26,972 against a 33-point rule",

@@ -50,8 +50,11 @@ Sweep run_sweep(const Problem& problem, const SourceTerm& source, std::vector<Me
   }
 
   std::vector<BenchmarkResult> results = run_benchmark(problem, contenders, options);
-  // The two that train share their start, and the first has paid for it.
-  if (methods.size() > 1 && is_dnni(methods[1])) results[1].once_seconds = results[0].once_seconds;
+  // Those that train share their start, and the first has paid for it.
+  std::optional<double> start;
+  for (std::size_t i = 0; i < methods.size(); ++i)
+    if (is_dnni(methods[i]))
+      start = results[i].once_seconds = start.value_or(results[i].once_seconds);
   for (std::size_t i = 0; i < results.size(); ++i) sweep.entries[i].result = std::move(results[i]);
 
   for (const Sweep::Entry& ours : sweep.entries)

@@ -43,9 +43,6 @@ struct Sweep {
   std::vector<Contest> contests;  ///< Each method that has a set-up, against each quadrature.
 };
 
-inline const std::vector<Method> usual_methods{Method::dnni, Method::dnni_direct, Method::gauss,
-                                               Method::gauss33, Method::chebyshev};
-
 /// Each method is timed once, in the order of `Method`.
 Sweep run_sweep(const Problem& problem, const SourceTerm& source, std::vector<Method> methods,
                 const BenchmarkOptions& options);

@@ -40,6 +40,12 @@ Json as_json(bench::Sweep::Row row) {
           {"integrator_used", name_of(entry->used)}};
 }
 
+std::string key_of(internal::Method ours) {
+  if (ours == internal::Method::dnni) return "break_even";
+  if (ours == internal::Method::dnni_direct) return "break_even_direct";
+  return "break_even_" + std::string(name_of(ours));
+}
+
 Json contests_of(internal::Method ours, const bench::Sweep& sweep) {
   Json list = Json::array();
   for (const bench::Contest& contest : sweep.contests)
@@ -59,8 +65,8 @@ Json contests_of(internal::Method ours, const bench::Sweep& sweep) {
 
 std::string break_even_text(const bench::Sweep& sweep) {
   if (sweep.contests.empty())
-    return "For n_critical, name dnni, dnni-direct or chebyshev beside gauss, gauss33 or "
-           "adaptive.\n";
+    return "For n_critical, name an integrator with a set-up, such as dnni, beside a quadrature, "
+           "such as gauss.\n";
   return report::as_text(break_even_table(sweep)) +
          "\nn_critical = 1 + mT / (2(t - mε)) is the node count past which the set-up pays. Where "
          "no\ncrossing was measured, it paid \"always\" or \"never\" on the meshes tried, or on "
@@ -91,15 +97,15 @@ void primitiva_bench(const Arguments& arguments, Reply& reply) {
       .degree = posed.degree.value_or(1), .exact = posed.exact, .progress = terminal_progress()};
   if (const auto sizes = arguments.get("nodes", parse_sizes))
     std::tie(options.first_nodes, options.last_nodes) = *sizes;
-  const auto methods = arguments.get("integrator", parse_methods).value_or(bench::usual_methods);
+  const auto methods =
+      arguments.get("integrator", parse_methods).value_or(internal::usual_methods());
   const auto out = arguments.output("out", {".csv"});
   const auto plot = plot_path(arguments);
 
   const bench::Sweep sweep = bench::run_sweep(posed.problem, posed.source, methods, options);
   for (const bench::Sweep::Row row : sweep.rows()) reply.data["runs"].push_back(as_json(row));
-  reply.data["break_even"] = contests_of(internal::Method::dnni, sweep);
-  reply.data["break_even_direct"] = contests_of(internal::Method::dnni_direct, sweep);
-  reply.data["break_even_chebyshev"] = contests_of(internal::Method::chebyshev, sweep);
+  for (const internal::NamedMethod& row : internal::named_methods)
+    if (!is_quadrature(row.method)) reply.data[key_of(row.method)] = contests_of(row.method, sweep);
   reply.text = report::as_text(runs_table(sweep)) + "\n" + break_even_text(sweep);
   for (const bench::Sweep::Entry& entry : sweep.entries)
     if (entry.method == internal::Method::dnni_direct && entry.used != entry.method)

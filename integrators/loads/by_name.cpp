@@ -1,22 +1,18 @@
 #include "integrators/loads/by_name.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <primitiva/chebyshev_integrator.h>
 #include <primitiva/dnni_integrator.h>
 #include <primitiva/quadrature_integrators.h>
 
 #include <algorithm>
-#include <array>
 
-#include <fmt/ranges.h>
 #include "integrators/core/text.h"
 
 namespace primitiva::internal {
 namespace {
 
-/// In the order of `Method`.
-constexpr auto names = std::to_array<std::string_view>(
-    {"dnni", "dnni-direct", "gauss", "gauss33", "chebyshev", "adaptive"});
 constexpr unsigned paper_gauss_points = 33;
 
 /// Another integrator's moments, with the errors of the data added to its own.
@@ -41,15 +37,34 @@ private:
   std::shared_ptr<const Expansion> curve_;
 };
 
+const NamedMethod& row_of(Method method) {
+  const auto* found = std::ranges::find(named_methods, method, &NamedMethod::method);
+  if (found == named_methods.end()) throw std::logic_error("a method has no name");
+  return *found;
+}
+
 }  // namespace
 
-std::string_view name_of(Method method) { return names.at(static_cast<std::size_t>(method)); }
+std::string_view name_of(Method method) { return row_of(method).name; }
 
 Method method_named(std::string_view name) {
-  const auto* found = std::ranges::find(names, lower_case(name));
-  if (found == names.end())
-    throw Error(fmt::format("expected one of {}, not {}", fmt::join(names, ", "), quote(name)));
-  return static_cast<Method>(found - names.begin());
+  std::vector<std::string_view> names;
+  for (const NamedMethod& row : named_methods) {
+    if (row.name == lower_case(name)) return row.method;
+    names.push_back(row.name);
+  }
+  throw Error(fmt::format("expected one of {}, not {}", fmt::join(names, ", "), quote(name)));
+}
+
+bool is_dnni(Method method) { return row_of(method).kind == NamedMethod::Kind::trained; }
+
+bool is_quadrature(Method method) { return row_of(method).kind == NamedMethod::Kind::quadrature; }
+
+std::vector<Method> usual_methods() {
+  std::vector<Method> methods;
+  for (const NamedMethod& row : named_methods)
+    if (row.is_usual) methods.push_back(row.method);
+  return methods;
 }
 
 Method method_used(Method asked, const LoadIntegrator& integrator, unsigned degree) {

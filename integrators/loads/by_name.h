@@ -3,6 +3,7 @@
 #include <primitiva/fit.h>
 #include <primitiva/load_integrator.h>
 
+#include <array>
 #include <memory>
 #include <string_view>
 
@@ -13,15 +14,34 @@ namespace primitiva::internal {
 
 enum class Method { dnni, dnni_direct, gauss, gauss33, chebyshev, adaptive };
 
+struct NamedMethod {
+  enum class Kind {
+    trained,     ///< DNNI.
+    fitted,      ///< It has a set-up to earn back, but no network.
+    quadrature,  ///< It samples f in each cell.
+  };
+
+  Method method;
+  std::string_view name;
+  Kind kind;
+  bool is_usual;  ///< The benchmark times it unless told otherwise.
+};
+
+inline constexpr auto named_methods = std::to_array<NamedMethod>({
+    {Method::dnni, "dnni", NamedMethod::Kind::trained, true},
+    {Method::dnni_direct, "dnni-direct", NamedMethod::Kind::trained, true},
+    {Method::gauss, "gauss", NamedMethod::Kind::quadrature, true},
+    {Method::gauss33, "gauss33", NamedMethod::Kind::quadrature, true},
+    {Method::chebyshev, "chebyshev", NamedMethod::Kind::fitted, true},
+    {Method::adaptive, "adaptive", NamedMethod::Kind::quadrature, false},
+});
+
 std::string_view name_of(Method method);
 /// Throws, with the choices, on an unknown name.
 Method method_named(std::string_view name);
-inline bool is_dnni(Method method) {
-  return method == Method::dnni || method == Method::dnni_direct;
-}
-
-/// Whether it samples f in each cell, and so has no set-up to earn back.
-inline bool is_quadrature(Method method) { return !is_dnni(method) && method != Method::chebyshev; }
+bool is_dnni(Method method);
+bool is_quadrature(Method method);
+std::vector<Method> usual_methods();
 
 /// The method that gives the moments of this degree. Either DNNI method may stand in for the other.
 Method method_used(Method asked, const LoadIntegrator& integrator, unsigned degree);
@@ -29,8 +49,7 @@ Method method_used(Method asked, const LoadIntegrator& integrator, unsigned degr
 inline constexpr const char* expansion_warning =
     "dnni-direct took its loads from the expansion of N1, as dnni does: forward passes of N1 and "
     "N2 serve only linear elements on a given mesh, with an alpha that is constant or "
-    "conservative, "
-    "and a family has no N2";
+    "conservative, and a family has no N2";
 
 /// A source term, and how each integrator is set up for it.
 struct SourceTerm {

@@ -50,7 +50,8 @@ void QuadratureIntegrator::integrate(std::span<const double> nodes, Moments mome
           while (std::isfinite(out(i, 0))) ++i;
           throw Error(fmt::format(
               "f is not finite at a quadrature point between x = {} and {}; if it is only "
-              "singular there, put a node on the singular point or use the dnni integrator",
+              "singular there, use the dnni integrator, or with a rule that has no points at a "
+              "cell's ends, put a node on the singular point",
               block[i], block[i + 1]));
         }
         if (reference) internal::measure_errors(*reference, block, out, block_errors);

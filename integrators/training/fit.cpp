@@ -15,7 +15,7 @@ namespace {
 
 constexpr double default_tolerance = 1e-12;
 /// For the fit that measures the error of the paper's networks.
-constexpr double yardstick_tolerance = 1e-7;
+constexpr double pilot_tolerance = 1e-7;
 /// The networks follow the curve through measured data to round-off.
 constexpr double curve_tolerance = 1e-13;
 /// How the deep recipe divides its tolerance.
@@ -48,7 +48,7 @@ void load_libraries(Recipe recipe) {
 /// Every recipe starts from the fast one: as the result, or as a pilot, a fit that is closer than
 /// the recipe itself will be.
 double first_tolerance(const FitOptions& options) {
-  if (options.recipe == Recipe::paper) return yardstick_tolerance;
+  if (options.recipe == Recipe::paper) return pilot_tolerance;
   if (options.recipe == Recipe::fast) return options.tolerance.value_or(default_tolerance);
   return pilot_share * options.tolerance.value_or(default_deep_tolerance);
 }

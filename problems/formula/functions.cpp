@@ -3,9 +3,10 @@
 #include <array>
 #include <numbers>
 
+#include "integrators/core/doubles.h"
+
 #ifdef __SIZEOF_FLOAT128__
 #include <quadmath.h>
-#include "integrators/core/doubles.h"
 #define PRIMITIVA_QUAD(name) name##q
 #else
 #define PRIMITIVA_QUAD(name) name##l
@@ -77,6 +78,8 @@ constexpr auto table = std::to_array<Function>({
 });
 
 }  // namespace
+
+std::span<const Function> functions() { return table; }
 
 const Function* find_function(std::string_view name) {
   const auto* found = std::ranges::find(table, name, &Function::name);

@@ -3,6 +3,7 @@
 #include <primitiva/interval.h>
 
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "integrators/core/simd/vector_math.h"
@@ -42,13 +43,15 @@ struct Function {
   Quad (*in_quad)(Quad);
   Shape shape;
   Hazard hazard;
-  Interval domain;
-  double turn = 0;
-  double reach = 0;
+  Interval domain;   ///< The arguments at which it is a number.
+  double turn = 0;   ///< See `Shape`.
+  double reach = 0;  ///< See `Hazard::exponential`.
   std::optional<simd::Function> vectorised = std::nullopt;
 };
 
-/// A primitive function of one argument, or null; the parser builds the others from these.
+/// The primitive functions of one argument; the parser builds the others from these.
+std::span<const Function> functions();
+/// Null if there is none.
 const Function* find_function(std::string_view name);
 Quad quad_power(Quad base, Quad exponent);
 

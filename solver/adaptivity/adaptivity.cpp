@@ -5,8 +5,7 @@
 // 1. Start from a mesh that hides no layer or oscillation.
 // 2. Solve at both degrees. Stop if the error is allowed, and both agree on how near resonance is.
 // 3. Refine where the loads' errors are, if they are in the way and that has helped so far;
-// otherwise
-//    where the higher modes are. Stop if no cell is worth cutting.
+//    otherwise where the higher modes are. Stop if no cell is worth cutting.
 
 #include "solver/adaptivity/adaptivity.h"
 

@@ -29,8 +29,8 @@ constexpr double end_cell_share = 1e-4;
 constexpr double nearest_share = 1e-30;
 constexpr double doubles_for_a_law = 1024;
 constexpr double furthest_share = 1e-6;
-/// A drift or a potential belongs to a singular end if it is above the first, and keeps this share
-/// at half the distance. In a thin but regular layer, they shrink with it.
+/// A damping or a potential belongs to a singular end if it is above the first, and keeps this
+/// share at half the distance. In a thin but regular layer, they shrink with it.
 constexpr double negligible = 1e-3;
 constexpr double lasting_share = 0.9;
 /// A condition on u' repeats the equation if less than this share of it is left.
@@ -97,7 +97,7 @@ const char* name_of(Side side) { return side == Side::left ? "left" : "right"; }
 Equation::Equation(const Problem& problem, const LoadIntegrator& source) : problem_(problem) {
   check_domain(domain());
   if (std::isinf(domain().width())) throw Error("an equation needs a finite domain");
-  survey_coefficients();
+  check_coefficients();
   check_conditions();
   if (!is_first_order())
     diffusion_sign_ =
@@ -125,7 +125,7 @@ void Equation::evaluate(std::span<const double> x, Coefficients& out) const {
   }
 }
 
-void Equation::survey_coefficients() {
+void Equation::check_coefficients() {
   const std::array<std::pair<Integrand*, const char*>, 3> coefficients{
       {{&problem_.alpha, "alpha"}, {&problem_.beta, "beta"}, {&problem_.gamma, "gamma"}}};
   bool is_leading = true;
@@ -214,7 +214,7 @@ Singularity Equation::singularity(Side side) const {
   const auto limit = [](double near, double far) {
     return std::abs(near) > std::max(negligible, lasting_share * std::abs(far)) ? near : 0;
   };
-  return {limit(seen_from(0).drift, seen_from(1).drift),
+  return {limit(seen_from(0).damping, seen_from(1).damping),
           limit(seen_from(0).potential, seen_from(1).potential)};
 }
 
@@ -222,10 +222,10 @@ EndCondition Equation::translate(Side side, const LoadIntegrator& source) const 
   const auto [a, b, value] = given(side);
   if (given(side).is_none()) return {.flux = 1};
   const Singularity singular = singularity(side);
-  const bool all_meet =
-      is_first_order() ? singular.potential < 0
-                       : singular.potential > 0 && singular.drift < Singularity::unbounded_drift;
-  if (all_meet || (b != 0 && singular.potential == 0 && singular.drift < 0))
+  const bool all_meet = is_first_order() ? singular.potential < 0
+                                         : singular.potential > 0 &&
+                                               singular.damping < Singularity::unbounded_damping;
+  if (all_meet || (b != 0 && singular.potential == 0 && singular.damping < 0))
     throw Error(fmt::format(
         "there is no unique solution: the equation is singular at the {} end, where {} is "
         "the same for all its solutions",

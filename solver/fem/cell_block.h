@@ -12,8 +12,8 @@ public:
   /// With its bubbles, a block stays in the second-level cache.
   static constexpr std::size_t max_cells = 1024;
 
-  /// `terms` receives the c_k of the solution. It may be the loads' own table: a block's moments
-  /// are not read again once its terms are written.
+  /// `terms` receives the solution, as `Approximation` holds it. It may be the loads' own table: a
+  /// block's moments are not read again once its terms are written.
   CellBlock(const Operator& op, const Loads& loads, Moments terms)
       : operator_(op),
         element_(op.element()),

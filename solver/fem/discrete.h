@@ -10,8 +10,8 @@ namespace primitiva::internal {
 /// What may be wrong in each cell's equations, to be followed through the solve.
 struct Noise {
   std::span<const double> load_errors;
-  const Approximation&
-      guess;  ///< Roughly the solution, on the same mesh; round-off is relative to it.
+  /// Roughly the solution, on the same mesh; round-off is relative to it.
+  const Approximation& guess;
 
   /// As an error in the `load` of cell i.
   double in(std::size_t i, const Cell& cell) const;

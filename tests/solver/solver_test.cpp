@@ -54,6 +54,16 @@ Solution solve_evenly(const Typed& typed, std::size_t n_nodes, Method method = M
                options);
 }
 
+TEST(Solver, TakesEveryNamedIntegrator) {
+  const Typed case_15{"0", "1", "1", "cos(2*x)", "dirichlet=0", "none"};
+  const double at_end = (2 * std::sin(2) + std::cos(2) - std::exp(-1)) / 5;
+  for (const internal::NamedMethod& row : internal::named_methods) {
+    const Solution solution = solve_evenly(case_15, 1001, row.method);
+    EXPECT_EQ(solution.report().status, Status::ok) << row.name;
+    EXPECT_LE(std::abs(solution(1) - at_end), solution.report().error_estimate) << row.name;
+  }
+}
+
 std::vector<double> points_in_cells(const Solution& solution, std::size_t per_cell) {
   std::vector<double> points;
   const auto nodes = solution.mesh().nodes();

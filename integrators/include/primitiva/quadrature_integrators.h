@@ -24,6 +24,8 @@ protected:
   QuadratureIntegrator(Integrand source, unsigned threads);
 
 private:
+  /// A rule of n points gives 0 for the moments from degree n on: what it would compute for them is
+  /// of the size of M(i, 0), however smooth f is, and no mesh would then converge.
   virtual void integrate_block(const Integrand& source, std::span<const double> nodes,
                                Moments moments) const = 0;
 

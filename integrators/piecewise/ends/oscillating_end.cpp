@@ -6,7 +6,7 @@
 // 2. Cut the integral off smoothly, by a window over the last level. The swing then cancels to
 //    round-off, and what remains is a power law that can be extrapolated.
 // 3. For an antiderivative, go on until the swing itself is within the tolerance, if the budget
-// allows.
+//    allows.
 
 #include "integrators/core/intervals.h"
 #include "integrators/core/legendre.h"

@@ -64,7 +64,10 @@ protected:
   }
 };
 
-TEST_P(EveryIntegrator, GivesTheMomentsOfEachDegreeOnUnevenCells) {
+/// Those that are exact to round-off for a smooth f.
+class AccurateIntegrator : public EveryIntegrator {};
+
+TEST_P(AccurateIntegrator, GivesTheMomentsOfEachDegreeOnUnevenCells) {
   const auto integrator = make("cos(2*x)", {-1, 5});
   for (const std::size_t n_nodes : {2U, 7U, 40U})
     for (const unsigned degree : {0U, 1U, 2U, 8U, Moments::max_degree})
@@ -73,7 +76,7 @@ TEST_P(EveryIntegrator, GivesTheMomentsOfEachDegreeOnUnevenCells) {
           << n_nodes << " nodes, degree " << degree;
 }
 
-TEST_P(EveryIntegrator, GivesTheSameAtEveryVectorWidth) {
+TEST_P(AccurateIntegrator, GivesTheSameAtEveryVectorWidth) {
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
     const auto integrator = make("cos(2*x)", {0, 3});
@@ -93,7 +96,7 @@ TEST_P(EveryIntegrator, DoesNotDependOnTheThreadCount) {
               Loads(*make(f, {0, 2}, 3), nodes, 1).values);
 }
 
-TEST_P(EveryIntegrator, ServesSeveralThreadsAtOnce) {
+TEST_P(AccurateIntegrator, ServesSeveralThreadsAtOnce) {
   const auto integrator = make("cos(2*x)", {0, 1});
   std::array<double, 4> errors{};
   {
@@ -121,14 +124,24 @@ TEST_P(EveryIntegrator, RefusesNodesThatDoNotAscend) {
   EXPECT_TRUE(refuses([&] { return Loads(*integrator, {0, std::nan(""), 1}, 1); }, "ascend"));
 }
 
-INSTANTIATE_TEST_SUITE_P(Loads, EveryIntegrator,
+std::vector<Method> all_methods() {
+  std::vector<Method> methods;
+  methods.reserve(internal::named_methods.size());
+  for (const internal::NamedMethod& row : internal::named_methods) methods.push_back(row.method);
+  return methods;
+}
+
+std::string test_name(const ::testing::TestParamInfo<Method>& instance) {
+  std::string name(name_of(instance.param));
+  std::ranges::replace(name, '-', '_');
+  return name;
+}
+
+INSTANTIATE_TEST_SUITE_P(Loads, EveryIntegrator, ::testing::ValuesIn(all_methods()), test_name);
+INSTANTIATE_TEST_SUITE_P(Loads, AccurateIntegrator,
                          ::testing::Values(Method::dnni, Method::dnni_direct, Method::gauss,
                                            Method::chebyshev, Method::adaptive),
-                         [](const auto& instance) {
-                           std::string name(name_of(instance.param));
-                           std::ranges::replace(name, '-', '_');
-                           return name;
-                         });
+                         test_name);
 
 TEST(GaussLoads, AreExactUpToTheirDegreeAndNoFurther) {
   for (const unsigned points : {1U, 2U, 5U}) {

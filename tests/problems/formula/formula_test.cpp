@@ -1,5 +1,6 @@
 #include <hwy/targets.h>
 #include "integrators/core/structure.h"
+#include "problems/formula/functions.h"
 #include "tests/support.h"
 
 namespace primitiva::test {
@@ -80,6 +81,24 @@ TEST(Formulas, HaveBoundsThatHoldTheirValues) {
       const double value = f(random.between(range.lo, range.hi));
       ASSERT_NEAR(value, std::clamp(value, bounds.lo, bounds.hi), 1e-13) << text << " from " << lo;
     }
+}
+
+TEST(Formulas, HaveFunctionsThatAgreeInEveryPrecisionAndWithTheirBounds) {
+  Random random(3);
+  for (const internal::Function& function : internal::functions()) {
+    const Integrand f = parse_formula(std::string(function.name) + "(x)");
+    const Interval domain{std::max(function.domain.lo, -6.0), std::min(function.domain.hi, 6.0)};
+    for (int i = 0; i < 300; ++i) {
+      const double x = random.between(domain.lo, domain.hi);
+      const double value = f(x);
+      const double slack = 1e-13 * (1 + std::abs(value));
+      ASSERT_NEAR(value, static_cast<double>(function.in_wide(x)), slack) << function.name << x;
+      ASSERT_NEAR(value, f.structure()->precise(x), slack) << function.name << x;
+      const Interval range{x - random.scale(-6, 0), x + random.scale(-6, 0)};
+      const Interval bounds = f.structure()->survey(range).bounds;
+      ASSERT_NEAR(value, std::clamp(value, bounds.lo, bounds.hi), slack) << function.name << x;
+    }
+  }
 }
 
 }  // namespace
