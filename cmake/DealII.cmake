@@ -48,10 +48,12 @@ if(NOT TARGET primitiva::dealii)
       set_target_properties(${DEAL_II_TARGET_DEBUG} ${DEAL_II_TARGET_RELEASE}
         PROPERTIES IMPORTED_GLOBAL ON)
     endif()
-    # GNU ld would drop the debug build from a program that calls it only through a shared library.
+    # As an option it precedes every library, and GNU ld keeps it in a program that calls deal.II only
+    # through a shared library.
     list(GET DEAL_II_LIBRARIES_DEBUG 0 primitiva_dealii_debug)
-    primitiva_link_words(primitiva_dealii_debug --no-as-needed ${primitiva_dealii_debug})
+    set_property(TARGET ${DEAL_II_TARGET_DEBUG} APPEND PROPERTY INTERFACE_LINK_OPTIONS
+      "LINKER:--push-state,--no-as-needed,${primitiva_dealii_debug},--pop-state")
     set_property(TARGET ${DEAL_II_TARGET_DEBUG} APPEND PROPERTY
-      INTERFACE_LINK_LIBRARIES "${primitiva_dealii_debug}" "${primitiva_dealii_release}")
+      INTERFACE_LINK_LIBRARIES "${primitiva_dealii_release}")
   endif()
 endif()
