@@ -8,12 +8,12 @@ from support import DATA, ProgramTest
 
 NUMBER = (int, float)
 MAYBE = (int, float, type(None))
-COMMON = {"status": str, "message": str}
-REPORT = {"error_estimate": NUMBER, "evaluations": int, "seconds": NUMBER}
+COMMON: dict = {"status": str, "message": str}
+REPORT: dict = {"error_estimate": NUMBER, "evaluations": int, "seconds": NUMBER}
 BREAK_EVEN = [{"against": str, "m": int, "T": NUMBER, "t": NUMBER, "epsilon": NUMBER,
                "predicted": MAYBE, "measured": MAYBE, "once_seconds": NUMBER,
                "predicted_cold": MAYBE}]
-KEYS = {
+KEYS: dict = {
     "solve": {"nodes": int, "degree": int, "integrator": str, "u": [NUMBER], "du": [NUMBER],
               "error_estimate": NUMBER, "max_error": MAYBE, "estimate_seconds": NUMBER,
               "once_seconds": NUMBER,
