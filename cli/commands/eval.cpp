@@ -8,6 +8,7 @@
 #include "cli/commands/inputs.h"
 #include "integrators/core/files.h"
 #include "integrators/core/text.h"
+#include "integrators/models/quantiles.h"
 #include "report/figures.h"
 #include "report/gnuplot.h"
 
@@ -100,20 +101,11 @@ std::vector<double> invert(Evaluator& evaluator, const Points& points, Reply& re
   for (std::size_t first = 0, end = 0; first < points.size(); first = end) {
     const std::vector<double> p = points.parameters_at(first);
     while (end < points.size() && points.parameters_at(end) == p) ++end;
-    const Antiderivative& model = evaluator.member(p);
-    const auto values = std::span(points.columns[0]).subspan(first, end - first);
-    std::ranges::copy(model.inverse(values), std::back_inserter(results));
-
-    // Far out in a tail, the model's absolute error moves x a long way.
-    const double total = model(model.domain().hi);
-    for (std::size_t row = first; row < end; ++row)
-      if (const double value = points.columns[0][row];
-          std::min(std::abs(value), std::abs(total - value)) < 100 * model.error_estimate() &&
-          results[row] != model.domain().lo && results[row] != model.domain().hi)
-        reply.shortfall = fmt::format(
-            "{} is too near an end of the integral's range for the model's error of "
-            "{:.2g}, so its x is unreliable; fit with a tighter --tol",
-            value, model.error_estimate());
+    const internal::Quantiles quantiles(evaluator.member(p));
+    for (const double value : std::span(points.columns[0]).subspan(first, end - first)) {
+      results.push_back(quantiles.at(value));
+      if (reply.shortfall.empty()) reply.shortfall = quantiles.doubt(value, results.back());
+    }
   }
   return results;
 }

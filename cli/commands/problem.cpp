@@ -19,6 +19,13 @@ double fit_tolerance_for(Recipe recipe, std::optional<double> tolerance) {
                                 : std::clamp(1e-5 * tolerance.value_or(1), 1e-14, 1e-12);
 }
 
+internal::SourceTerm trained_by(const FitOptions& options, internal::SourceTerm source) {
+  source.train = [f = source.f, domain = source.domain, options] {
+    return fit(f, domain, options).model;
+  };
+  return source;
+}
+
 /// The options with those of --case beneath them.
 Arguments with_case(Arguments arguments) {
   const auto data = arguments.get("case", [](const std::string& text) {
@@ -56,7 +63,7 @@ std::optional<Interval> read_source_term(const Arguments& arguments, const FitOp
     const internal::Data data = read_data(arguments, reply);
     const internal::Curve curve(data.x, data.f);
     source.f = curve.integrand();
-    source.uncertainty = std::make_shared<const internal::Expansion>(curve.expansion());
+    source.uncertainty = curve;
     source.train = [curve, options] { return fit_curve(curve, options).model; };
     return curve.expansion().domain();
   }
@@ -107,16 +114,15 @@ Posed read_problem(const Arguments& given, std::optional<double> tolerance, Repl
   if (options.recipe != Recipe::paper)
     options.tolerance = fit_tolerance_for(options.recipe, tolerance);
   if (source.train) return posed;
-  const auto trainer = [&] {
-    return
-        [f = source.f, domain = source.domain, options] { return fit(f, domain, options).model; };
+  source = trained_by(options, source);
+  if (options.recipe == Recipe::paper) return posed;
+  options.tolerance = fit_tolerance_for(options.recipe, 0);
+  posed.closer_source = [source, options](const std::vector<double>& breaks) {
+    internal::SourceTerm closer = source;
+    closer.f = source.f.with_breaks(breaks);
+    closer.tolerance = fit_tolerance_for(Recipe::fast, 0);
+    return trained_by(options, std::move(closer));
   };
-  source.train = trainer();
-  if (const double closest = fit_tolerance_for(Recipe::deep, 0);
-      options.recipe == Recipe::deep && options.tolerance > closest) {
-    options.tolerance = closest;
-    posed.train_closely = trainer();
-  }
   return posed;
 }
 

@@ -12,8 +12,8 @@ namespace primitiva::cli {
 struct Posed {
   Problem problem;
   internal::SourceTerm source;
-  /// Set if `source.train` stops short of what its recipe can reach, to save time.
-  std::function<Antiderivative()> train_closely;
+  /// Where f is at hand: the source with these further breaks, fitted as closely as its recipe can.
+  std::function<internal::SourceTerm(const std::vector<double>& breaks)> closer_source;
   std::optional<Integrand> exact;
   std::optional<Mesh> mesh;  ///< From --mesh.
   std::optional<unsigned> degree;

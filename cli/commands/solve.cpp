@@ -11,7 +11,7 @@
 #include "integrators/piecewise/chebyshev_fit.h"
 #include "report/gnuplot.h"
 #include "report/table.h"
-#include "solver/equation/equation.h"
+#include "solver/adaptivity/adaptivity.h"
 #include "solver/fem/nodal_error.h"
 
 namespace primitiva::cli {
@@ -98,6 +98,7 @@ std::string values_table(const Solution& solution, const std::vector<double>& at
 }
 
 struct Attempt {
+  std::shared_ptr<const LoadIntegrator> integrator;
   Solution solution;
   internal::Method used;
   double setup_seconds;
@@ -111,7 +112,7 @@ Attempt set_up_and_solve(const Posed& posed, internal::Method method,
   const internal::Stopwatch watch;
   internal::chebyshev_fitter();
   const double tables = watch.seconds();
-  const auto integrator = posed.source.set_up(method);
+  const std::shared_ptr<const LoadIntegrator> integrator = posed.source.set_up(method);
   const double once = tables + internal::module_seconds() - loaded;
   const double setup = watch.seconds() - once;
   const Solution solution =
@@ -120,7 +121,7 @@ Attempt set_up_and_solve(const Posed& posed, internal::Method method,
   // An adaptive solve takes the moments of a higher degree than it keeps.
   const unsigned degree =
       mesh ? internal::load_degree(posed.problem, solution.degree()) : Moments::max_degree;
-  return {solution, method_used(method, *integrator, degree), setup, once};
+  return {integrator, solution, method_used(method, *integrator, degree), setup, once};
 }
 
 }  // namespace
@@ -141,14 +142,18 @@ void primitiva_solve(const Arguments& arguments, Reply& reply) {
       tolerance ? std::nullopt : std::optional(read_mesh(arguments, posed));
 
   Attempt attempt = set_up_and_solve(posed, method, mesh, tolerance);
-  if (is_dnni(method) && posed.train_closely &&
-      attempt.solution.report().reason == StopReason::load_errors) {
-    posed.source.train = posed.train_closely;
-    const Attempt first = std::exchange(attempt, set_up_and_solve(posed, method, mesh, tolerance));
-    attempt.setup_seconds += first.setup_seconds;
-    attempt.once_seconds += first.once_seconds;
+  if (posed.closer_source && attempt.solution.report().reason == StopReason::load_errors) {
+    const unsigned threads = posed.source.threads;
+    posed.source =
+        posed.closer_source(internal::amplification_steps(posed.problem, *attempt.integrator));
+    posed.source.threads = threads;
+    Attempt other = set_up_and_solve(posed, method, mesh, tolerance);
+    if (other.solution.report().error_estimate < attempt.solution.report().error_estimate)
+      std::swap(attempt, other);
+    attempt.setup_seconds += other.setup_seconds;
+    attempt.once_seconds += other.once_seconds;
   }
-  const auto& [solution, used, setup, once] = attempt;
+  const auto& [integrator, solution, used, setup, once] = attempt;
 
   if (out && internal::lower_case(out->extension().string()) == ".vtu")
     solution.write_vtu(*out);

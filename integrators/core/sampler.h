@@ -18,6 +18,9 @@ public:
   /// Messages call f `name`.
   explicit Sampler(const Integrand& f, const char* name = "f") : f_(f), name_(name) {}
 
+  /// One for the same f that has counted nothing.
+  Sampler afresh() const { return Sampler(f_, name_); }
+
   /// `precisely` needs a formula.
   void sample(std::span<const double> x, std::span<double> values, bool precisely);
   double sample(double x, bool precisely);
@@ -31,6 +34,7 @@ public:
   const Structure* structure() const { return f_.structure(); }
   const char* name() const { return name_; }
   std::size_t evaluations() const { return evaluations_; }
+  void count(std::size_t evaluations) { evaluations_ += evaluations; }
 
   /// Throws unless f is finite on both sides of x, at the distance `reach`.
   void require_isolated(double x, double reach);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <primitiva/integrand.h>
 #include <primitiva/interval.h>
 
 namespace primitiva::internal {
@@ -27,6 +28,16 @@ public:
   virtual double precise(double x) const = 0;
   /// How far `precise(x)` moves when each step, and each inexact constant, is rounded otherwise.
   virtual double uncertainty(double x) const = 0;
+  /// Whether f(x) is 0 in quadruple precision too, and has not merely underflowed.
+  virtual bool is_zero(double x) const = 0;
+  /// The q with which |f| goes as d^q at the distance d from `point`, however small the factor; NaN
+  /// if that is not certain. `step` leads to the side in question, and is a double or so long.
+  virtual double leading_power(double point, double step) const = 0;
+  /// Terms that add up to f: one for each frequency in its sums and products of sines and cosines,
+  /// and one for the rest. Empty if there would be only one, or too many.
+  virtual std::vector<Integrand> waves() const = 0;
+  /// The arguments at x of its functions that oscillate.
+  virtual std::vector<double> phases(double x) const = 0;
 };
 
 }  // namespace primitiva::internal

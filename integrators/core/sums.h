@@ -11,25 +11,28 @@ inline double dot(std::span<const double> a, std::span<const double> b) {
 }
 
 /// Kahan's sum, whose round-off does not grow with the number of terms.
-class CompensatedSum {
+template <class Real>
+class KahanSum {
 public:
-  CompensatedSum(double start = 0) : sum_(start) {}
+  KahanSum(Real start = 0) : sum_(start) {}
 
-  void add(double term) {
-    const double corrected = term - excess_;
-    const double next = sum_ + corrected;
+  void add(Real term) {
+    const Real corrected = term - excess_;
+    const Real next = sum_ + corrected;
     excess_ = (next - sum_) - corrected;
     sum_ = next;
   }
-  void scale(double factor) {
+  void scale(Real factor) {
     sum_ *= factor;
     excess_ *= factor;
   }
-  double value() const { return sum_; }
+  Real value() const { return sum_; }
 
 private:
-  double sum_;
-  double excess_ = 0;
+  Real sum_;
+  Real excess_ = 0;
 };
+
+using CompensatedSum = KahanSum<double>;
 
 }  // namespace primitiva::internal

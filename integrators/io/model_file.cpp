@@ -85,6 +85,8 @@ AnyWeights read_common(const json& content) {
 
 json write(const Weights& weights) {
   json content = write_common("antiderivative", weights);
+  content["error"] = extended(weights.error);
+  content["errors_are_local"] = weights.errors_are_local;
   content["n1_hidden"] = write_each(weights.n1_hidden, write_layer);
   content["n2_hidden"] = write_each(weights.n2_hidden, write_layer);
   content["pieces"] = write_each(weights.pieces, [](const Piece& piece) -> json {
@@ -108,6 +110,9 @@ json write(const Weights& weights) {
 
 Weights read_antiderivative(const json& content) {
   auto weights = read_common<Weights>(content);
+  // A file without these two may be of data, whose error is spread evenly over the pieces.
+  weights.error = extended(content.value("error", json("inf")));
+  weights.errors_are_local = content.value("errors_are_local", false);
   weights.n1_hidden = read_each(content.at("n1_hidden"), read_layer);
   weights.n2_hidden = read_each(content.at("n2_hidden"), read_layer);
   weights.pieces = read_each(content.at("pieces"), [](const json& item) {

@@ -7,6 +7,7 @@
 #include <primitiva/quadrature_integrators.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "integrators/core/text.h"
 
@@ -18,7 +19,7 @@ constexpr unsigned paper_gauss_points = 33;
 /// Another integrator's moments, with the errors of the data added to its own.
 class WithDataErrors final : public LoadIntegrator {
 public:
-  WithDataErrors(std::unique_ptr<LoadIntegrator> inner, std::shared_ptr<const Expansion> curve)
+  WithDataErrors(std::unique_ptr<LoadIntegrator> inner, Curve curve)
       : inner_(std::move(inner)), curve_(std::move(curve)) {}
 
   void integrate(std::span<const double> nodes, Moments moments,
@@ -27,14 +28,20 @@ public:
     if (errors.empty()) return;
     std::vector<double> masses(errors.size());
     std::vector<double> added(errors.size());
-    curve_->integrate(nodes, Moments(masses, 0), added);
+    curve_.expansion().integrate(nodes, Moments(masses, 0), added);
     std::ranges::transform(errors, added, errors.begin(), std::plus());
   }
   std::vector<double> landmarks(Interval range) const override { return inner_->landmarks(range); }
+  double running_error(std::span<const double> nodes, unsigned degree) const override {
+    std::vector<double> errors(nodes.size() - 1);
+    std::vector<double> moments(errors.size() * (degree + 1));
+    inner_->integrate(nodes, Moments(moments, degree), errors);
+    return std::reduce(errors.begin(), errors.end(), curve_.error());
+  }
 
 private:
   std::unique_ptr<LoadIntegrator> inner_;
-  std::shared_ptr<const Expansion> curve_;
+  Curve curve_;
 };
 
 const NamedMethod& row_of(Method method) {
@@ -76,8 +83,8 @@ Method method_used(Method asked, const LoadIntegrator& integrator, unsigned degr
 std::unique_ptr<LoadIntegrator> SourceTerm::set_up(Method method) const {
   if (uncertainty && !is_dnni(method)) {
     SourceTerm exact = *this;
-    exact.uncertainty = nullptr;
-    return std::make_unique<WithDataErrors>(exact.set_up(method), uncertainty);
+    exact.uncertainty.reset();
+    return std::make_unique<WithDataErrors>(exact.set_up(method), *uncertainty);
   }
   switch (method) {
     case Method::dnni:

@@ -7,7 +7,7 @@
 #include <memory>
 #include <string_view>
 
-#include "integrators/piecewise/expansion/expansion.h"
+#include "integrators/piecewise/data/curve.h"
 
 /// The integrators that users choose by name.
 namespace primitiva::internal {
@@ -60,7 +60,7 @@ struct SourceTerm {
   unsigned gauss_points = 0;
   unsigned threads = 1;
   /// Where f is a curve through measured data: the curve, whose errors add to any integrator's own.
-  std::shared_ptr<const Expansion> uncertainty;
+  std::optional<Curve> uncertainty;
 
   /// Does all the work that this source needs before its first load.
   std::unique_ptr<LoadIntegrator> set_up(Method method) const;

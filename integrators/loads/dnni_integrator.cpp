@@ -87,6 +87,10 @@ void DnniIntegrator::integrate(std::span<const double> nodes, Moments moments,
       });
 }
 
+double DnniIntegrator::running_error(std::span<const double> /*nodes*/, unsigned degree) const {
+  return is_direct(degree) ? internal::infinity : model_.error_estimate();
+}
+
 std::vector<double> DnniIntegrator::landmarks(Interval range) const {
   return Networks::of(model_).expansion().landmarks(range);
 }

@@ -49,7 +49,7 @@ std::vector<Networks::PlacedPiece> checked_pieces(const Weights& weights) {
     check_cap(cap);
     placed_pieces.push_back({.range = cap.range, .cap = &cap});
   }
-  require(!placed_pieces.empty(), "it has no pieces");
+  require(!placed_pieces.empty() && weights.error >= 0, "it has no pieces, or a negative error");
   for (const auto& placed : placed_pieces)
     require(placed.range.lo < placed.range.hi, "a range is empty or reversed");
   std::ranges::sort(placed_pieces, {}, [](const auto& placed) { return placed.range.lo; });
@@ -73,11 +73,16 @@ void expand_own_network(const Piece& piece, Interval part,
   expand_own_network(piece, {middle, part.hi}, polynomials);
 }
 
-Expansion expand(const Weights& weights) {
+/// A cell's error is the difference of two errors of N1.
+double stray_error(const Weights& weights) {
+  return weights.errors_are_local ? 0 : 2 * total_error(weights);
+}
+
+std::vector<PolynomialPiece> expand(const Weights& weights) {
   std::vector<PolynomialPiece> polynomials;
   if (weights.n1_hidden.empty()) {
     for (const Piece& piece : weights.pieces) expand_own_network(piece, piece.range, polynomials);
-    return {std::move(polynomials), weights.caps};
+    return polynomials;
   }
   const auto slopes = UnitSlopes::shared(weights.n1_hidden);
   polynomials.reserve(weights.pieces.size() * slopes->ranges().size() + weights.caps.size());
@@ -89,7 +94,7 @@ Expansion expand(const Weights& weights) {
                              piece.error * 0.5 * t.width(),
                              std::nullopt});
     }
-  return {std::move(polynomials), weights.caps};
+  return polynomials;
 }
 
 }  // namespace
@@ -98,14 +103,14 @@ double total_error(const Weights& weights) {
   double sum = 0;
   for (const Piece& piece : weights.pieces) sum += piece.error;
   for (const Cap& cap : weights.caps) sum += cap.error;
-  return sum;
+  return std::min(sum, weights.error);
 }
 
 Networks::Networks(Weights weights)
     : weights_(std::move(weights)),
       shares_hidden_(!weights_.n1_hidden.empty() && weights_.n1_hidden == weights_.n2_hidden),
       placed_pieces_(checked_pieces(weights_)),
-      expansion_(expand(weights_)) {
+      expansion_(expand(weights_), weights_.caps, stray_error(weights_)) {
   CompensatedSum n1;
   CompensatedSum n2;
   for (PlacedPiece& placed : placed_pieces_) {

@@ -6,7 +6,7 @@
 
 namespace primitiva::internal {
 
-/// The sum over the pieces and caps.
+/// The largest error of N1.
 double total_error(const Weights& weights);
 
 /// The inside of an `Antiderivative`: its weights and what follows from them.

@@ -8,8 +8,10 @@
 #include <primitiva/status.h>
 
 #include "integrators/core/arguments.h"
-#include "integrators/core/doubles.h"
+#include "integrators/core/intervals.h"
+#include "integrators/piecewise/ends/poles.h"
 #include "integrators/piecewise/ends/singular_end.h"
+#include "integrators/piecewise/pieces/faint_ranges.h"
 #include "integrators/piecewise/pieces/refiner.h"
 
 namespace primitiva::internal {
@@ -30,6 +32,30 @@ void charge_for_jumps(Tiling& tiling) {
     left.error += error;
     tiling.error += error;
   }
+}
+
+/// Where all of f is at the bottom of the doubles' range, its samples have lost digits, or all.
+void charge_for_underflow(const Sampler& source, Tiling& tiling) {
+  constexpr double least = std::numeric_limits<double>::denorm_min();
+  const auto is_faint = [](const FittedPiece& piece) { return piece.peak * epsilon < least; };
+  if (source.structure() == nullptr || !std::ranges::all_of(tiling.pieces, is_faint)) return;
+  for (FittedPiece& piece : tiling.pieces) {
+    if (source.structure()->is_zero(centre(piece.range))) continue;
+    piece.error += least * piece.range.width();
+    tiling.error += least * piece.range.width();
+  }
+}
+
+/// ∫|f|, or |∫f| where that is infinite. If this in turn cannot be told from 0, it is the largest
+/// partial integral.
+double scale_of(const Tiling& tiling) {
+  if (!tiling.conditional) return tiling.magnitude;
+  if (std::abs(tiling.integral) > tiling.error) return std::abs(tiling.integral);
+  double sum = tiling.caps.front().singular_at_lo ? tiling.caps.front().mass : 0;
+  double largest = 0;
+  for (const FittedPiece& piece : tiling.pieces)
+    largest = std::max(largest, std::abs(sum += piece.integral));
+  return largest;
 }
 
 Shortfall describe_shortfall(const Partition& result, const PartitionOptions& options,
@@ -87,12 +113,15 @@ Partition attempt(const Integrand& f, Interval domain, const PieceFitter& fitter
   Partition result;
   result.tiling = refiner.cover(points, {.relative = aim_share * aim}, std::move(tails));
   Tiling& tiling = result.tiling;
+  if (!f.breaks().empty() && !tiling.conditional)
+    tiling = refit_faint_ranges(refiner, points, tiling);
   std::ranges::sort(tiling.pieces, {}, [](const FittedPiece& piece) { return piece.range.lo; });
   std::ranges::sort(tiling.caps, {}, [](const Cap& cap) { return cap.range.lo; });
   charge_for_jumps(tiling);
+  charge_for_underflow(source, tiling);
 
   result.evaluations = source.evaluations();
-  result.scale = tiling.conditional ? std::abs(tiling.integral) : tiling.magnitude;
+  result.scale = scale_of(tiling);
   if (!std::isfinite(tiling.magnitude))
     throw Error(fmt::format("the integral of {} overflows", options.name));
   if (!(tiling.error <= options.tolerance * result.scale))
@@ -106,6 +135,7 @@ Partition partition(const Integrand& f, Interval domain, const PieceFitter& fitt
                     const PartitionOptions& options) {
   check_domain(domain);
   check_tolerance(options.tolerance);
+  if (options.goal != Goal::landmarks) refuse_poles(Sampler(f, options.name), domain);
   Partition first = attempt(f, domain, fitter, options, options.tolerance);
   // Pieces are fitted relative to their ∫|f|, which is too loose where that turns out to be
   // infinite and the value small.

@@ -27,8 +27,6 @@ constexpr Blame deep_blame{
 constexpr Blame data_blame{
     StopReason::noisy_data,
     "the data are too noisy or too sparse for it, so measure more or loosen the tolerance"};
-/// Without a tolerance, the data's own error is no shortfall, but this many times as much is.
-constexpr double data_error_factor = 2;
 
 Fit finish(Weights weights, const Shortfall& shortfall, const FitOptions& options,
            std::size_t evaluations, const Stopwatch& watch) {
@@ -93,12 +91,21 @@ Fit fit_for(Goal goal, const Integrand& f, Interval domain, const FitOptions& op
   return finish(std::move(weights), shortfall, options, evaluations, watch);
 }
 
-/// Adds the uncertainty of the data to the pieces, each of which lies within one source.
-void add_errors(const Expansion& curve, Weights& weights) {
-  for (Piece& piece : weights.pieces) {
-    const PolynomialPiece& source = curve.piece_at(piece.range.lo);
-    piece.error += source.error * (piece.range.width() / source.range.width());
+/// Adds the uncertainty of the data to the networks' own errors.
+void add_errors(const Curve& curve, Weights& weights) {
+  const double own = total_error(weights);
+  if (!weights.errors_are_local) {
+    weights.pieces.front().error += curve.error();
+    return;
   }
+  for (Piece& piece : weights.pieces) {
+    double mass = 0;
+    double error = 0;
+    curve.expansion().integrate(std::array{piece.range.lo, piece.range.hi}, Moments({&mass, 1}, 0),
+                                {&error, 1});
+    piece.error += error;
+  }
+  weights.error = own + curve.error();
 }
 
 }  // namespace
@@ -112,18 +119,19 @@ Fit fit_curve(const Curve& curve, const FitOptions& options) {
       curve.integrand(), curve.expansion().domain(), NetworkFitter::shared(),
       {.tolerance = curve_tolerance, .max_pieces = options.max_pieces, .scan_points = 0});
   Weights weights = weights_of(partition.tiling);
-  add_errors(curve.expansion(), weights);
-  Shortfall shortfall;
+  // The networks' own error is a shortfall only where the data's does not hide it.
+  Shortfall shortfall = total_error(weights) > curve.error() ? partition.shortfall : Shortfall();
   if (options.recipe == Recipe::paper) {
     weights = follow_paper(curve.integrand(), Antiderivative(weights), options);
-    shortfall = paper_shortfall(total_error(weights), partition.scale, options.tolerance);
+    shortfall =
+        paper_shortfall(total_error(weights) + curve.error(), partition.scale, options.tolerance);
   } else if (options.recipe == Recipe::deep) {
     const double allowed = options.tolerance.value_or(default_deep_tolerance) * partition.scale;
-    const double expected = allowed + data_error_factor * total_error(weights);
     weights = fit_deep(Goal::antiderivative, curve.integrand(), weights, allowed, options).weights;
-    if (const double error = total_error(weights); !(error <= expected))
-      shortfall = shortfall_of(error, expected / partition.scale, partition.scale, deep_blame);
+    shortfall = shortfall_of(total_error(weights), (allowed + curve.error()) / partition.scale,
+                             partition.scale, deep_blame);
   }
+  add_errors(curve, weights);
   if (options.tolerance && !shortfall)
     shortfall = shortfall_of(total_error(weights), *options.tolerance, partition.scale, data_blame);
   return finish(std::move(weights), shortfall, options, curve.n_samples(), watch);

@@ -4,11 +4,23 @@
 #include <bit>
 #include <numbers>
 
+#include "integrators/core/doubles.h"
+
 namespace primitiva::internal {
 namespace {
 
 /// Multiplying loses a bit or so for each factor, so higher powers go to `pow`.
 constexpr double max_whole_power = 16;
+
+/// A folded constant keeps the value that doubles give, unless they are off by more than this
+/// share.
+constexpr double folding_slack = 4 * epsilon;
+
+/// Such a step is folded from doubles, so that floor(0.7*10) is 7.
+bool is_discontinuous(const Node& node) {
+  return node.op == Op::less || node.op == Op::less_equal || node.op == Op::equal ||
+         (node.op == Op::call && node.function->shape == Shape::steps);
+}
 
 /// A function that is one primitive over another; an empty numerator is 1.
 struct Quotient {
@@ -49,11 +61,15 @@ const Quotient* find_quotient(std::string_view name) {
 
 }  // namespace
 
+TapeBuilder::TapeBuilder(const Tape& tape) {
+  for (const Node& node : tape) add(node);
+}
+
 TapeBuilder::Id TapeBuilder::add(Node node) {
-  const auto [place, is_new] =
-      known_.try_emplace({node.op, node.a, node.b, node.c, std::bit_cast<std::uint64_t>(node.value),
-                          node.function, node.wide},
-                         static_cast<Id>(tape_.size()));
+  const auto [place, is_new] = known_.try_emplace(
+      {node.op, node.a, node.b, node.c, std::bit_cast<std::uint64_t>(node.value), node.function,
+       std::bit_cast<std::array<char, sizeof(Quad)>>(node.precise)},
+      static_cast<Id>(tape_.size()));
   if (is_new) tape_.push_back(node);
   return place->second;
 }
@@ -63,23 +79,27 @@ TapeBuilder::Id TapeBuilder::fold_or_add(Node node) {
     if (tape_[operand].op != Op::constant) return add(node);
   const std::array operands{tape_[node.a], tape_[node.b], tape_[node.c]};
   const double value = apply(node, operands[0].value, operands[1].value, operands[2].value);
-  if (std::isnormal(value) && !has_wide_constant(operands)) return constant(value);
+  const bool in_range = !has_wide_constant(operands);
+  if (in_range && is_discontinuous(node)) return constant(value);
 
-  // Rounded to 0 or infinity, gamma(201) or exp(−800) would silently wipe out the rest of f.
-  const auto widened = [&](std::size_t i) { return apply(operands[i], 0.0L, 0.0L, 0.0L); };
-  const long double wide = apply(node, widened(0), widened(1), widened(2));
-  const auto rounded = static_cast<double>(wide);
-  return add({.value = rounded, .wide = std::isnormal(wide) && !std::isnormal(rounded) ? wide : 0});
+  const Quad precise = apply(node, operands[0].precise, operands[1].precise, operands[2].precise);
+  const auto rounded = static_cast<double>(precise);
+  // On the edge of a function's domain, as in (-2)^(0.1*10), the doubles are what was meant.
+  if (in_range && std::isnan(rounded) != std::isnan(value)) return constant(value);
+  const bool is_close = std::abs(value - rounded) <= folding_slack * std::abs(rounded);
+  return add({.value = in_range && (is_close || value == 0) ? value : rounded, .precise = precise});
 }
 
-TapeBuilder::Id TapeBuilder::constant(double value) { return add({.value = value}); }
+TapeBuilder::Id TapeBuilder::constant(Quad value) {
+  return add({.value = static_cast<double>(value), .precise = value});
+}
 
 TapeBuilder::Id TapeBuilder::binary(Op op, Id a, Id b) {
   if (op == Op::power) return power(a, b);
   // A sum does not feel a constant below the range of doubles, and is far faster without it.
   for (Id* term : {&a, &b})
-    if ((op == Op::add || op == Op::subtract) && tape_[*term].wide != 0 &&
-        tape_[*term].value == 0 && tape_[term == &a ? b : a].op != Op::constant)
+    if ((op == Op::add || op == Op::subtract) && is_wide(tape_[*term]) && tape_[*term].value == 0 &&
+        tape_[term == &a ? b : a].op != Op::constant)
       *term = constant(0);
   // As a square, its bounds know that it is not negative.
   if (op == Op::multiply && a == b) return power(a, constant(2));
@@ -97,6 +117,7 @@ TapeBuilder::Id TapeBuilder::power(Id base, Id exponent) {
       if (value < 0) return binary(Op::divide, constant(1), power(base, constant(-value)));
       return add({Op::whole_power, base, base, base, value});
     }
+    if (value == std::floor(value) && std::isnormal(value)) exponent = constant(value);
   }
   return fold_or_add({Op::power, base, exponent, base});
 }

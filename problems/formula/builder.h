@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <map>
 #include <tuple>
 
@@ -7,13 +8,17 @@
 
 namespace primitiva::internal {
 
-/// Makes a tape node by node. It folds constants and shares equal subexpressions, but never
-/// reorders arithmetic, which would change the digits.
+/// Makes a tape node by node. It folds constants, in quadruple precision, and shares equal
+/// subexpressions, but never reorders arithmetic, which would change the digits.
 class TapeBuilder {
 public:
   using Id = std::uint32_t;
 
-  Id constant(double value);
+  TapeBuilder() = default;
+  /// Goes on from a tape, whose nodes keep their indices.
+  explicit TapeBuilder(const Tape& tape);
+
+  Id constant(Quad value);
   Id x() { return add({.op = Op::x}); }
   Id binary(Op op, Id a, Id b);
   Id negate(Id a) { return binary(Op::multiply, constant(-1), a); }
@@ -33,7 +38,10 @@ private:
   Id power(Id base, Id exponent);
 
   Tape tape_;
-  std::map<std::tuple<Op, Id, Id, Id, std::uint64_t, const Function*, long double>, Id> known_;
+  std::map<
+      std::tuple<Op, Id, Id, Id, std::uint64_t, const Function*, std::array<char, sizeof(Quad)>>,
+      Id>
+      known_;
 };
 
 }  // namespace primitiva::internal

@@ -76,7 +76,8 @@ Quad evaluate_in_quad(const Tape& tape, double x, bool jittered) {
       const bool rounds = node.op >= Op::add && node.op <= Op::call &&
                           (node.op != Op::call || node.function->shape != Shape::steps);
       if (rounds) value += jitter(value, quad_epsilon * (1 + static_cast<double>(i % 5) / 4));
-      if (node.op == Op::constant && !is_exact(node.value)) value += jitter(value, epsilon / 2);
+      if (node.op == Op::constant && (!is_exact(node.value) || node.precise != node.value))
+        value += jitter(value, epsilon / 2);
     }
     values[i] = value;
   }
@@ -87,7 +88,8 @@ Quad evaluate_in_quad(const Tape& tape, double x, bool jittered) {
 
 void evaluate(const Tape& tape, std::span<const double> x, std::span<double> f) {
   if (has_wide_constant(tape)) {
-    for (std::size_t i = 0; i < x.size(); ++i) f[i] = evaluate_precisely(tape, x[i]);
+    for (std::size_t i = 0; i < x.size(); ++i)
+      f[i] = static_cast<double>(evaluate_precisely(tape, x[i]));
     return;
   }
   thread_local std::vector<double> scratch;
@@ -111,9 +113,7 @@ void evaluate(const Tape& tape, std::span<const double> x, std::span<double> f) 
   }
 }
 
-double evaluate_precisely(const Tape& tape, double x) {
-  return static_cast<double>(evaluate_in_quad(tape, x, false));
-}
+Quad evaluate_precisely(const Tape& tape, double x) { return evaluate_in_quad(tape, x, false); }
 
 double uncertainty(const Tape& tape, double x) {
   const Quad shift = evaluate_in_quad(tape, x, true) - evaluate_in_quad(tape, x, false);

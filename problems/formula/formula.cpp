@@ -5,6 +5,8 @@
 namespace primitiva {
 namespace {
 
+Integrand as_integrand(internal::Tape tape);
+
 class Formula final : public internal::Structure {
 public:
   explicit Formula(internal::Tape tape) : tape_(std::move(tape)) {}
@@ -13,22 +15,38 @@ public:
     internal::evaluate(tape_, x, f);
   }
   internal::Survey survey(Interval range) const override { return internal::survey(tape_, range); }
-  double precise(double x) const override { return internal::evaluate_precisely(tape_, x); }
+  double precise(double x) const override {
+    return static_cast<double>(internal::evaluate_precisely(tape_, x));
+  }
   double uncertainty(double x) const override { return internal::uncertainty(tape_, x); }
+  bool is_zero(double x) const override { return internal::evaluate_precisely(tape_, x) == 0; }
+  double leading_power(double point, double step) const override {
+    return internal::leading_power(tape_, point, step);
+  }
+  std::vector<Integrand> waves() const override {
+    std::vector<Integrand> terms;
+    for (internal::Tape& term : internal::split_waves(tape_))
+      terms.push_back(as_integrand(std::move(term)));
+    return terms;
+  }
+  std::vector<double> phases(double x) const override { return internal::phases(tape_, x); }
 
 private:
   internal::Tape tape_;
 };
 
-}  // namespace
-
-Integrand parse_formula(std::string_view text, const Parameters& parameters) {
-  internal::Tape tape = internal::parse_tape(text, parameters);
+Integrand as_integrand(internal::Tape tape) {
   if (tape.back().op == internal::Op::constant) return tape.back().value;
   const auto formula = std::make_shared<const Formula>(std::move(tape));
   return Integrand(
       [formula](std::span<const double> x, std::span<double> f) { formula->evaluate(x, f); },
       formula);
+}
+
+}  // namespace
+
+Integrand parse_formula(std::string_view text, const Parameters& parameters) {
+  return as_integrand(internal::parse_tape(text, parameters));
 }
 
 }  // namespace primitiva

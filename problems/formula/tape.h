@@ -38,8 +38,8 @@ struct Node {
   std::uint32_t c = 0;
   double value = 0;
   const Function* function = nullptr;
-  /// A constant too large or too small for `value`, such as exp(1000); otherwise 0.
-  long double wide = 0;
+  /// A constant with the digits and the range that `value` lacks, as 0.9999^2 and exp(1000) need.
+  Quad precise = 0;
 };
 
 /// A formula's tree, operands first; the last node is its value.
@@ -95,19 +95,29 @@ Real apply(const Node& node, Real a, Real b, Real c) {
     case Op::select:
       return a == 0 ? c : a < 0 || a > 0 ? b : a;
     default:
-      return !in_double && node.wide != 0 ? static_cast<Real>(node.wide) : node.value;
+      return in_double ? node.value : static_cast<Real>(node.precise);
   }
 }
 
+/// Whether it is a constant beyond the range of doubles.
+inline bool is_wide(const Node& node) {
+  return node.op == Op::constant && !std::isnormal(node.value) &&
+         std::isnormal(static_cast<long double>(node.precise)) &&
+         !std::isnormal(static_cast<double>(node.precise));
+}
+
 inline bool has_wide_constant(std::span<const Node> tape) {
-  return std::ranges::any_of(tape, [](const Node& node) { return node.wide != 0; });
+  return std::ranges::any_of(tape, is_wide);
 }
 
 /// f at each x, block by block in vector registers.
 void evaluate(const Tape& tape, std::span<const double> x, std::span<double> f);
 /// See `Structure`.
-double evaluate_precisely(const Tape& tape, double x);
+Quad evaluate_precisely(const Tape& tape, double x);
 double uncertainty(const Tape& tape, double x);
 Survey survey(const Tape& tape, Interval range);
+double leading_power(const Tape& tape, double point, double step);
+std::vector<Tape> split_waves(const Tape& tape);
+std::vector<double> phases(const Tape& tape, double x);
 
 }  // namespace primitiva::internal

@@ -2,7 +2,8 @@
 // and why it got no further. The error is the distance between solutions two degrees apart, plus
 // the noise: what the loads' errors and round-off can do to u.
 //
-// 1. Start from a mesh that hides no layer or oscillation.
+// 1. Start from a mesh that hides no layer or oscillation. If u turns out to be trapped between
+//    barriers, their whole heights decide it, so start again from one that resolves the flow.
 // 2. Solve at both degrees. Stop if the error is allowed, and both agree on how near resonance is.
 // 3. Refine where the loads' errors are, if they are in the way and that has helped so far;
 //    otherwise where the higher modes are. Stop if no cell is worth cutting.
@@ -41,6 +42,10 @@ constexpr double even_share = 0.5;
 constexpr double helpful_share = 0.6;
 /// Indicators below this share of the error do not show where it comes from.
 constexpr double telling_share = 1e-6;
+/// A barrier that a mesh does not resolve still shows as this much trapping, from its graded layer.
+constexpr double max_trapping = 1e7;
+/// This many steps cover the whole range of doubles.
+constexpr std::size_t max_steps = 2000;
 
 /// Solutions of two degrees on one mesh.
 struct Round {
@@ -51,7 +56,9 @@ struct Round {
   double size = 0;        ///< max|u|.
   double mesh_error = 0;  ///< Of `low`.
   double noise = 0;       ///< From the loads and from round-off.
+  double load_error = 0;  ///< Of all cells together.
   double sensitivity = 0;
+  double trapping = 0;
   bool is_settled = true;  ///< The two degrees agree on how near resonance is.
 
   double error() const { return std::isnan(mesh_error + noise) ? infinity : mesh_error + noise; }
@@ -62,18 +69,20 @@ class Adapter {
 public:
   Adapter(const Equation& equation, const LoadIntegrator& source, unsigned low)
       : source_(source),
-        low_(equation, low, safe_scheme(equation)),
-        high_(equation, low + degree_gap, safe_scheme(equation)) {}
+        low_(equation, low, safe_scheme(equation), Range::wide),
+        high_(equation, low + degree_gap, safe_scheme(equation), Range::wide) {}
 
   const SolveSeconds& seconds() const { return seconds_; }
 
   Round solve(const Mesh& mesh) {
     std::vector<double> load_errors(mesh.n_cells());
     const Stopwatch watch;
-    Loads loads(mesh, source_, high_.equation().load_degree(high_.element().degree), load_errors);
+    const unsigned degree = high_.equation().load_degree(high_.element().degree);
+    Loads loads(mesh, source_, degree, load_errors);
+    const double running_error = source_.running_error(mesh.nodes(), degree);
     const double loading = watch.seconds();
     auto [low, rough] = solve_discrete(low_, loads, nullptr);
-    const Noise noise{load_errors, low};
+    const Noise noise{load_errors, running_error, low};
     auto [high, fine] = solve_in_place(high_, std::move(loads), &noise);
     seconds_.load += loading;
     seconds_.matrix += rough.matrix_seconds + fine.matrix_seconds;
@@ -85,7 +94,10 @@ public:
     round.mesh_error =
         safety * max_or_nan(difference(round.low, round.high), round.largest_indicator());
     round.noise = fine.noise + round_off * round.size;
+    round.load_error =
+        std::min(running_error, std::reduce(round.load_errors.begin(), round.load_errors.end()));
     round.sensitivity = fine.sensitivity;
+    round.trapping = fine.trapping;
     round.is_settled = is_settled(rough.sensitivity, fine.sensitivity);
     return round;
   }
@@ -122,7 +134,7 @@ public:
     const double largest = round.largest_indicator();
     if (largest < round_off * round.size || largest < telling_share * round.mesh_error)
       return bisect_all();
-    const double target = even_share * goal * largest / round.mesh_error;
+    const double target = even_share * goal * (largest / round.mesh_error);
     return refine(round.high, round.indicators,
                   std::max({target, echo_share * largest, even_share * round_off * round.size}),
                   order());
@@ -141,13 +153,12 @@ private:
 
 Shortfall describe_stall(const Round& round) {
   if (round.noise >= round.mesh_error) {
-    const double loads = std::reduce(round.load_errors.begin(), round.load_errors.end());
     return {
         StopReason::load_errors,
         fmt::format(
             "the error of the source's integrals ({:.2g} in all) and round-off are "
             "amplified to that, and no mesh can help; fit the source more closely, or ask for less",
-            loads)};
+            round.load_error)};
   }
   const auto worst = std::ranges::max_element(round.indicators) - round.indicators.begin();
   return {
@@ -169,11 +180,26 @@ Adapted adapt(const Equation& equation, const LoadIntegrator& source, const Allo
                   max_unknowns,
                   kept < max_element_degree ? " or a higher degree" : " or a shorter domain")};
   Adapter adapter(equation, source, degree.value_or(max_element_degree - degree_gap));
-  FirstMesh first = first_mesh(equation, source.landmarks(equation.domain()), max_cells);
+  const std::vector<double> landmarks = source.landmarks(equation.domain());
+  FirstMesh first = first_mesh(equation, landmarks, max_cells, Flow::layers);
   Round round = adapter.solve(Mesh(std::move(first.nodes)));
 
   Shortfall obstacle = first.is_complete ? Shortfall() : over_budget;
+  bool follows_flow = false;
   for (int count = 1; !obstacle; ++count) {
+    if (!follows_flow && round.trapping > max_trapping) {
+      follows_flow = true;
+      first = first_mesh(equation, landmarks, max_cells, Flow::everywhere);
+      Round closer = adapter.solve(Mesh(std::move(first.nodes)));
+      first.is_complete &= std::isfinite(closer.size);
+      if (!first.is_complete) {
+        obstacle = {StopReason::budget,
+                    "the flow holds u behind barriers that are too high to weigh, so that u may be "
+                    "exponentially sensitive or overflow; try more diffusion"};
+        break;
+      }
+      round = std::move(closer);
+    }
     check_resonance(round.sensitivity, std::isfinite(round.size));
     const double allowed = allowance(round.high);
     if (round.error() <= allowed && round.is_settled) break;
@@ -191,8 +217,16 @@ Adapted adapt(const Equation& equation, const LoadIntegrator& source, const Allo
       round = adapter.solve(Mesh(std::move(nodes)));
   }
   const double error = first.is_complete && round.is_settled ? round.error() : infinity;
-  check_singular_ends(equation, round.high, error);
+  if (obstacle.reason != StopReason::load_errors)
+    check_singular_ends(equation, round.high, error, round.noise);
   return {std::move(degree ? round.low : round.high), error, obstacle, adapter.seconds()};
+}
+
+std::vector<double> amplification_steps(const Problem& problem, const LoadIntegrator& source) {
+  const Equation equation(problem, source);
+  FirstMesh mesh = first_mesh(equation, {}, max_steps, Flow::everywhere);
+  if (!mesh.is_complete) mesh = first_mesh(equation, {}, max_steps, Flow::layers);
+  return std::move(mesh.nodes);
 }
 
 }  // namespace primitiva::internal

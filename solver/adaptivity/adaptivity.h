@@ -26,4 +26,8 @@ using Allowance = std::function<double(const Approximation& u)>;
 Adapted adapt(const Equation& equation, const LoadIntegrator& source, const Allowance& allowance,
               std::optional<unsigned> degree, std::size_t max_unknowns);
 
+/// Ascending points between which the equation amplifies a load by about the same factor. With
+/// these as its breaks, a source is fitted as closely as each place needs.
+std::vector<double> amplification_steps(const Problem& problem, const LoadIntegrator& source);
+
 }  // namespace primitiva::internal

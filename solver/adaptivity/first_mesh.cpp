@@ -1,7 +1,8 @@
 // Promises what `first_mesh` states, as far as the coefficients, frozen at a point, show it.
 //
 // 1. Put a node at each landmark, and grade towards a singular end.
-// 2. From each of those nodes, grade into the layer that may start there.
+// 2. From each of those nodes, grade into the layer that may start there. Halve cells in which the
+//    leading coefficient changes much: both degrees would miss the same share of their resistance.
 // 3. Cut each cell evenly until it holds little oscillation or growth.
 
 #include "solver/adaptivity/first_mesh.h"
@@ -18,6 +19,12 @@ constexpr double thin_share = 1.0 / 6;
 /// Radians of oscillation, or e-folds of growth, in one cell.
 constexpr double max_phase = 1.5;
 constexpr double min_cells = 4;
+/// Where in a cell the coefficients are looked at.
+constexpr std::array inner_points{-0.9, -0.3, 0.3, 0.9};
+/// The leading coefficient changes by at most this factor among them, which lets a simple zero at
+/// an end of the cell pass. Towards any other zero, cells are halved this often.
+constexpr double max_leading_ratio = 20;
+constexpr int max_levelling_depth = 30;
 /// Towards a singular end, cells shrink by this ratio down to this share of the domain.
 constexpr double singular_ratio = 4;
 constexpr double singular_depth = 1e-9;
@@ -63,7 +70,7 @@ Rates rates_of(const Equation& equation, double a, double b, double c) {
 
 class Builder {
 public:
-  explicit Builder(const Equation& equation) : equation_(equation) {}
+  Builder(const Equation& equation, Flow flow) : equation_(equation), flow_(flow) {}
 
   /// Adds the nodes of a layer that starts at `from` and decays towards `to`.
   void grade(double from, double to, std::vector<double>& nodes) {
@@ -90,11 +97,32 @@ public:
       if (offset * width < layer_reach * length) nodes.push_back(from + direction * offset * width);
   }
 
+  /// Adds nodes inside the cell until the leading coefficient keeps its size in each part.
+  void level_out(Interval cell, std::vector<double>& nodes, int depth = 0) {
+    if (depth == max_levelling_depth ||
+        cell.width() < 2 * min_cell_width(equation_.domain(), largest_abs(cell)))
+      return;
+    std::array<double, inner_points.size()> x{};
+    std::ranges::transform(inner_points, x.begin(), [&](double s) { return from_local(cell, s); });
+    equation_.evaluate(x, at_);
+    const auto [least, most] = std::ranges::minmax(equation_.is_first_order() ? at_.b
+                                                   : equation_.is_divided()   ? at_.w
+                                                                              : at_.a,
+                                                   {}, [](double a) { return std::abs(a); });
+    if (!(std::abs(most) > max_leading_ratio * std::abs(least))) return;
+    nodes.push_back(centre(cell));
+    level_out({cell.lo, centre(cell)}, nodes, depth + 1);
+    level_out({centre(cell), cell.hi}, nodes, depth + 1);
+  }
+
   /// Into how many even parts the cell must be cut.
   double n_parts(Interval cell) {
     double rate = min_cells * max_phase / equation_.domain().width();
-    for (const double s : {-0.9, -0.3, 0.3, 0.9})
+    for (const double s : inner_points) {
       rate = std::max(rate, rates_at(from_local(cell, s)).lasting);
+      if (flow_ == Flow::everywhere && !equation_.is_first_order())
+        rate = std::max(rate, std::abs(at_.b[0] / at_.a[0]));
+    }
     const double most = cell.width() / min_cell_width(equation_.domain(), largest_abs(cell));
     return std::max(
         std::min(std::ceil(rate * cell.width() / max_phase - count_slack), std::floor(most)), 1.0);
@@ -107,6 +135,7 @@ private:
   }
 
   const Equation& equation_;
+  Flow flow_;
   Coefficients at_;
 };
 
@@ -127,8 +156,8 @@ double min_cell_width(Interval domain, double x) {
   return std::max(min_doubles * ulp(x), min_share * domain.width());
 }
 
-FirstMesh first_mesh(const Equation& equation, std::vector<double> landmarks,
-                     std::size_t max_cells) {
+FirstMesh first_mesh(const Equation& equation, std::vector<double> landmarks, std::size_t max_cells,
+                     Flow flow) {
   const Interval domain = equation.domain();
   landmarks.insert(landmarks.end(), equation.landmarks().begin(), equation.landmarks().end());
   for (const Side side : {Side::left, Side::right})
@@ -138,11 +167,13 @@ FirstMesh first_mesh(const Equation& equation, std::vector<double> landmarks,
             equation.inside(side, domain.width() * std::pow(singular_ratio, -level)));
   const std::vector<double> anchors = as_nodes(domain, std::move(landmarks));
 
-  Builder builder(equation);
+  Builder builder(equation, flow);
   std::vector<double> points = anchors;
   for (std::size_t i = 1; i < anchors.size(); ++i) {
     builder.grade(anchors[i - 1], anchors[i], points);
     builder.grade(anchors[i], anchors[i - 1], points);
+    if (!equation.has_constant_coefficients())
+      builder.level_out({anchors[i - 1], anchors[i]}, points);
   }
   const std::vector<double> graded = as_nodes(domain, std::move(points));
 

@@ -28,7 +28,8 @@ constexpr double further = 300;
 constexpr double round_off_share = 1e-12;
 
 /// Whether a u + b u' = value holds a little way in from the end, beyond the first cells.
-bool meets_condition(const Equation& equation, const Approximation& u, Side side, double error) {
+bool meets_condition(const Equation& equation, const Approximation& u, Side side, double error,
+                     double noise) {
   const double distance = trial_distance * equation.domain().width();
   const BoundaryCondition& given = equation.given(side);
   const auto residual = [&](double x) {
@@ -38,7 +39,8 @@ bool meets_condition(const Equation& equation, const Approximation& u, Side side
   };
   const double size = std::abs(given.a) + std::abs(given.b) / equation.domain().width();
   const double near = residual(equation.inside(side, distance));
-  return near <= met_share * (size * u.largest() + std::abs(given.value)) + size * error ||
+  return near <= met_share * (size * u.largest() + std::abs(given.value)) + size * error +
+                     std::abs(given.b) * noise / distance ||
          near < closer_share * residual(equation.inside(side, further * distance));
 }
 
@@ -61,7 +63,8 @@ bool is_settled(double low_sensitivity, double high_sensitivity) {
          std::abs(low_sensitivity - high_sensitivity) < settled_share * high_sensitivity;
 }
 
-void check_singular_ends(const Equation& equation, const Approximation& u, double error) {
+void check_singular_ends(const Equation& equation, const Approximation& u, double error,
+                         double noise) {
   for (const Side side : {Side::left, Side::right}) {
     const BoundaryCondition& condition = equation.given(side);
     const Singularity singular = equation.singularity(side);
@@ -72,7 +75,8 @@ void check_singular_ends(const Equation& equation, const Approximation& u, doubl
           2 * error + round_off_share * u.largest())
         continue;
     } else if ((condition.b == 0 && singular.potential == 0) ||
-               meets_condition(equation, u, side, std::min(error, met_share * u.largest()))) {
+               meets_condition(equation, u, side, std::min(error, met_share * u.largest()),
+                               noise)) {
       continue;
     }
     throw Error(fmt::format(

@@ -13,7 +13,9 @@ void check_resonance(double sensitivity, bool is_finite);
 bool is_settled(double low_sensitivity, double high_sensitivity);
 
 /// Where the equation is singular at an end, its solutions may be unable to meet the condition
-/// there, and the discrete one then ignores it. `error` is the solution's estimate.
-void check_singular_ends(const Equation& equation, const Approximation& u, double error);
+/// there, and the discrete one then ignores it. `error` is the solution's estimate, and `noise` the
+/// part of it that is not the mesh's fault.
+void check_singular_ends(const Equation& equation, const Approximation& u, double error,
+                         double noise);
 
 }  // namespace primitiva::internal

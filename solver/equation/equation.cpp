@@ -29,10 +29,17 @@ constexpr double end_cell_share = 1e-4;
 constexpr double nearest_share = 1e-30;
 constexpr double doubles_for_a_law = 1024;
 constexpr double furthest_share = 1e-6;
-/// A damping or a potential belongs to a singular end if it is above the first, and keeps this
-/// share at half the distance. In a thin but regular layer, they shrink with it.
-constexpr double negligible = 1e-3;
-constexpr double lasting_share = 0.9;
+/// A damping below this is the round-off in measuring it.
+constexpr double negligible_damping = 1e-9;
+/// A damping or a potential belongs to a singular end if it is the same at half the distance, to
+/// this share and to what moving the end by this many doubles would do. In a thin but regular
+/// layer, and at a milder singular point, it shrinks with the distance.
+constexpr double lasting_slack = 1e-3;
+constexpr double blur_doubles = 16;
+/// The leading coefficient is a weight if its size changes by the first factor. Every coefficient
+/// is then searched again, between points at which it has changed by the second.
+constexpr double weight_ratio = 1e4;
+constexpr double weight_step = 100;
 /// A condition on u' repeats the equation if less than this share of it is left.
 constexpr double cancelled_share = 64 * epsilon;
 
@@ -66,6 +73,24 @@ std::vector<double> sign_changes(const Integrand& f, const std::vector<double>& 
     last = i;
   }
   return points;
+}
+
+/// The points between which a weight keeps its size, or none if it is no weight. What is faint
+/// beside the other places matters there as much as anywhere.
+std::vector<double> weight_steps(const std::vector<double>& x, const std::vector<double>& values) {
+  if (x.empty()) return {};
+  const auto [least, most] =
+      std::ranges::minmax(values, {}, [](double value) { return std::abs(value); });
+  if (!(std::abs(most) > weight_ratio * std::abs(least))) return {};
+  std::vector<double> steps;
+  double size = std::abs(values.front());
+  for (std::size_t i = 1; i < x.size(); ++i)
+    if (const double next = std::abs(values[i]);
+        next > weight_step * size || size > weight_step * next) {
+      steps.push_back(x[i]);
+      size = next;
+    }
+  return steps;
 }
 
 /// f at an end of the domain, from the moments of a short cell there, and its error.
@@ -129,6 +154,7 @@ void Equation::check_coefficients() {
   const std::array<std::pair<Integrand*, const char*>, 3> coefficients{
       {{&problem_.alpha, "alpha"}, {&problem_.beta, "beta"}, {&problem_.gamma, "gamma"}}};
   bool is_leading = true;
+  std::vector<double> steps;
   for (const auto& [f, name] : coefficients) {
     if (const auto value = f->constant()) {
       if (!std::isfinite(*value))
@@ -137,7 +163,7 @@ void Equation::check_coefficients() {
       is_leading &= *value == 0;
       continue;
     }
-    std::vector<double> ends = find_landmarks(*f, domain(), name);
+    std::vector<double> ends = find_landmarks(f->with_breaks(steps), domain(), name);
     landmarks_.insert(landmarks_.end(), ends.begin(), ends.end());
     ends.push_back(domain().hi);
     std::vector<double> x;
@@ -151,6 +177,10 @@ void Equation::check_coefficients() {
     sample(*f, name, x, values);
     const std::vector<double> zeros = sign_changes(*f, x, values);
     landmarks_.insert(landmarks_.end(), zeros.begin(), zeros.end());
+
+    if (is_leading && steps.empty() && !(steps = weight_steps(x, values)).empty())
+      std::ranges::copy(find_landmarks(f->with_breaks(steps), domain(), name),
+                        std::back_inserter(landmarks_));
 
     const auto n_zero = std::ranges::count(values, 0.0);
     if (!x.empty() && n_zero == std::ssize(x)) {
@@ -211,20 +241,25 @@ Singularity Equation::singularity(Side side) const {
     if (is_first_order()) return {0, d * at.c[i] / at.b[i]};
     return {d * at.b[i] / at.a[i] + std::log2(at.a[i + 1] / at.a[i]), d * at.c[i] / at.a[i] * d};
   };
-  const auto limit = [](double near, double far) {
-    return std::abs(near) > std::max(negligible, lasting_share * std::abs(far)) ? near : 0;
+  const double slack = lasting_slack + blur_doubles * ulp(end(side)) / distance;
+  const auto limit = [&](double near, double far, double negligible) {
+    return std::abs(near) > std::max(negligible, (1 - slack) * std::abs(far)) ? near : 0;
   };
-  return {limit(seen_from(0).damping, seen_from(1).damping),
-          limit(seen_from(0).potential, seen_from(1).potential)};
+  const Singularity near = seen_from(0);
+  const Singularity far = seen_from(1);
+  const double damping = limit(near.damping, far.damping, negligible_damping);
+  // 1 divides two kinds of end, so a damping that cannot be told from it is 1.
+  const double doubt =
+      negligible_damping + std::abs(near.damping - far.damping) + 2 * ulp(end(side)) / distance;
+  return {std::abs(damping - 1) <= doubt ? 1 : damping, limit(near.potential, far.potential, 0)};
 }
 
 EndCondition Equation::translate(Side side, const LoadIntegrator& source) const {
   const auto [a, b, value] = given(side);
   if (given(side).is_none()) return {.flux = 1};
   const Singularity singular = singularity(side);
-  const bool all_meet = is_first_order() ? singular.potential < 0
-                                         : singular.potential > 0 &&
-                                               singular.damping < Singularity::unbounded_damping;
+  const bool all_meet =
+      is_first_order() ? singular.potential < 0 : singular.potential > 0 && singular.damping < 1;
   if (all_meet || (b != 0 && singular.potential == 0 && singular.damping < 0))
     throw Error(fmt::format(
         "there is no unique solution: the equation is singular at the {} end, where {} is "

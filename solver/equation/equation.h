@@ -26,15 +26,12 @@ enum class Side { left, right };
 /// Near an end, at the distance d, the equation goes as d² u'' + damping · d u' + potential · u, or
 /// in first order as d u' + potential · u. Both are 0 where the coefficients are regular.
 struct Singularity {
-  /// From a damping of 1 on, one solution is unbounded. This allows for the error in measuring it.
-  static constexpr double unbounded_damping = 0.999;
-
   double damping = 0;
   double potential = 0;
 
   bool exists() const { return damping != 0 || potential != 0; }
   /// Of the two solutions in second order, one is unbounded and the other is not 0 at the end.
-  bool selects_a_solution() const { return potential == 0 && damping > unbounded_damping; }
+  bool selects_a_solution() const { return potential == 0 && damping >= 1; }
 };
 
 /// Whether α varies and stands outside the derivative.

@@ -12,13 +12,6 @@ Findings write_terms(const Operator& op, const Loads& loads, CellTable& terms, c
 
 }  // namespace
 
-double Noise::in(std::size_t i, const Cell& cell) const {
-  const double size = std::max(std::abs(guess.at_node(i)), std::abs(guess.at_node(i + 1)));
-  const double terms = std::abs(cell.load) + std::abs(cell.reaction) * size +
-                       std::abs(cell.drift * guess.terms()(i, 1));
-  return cell.load_gain * load_errors[i] + 2 * epsilon * terms;
-}
-
 Solved solve_discrete(const Operator& op, const Loads& loads, const Noise* noise) {
   const unsigned degree = op.element().degree;
   CellTable terms(loads.mesh().n_cells(), degree);

@@ -2,20 +2,11 @@
 
 #include "solver/fem/approximation.h"
 #include "solver/fem/loads.h"
+#include "solver/fem/noise.h"
 #include "solver/fem/operator.h"
 
 /// The solution of the discrete equations on one mesh.
 namespace primitiva::internal {
-
-/// What may be wrong in each cell's equations, to be followed through the solve.
-struct Noise {
-  std::span<const double> load_errors;
-  /// Roughly the solution, on the same mesh; round-off is relative to it.
-  const Approximation& guess;
-
-  /// As an error in the `load` of cell i.
-  double in(std::size_t i, const Cell& cell) const;
-};
 
 /// What a solve finds beside the cells' terms.
 struct Findings {
@@ -25,6 +16,9 @@ struct Findings {
   /// infinite at resonance.
   double sensitivity = 0;
   double noise = 0;  ///< Bounds what the `Noise` does to u at any node.
+  /// With noise, the largest share by which a load raises u more than the flow alone would let it.
+  /// It is huge between two barriers.
+  double trapping = 0;
 };
 
 struct Solved {

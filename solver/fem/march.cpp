@@ -13,8 +13,8 @@ Findings march(const Operator& op, const Loads& loads, Moments terms, const Nois
   const EndCondition& start = op.equation().condition(forward ? Side::left : Side::right);
   CellBlock block(op, loads, terms);
   CompensatedSum u = start.value;
-  double error = start.error + epsilon * std::abs(start.value);
-  Findings findings{.noise = error};
+  CarriedNoise<double> error(start);
+  Findings findings{.noise = error.round_off};
   for (std::size_t b = 0; b < block.n_blocks(); ++b) {
     block.assemble(forward ? b : block.n_blocks() - 1 - b);
     const std::size_t n = block.cells().size();
@@ -26,9 +26,13 @@ Findings march(const Operator& op, const Loads& loads, Moments terms, const Nois
       u.add(forward ? rise : -rise);
       block.store(i, forward ? before : u.value(), rise, before);
       if (noise == nullptr) continue;
-      const double growth = std::abs(forward ? 1 - cell.reaction : 1 + cell.reaction);
-      error = growth * error + std::max(growth, 1.0) * noise->in(block.first() + i, cell);
-      findings.noise = max_or_nan(findings.noise, error);
+      const double growth = forward ? 1 - cell.reaction : 1 + cell.reaction;
+      error.scale(growth);
+      error.add(*noise, block.first() + i, cell, growth, 1);
+      // The weight drops to 0 beyond this node.
+      CarriedNoise<double> drop;
+      drop.variation = error.last_weight;
+      findings.noise = max_or_nan(findings.noise, noise->effect(error, 1.0, drop, 1.0));
     }
   }
   findings.last_value = forward ? u.value() : start.value;

@@ -7,13 +7,18 @@
 
 namespace primitiva::internal {
 
+/// Of the numbers in the banded solve. The wide one is slower, and can weigh two barriers of up to
+/// 11,000 e-folds against each other.
+enum class Range { doubles, wide };
+
 /// The left-hand side of a problem: the equation, with elements of one degree. It stores no matrix;
 /// a `CellBlock` assembles the cells that a solve is at. The equation must outlive it.
 class Operator {
 public:
-  Operator(const Equation& equation, unsigned degree, Scheme scheme);
+  Operator(const Equation& equation, unsigned degree, Scheme scheme, Range range = Range::doubles);
 
   const Equation& equation() const { return equation_; }
+  Range range() const { return range_; }
   Scheme scheme() const { return scheme_; }
   const Element& element() const { return element_; }
   /// The one value of each coefficient, if they are constant; otherwise empty.
@@ -24,6 +29,7 @@ public:
 private:
   const Equation& equation_;
   Scheme scheme_;
+  Range range_;
   const Element& element_;
   Coefficients constants_;
   std::optional<LinearCells> linear_;

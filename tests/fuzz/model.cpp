@@ -9,7 +9,7 @@ void primitiva::fuzz::feed(const std::string& input) {
   const auto is_shallow = [](int depth, auto /*event*/, auto& /*value*/) { return depth < 10; };
   if (auto content = nlohmann::json::parse(input, is_shallow, false);
       content.is_object() && content.erase("checksum") > 0)
-    text = internal::seal(content);
+    text = internal::seal(content, internal::model_format_version);
 
   const internal::Model model = internal::parse_model(text);
   const Family family = std::holds_alternative<Family>(model)

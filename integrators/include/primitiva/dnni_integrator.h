@@ -22,6 +22,7 @@ public:
   void integrate(std::span<const double> nodes, Moments moments,
                  std::span<double> errors) const override;
   std::vector<double> landmarks(Interval range) const override;
+  double running_error(std::span<const double> nodes, unsigned degree) const override;
 
   const Antiderivative& model() const { return model_; }
   /// Whether moments of this degree all come from forward passes of N1 and N2. Above degree 1, and

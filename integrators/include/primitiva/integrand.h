@@ -34,7 +34,8 @@ public:
   /// For a callable that takes many points at once. Only formulas have a `structure`.
   explicit Integrand(Batch batch, std::shared_ptr<const internal::Structure> structure = nullptr);
 
-  /// The same function, known to jump, peak or be singular at `points`.
+  /// The same function, known to jump, peak or be singular at `points`. A range between two of them
+  /// is fitted to its own size, however small f is there.
   Integrand with_breaks(const std::vector<double>& points) const;
 
   void operator()(std::span<const double> x, std::span<double> f) const { batch_(x, f); }

@@ -3,6 +3,7 @@
 #include <primitiva/interval.h>
 
 #include <cstddef>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -49,6 +50,12 @@ public:
   /// Ascending points inside `range` between which f is smooth and has no narrow feature. The
   /// solver's error estimate and adaptive meshes look there. By default none is known.
   virtual std::vector<double> landmarks(Interval /*range*/) const { return {}; }
+
+  /// Where the errors of the cells between `nodes` are known to cancel, as those of noise do: a
+  /// bound on the error of an antiderivative of f, at any x. `degree` is that of the moments.
+  virtual double running_error(std::span<const double> /*nodes*/, unsigned /*degree*/) const {
+    return std::numeric_limits<double>::infinity();
+  }
 };
 
 }  // namespace primitiva

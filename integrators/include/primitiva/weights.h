@@ -2,6 +2,7 @@
 
 #include <primitiva/interval.h>
 
+#include <limits>
 #include <string>
 #include <vector>
 
@@ -58,6 +59,10 @@ struct Weights {
   std::vector<Cap> caps;
   std::string description;  ///< What f is, for people.
   std::string shortfall;    ///< Why the fit missed its tolerance; empty if it did not.
+  /// Bounds the error of N1 at every x, where the errors of the pieces are known to cancel.
+  double error = std::numeric_limits<double>::infinity();
+  /// False if the errors of the pieces are only shares of their sum, which may lie anywhere.
+  bool errors_are_local = true;
 
   bool operator==(const Weights&) const = default;
 };

@@ -74,6 +74,7 @@ Antiderivative Family::at(std::span<const double> p) const {
     for (Piece& piece : member.pieces) piece.error = error_of(magnitude(*slopes, piece));
   }
   for (Cap& cap : member.caps) cap.error = error_of(std::abs(cap.mass));
+  member.errors_are_local = false;
   return Antiderivative(std::move(member));
 }
 

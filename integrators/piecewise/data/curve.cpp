@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 
+#include <algorithm>
+
 #include "integrators/core/arguments.h"
 #include "integrators/piecewise/data/smoothing.h"
 #include "integrators/piecewise/expansion/primitive.h"
@@ -13,10 +15,10 @@ namespace {
 /// The noise in an integral is taken to stay within this many standard deviations.
 constexpr double deviations = 3;
 
-/// How far the antiderivative moves when every second sample is left out.
-double holdout_error(Samples samples, const std::vector<PolynomialPiece>& pieces) {
+/// At each sample, how far the antiderivative moves when every second sample is left out.
+std::vector<double> holdout_shifts(Samples samples, const std::vector<PolynomialPiece>& pieces) {
   const std::size_t n = samples.size();
-  if (n == 2) return 0.5 * std::abs(samples.f[1] - samples.f[0]) * samples.range().width();
+  if (n == 2) return {0, 0.5 * std::abs(samples.f[1] - samples.f[0]) * samples.range().width()};
   std::vector<double> x;
   std::vector<double> f;
   for (std::size_t i = 0; i < n; ++i)
@@ -26,10 +28,17 @@ double holdout_error(Samples samples, const std::vector<PolynomialPiece>& pieces
     }
   const Primitive whole({pieces, {}});
   const Primitive half({smooth({x, f}), {}});
-  double largest = 0;
-  for (const double point : samples.x)
-    largest = std::max(largest, std::abs(whole(point) - half(point)));
-  return largest;
+  std::vector<double> shifts;
+  shifts.reserve(n);
+  for (const double point : samples.x) shifts.push_back(whole(point) - half(point));
+  return shifts;
+}
+
+/// From the standard deviation of the piece's integral to that of ∫|error|. Each term of the
+/// polynomial has as much noise as the first, which alone enters the integral.
+double noise_in(const PolynomialPiece& piece) {
+  const auto n_zeros = std::ranges::count(piece.polynomial, 0.0);
+  return piece.error * std::sqrt(static_cast<double>(std::ssize(piece.polynomial) - n_zeros));
 }
 
 }  // namespace
@@ -46,10 +55,17 @@ Curve::Curve(std::span<const double> x, std::span<const double> f) : n_samples_(
   std::vector<PolynomialPiece> pieces = smooth(samples);
   double noise = 0;
   for (const PolynomialPiece& piece : pieces) noise = std::hypot(noise, piece.error);
-  const double error = deviations * noise + holdout_error(samples, pieces);
-  if (!std::isfinite(error)) throw Error("the samples are too large: their integral overflows");
-  for (PolynomialPiece& piece : pieces)
-    piece.error = error * (piece.range.width() / samples.range().width());
+  const std::vector<double> shifts = holdout_shifts(samples, pieces);
+  error_ = deviations * noise +
+           std::abs(std::ranges::max(shifts, {}, [](double shift) { return std::abs(shift); }));
+  if (!std::isfinite(error_) || !simd::all_finite(shifts))
+    throw Error("the samples are too large: their integral overflows");
+
+  std::size_t i = 0;  // Pieces start and end at samples.
+  for (PolynomialPiece& piece : pieces) {
+    piece.error = deviations * noise_in(piece);
+    for (; x[i] < piece.range.hi; ++i) piece.error += std::abs(shifts[i + 1] - shifts[i]);
+  }
   expansion_ = std::make_shared<const Expansion>(std::move(pieces), std::vector<Cap>());
 }
 

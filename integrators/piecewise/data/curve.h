@@ -6,20 +6,24 @@
 
 namespace primitiva::internal {
 
-/// The function that measured samples stand for. The errors of its pieces add up to an estimate
-/// of how far its antiderivative may be from the true one.
+/// The function that measured samples stand for. Each piece's error comes from the noise and the
+/// gaps in that piece.
 class Curve {
 public:
   /// Throws unless there are two or more finite samples, and `x` strictly ascends.
   Curve(std::span<const double> x, std::span<const double> f);
 
   const Expansion& expansion() const { return *expansion_; }
+  /// How far its antiderivative may be from the true one. Noise cancels, so this is less than the
+  /// sum of the pieces' errors.
+  double error() const { return error_; }
   std::size_t n_samples() const { return n_samples_; }
   /// With the pieces' ends as its breaks.
   Integrand integrand() const;
 
 private:
   std::size_t n_samples_;
+  double error_ = 0;
   std::shared_ptr<const Expansion> expansion_;
 };
 

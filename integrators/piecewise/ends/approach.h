@@ -16,6 +16,11 @@ public:
   double allowed() const;
   /// The integral outside the end.
   double outside() const { return outer_integral_; }
+  /// The sums, without the pieces, of all but the rest.
+  Tiling sums() const {
+    return {.integral = outer_integral_ + tiling_.integral,
+            .magnitude = outer_magnitude_ + tiling_.magnitude};
+  }
   /// What is not covered yet.
   Interval rest() const;
 

@@ -22,16 +22,23 @@ constexpr int stride = 16;
 constexpr double rung_offset = 0.4361;
 /// The drift, in bits a level, that logarithmic factors bring to a power law.
 constexpr double rate_slack = 0.02;
+/// Where one power takes over from another, a drift that has begun may go on this many times as
+/// fast, for this many levels. One that starts suddenly is a new feature.
+constexpr double drift_growth = 4;
+constexpr int drifting_levels = 12;
 /// The first shell is a power of two wide, and the range before it at least this share of that.
 constexpr double min_lead = 0.25;
 /// A rung is useless once rounding may have changed this share of it. The first few are kept
 /// anyway.
 constexpr double max_doubt = 0.25;
 constexpr int always_kept_levels = 4;
-/// A value plunges into the rounding if it falls to this share of the one before, while the
-/// rounding is still below this share of the largest mass.
-constexpr double plunge_ratio = 0.01;
-constexpr double plunge_rounding = 1e-20;
+/// Shells with more doubt than this only spoil an extrapolation, which takes this many good ones.
+constexpr double fitting_doubt = 1e-12;
+constexpr int min_useful_levels = 24;
+/// A value plunges into the rounding if that is below this share of one of the last few rungs. A
+/// power law, which may still matter there, gets into it more slowly.
+constexpr double plunge_ratio = 1e-6;
+constexpr std::size_t plunge_rungs = 3;
 /// A value this near to underflow ends the ladder, if its mass still has this share of the largest.
 constexpr double near_underflow = 1e-290;
 constexpr double lasting_mass = 1e-9;
@@ -110,14 +117,14 @@ void Ladder::climb(Sampler& source, int n_levels) {
       overflows_ = !hits_nan_;
       return;
     }
-    // What vanishes in the rounding, as log(1 + exp(−x)) does, while that is still far too small to
-    // matter, is 0 from there on.
-    const bool plunges = is_tail() && level < dense_levels &&
-                         uncertainty * rung.distance < plunge_rounding * largest &&
-                         std::abs(value) < plunge_ratio * std::abs(rungs_.back().value);
-    has_vanished = !(rung.doubt <= max_doubt) && (has_vanished || plunges);
-    if (has_vanished) rung.value = rung.doubt = 0;
-    if (!(rung.doubt <= max_doubt) && level > always_kept_levels) return;
+    // What vanishes in the rounding all at once, as log(1 + exp(−x)) does, or was never above it,
+    // is 0 from there on. The first such rung keeps the size of the rounding.
+    const bool is_lost = !(rung.doubt <= max_doubt);
+    const bool had_vanished =
+        std::exchange(has_vanished, is_lost && (has_vanished || plunges(rung, uncertainty)));
+    if (has_vanished)
+      rung = {level, rung.distance, had_vanished || largest == 0 ? 0 : uncertainty, 0};
+    if (is_lost && !has_vanished && level > always_kept_levels) return;
     // A small f underflows before the ladder ends, which must not pass for decay.
     largest = std::max(largest, rung.mass());
     if (level > dense_levels && std::abs(rung.value) < near_underflow &&
@@ -127,6 +134,14 @@ void Ladder::climb(Sampler& source, int n_levels) {
     const bool dense = level < dense_levels || (meets_rounding && level + dense_levels > n_levels);
     level += dense ? 1 : stride;
   }
+}
+
+bool Ladder::plunges(const Rung& lost, double rounding) const {
+  const auto recent = std::span(rungs_).last(std::min(plunge_rungs, rungs_.size()));
+  return recent.empty() || std::ranges::any_of(recent, [&](const Rung& rung) {
+           return rung.value == 0 ||
+                  (lost.level < dense_levels && rounding < plunge_ratio * std::abs(rung.value));
+         });
 }
 
 double Ladder::position(double level) const {
@@ -154,6 +169,18 @@ Ladder::Trend Ladder::trend() const {
   return {largest(last) * std::pow(ratio, rungs_.back().level - rungs_[last].level), ratio};
 }
 
+int Ladder::last_useful_level() const {
+  // Walking into a NaN gets f refused, with the place.
+  if (hits_nan_) return last_level_;
+  const auto noisy =
+      std::ranges::find_if(rungs_, [](const Rung& rung) { return rung.doubt > fitting_doubt; });
+  // Beside a singular point other than 0, the doubt is only about where that is.
+  if ((is_tail() || end_.point == 0) && noisy != rungs_.end() && noisy->level > min_useful_levels &&
+      is_steady_from(std::prev(noisy)->level))
+    return std::prev(noisy)->level;
+  return std::min(last_level_, trusted_level() + 1);
+}
+
 double Ladder::remaining(double level) const {
   const auto after = std::ranges::upper_bound(rungs_, level, {}, &Rung::level);
   if (after == rungs_.begin()) return infinity;
@@ -170,14 +197,15 @@ std::size_t Ladder::n_clean() const {
   return n;
 }
 
-bool Ladder::is_steady(std::size_t from, double expected_rate) const {
+bool Ladder::is_steady(std::size_t from, double expected_rate, double drift) const {
   for (std::size_t i = from; i + 1 < rungs_.size(); ++i) {
     const double size = std::abs(rungs_[i].value);
     if (size < faint_value && size < faint_fall * std::abs(rungs_[from].value))
       break;  // It is about to underflow.
     // The true singular point may be two doubles from the end.
     const double blur = 2 * std::max(std::abs(1 - expected_rate), least_shift) * resolution_;
-    const double slack = rate_slack + blur / rungs_[i + 1].distance + 2 * rungs_[i + 1].doubt;
+    const double slack = rate_slack + blur / rungs_[i + 1].distance + 2 * rungs_[i + 1].doubt +
+                         drift * std::min(rungs_[i].level - rungs_[from].level, drifting_levels);
     if (!(std::abs(rate(i, i + 1) - expected_rate) <= slack) ||
         (rungs_[i].value > 0) != (rungs_[i + 1].value > 0))
       return false;
@@ -189,7 +217,9 @@ bool Ladder::is_steady_from(int level) const {
   const auto at = static_cast<std::size_t>(
       std::ranges::lower_bound(rungs_, level, {}, &Rung::level) - rungs_.begin());
   if (at < 2 || hits_nan_) return false;
-  return is_steady(at - 2, rate(at - 2, at - 1));
+  const double last = rate(at - 2, at - 1);
+  const double drift = at > 2 ? std::abs(last - rate(at - 3, at - 2)) : 0;
+  return is_steady(at - 2, last, drift <= rate_slack ? drift_growth * drift : 0);
 }
 
 bool Ladder::diverges() const {

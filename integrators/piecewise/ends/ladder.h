@@ -21,6 +21,10 @@ public:
   /// No sample beyond this level can be trusted.
   int trusted_level() const { return rungs_.empty() ? 0 : rungs_.back().level; }
 
+  /// The level at which cancellation starts to cost the shells digits, if one power law holds from
+  /// there on; otherwise the last that can be fitted.
+  int last_useful_level() const;
+
   /// Roughly ∫|f| beyond `level`; infinite if it does not decay.
   double remaining(double level) const;
   /// Whether the same power law holds from `level` to within a few doubles of the end.
@@ -48,9 +52,11 @@ private:
   };
 
   void climb(Sampler& source, int n_levels);
+  bool plunges(const Rung& lost, double rounding) const;
   /// By how many bits a level the mass falls from one rung to another.
   double rate(std::size_t from, std::size_t to) const;
-  bool is_steady(std::size_t from, double expected_rate) const;
+  /// The rate may also move by `drift` with each level.
+  bool is_steady(std::size_t from, double expected_rate, double drift = 0) const;
   /// The rungs before this one are too far from the end for any rounding to matter.
   std::size_t n_clean() const;
 

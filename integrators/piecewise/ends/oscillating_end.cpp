@@ -2,7 +2,8 @@
 // estimates differ. It gives a limit only once the envelope is steady and the swing is seen to
 // decay; otherwise the error is all the mass that is left. A swing that does not decay is refused.
 //
-// 1. Fit a quarter of a level at a time.
+// 1. Take the limit from f's waves, if it has several. Otherwise fit a quarter of a level at a
+// time.
 // 2. Cut the integral off smoothly, by a window over the last level. The swing then cancels to
 //    round-off, and what remains is a power law that can be extrapolated.
 // 3. For an antiderivative, go on until the swing itself is within the tolerance, if the budget
@@ -11,6 +12,8 @@
 #include "integrators/core/intervals.h"
 #include "integrators/core/legendre.h"
 #include "integrators/core/sums.h"
+#include "integrators/piecewise/ends/by_waves.h"
+#include "integrators/piecewise/ends/envelope.h"
 #include "integrators/piecewise/ends/extrapolation.h"
 #include "integrators/piecewise/ends/singular_end.h"
 #include "integrators/piecewise/expansion/cap.h"
@@ -42,16 +45,8 @@ constexpr double swing_share = 0.75;
 constexpr double short_step = step / 8;
 /// The next step may need this many times the pieces of the last, at most, and twice that is kept.
 constexpr double max_step_growth = 8;
-/// The envelope is bounded on this many parts of each level, down to this level. Levels with less
-/// than this share of the limit's error are passed over.
-constexpr int parts_per_level = 16;
-constexpr int deepest_steady_level = 200;
+/// Levels with less than this share of the limit's error cannot change it.
 constexpr double unseen_share = 1e-3;
-/// Its rate, in bits a level, is steady within this much plus this share of itself.
-constexpr double rate_slack = 0.1;
-/// It is a pure power if its logarithm bends by fewer bits than this, down to this level.
-constexpr double max_bend = 0.01;
-constexpr int deepest_power_level = 300;
 /// ∫|f| is infinite if a level keeps this share of that in the level before.
 constexpr double undiminished = 0.97;
 /// A swing that keeps the first share from level to level, for this many levels, never settles. One
@@ -114,51 +109,36 @@ double windowed_integral(std::span<const Step> steps, double from, double to) {
   return sum.value();
 }
 
-/// The first level from which a formula's envelope follows one power law and hides no feature, so
-/// that nothing deeper can change the limit.
-int first_steady_level(const Structure& structure, const Ladder& ladder, double negligible) {
-  double deeper_mass = 0;
-  std::optional<double> deep_rate;
-  std::optional<Behaviour> deep_behaviour;
-  for (int level = std::min(ladder.trusted_level(), deepest_steady_level); level >= 0; --level) {
-    double mass = 0;
-    Behaviour behaviour = Behaviour::smooth;
-    for (int part = 0; part < parts_per_level; ++part) {
-      const Interval range = between(ladder.position(level + 1.0 * part / parts_per_level),
-                                     ladder.position(level + (part + 1.0) / parts_per_level));
-      const Survey survey = structure.survey(range);
-      mass += largest_abs(survey.bounds) * range.width();
-      behaviour = std::max(behaviour, survey.behaviour);
-    }
-    if (mass > negligible) {
-      if (behaviour > deep_behaviour.value_or(behaviour)) return level + 1;
-      if (!deep_behaviour) deep_behaviour = behaviour;
-      const double rate = std::log2(mass / deeper_mass);
-      if (deep_rate && !(std::abs(rate - *deep_rate) <= rate_slack + rate_slack * std::abs(rate)))
-        return level + 1;
-      if (!deep_rate && deeper_mass > 0) deep_rate = rate;
-    }
-    deeper_mass = mass;
-  }
-  return 0;
-}
-
 class Oscillation {
 public:
   Oscillation(Refiner& refiner, const Ladder& ladder, Approach& approach)
       : refiner_(refiner), ladder_(ladder), approach_(approach) {}
 
   Tiling resolve() {
-    while (can_go_on() && !(limit_.error <= target())) {
+    const bool is_total = refiner_.options().goal == Goal::total;
+    std::optional<Tiling> waves;
+    if (!approach_.negligible_rest()) waves = sum_by_waves(refiner_, ladder_, approach_);
+    if (waves) limit_ = {approach_.tiling().integral + waves->integral, waves->error};
+    is_conditional_ = waves && waves->conditional;
+
+    // Waves give the limit, but only f itself shows how far its partial integrals swing.
+    const auto is_done = [&] {
+      return waves ? is_total || (steps_.size() > steps_per_level && is_steady())
+                   : limit_.error <= target();
+    };
+    while (can_go_on() && !is_done()) {
       if (const auto bound = approach_.negligible_rest()) return approach_.finish(0, 1, *bound);
       take_step(step);
-      if (!refiner_.out_of_budget()) estimate_limit();
+      if (!waves && !refiner_.out_of_budget()) estimate_limit();
     }
     if (std::isinf(limit_.error))
       return approach_.finish(0, 1, ladder_.remaining(approach_.level()));
 
-    const bool conditional = is_conditional();
-    if (refiner_.options().goal == Goal::antiderivative) limit_.error += wait_out_swing();
+    const bool conditional = waves ? is_conditional_ : is_conditional();
+    if (waves && !is_done())
+      limit_.error += waves->magnitude;
+    else if (refiner_.options().goal == Goal::antiderivative)
+      limit_.error += wait_out_swing();
     Tiling tiling =
         approach_.finish(limit_.value - approach_.tiling().integral, abrupt, limit_.error);
     tiling.conditional = conditional;
@@ -208,7 +188,7 @@ private:
   }
 
   bool is_conditional() const {
-    return std::isinf(ladder_.remaining(approach_.level())) ||
+    return is_conditional_ || std::isinf(ladder_.remaining(approach_.level())) ||
            (steps_.size() >= 2 * steps_per_level &&
             level_totals(0).magnitude > undiminished * level_totals(1).magnitude);
   }
@@ -229,15 +209,27 @@ private:
     return approach_.level() >= *steady_level_ + 1;
   }
 
-  /// Whether f's envelope ends as a power with no logarithm to damp it. A callable's may.
-  bool is_a_pure_power() const {
-    const Structure* structure = refiner_.source().structure();
-    if (structure == nullptr) return true;
-    const auto height = [&](int level) {
-      return std::log2(largest_abs(structure->survey(ladder_.shell(level)).bounds));
+  /// Whether a swing that does not decay is sure to last. In a callable it may be a slow beat,
+  /// unless f has one sign or its single waves are as large as they were.
+  bool is_lasting(const Step& earlier) const {
+    const Tiling& last = steps_.back().tiling;
+    const auto per_piece = [](const Tiling& tiling) {
+      return tiling.magnitude / static_cast<double>(tiling.pieces.size());
     };
-    const int stride = std::min(ladder_.trusted_level(), deepest_power_level) / 3;
-    return !(std::abs(height(stride) - 2 * height(2 * stride) + height(3 * stride)) > max_bend);
+    return refiner_.source().structure() != nullptr ||
+           std::abs(last.integral) > undamped * last.magnitude ||
+           per_piece(last) > barely_damped_later * per_piece(earlier.tiling);
+  }
+
+  /// Whether the swing may be falling only towards a floor, as that of (1/x + 0.01) sin x does.
+  bool may_level_off(const Step& earlier) const {
+    const Structure* structure = refiner_.source().structure();
+    const double change =
+        structure != nullptr
+            ? envelope_speedup(*structure, ladder_, approach_.level() - 1)
+            : ladder_.trend().ratio * earlier.tiling.magnitude / steps_.back().tiling.magnitude;
+    return change > envelope_change &&
+           change * steps_.back().swing.width() / earlier.swing.width() > barely_damped_later;
   }
 
   void estimate_limit() {
@@ -251,6 +243,8 @@ private:
       steps_.back().narrow =
           windowed_integral(std::span(steps_).last(1), ladder_.position(approach_.level() - step),
                             ladder_.position(approach_.level()));
+    // Only what the steady levels gain may be extrapolated, or a feature before them is lost.
+    if (!is_steady()) steps_.back().windowed = steps_.back().narrow = not_a_number;
     if (n <= steps_per_level + 1 || !is_steady()) return;
 
     // One level is too early to compare levels, but a fast chirp can afford no more.
@@ -260,18 +254,10 @@ private:
                                     : steps_.back().swing.width() / earlier.swing.width();
     const bool quickens = static_cast<double>(steps_.back().tiling.pieces.size()) >
                           quickening * static_cast<double>(earlier.tiling.pieces.size());
-    n_undamped_ = decay > undamped ? n_undamped_ + 1 : 0;
+    n_undamped_ = decay > undamped && is_lasting(earlier) ? n_undamped_ + 1 : 0;
     if (n_undamped_ > undamped_levels * steps_per_level)
       refuse_divergence(refiner_.source(), ladder_.end(), ": its partial integrals do not settle");
-    if (decay > barely_damped || !quickens) return;
-    // The swing may still be falling only towards a floor, as that of (1/x + 0.01) sin x does.
-    const double growth = steps_.back().tiling.magnitude / earlier.tiling.magnitude;
-    const double deep_growth = ladder_.trend().ratio;
-    const double deep_decay =
-        steps_.back().swing.width() / earlier.swing.width() * deep_growth / growth;
-    if (deep_growth > envelope_change * growth && deep_decay > barely_damped_later &&
-        is_a_pure_power())
-      return;
+    if (decay > barely_damped || !quickens || may_level_off(earlier)) return;
 
     for (const auto estimate : {&Step::windowed, &Step::narrow}) {
       const double value = steps_[n - 1].*estimate;
@@ -317,6 +303,7 @@ private:
   Remainder limit_;  ///< Of the integral over the whole end.
   std::optional<int> steady_level_;
   std::size_t n_undamped_ = 0;
+  bool is_conditional_ = false;  ///< As its waves have shown.
 };
 
 }  // namespace

@@ -85,9 +85,7 @@ Tiling close_by_extrapolation(const Refiner& refiner, const Ladder& ladder, Appr
 Tiling resolve_power_law(Refiner& refiner, const Ladder& ladder, Approach& approach) {
   const double tolerance = refiner.options().tolerance;
   const bool may_be_regular = !ladder.is_tail() && ladder.is_bounded();
-  // Walking into a NaN gets f refused, with the place.
-  const int last = ladder.hits_nan() ? ladder.last_level()
-                                     : std::min(ladder.last_level(), ladder.trusted_level() + 1);
+  const int last = ladder.last_useful_level();
   std::vector<double> masses;
   std::size_t n_pieces = 0;
   bool precise = false;

@@ -189,8 +189,9 @@ void add_cap_moments(const Cap& cap, Interval part, Interval cell, Moments momen
   for (unsigned k = 0; k <= moments.degree(); ++k) moments(0, k) += mass * legendre[k];
 }
 
-Expansion::Expansion(std::vector<PolynomialPiece> pieces, const std::vector<Cap>& caps)
-    : pieces_(std::move(pieces)) {
+Expansion::Expansion(std::vector<PolynomialPiece> pieces, const std::vector<Cap>& caps,
+                     double stray_error)
+    : pieces_(std::move(pieces)), stray_error_(stray_error) {
   for (const Cap& cap : caps) pieces_.push_back({cap.range, {}, cap.error, cap});
   std::ranges::sort(pieces_, {}, [](const PolynomialPiece& piece) { return piece.range.lo; });
 }
@@ -201,6 +202,7 @@ void Expansion::integrate(std::span<const double> nodes, Moments moments, std::s
   for (const PolynomialPiece* piece = &piece_at(nodes.front());
        piece != end && piece->range.lo < nodes.back(); ++piece)
     PieceLoads(*piece, nodes, moments, errors, wide_rule).add();
+  for (double& error : errors) error = std::max(error, stray_error_);
 }
 
 std::vector<double> Expansion::landmarks(Interval range) const {

@@ -26,8 +26,9 @@ public:
   using WideRule =
       std::function<std::array<double, 2>(const PolynomialPiece& piece, Interval part)>;
 
-  /// The pieces and caps tile a domain, in any order.
-  Expansion(std::vector<PolynomialPiece> pieces, const std::vector<Cap>& caps);
+  /// The pieces and caps tile a domain, in any order. Any cell may have the `stray_error`.
+  Expansion(std::vector<PolynomialPiece> pieces, const std::vector<Cap>& caps,
+            double stray_error = 0);
 
   /// As `LoadIntegrator::integrate`, for one checked block. If there is a `wide_rule`, it gives the
   /// moments of linear elements wherever a cell covers enough of a piece for it.
@@ -43,6 +44,7 @@ public:
 
 private:
   std::vector<PolynomialPiece> pieces_;
+  double stray_error_;
 };
 
 /// Fills `errors`, unless it is empty, for `moments` that were found in some other way: their

@@ -1,7 +1,7 @@
 // Promises to find, in a formula, any jump, pole or peak that holds a significant share of the
 // error allowed, as long as its interval bounds lead there within the surveys granted. Of a
 // callable it promises only what the points of its scan show. What is seen but too small to be a
-// find is added to the piece's error.
+// find, or is too small to be searched, is added to the piece's error: an equation may amplify it.
 
 #include "integrators/piecewise/pieces/hunt.h"
 
@@ -87,7 +87,10 @@ private:
   bool inspect(Interval part) {
     const Survey survey = structure_.survey(part);
     const double bound = largest_abs(survey.bounds);
-    if ((bound + piece_.peak) * part.width() <= negligible_share * allowed_) return false;
+    if ((bound + piece_.peak) * part.width() <= negligible_share * allowed_) {
+      if (survey.behaviour != Behaviour::smooth) finding_.error += bound * part.width();
+      return false;
+    }
 
     const bool last = doubles_between(part) <= 2 * blur;
     const double x = centre(part);

@@ -122,6 +122,7 @@ void Refiner::vet(Task& task, double allowed) {
       task.vetted = false;
       return;
     }
+    if (loss > loss_factor * piece.error) piece.error += loss;
   }
   const Finding finding = hunt(source_, piece, allowed);
   piece.error += finding.error;

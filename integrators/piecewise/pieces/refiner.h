@@ -41,6 +41,16 @@ public:
   /// One piece over the range, if a search finds its error to be within `allowed`.
   std::optional<FittedPiece> try_whole(Interval range, double allowed, bool precise);
 
+  /// One for another function or other options, which must outlive it. `charge` counts its work
+  /// here.
+  Refiner for_source(Sampler& source, const PartitionOptions& options) const {
+    return {source, fitter_, options, scan_spacing_, resolve_end_};
+  }
+  void charge(const Refiner& other) {
+    n_trained_ += other.n_trained_;
+    source_.count(other.source_.evaluations());
+  }
+
   Sampler& source() const { return source_; }
   const PartitionOptions& options() const { return options_; }
   std::size_t pieces_left() const {

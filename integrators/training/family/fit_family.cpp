@@ -8,6 +8,7 @@
 #include "integrators/training/deep/training.h"
 #include "integrators/training/family/deep_family.h"
 #include "integrators/training/family/inspection.h"
+#include "integrators/training/family/scales.h"
 #include "integrators/training/family/tucker.h"
 #include "integrators/training/fast/network_fitter.h"
 #include "integrators/training/paper/paper_recipe.h"
@@ -60,6 +61,9 @@ std::vector<Point> first_points(Members& members) {
   std::vector<Point> points(n_random_pilots);
   for (Point& point : points) point = members.draw();
   std::ranges::copy(members.corners(), std::back_inserter(points));
+  for (std::size_t j = 0; j < members.parameters().size(); ++j)
+    for (std::size_t k = 1; k + 1 < members.knots(j).size(); ++k)
+      points.emplace_back(members.ordinary_point())[j] = members.knots(j)[k];
   return points;
 }
 
@@ -181,6 +185,9 @@ FamilyFit fit_family(const FamilyFunction& f, Interval domain, std::vector<Param
   internal::torch_backend();  // Loading LibTorch is no part of the budget.
 
   internal::Members members(f, domain, std::move(parameters), options);
+  for (std::size_t j = 0; j < members.parameters().size(); ++j)
+    members.set_knots(
+        j, find_knots(members, j, options.tolerance.value_or(internal::default_tolerance)));
   auto [weights, shortfall] =
       options.recipe == Recipe::paper ? internal::train_paper(members, options)
       : options.recipe == Recipe::deep

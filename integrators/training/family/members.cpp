@@ -24,20 +24,43 @@ double Members::draw_number() {
   return std::ldexp(static_cast<double>(random_() >> 11U), -52) - 1;
 }
 
+std::size_t Members::step_at(std::size_t j, double value) const {
+  const auto first = knots_[j].begin() + 1;
+  return static_cast<std::size_t>(std::upper_bound(first, knots_[j].end() - 1, value) - first);
+}
+
+Point Members::ordinary_point() const {
+  constexpr double ordinary_t = 0.31;
+  Point point;
+  for (const Parameter& parameter : parameters_)
+    point.push_back(from_local(parameter.range, ordinary_t));
+  return point;
+}
+
 Point Members::draw() {
   constexpr double overshoot = 1.15;
   Point point;
-  for (const Parameter& parameter : parameters_) {
+  for (std::size_t j = 0; j < parameters_.size(); ++j) {
+    // Two draws in as many more as there are steps take the whole range.
+    const std::size_t n_steps = knots_[j].size() - 1;
+    if (const std::size_t index = n_steps > 1 ? random_() % (n_steps + 2) : n_steps;
+        index < n_steps) {
+      point.push_back(from_local(step(j, index), draw_number()));
+      continue;
+    }
     const double s = std::clamp(overshoot * draw_number(), -1.0, 1.0);
-    point.push_back(from_local(parameter.range, std::sin(0.5 * std::numbers::pi * s)));
+    point.push_back(from_local(parameters_[j].range, std::sin(0.5 * std::numbers::pi * s)));
   }
   return point;
 }
 
 Point Members::draw_near(Point point, double share) {
+  constexpr double steps_in_reach = 8;
   for (std::size_t j = 0; j < point.size(); ++j) {
     const Interval range = parameters_[j].range;
-    point[j] = std::clamp(point[j] + share * range.width() * draw_number(), range.lo, range.hi);
+    const double reach =
+        std::min(range.width(), steps_in_reach * step(j, step_at(j, point[j])).width());
+    point[j] = std::clamp(point[j] + share * reach * draw_number(), range.lo, range.hi);
   }
   return point;
 }

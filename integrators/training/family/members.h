@@ -27,15 +27,29 @@ public:
         domain_(domain),
         parameters_(std::move(parameters)),
         options_(options),
-        random_(options.seed) {}
+        random_(options.seed) {
+    for (const auto& [name, range] : parameters_) knots_.push_back({range.lo, range.hi});
+  }
 
   Interval domain() const { return domain_; }
   const std::vector<Parameter>& parameters() const { return parameters_; }
 
+  /// See `find_knots`. At first they are only the ends of the range.
+  const std::vector<double>& knots(std::size_t j) const { return knots_[j]; }
+  void set_knots(std::size_t j, std::vector<double> knots) { knots_[j] = std::move(knots); }
+  /// The index of the step between two knots that holds the value.
+  std::size_t step_at(std::size_t j, double value) const;
+  Interval step(std::size_t j, std::size_t index) const {
+    return {knots_[j][index], knots_[j][index + 1]};
+  }
+
   std::vector<Point> corners() const;
-  /// Denser towards the faces of the box, and now and then on one, where errors are largest.
+  /// One at which no family is likely to vanish.
+  Point ordinary_point() const;
+  /// Denser towards the faces of the box, and now and then on one, where errors are largest. Each
+  /// step between two knots gets its share, however short it is.
   Point draw();
-  /// Within `share` of each range from the point.
+  /// Within `share` of each range from the point, or less where the knots are close.
   Point draw_near(Point point, double share);
   /// From [-1, 1], evenly.
   double draw_number();
@@ -65,6 +79,7 @@ private:
   const FamilyFunction& f_;
   Interval domain_;
   std::vector<Parameter> parameters_;
+  std::vector<std::vector<double>> knots_;
   const FamilyOptions& options_;
   std::mt19937_64 random_;
   std::size_t evaluations_ = 0;

@@ -6,22 +6,20 @@
 
 #include <numeric>
 #include "integrators/core/intervals.h"
-#include "integrators/training/family/x_axis.h"
+#include "integrators/training/family/size.h"
 
 namespace primitiva::internal {
 namespace {
 
-/// An axis that needs more has a feature that moves with it.
+/// An axis that needs more, and more for each further step between its knots, has a feature that
+/// moves with it.
 constexpr std::size_t max_axis_pieces = 64;
+constexpr std::size_t pieces_per_step = 4;
 /// Members sampled for the core: a few seconds' work, or a moment's once the time is spent.
 constexpr double max_core_rows = 1e6;
 constexpr double hurried_core_rows = 1e4;
 /// What the noise in the coefficients of the x modes allows.
 constexpr double finest_level = 1e-14;
-/// The size is measured along lines through this t, at which no family is likely to vanish, by
-/// polynomials of this many terms.
-constexpr double base_t = 0.31;
-constexpr std::size_t size_terms = 5;
 /// An axis is learnt from about this many columns, on lines whose count stays within these bounds.
 constexpr std::size_t axis_columns = 1500;
 constexpr std::size_t min_lines = 8;
@@ -29,46 +27,6 @@ constexpr std::size_t max_lines = 128;
 /// Of the error allowed: what an axis's pieces may have, and what pruning the core may add.
 constexpr double axis_share = 1.0 / 8;
 constexpr double prune_share = 1.0 / 16;
-
-/// exp(Σ g_j(p_j)) takes most of the change in ∫|f| out of the family, so that an even error in
-/// what is left is an even relative error. The g_j are quartics through the logarithm along a line.
-class Size {
-public:
-  Size(const Members& members, const XAxis& x_axis) : parameters_(members.parameters()) {
-    Point base;
-    for (const Parameter& parameter : parameters_)
-      base.push_back(from_local(parameter.range, base_t));
-    for (std::size_t j = 0; j < base.size(); ++j) {
-      std::array<long double, 16> logarithms{};
-      Point point = base;
-      for (std::size_t i = 0; i < logarithms.size(); ++i) {
-        point[j] = from_local(parameters_[j].range, chebyshev_point(i, logarithms.size()));
-        logarithms[i] = std::log(x_axis.magnitude(point));
-      }
-      auto series = chebyshev_series(logarithms);
-      series[0] = 0;
-      // A family of nearly even size is simpler as it is.
-      constexpr double worthwhile = 2;
-      const long double spread = std::ranges::max(logarithms) - std::ranges::min(logarithms);
-      logs_.push_back(std::isfinite(spread) && spread > worthwhile
-                          ? from_chebyshev(std::span(series).first(size_terms))
-                          : Polynomial{});
-    }
-  }
-
-  double log(std::size_t j, double value) const {
-    return value_at(logs_[j], to_local(parameters_[j].range, value));
-  }
-  double operator()(const Point& point) const {
-    double sum = 0;
-    for (std::size_t j = 0; j < point.size(); ++j) sum += log(j, point[j]);
-    return std::exp(sum);
-  }
-
-private:
-  const std::vector<Parameter>& parameters_;
-  std::vector<Polynomial> logs_;
-};
 
 /// Rounds to a power of ten near `step`. Most entries are small, so this more than halves a file.
 void shorten(std::vector<std::vector<double>>& rows, double step) {
@@ -148,10 +106,11 @@ private:
         }
       return values;
     };
-    const Interval range = members_.parameters()[j].range;
-    std::vector<SampledPiece> pieces{{range, sample(range)}};
+    std::vector<SampledPiece> pieces;
+    for (std::size_t k = 0; k + 1 < members_.knots(j).size(); ++k)
+      pieces.push_back({members_.step(j, k), sample(members_.step(j, k))});
     refine_pieces(pieces, sample, UnitFit::values(), axis_share * level_ * n_training_points,
-                  max_axis_pieces, members_);
+                  max_axis_pieces + pieces_per_step * (pieces.size() - 1), members_);
     reduce_to_modes(pieces, level_);
     return pieces;
   }

@@ -3,9 +3,10 @@
 
 #include "integrators/training/family/x_axis.h"
 
+#include <algorithm>
 #include <map>
 
-#include <algorithm>
+#include "integrators/core/doubles.h"
 #include "integrators/core/ordered_doubles.h"
 #include "integrators/core/sums.h"
 
@@ -15,6 +16,8 @@ namespace {
 /// With both at their limits, the samples take 280 MB and their SVD a few seconds.
 constexpr std::size_t max_pieces = 600;
 constexpr std::size_t max_columns = 800;
+/// The pilots' pieces leave room for some to be split.
+constexpr std::size_t max_first_pieces = 550;
 constexpr std::size_t first_columns = 64;
 /// A random member is compared at every few training points, and four are tried for each mode.
 constexpr std::size_t misfit_stride = 6;
@@ -101,31 +104,40 @@ std::vector<Point> XAxis::find_misfits(double tolerance, std::size_t most) const
 
 void XAxis::lay_out(const std::vector<Pilot>& pilots) {
   std::vector<double> ends;
-  std::map<std::pair<double, bool>, double> exponents;  // By singular point and side.
+  struct Singular {
+    double exponent = infinity;  ///< The least of the members'.
+    std::size_t n_members = 0;
+  };
+  std::map<std::pair<double, bool>, Singular> singular;  // By point and side.
   for (const Pilot& member : pilots) {
     for (const FittedPiece& piece : member.partition.tiling.pieces) ends.push_back(piece.range.hi);
     for (const Cap& cap : member.partition.tiling.caps) {
       ends.push_back(cap.range.hi);
-      const double point = cap.singular_at_lo ? cap.range.lo : cap.range.hi;
-      double& exponent =
-          exponents.try_emplace({point, cap.singular_at_lo}, cap.exponent).first->second;
-      exponent = std::min(exponent, cap.exponent);
+      Singular& found =
+          singular[{cap.singular_at_lo ? cap.range.lo : cap.range.hi, cap.singular_at_lo}];
+      found = {std::min(found.exponent, cap.exponent), found.n_members + 1};
     }
   }
   std::ranges::sort(ends);
   ends.erase(std::unique(ends.begin(), ends.end()), ends.end());
 
-  const std::size_t stride = 1 + ends.size() / max_pieces;
+  // Too many ends are thinned out, and then only singular points that stay put keep their caps.
+  const std::size_t stride = 1 + ends.size() / max_first_pieces;
+  std::erase_if(singular, [&](const auto& entry) {
+    const double point = entry.first.first;
+    return stride > 1 && entry.second.n_members == 1 && point != members_.domain().lo &&
+           point != members_.domain().hi;
+  });
   double start = members_.domain().lo;
   for (std::size_t i = 0; i < ends.size(); ++i) {
     const Interval range{start, ends[i]};
-    const bool at_lo = exponents.contains({range.lo, true});
-    const auto cap = exponents.find({at_lo ? range.lo : range.hi, at_lo});
-    const bool is_needed =
-        i + 2 >= ends.size() || std::isinf(range.lo) || (stride == 1 && cap != exponents.end());
+    const bool at_lo = singular.contains({range.lo, true});
+    const auto cap = singular.find({at_lo ? range.lo : range.hi, at_lo});
+    const bool is_needed = i + 1 == ends.size() || cap != singular.end() ||
+                           singular.contains({range.hi, true}) ||
+                           singular.contains({ends[i + 1], false});
     if (!is_needed && (i % stride != 0 || doubles_between(range) < min_doubles)) continue;
-    if (cap != exponents.end() && (stride == 1 || std::isinf(range.width())))
-      caps_.push_back({range, {}, cap->second, at_lo});
+    if (cap != singular.end()) caps_.push_back({range, {}, cap->second.exponent, at_lo});
     pieces_.push_back({range, {}});
     start = range.hi;
   }

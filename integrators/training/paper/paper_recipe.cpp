@@ -104,7 +104,7 @@ Weights follow_paper(const Integrand& f, const Antiderivative& truth, const FitO
                   .pieces = {{range, std::move(n1.output), std::move(n2.output), 0}},
                   .caps = empty_tails(truth.domain(), range)};
   weights.pieces.front().error = distance(Antiderivative(weights), truth, range);
-
+  weights.errors_are_local = false;  // One piece has all of the error, and not evenly.
   return weights;
 }
 

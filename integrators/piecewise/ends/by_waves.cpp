@@ -1,0 +1,55 @@
+// Each wave is fitted only as far as it needs. So a peak or a slow beat that lies a million periods
+// of another wave away costs a few pieces, and a part that diverges is seen however small it is.
+
+#include "integrators/piecewise/ends/by_waves.h"
+
+#include <primitiva/status.h>
+
+#include "integrators/piecewise/ends/envelope.h"
+#include "integrators/piecewise/ends/singular_end.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// No budget reaches a singular point beyond this level.
+constexpr int reachable_levels = 20;
+
+}  // namespace
+
+std::optional<Tiling> sum_by_waves(Refiner& refiner, const Ladder& ladder, Approach& approach) {
+  const Structure* structure = refiner.source().structure();
+  if (structure == nullptr || refiner.options().goal == Goal::landmarks) return std::nullopt;
+  const std::vector<Integrand> waves = structure->waves();
+  if (waves.empty()) return std::nullopt;
+  const int regular = first_regular_level(*structure, ladder, reachable_levels);
+  if (regular == reachable_levels) return std::nullopt;
+  while (approach.level() < regular && !refiner.out_of_budget())
+    approach.advance(1, aim_share * refiner.options().tolerance, true);
+
+  const End rest{ladder.end().point, ladder.position(approach.level())};
+  PartitionOptions options = refiner.options();
+  options.goal = Goal::total;
+  options.tolerance /= static_cast<double>(waves.size());
+  Tiling sums;
+  std::vector<Error> refusals;
+  for (const Integrand& wave : waves) {
+    options.max_pieces = refiner.pieces_left() / 2;
+    Sampler source(wave, options.name);
+    Refiner own = refiner.for_source(source, options);
+    try {
+      const Tiling part = resolve_end(own, rest, approach.sums());
+      sums.integral += part.integral;
+      sums.magnitude += part.magnitude;
+      sums.error += part.error;
+      sums.conditional |= part.conditional;
+    } catch (const Error& error) {
+      refusals.push_back(error);
+    }
+    refiner.charge(own);
+  }
+  if (!std::isfinite(sums.error) || refusals.size() > 1) return std::nullopt;
+  if (!refusals.empty()) throw Error(refusals.front().what());
+  return sums;
+}
+
+}  // namespace primitiva::internal

@@ -1,0 +1,103 @@
+// Promises no more than interval bounds can show: where they are loose, a level may be called
+// unsteady that is not, and the integral then comes back inaccurate.
+
+#include "integrators/piecewise/ends/envelope.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// The envelope is bounded on this many parts of each level, down to this level.
+constexpr int parts_per_level = 16;
+constexpr int deepest_steady_level = 200;
+/// Its rate, in bits a level, is steady within this much plus this share of itself.
+constexpr double rate_slack = 0.1;
+/// It is a pure power if its logarithm bends by fewer bits than this, down to this level.
+constexpr double max_bend = 0.01;
+constexpr int deepest_power_level = 300;
+/// Two phases beat through their harmonics up to this one. A window averages a beat away once a
+/// level holds this many radians of it.
+constexpr int max_harmonic = 3;
+constexpr double averaged_radians = 30;
+/// A beat counts if it is above this share of the phases, which is their rounding, and quickens by
+/// this factor with each level.
+constexpr double beat_round_off = 1e-14;
+constexpr double quickening = 1.05;
+/// So many phases that they are not compared.
+constexpr std::size_t max_phases = 32;
+
+struct Shell {
+  double mass = 0;
+  Behaviour behaviour = Behaviour::smooth;
+};
+
+Shell survey_shell(const Structure& structure, const Ladder& ladder, double level) {
+  Shell shell;
+  for (int part = 0; part < parts_per_level; ++part) {
+    const Interval range = between(ladder.position(level + 1.0 * part / parts_per_level),
+                                   ladder.position(level + (part + 1.0) / parts_per_level));
+    const Survey survey = structure.survey(range);
+    shell.mass += largest_abs(survey.bounds) * range.width();
+    shell.behaviour = std::max(shell.behaviour, survey.behaviour);
+  }
+  return shell;
+}
+
+/// Whether a beat is still too slow at this level to be told from a steady part.
+bool awaits_beat(const Structure& structure, const Ladder& ladder, int level) {
+  std::array<std::vector<double>, 3> at;
+  for (std::size_t k = 0; k < at.size(); ++k)
+    at[k] = structure.phases(ladder.position(level + static_cast<double>(k)));
+  const std::size_t n_phases = std::min(at[0].size(), max_phases);
+  const auto gain = [&](std::size_t i, std::size_t k) { return std::abs(at[k + 1][i] - at[k][i]); };
+  for (std::size_t i = 0; i < n_phases; ++i)
+    for (std::size_t j = 0; j < n_phases; ++j)
+      for (int m = 1; m <= max_harmonic && i != j; ++m)
+        for (int n = 0; n <= m; ++n) {
+          const auto beat = [&](std::size_t k) {
+            return std::abs(m * gain(i, k) - n * gain(j, k));
+          };
+          if (beat(0) > beat_round_off * m * std::abs(at[1][i]) && beat(0) < averaged_radians &&
+              beat(1) > quickening * beat(0))
+            return true;
+        }
+  return false;
+}
+
+}  // namespace
+
+int first_steady_level(const Structure& structure, const Ladder& ladder, double negligible) {
+  double deeper_mass = 0;
+  std::optional<double> deep_rate;
+  std::optional<Behaviour> deep_behaviour;
+  for (int level = std::min(ladder.trusted_level(), deepest_steady_level); level >= 0; --level) {
+    const auto [mass, behaviour] = survey_shell(structure, ladder, level);
+    if (mass > negligible) {
+      if (behaviour > deep_behaviour.value_or(behaviour) || awaits_beat(structure, ladder, level))
+        return level + 1;
+      if (!deep_behaviour) deep_behaviour = behaviour;
+      const double rate = std::log2(mass / deeper_mass);
+      if (deep_rate && !(std::abs(rate - *deep_rate) <= rate_slack + rate_slack * std::abs(rate)))
+        return level + 1;
+      if (!deep_rate && deeper_mass > 0) deep_rate = rate;
+    }
+    deeper_mass = mass;
+  }
+  return 0;
+}
+
+int first_regular_level(const Structure& structure, const Ladder& ladder, int n_levels) {
+  int level = n_levels;
+  while (level > 0 && survey_shell(structure, ladder, level - 1).behaviour != Behaviour::singular)
+    --level;
+  return level;
+}
+
+double envelope_speedup(const Structure& structure, const Ladder& ladder, double level) {
+  const auto bits = [&](double at) { return std::log2(survey_shell(structure, ladder, at).mass); };
+  const int stride = std::min(ladder.trusted_level(), deepest_power_level) / 3;
+  const double deep = bits(3 * stride) - bits(2 * stride);
+  if (std::abs(bits(2 * stride) - bits(stride) - deep) > max_bend) return 1;
+  return std::exp2(deep / stride - (bits(level) - bits(level - 1)));
+}
+
+}  // namespace primitiva::internal

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <primitiva/interval.h>
+
+#include "integrators/core/sampler.h"
+
+namespace primitiva::internal {
+
+/// Throws if a formula has a pole in the domain that cannot be integrated, however small its
+/// factor.
+void refuse_poles(const Sampler& source, Interval domain);
+
+}  // namespace primitiva::internal

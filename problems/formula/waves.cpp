@@ -1,0 +1,194 @@
+// Multiplies a formula out into one term for each frequency, by the rules for products of sines and
+// cosines. A slow beat, or a part that does not oscillate, then has a term of its own.
+
+#include "integrators/core/doubles.h"
+#include "problems/formula/builder.h"
+
+namespace primitiva::internal {
+namespace {
+
+using Id = TapeBuilder::Id;
+
+/// Each frequency becomes an integral of its own.
+constexpr std::size_t max_frequencies = 64;
+/// Frequencies that agree to this share are the same, as those of 0.3*x and 0.1*3*x are meant to
+/// be.
+constexpr double same_share = 4 * epsilon;
+
+/// A sum of nodes, each with its factor.
+using Phase = std::map<Id, Quad>;
+/// For each phase, the amplitudes of its cosine and its sine. The empty phase has only the first.
+using Series = std::map<Phase, std::array<Id, 2>>;
+
+Quad size_of(Quad value) { return value < 0 ? -value : value; }
+
+Phase combine(Phase sum, const Phase& other, Quad factor) {
+  for (const auto& [id, share] : other)
+    if (size_of(sum[id] += factor * share) <= same_share * size_of(factor * share)) sum.erase(id);
+  return sum;
+}
+
+class Expander {
+public:
+  explicit Expander(const Tape& tape) : tape_(tape), builder_(tape) {
+    for (Id id = 0; id < tape.size() && fits_; ++id) {
+      linear_.push_back(linear_form(id));
+      series_.push_back(expand(id));
+    }
+  }
+
+  std::vector<Tape> terms() {
+    if (!fits_ || series_.back().size() < 2) return {};
+    std::vector<Tape> tapes;
+    for (const auto& [phase, amplitudes] : series_.back()) {
+      Id argument = zero_;
+      for (const auto& [id, factor] : phase)
+        argument = plus(argument, times(builder_.constant(factor), id));
+      tapes.push_back(builder_.finish(plus(times(amplitudes[0], call("cos", argument)),
+                                           times(amplitudes[1], call("sin", argument)))));
+    }
+    return tapes;
+  }
+
+private:
+  Id plus(Id a, Id b) { return a == zero_ ? b : b == zero_ ? a : builder_.binary(Op::add, a, b); }
+  Id times(Id a, Id b) {
+    if (a == zero_ || b == zero_) return zero_;
+    return a == one_ ? b : b == one_ ? a : builder_.binary(Op::multiply, a, b);
+  }
+  Id scaled(double factor, Id a) { return times(builder_.constant(factor), a); }
+  Id call(std::string_view name, Id a) {
+    return builder_.call(name, std::vector{a}).value_or(zero_);
+  }
+
+  /// A constant is a multiple of `one_`.
+  Phase linear_form(Id id) {
+    const Node& node = tape_[id];
+    const auto is_constant = [&](Id operand) { return tape_[operand].op == Op::constant; };
+    if (node.op == Op::constant) return {{one_, node.precise}};
+    if (node.op == Op::add || node.op == Op::subtract)
+      return combine(linear_[node.a], linear_[node.b], node.op == Op::add ? 1 : -1);
+    if (node.op == Op::multiply && is_constant(node.a))
+      return combine({}, linear_[node.b], tape_[node.a].precise);
+    if (node.op == Op::multiply && is_constant(node.b))
+      return combine({}, linear_[node.a], tape_[node.b].precise);
+    if (node.op == Op::divide && is_constant(node.b))
+      return combine({}, linear_[node.a], 1 / tape_[node.b].precise);
+    if (node.op == Op::divide && is_constant(node.a))
+      return {{builder_.binary(Op::divide, one_, node.b), tape_[node.a].precise}};
+    return {{id, 1}};
+  }
+
+  void add(Series& series, Phase phase, Id cosine, Id sine) {
+    if (!phase.empty() && phase.begin()->second < 0) {
+      phase = combine({}, phase, -1);
+      sine = scaled(-1, sine);
+    }
+    if (phase.empty()) sine = zero_;
+    if (cosine == zero_ && sine == zero_) return;
+    auto found = std::ranges::find_if(
+        series, [&](const auto& entry) { return combine(entry.first, phase, -1).empty(); });
+    if (found == series.end()) found = series.emplace(phase, std::array{zero_, zero_}).first;
+    found->second = {plus(found->second[0], cosine), plus(found->second[1], sine)};
+    fits_ &= series.size() <= max_frequencies;
+  }
+
+  Series product(const Series& left, const Series& right) {
+    Series result;
+    for (const auto& [p, a] : left)
+      for (const auto& [q, b] : right) {
+        if (!fits_) return result;
+        if (p.empty() || q.empty()) {
+          const auto& wave = p.empty() ? b : a;
+          const Id factor = p.empty() ? a[0] : b[0];
+          add(result, p.empty() ? q : p, times(factor, wave[0]), times(factor, wave[1]));
+          continue;
+        }
+        for (const double sign : {1.0, -1.0})
+          add(result, combine(p, q, sign),
+              scaled(0.5, plus(times(a[0], b[0]), scaled(-sign, times(a[1], b[1])))),
+              scaled(0.5, plus(times(a[1], b[0]), scaled(sign, times(a[0], b[1])))));
+      }
+    return result;
+  }
+
+  Series wave(const Node& node) {
+    Phase phase = linear_[node.a];
+    const Id offset = builder_.constant(phase[one_]);
+    phase.erase(one_);
+    const Id cosine = call("cos", offset);
+    const Id sine = call("sin", offset);
+    Series result;
+    if (node.function->name == "sin")
+      add(result, phase, sine, cosine);
+    else
+      add(result, phase, cosine, scaled(-1, sine));
+    return result;
+  }
+
+  bool has_waves(Id id) const {
+    return !series_[id].empty() && !series_[id].rbegin()->first.empty();
+  }
+
+  /// What holds no wave stays as it was typed, so that it cancels as it did.
+  Series expand(Id id) {
+    const Node& node = tape_[id];
+    if (node.op == Op::call && node.function->shape == Shape::wave) return wave(node);
+    const bool is_leaf = node.op == Op::constant || node.op == Op::x;
+    Series result;
+    if (is_leaf || !(has_waves(node.a) || has_waves(node.b))) return whole(id);
+    switch (node.op) {
+      case Op::add:
+      case Op::subtract:
+        result = series_[node.a];
+        for (const double sign = node.op == Op::add ? 1 : -1;
+             const auto& [phase, b] : series_[node.b])
+          add(result, phase, scaled(sign, b[0]), scaled(sign, b[1]));
+        return result;
+      case Op::multiply:
+        return product(series_[node.a], series_[node.b]);
+      case Op::divide:
+        return product(series_[node.a], whole(builder_.binary(Op::divide, one_, node.b)));
+      case Op::whole_power:
+        result = series_[node.a];
+        for (int n = 1; n < static_cast<int>(node.value); ++n)
+          result = product(result, series_[node.a]);
+        return result;
+      default:
+        return whole(id);
+    }
+  }
+
+  Series whole(Id id) const { return {{Phase(), {id, zero_}}}; }
+
+  const Tape& tape_;
+  TapeBuilder builder_;
+  Id zero_ = builder_.constant(0);
+  Id one_ = builder_.constant(1);
+  std::vector<Phase> linear_;
+  std::vector<Series> series_;
+  bool fits_ = true;
+};
+
+}  // namespace
+
+std::vector<Tape> split_waves(const Tape& tape) { return Expander(tape).terms(); }
+
+std::vector<double> phases(const Tape& tape, double x) {
+  std::vector<double> values;
+  std::vector<double> arguments;
+  values.reserve(tape.size());
+  for (const Node& node : tape) {
+    if (node.op == Op::constant || node.op == Op::x) {
+      values.push_back(node.op == Op::x ? x : node.value);
+      continue;
+    }
+    if (node.op == Op::call &&
+        (node.function->shape == Shape::wave || node.function->shape == Shape::envelope))
+      arguments.push_back(values[node.a]);
+    values.push_back(apply(node, values[node.a], values[node.b], values[node.c]));
+  }
+  return arguments;
+}
+
+}  // namespace primitiva::internal
