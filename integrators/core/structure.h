@@ -26,15 +26,19 @@ public:
   virtual Survey survey(Interval range) const = 0;
   /// f(x) computed in quadruple precision, which survives most cancellation and overflow.
   virtual double precise(double x) const = 0;
-  /// How far `precise(x)` moves when each step, and each inexact constant, is rounded otherwise.
+  /// How far `precise(x)` moves when each step is rounded otherwise.
+  virtual double round_off(double x) const = 0;
+  /// The same when each inexact constant is too.
   virtual double uncertainty(double x) const = 0;
   /// Whether f(x) is 0 in quadruple precision too, and has not merely underflowed.
   virtual bool is_zero(double x) const = 0;
   /// The q with which |f| goes as d^q at the distance d from `point`, however small the factor; NaN
-  /// if that is not certain. `step` leads to the side in question, and is a double or so long.
+  /// if that is not certain. `step` leads to the side in question, and is a double or so long. For
+  /// an infinite point, d is 1/|x|.
   virtual double leading_power(double point, double step) const = 0;
   /// Terms that add up to f: one for each frequency in its sums and products of sines and cosines,
-  /// and one for the rest. Empty if there would be only one, or too many.
+  /// one for what oscillates otherwise, and one for the rest. Empty if there would be only one, or
+  /// too many.
   virtual std::vector<Integrand> waves() const = 0;
   /// The arguments at x of its functions that oscillate.
   virtual std::vector<double> phases(double x) const = 0;

@@ -65,18 +65,19 @@ bool is_exact(double constant) {
   return std::countr_zero(std::bit_cast<std::uint64_t>(constant)) >= spare_bits;
 }
 
-Quad evaluate_in_quad(const Tape& tape, double x, bool jittered) {
+Quad evaluate_in_quad(const Tape& tape, double x, Jitter jittered) {
   constexpr double quad_epsilon = 0x1p-110;
   thread_local std::vector<Quad> values;
   values.resize(tape.size());
   for (std::size_t i = 0; i < tape.size(); ++i) {
     const Node& node = tape[i];
     Quad value = node.op == Op::x ? x : apply(node, values[node.a], values[node.b], values[node.c]);
-    if (jittered && std::isfinite(static_cast<double>(value))) {
+    if (jittered != Jitter::none && std::isfinite(static_cast<double>(value))) {
       const bool rounds = node.op >= Op::add && node.op <= Op::call &&
                           (node.op != Op::call || node.function->shape != Shape::steps);
       if (rounds) value += jitter(value, quad_epsilon * (1 + static_cast<double>(i % 5) / 4));
-      if (node.op == Op::constant && (!is_exact(node.value) || node.precise != node.value))
+      if (jittered == Jitter::all && node.op == Op::constant &&
+          (!is_exact(node.value) || node.precise != node.value))
         value += jitter(value, epsilon / 2);
     }
     values[i] = value;
@@ -113,10 +114,12 @@ void evaluate(const Tape& tape, std::span<const double> x, std::span<double> f) 
   }
 }
 
-Quad evaluate_precisely(const Tape& tape, double x) { return evaluate_in_quad(tape, x, false); }
+Quad evaluate_precisely(const Tape& tape, double x) {
+  return evaluate_in_quad(tape, x, Jitter::none);
+}
 
-double uncertainty(const Tape& tape, double x) {
-  const Quad shift = evaluate_in_quad(tape, x, true) - evaluate_in_quad(tape, x, false);
+double shift_by(Jitter jitter, const Tape& tape, double x) {
+  const Quad shift = evaluate_in_quad(tape, x, jitter) - evaluate_in_quad(tape, x, Jitter::none);
   return std::abs(static_cast<double>(shift));
 }
 

@@ -5,11 +5,11 @@
 namespace primitiva {
 namespace {
 
-Integrand as_integrand(internal::Tape tape);
+Integrand as_integrand(internal::Tape tape, bool is_a_wave);
 
 class Formula final : public internal::Structure {
 public:
-  explicit Formula(internal::Tape tape) : tape_(std::move(tape)) {}
+  Formula(internal::Tape tape, bool is_a_wave) : tape_(std::move(tape)), is_a_wave_(is_a_wave) {}
 
   void evaluate(std::span<const double> x, std::span<double> f) const {
     internal::evaluate(tape_, x, f);
@@ -18,26 +18,29 @@ public:
   double precise(double x) const override {
     return static_cast<double>(internal::evaluate_precisely(tape_, x));
   }
-  double uncertainty(double x) const override { return internal::uncertainty(tape_, x); }
+  double round_off(double x) const override { return shift_by(internal::Jitter::steps, tape_, x); }
+  double uncertainty(double x) const override { return shift_by(internal::Jitter::all, tape_, x); }
   bool is_zero(double x) const override { return internal::evaluate_precisely(tape_, x) == 0; }
   double leading_power(double point, double step) const override {
     return internal::leading_power(tape_, point, step);
   }
   std::vector<Integrand> waves() const override {
     std::vector<Integrand> terms;
+    if (is_a_wave_) return terms;
     for (internal::Tape& term : internal::split_waves(tape_))
-      terms.push_back(as_integrand(std::move(term)));
+      terms.push_back(as_integrand(std::move(term), true));
     return terms;
   }
   std::vector<double> phases(double x) const override { return internal::phases(tape_, x); }
 
 private:
   internal::Tape tape_;
+  bool is_a_wave_;  ///< It is one of the `waves` of another formula.
 };
 
-Integrand as_integrand(internal::Tape tape) {
+Integrand as_integrand(internal::Tape tape, bool is_a_wave) {
   if (tape.back().op == internal::Op::constant) return tape.back().value;
-  const auto formula = std::make_shared<const Formula>(std::move(tape));
+  const auto formula = std::make_shared<const Formula>(std::move(tape), is_a_wave);
   return Integrand(
       [formula](std::span<const double> x, std::span<double> f) { formula->evaluate(x, f); },
       formula);
@@ -46,7 +49,7 @@ Integrand as_integrand(internal::Tape tape) {
 }  // namespace
 
 Integrand parse_formula(std::string_view text, const Parameters& parameters) {
-  return as_integrand(internal::parse_tape(text, parameters));
+  return as_integrand(internal::parse_tape(text, parameters), false);
 }
 
 }  // namespace primitiva

@@ -1,6 +1,6 @@
-// Promises the power with which a formula behaves at a point only if each step's own is certain.
-// Powers pass through products and sums by rule, so that a pole counts even where another term
-// outweighs it at every double. What has no rule is measured, and must be a plain power.
+// Promises the power with which a formula behaves at a point only if it is certain. Powers pass
+// through products and sums by rule, so that a pole counts even where another term outweighs it at
+// every double. What has no rule is measured, and must be a plain power.
 
 #include <array>
 
@@ -15,17 +15,32 @@ namespace {
 constexpr std::array distances{0x1p6, 0x1p16, 0x1p20};
 constexpr double measured_slack = 2e-4;
 constexpr double near_slack = 0.1;
-/// Powers that differ by less may cancel.
+/// Powers that differ by less may cancel. A logarithm grows more slowly than this power too.
 constexpr double same_power = 1e-9;
+
+struct Power {
+  double value =
+      not_a_number;       ///< Infinite for 0 itself, and for what falls faster than any power.
+  bool is_bound = false;  ///< The true one may be higher, or f may oscillate.
+
+  bool is(double exactly) const { return value == exactly && !is_bound; }
+  Power times(double factor) const {
+    return factor > 0 || !is_bound ? Power{value * factor, is_bound} : Power();
+  }
+};
 
 struct Local {
   std::array<Quad, distances.size()> values{};
-  double power = 0;  ///< Infinite for 0 itself.
+  Power power;
+
+  bool is_zero() const {
+    return std::ranges::all_of(values, [](Quad value) { return value == 0; });
+  }
 };
 
-/// `likely`, or a multiple of 1/2, if the values follow that.
-double measure(const Local& own, double likely) {
-  if (std::ranges::all_of(own.values, [](Quad value) { return value == 0; })) return infinity;
+/// `likely`, or a multiple of 1/2, if the values follow that. Values of 0 may have cancelled, and
+/// tell nothing.
+Power measure(const Local& own, double likely) {
   const auto slope = [&](std::size_t i) {
     return static_cast<double>(
                std::log(static_cast<long double>(own.values[i + 1] / own.values[i]))) /
@@ -35,46 +50,57 @@ double measure(const Local& own, double likely) {
     if (const double size = std::max(std::abs(power), 1.0);
         std::isfinite(power) && std::abs(slope(1) - power) <= measured_slack * size &&
         std::abs(slope(0) - power) <= near_slack * size)
-      return power;
-  return not_a_number;
+      return {power};
+  return {};
 }
 
-double power_of_call(const Function& function, const Local& own, double inner) {
+Power of_call(const Function& function, const Local& own, Power inner) {
   if (function.name == "abs") return inner;
-  if (function.name == "sqrt") return inner / 2;
-  if (function.name == "cbrt") return inner / 3;
-  if (!(inner >= 0)) return not_a_number;
-  // Such as exp, which has no zero even where it underflows.
-  if (function.hazard == Hazard::exponential && function.in_double(0) == 1) return 0;
-  return measure(own, inner);
+  if (function.name == "sqrt") return inner.times(0.5);
+  if (function.name == "cbrt") return inner.times(1.0 / 3);
+  if (function.name == "log" && !inner.is_bound && std::isfinite(inner.value) && inner.value != 0)
+    return {-same_power, true};
+  const bool has_no_zero = function.hazard == Hazard::exponential && function.in_double(0) == 1;
+  if (has_no_zero && inner.value >= 0) return {0};
+  if (inner.value >= 0 && !inner.is_bound) return measure(own, inner.value);
+  if (has_no_zero && own.is_zero() && inner.value < 0 && !inner.is_bound) return {infinity, true};
+  const bool is_bounded =
+      function.shape == Shape::wave ||
+      std::isfinite(function.in_double(-infinity) + function.in_double(infinity));
+  return is_bounded ? Power{0, true} : Power();
 }
 
-double power_of(const Node& node, const Local& own, const Local& a, const Local& b,
-                const Local& c) {
-  const bool is_bounded = a.power >= 0 && b.power >= 0;
+Power of_sum(const Local& own, Power a, Power b) {
+  if (std::isnan(a.value + b.value)) return {};
+  if (std::abs(a.value - b.value) > same_power) return a.value < b.value ? a : b;
+  const Power measured = a.is_bound || b.is_bound ? Power() : measure(own, a.value);
+  return std::isnan(measured.value) ? Power{std::min(a.value, b.value), true} : measured;
+}
+
+Power of_step(const Node& node, const Local& own, const Local& a, const Local& b, const Local& c) {
+  const Power p = a.power;
+  const Power q = b.power;
   switch (node.op) {
     case Op::multiply:
-      return a.power + b.power;
+      return {p.value + q.value, p.is_bound || q.is_bound};
     case Op::divide:
-      return std::isinf(b.power) ? not_a_number : a.power - b.power;
+      return std::isinf(q.value) || q.is_bound ? Power() : Power{p.value - q.value, p.is_bound};
     case Op::whole_power:
-      return a.power * node.value;
+      return p.times(node.value);
     case Op::power:
-      if (a.power == 0 && is_bounded) return 0;
-      return b.power >= 0 && std::isfinite(a.power) ? a.power * static_cast<double>(b.values[0])
-                                                    : not_a_number;
+      if (!(q.value >= 0) || q.is_bound || std::isinf(p.value)) return {};
+      return p.times(q.value > 0 ? 0 : static_cast<double>(b.values[0]));
     case Op::add:
     case Op::subtract:
-      if (std::isnan(a.power + b.power)) return not_a_number;
-      return std::abs(a.power - b.power) > same_power ? std::min(a.power, b.power)
-                                                      : measure(own, a.power);
+      return of_sum(own, p, q);
     case Op::call:
-      return power_of_call(*node.function, own, a.power);
+      return of_call(*node.function, own, p);
     case Op::select:
-      if (std::isinf(a.power)) return c.power;
-      return a.power == 0 ? b.power : not_a_number;
-    default:  // A comparison with a pole may change its mind nearer to it.
-      return is_bounded ? measure(own, a.power) : not_a_number;
+      return p.is(infinity) ? c.power : p.is(0) ? q : Power();
+    default:
+      // A comparison with what grows or vanishes may change its mind nearer to the point.
+      if (!(p.is(0) && q.is(0)) && !p.is(infinity) && !q.is(infinity)) return {};
+      return own.is_zero() ? Power{infinity} : measure(own, 0);
   }
 }
 
@@ -88,14 +114,20 @@ double leading_power(const Tape& tape, double point, double step) {
     const Local& a = locals[node.a];
     const Local& b = locals[node.b];
     const Local& c = locals[node.c];
-    for (std::size_t k = 0; k < distances.size(); ++k)
-      own.values[k] = node.op == Op::x ? static_cast<Quad>(point) + step * distances[k]
-                                       : apply(node, a.values[k], b.values[k], c.values[k]);
-    own.power = node.op == Op::x || node.op == Op::constant ? measure(own, 0)
-                                                            : power_of(node, own, a, b, c);
+    for (std::size_t k = 0; k < distances.size(); ++k) {
+      const Quad offset = step * distances[k];
+      own.values[k] = node.op != Op::x    ? apply(node, a.values[k], b.values[k], c.values[k])
+                      : std::isinf(point) ? 1 / offset
+                                          : point + offset;
+    }
+    if (node.op == Op::x || node.op == Op::constant)
+      own.power = own.is_zero() ? Power{infinity} : measure(own, 0);
+    else
+      own.power = of_step(node, own, a, b, c);
   }
-  return std::isnan(static_cast<double>(locals.back().values[0])) ? not_a_number
-                                                                  : locals.back().power;
+  const Local& root = locals.back();
+  return root.power.is_bound || std::isnan(static_cast<double>(root.values[0])) ? not_a_number
+                                                                                : root.power.value;
 }
 
 }  // namespace primitiva::internal

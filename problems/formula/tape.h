@@ -110,11 +110,14 @@ inline bool has_wide_constant(std::span<const Node> tape) {
   return std::ranges::any_of(tape, is_wide);
 }
 
+/// What is rounded otherwise.
+enum class Jitter { none, steps, all };
+
 /// f at each x, block by block in vector registers.
 void evaluate(const Tape& tape, std::span<const double> x, std::span<double> f);
 /// See `Structure`.
 Quad evaluate_precisely(const Tape& tape, double x);
-double uncertainty(const Tape& tape, double x);
+double shift_by(Jitter jitter, const Tape& tape, double x);
 Survey survey(const Tape& tape, Interval range);
 double leading_power(const Tape& tape, double point, double step);
 std::vector<Tape> split_waves(const Tape& tape);

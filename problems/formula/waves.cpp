@@ -17,8 +17,15 @@ constexpr double same_share = 4 * epsilon;
 
 /// A sum of nodes, each with its factor.
 using Phase = std::map<Id, Quad>;
-/// For each phase, the amplitudes of its cosine and its sine. The empty phase has only the first.
-using Series = std::map<Phase, std::array<Id, 2>>;
+/// cosine · cos(phase) + sine · sin(phase). With an empty phase, it is only the first.
+struct Term {
+  Phase phase;
+  Id cosine = 0;
+  Id sine = 0;
+  bool is_wavy =
+      false;  ///< The amplitudes oscillate in a way that no rule takes apart, as j0(x) does.
+};
+using Series = std::vector<Term>;
 
 Quad size_of(Quad value) { return value < 0 ? -value : value; }
 
@@ -40,12 +47,12 @@ public:
   std::vector<Tape> terms() {
     if (!fits_ || series_.back().size() < 2) return {};
     std::vector<Tape> tapes;
-    for (const auto& [phase, amplitudes] : series_.back()) {
+    for (const Term& term : series_.back()) {
       Id argument = zero_;
-      for (const auto& [id, factor] : phase)
+      for (const auto& [id, factor] : term.phase)
         argument = plus(argument, times(builder_.constant(factor), id));
-      tapes.push_back(builder_.finish(plus(times(amplitudes[0], call("cos", argument)),
-                                           times(amplitudes[1], call("sin", argument)))));
+      tapes.push_back(builder_.finish(plus(times(term.cosine, call("cos", argument)),
+                                           times(term.sine, call("sin", argument)))));
     }
     return tapes;
   }
@@ -79,35 +86,40 @@ private:
     return {{id, 1}};
   }
 
-  void add(Series& series, Phase phase, Id cosine, Id sine) {
-    if (!phase.empty() && phase.begin()->second < 0) {
-      phase = combine({}, phase, -1);
-      sine = scaled(-1, sine);
-    }
-    if (phase.empty()) sine = zero_;
-    if (cosine == zero_ && sine == zero_) return;
-    auto found = std::ranges::find_if(
-        series, [&](const auto& entry) { return combine(entry.first, phase, -1).empty(); });
-    if (found == series.end()) found = series.emplace(phase, std::array{zero_, zero_}).first;
-    found->second = {plus(found->second[0], cosine), plus(found->second[1], sine)};
+  void add(Series& series, Term term) {
+    if (!term.phase.empty() && term.phase.begin()->second < 0)
+      term = {combine({}, term.phase, -1), term.cosine, scaled(-1, term.sine), term.is_wavy};
+    if (term.phase.empty()) term.sine = zero_;
+    if (term.cosine == zero_ && term.sine == zero_) return;
+    const auto like = std::ranges::find_if(series, [&](const Term& other) {
+      return other.is_wavy == term.is_wavy && combine(other.phase, term.phase, -1).empty();
+    });
+    if (like == series.end())
+      series.push_back(std::move(term));
+    else
+      *like = {like->phase, plus(like->cosine, term.cosine), plus(like->sine, term.sine),
+               term.is_wavy};
     fits_ &= series.size() <= max_frequencies;
   }
 
   Series product(const Series& left, const Series& right) {
     Series result;
-    for (const auto& [p, a] : left)
-      for (const auto& [q, b] : right) {
+    for (const Term& a : left)
+      for (const Term& b : right) {
         if (!fits_) return result;
-        if (p.empty() || q.empty()) {
-          const auto& wave = p.empty() ? b : a;
-          const Id factor = p.empty() ? a[0] : b[0];
-          add(result, p.empty() ? q : p, times(factor, wave[0]), times(factor, wave[1]));
+        const bool is_wavy = a.is_wavy || b.is_wavy;
+        if (a.phase.empty() || b.phase.empty()) {
+          const Term& wave = a.phase.empty() ? b : a;
+          const Id factor = a.phase.empty() ? a.cosine : b.cosine;
+          add(result, {wave.phase, times(factor, wave.cosine), times(factor, wave.sine), is_wavy});
           continue;
         }
         for (const double sign : {1.0, -1.0})
-          add(result, combine(p, q, sign),
-              scaled(0.5, plus(times(a[0], b[0]), scaled(-sign, times(a[1], b[1])))),
-              scaled(0.5, plus(times(a[1], b[0]), scaled(sign, times(a[0], b[1])))));
+          add(result,
+              {combine(a.phase, b.phase, sign),
+               scaled(0.5, plus(times(a.cosine, b.cosine), scaled(-sign, times(a.sine, b.sine)))),
+               scaled(0.5, plus(times(a.sine, b.cosine), scaled(sign, times(a.cosine, b.sine)))),
+               is_wavy});
       }
     return result;
   }
@@ -120,46 +132,47 @@ private:
     const Id sine = call("sin", offset);
     Series result;
     if (node.function->name == "sin")
-      add(result, phase, sine, cosine);
+      add(result, {phase, sine, cosine});
     else
-      add(result, phase, cosine, scaled(-1, sine));
+      add(result, {phase, cosine, scaled(-1, sine)});
     return result;
   }
 
   bool has_waves(Id id) const {
-    return !series_[id].empty() && !series_[id].rbegin()->first.empty();
+    return std::ranges::any_of(
+        series_[id], [](const Term& term) { return term.is_wavy || !term.phase.empty(); });
   }
 
   /// What holds no wave stays as it was typed, so that it cancels as it did.
   Series expand(Id id) {
     const Node& node = tape_[id];
     if (node.op == Op::call && node.function->shape == Shape::wave) return wave(node);
+    if (node.op == Op::call && node.function->shape == Shape::envelope) return whole(id, true);
     const bool is_leaf = node.op == Op::constant || node.op == Op::x;
-    Series result;
-    if (is_leaf || !(has_waves(node.a) || has_waves(node.b))) return whole(id);
+    if (is_leaf || !(has_waves(node.a) || has_waves(node.b) || has_waves(node.c)))
+      return whole(id, false);
+    Series result = series_[node.a];
     switch (node.op) {
       case Op::add:
       case Op::subtract:
-        result = series_[node.a];
-        for (const double sign = node.op == Op::add ? 1 : -1;
-             const auto& [phase, b] : series_[node.b])
-          add(result, phase, scaled(sign, b[0]), scaled(sign, b[1]));
+        for (const double sign = node.op == Op::add ? 1 : -1; const Term& term : series_[node.b])
+          add(result,
+              {term.phase, scaled(sign, term.cosine), scaled(sign, term.sine), term.is_wavy});
         return result;
       case Op::multiply:
-        return product(series_[node.a], series_[node.b]);
+        return product(result, series_[node.b]);
       case Op::divide:
-        return product(series_[node.a], whole(builder_.binary(Op::divide, one_, node.b)));
+        return product(result, whole(builder_.binary(Op::divide, one_, node.b), has_waves(node.b)));
       case Op::whole_power:
-        result = series_[node.a];
         for (int n = 1; n < static_cast<int>(node.value); ++n)
           result = product(result, series_[node.a]);
         return result;
       default:
-        return whole(id);
+        return whole(id, true);
     }
   }
 
-  Series whole(Id id) const { return {{Phase(), {id, zero_}}}; }
+  Series whole(Id id, bool is_wavy) const { return {{{}, id, zero_, is_wavy}}; }
 
   const Tape& tape_;
   TapeBuilder builder_;

@@ -30,6 +30,8 @@ constexpr int max_rounds = 60;
 constexpr unsigned degree_gap = 2;
 /// The error of the higher degree is taken to be under a fifth of that of the lower.
 constexpr double safety = 1.25;
+/// Stiff marching cells hand an error on undamped, at both degrees alike, so theirs may be a half.
+constexpr double marching_safety = 2.5;
 /// Cells whose indicator is below this share of the largest wait: theirs may only be its echo.
 constexpr double echo_share = 1e-4;
 /// As shares of max|u|: the round-off in evaluating u, and the least error worth refining for.
@@ -91,8 +93,8 @@ public:
     Round round{std::move(low), std::move(high), std::move(load_errors)};
     round.indicators = indicators(round.high, low_.element().degree);
     round.size = round.high.largest();
-    round.mesh_error =
-        safety * max_or_nan(difference(round.low, round.high), round.largest_indicator());
+    round.mesh_error = (high_.scheme() == Scheme::galerkin ? safety : marching_safety) *
+                       max_or_nan(difference(round.low, round.high), round.largest_indicator());
     round.noise = fine.noise + round_off * round.size;
     round.load_error =
         std::min(running_error, std::reduce(round.load_errors.begin(), round.load_errors.end()));
@@ -217,8 +219,7 @@ Adapted adapt(const Equation& equation, const LoadIntegrator& source, const Allo
       round = adapter.solve(Mesh(std::move(nodes)));
   }
   const double error = first.is_complete && round.is_settled ? round.error() : infinity;
-  if (obstacle.reason != StopReason::load_errors)
-    check_singular_ends(equation, round.high, error, round.noise);
+  check_singular_ends(equation, round.high, error, round.noise);
   return {std::move(degree ? round.low : round.high), error, obstacle, adapter.seconds()};
 }
 

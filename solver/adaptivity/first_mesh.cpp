@@ -99,8 +99,11 @@ public:
 
   /// Adds nodes inside the cell until the leading coefficient keeps its size in each part.
   void level_out(Interval cell, std::vector<double>& nodes, int depth = 0) {
-    if (depth == max_levelling_depth ||
-        cell.width() < 2 * min_cell_width(equation_.domain(), largest_abs(cell)))
+    const Interval domain = equation_.domain();
+    const bool is_at_end = (cell.lo == domain.lo || cell.hi == domain.hi) &&
+                           cell.width() < singular_ratio * singular_depth * domain.width();
+    if (is_at_end || depth == max_levelling_depth ||
+        cell.width() < 2 * min_cell_width(domain, largest_abs(cell)))
       return;
     std::array<double, inner_points.size()> x{};
     std::ranges::transform(inner_points, x.begin(), [&](double s) { return from_local(cell, s); });

@@ -65,6 +65,7 @@ bool is_settled(double low_sensitivity, double high_sensitivity) {
 
 void check_singular_ends(const Equation& equation, const Approximation& u, double error,
                          double noise) {
+  if (noise > met_share * u.largest()) return;  // It could make u miss any condition.
   for (const Side side : {Side::left, Side::right}) {
     const BoundaryCondition& condition = equation.given(side);
     const Singularity singular = equation.singularity(side);

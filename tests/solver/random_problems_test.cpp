@@ -4,7 +4,7 @@
 #include <primitiva/fit.h>
 #include <primitiva/solve.h>
 
-#include "tests/support.h"
+#include "tests/tally.h"
 
 namespace primitiva::test {
 namespace {
@@ -155,26 +155,17 @@ DnniIntegrator train(const Problem& problem) {
 
 TEST(RandomProblems, AreRightOrSayThatTheyAreNot) {
   constexpr double tolerance = 1e-8;
-  const int count = n_draws(400);
-  int n_ok = 0;
-  double worst = 0;
-  for (int seed = 0; seed < count; ++seed) {
+  Tally tally;
+  for (int seed = 0; seed < n_draws(400); ++seed) {
     const Draw sample = draw(seed);
-    try {
+    tally.add(sample.shown, [&] {
       const Solution solution =
           solve_adaptively(sample.problem, train(sample.problem), {.tolerance = tolerance});
       const auto [error, size] = measure(solution, sample.exact);
-      if (solution.report().status != Status::ok)
-        throw Error(fmt::format("{} (true {:.2g})", solution.report().message, error));
-      ++n_ok;
-      EXPECT_LE(error, 10 * tolerance * size) << sample.shown;
-      worst = std::max(worst, error / (tolerance * size));
-    } catch (const Error& error) {
-      fmt::print("not ok, {}: {}\n", sample.shown, error.what());
-    }
+      return Outcome{solution.report().message, error / (tolerance * size)};
+    });
   }
-  fmt::print("{} of {} ok; the worst error is {:.2g} times the tolerance\n", n_ok, count, worst);
-  EXPECT_GE(100 * n_ok, 99 * count);
+  tally.expect_settled(99);
 }
 
 TEST(RandomProblems, OnAGivenMeshHaveAnEstimateThatCoversTheError) {

@@ -4,8 +4,10 @@
 #include <primitiva/status.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "integrators/core/arguments.h"
+#include "integrators/core/intervals.h"
 #include "integrators/piecewise/data/smoothing.h"
 #include "integrators/piecewise/expansion/primitive.h"
 
@@ -13,25 +15,82 @@ namespace primitiva::internal {
 namespace {
 
 /// The noise in an integral is taken to stay within this many standard deviations.
-constexpr double deviations = 3;
+constexpr double deviations = 4;
+/// An interval is a gap if, on each side, this many more samples lie within half its width.
+constexpr std::size_t beside_a_gap = 2;
+/// A gap is widened by each of these shares on both sides. One alone may agree by chance.
+constexpr std::array widenings{0.25, 0.5, 1.0};
+/// Points at which the antiderivatives are compared across a gap.
+constexpr std::size_t points_in_a_gap = 8;
 
-/// At each sample, how far the antiderivative moves when every second sample is left out.
-std::vector<double> holdout_shifts(Samples samples, const std::vector<PolynomialPiece>& pieces) {
-  const std::size_t n = samples.size();
-  if (n == 2) return {0, 0.5 * std::abs(samples.f[1] - samples.f[0]) * samples.range().width()};
-  std::vector<double> x;
-  std::vector<double> f;
-  for (std::size_t i = 0; i < n; ++i)
-    if (i % 2 == 0 || i + 1 == n) {
-      x.push_back(samples.x[i]);
-      f.push_back(samples.f[i]);
+/// The indices of the samples that end a gap.
+std::vector<std::size_t> find_gaps(std::span<const double> x) {
+  std::vector<std::size_t> gaps;
+  for (std::size_t i = beside_a_gap + 1; i + beside_a_gap < x.size(); ++i)
+    if (std::max(x[i - 1] - x[i - 1 - beside_a_gap], x[i + beside_a_gap] - x[i]) <
+        0.5 * (x[i] - x[i - 1]))
+      gaps.push_back(i);
+  return gaps;
+}
+
+/// The samples' x, and more inside the gaps.
+std::vector<double> comparison_points(std::span<const double> x,
+                                      const std::vector<std::size_t>& gaps) {
+  std::vector<double> points(x.begin(), x.end());
+  for (const std::size_t i : gaps) {
+    const std::vector<double> inside = even_steps({x[i - 1], x[i]}, points_in_a_gap);
+    points.insert(points.end(), inside.begin() + 1, inside.end() - 1);
+  }
+  std::ranges::inplace_merge(points, points.begin() + std::ssize(x));
+  return points;
+}
+
+/// The curve without every second sample. That would not change a gap, so each is widened too.
+std::vector<PolynomialPiece> smooth_fewer(Samples samples, const std::vector<std::size_t>& gaps,
+                                          double widening) {
+  const std::span<const double> x = samples.x;
+  if (x.size() == 2) return {{samples.range(), {samples.f[0]}, 0, std::nullopt}};
+  std::vector<bool> is_beside_gap(x.size());
+  for (const std::size_t i : gaps) {
+    const double reach = widening * (x[i] - x[i - 1]);
+    for (std::size_t k = i - 1; k > 0 && x[i - 1] - x[k] < reach; --k) is_beside_gap[k] = true;
+    for (std::size_t k = i; k < x.size() && x[k] - x[i] < reach; ++k) is_beside_gap[k] = true;
+  }
+  std::vector<double> kept_x;
+  std::vector<double> kept_f;
+  for (std::size_t i = 0; i < x.size(); ++i)
+    if ((i % 2 == 0 && !is_beside_gap[i]) || i + 1 == x.size()) {
+      kept_x.push_back(x[i]);
+      kept_f.push_back(samples.f[i]);
     }
+  return smooth({kept_x, kept_f});
+}
+
+/// How far the antiderivative moves when samples are left out: at worst, and across each piece.
+struct Holdout {
+  double largest = 0;
+  std::vector<double> by_piece;
+};
+
+Holdout hold_out(Samples samples, const std::vector<PolynomialPiece>& pieces) {
+  const std::vector<std::size_t> gaps = find_gaps(samples.x);
+  const std::vector<double> points = comparison_points(samples.x, gaps);
   const Primitive whole({pieces, {}});
-  const Primitive half({smooth({x, f}), {}});
-  std::vector<double> shifts;
-  shifts.reserve(n);
-  for (const double point : samples.x) shifts.push_back(whole(point) - half(point));
-  return shifts;
+  Holdout result{0, std::vector<double>(pieces.size())};
+  for (const double widening : std::span(widenings).first(gaps.empty() ? 1 : widenings.size())) {
+    const Primitive rest({smooth_fewer(samples, gaps, widening), {}});
+    double shift = 0;
+    for (std::size_t k = 0, i = 0; k < pieces.size(); ++k) {
+      double variation = 0;
+      for (; i < points.size() && points[i] <= pieces[k].range.hi; ++i) {
+        const double before = std::exchange(shift, whole(points[i]) - rest(points[i]));
+        variation += std::abs(shift - before);
+        result.largest = max_or_nan(result.largest, std::abs(shift));
+      }
+      result.by_piece[k] = std::max(result.by_piece[k], variation);
+    }
+  }
+  return result;
 }
 
 /// From the standard deviation of the piece's integral to that of ∫|error|. Each term of the
@@ -55,17 +114,11 @@ Curve::Curve(std::span<const double> x, std::span<const double> f) : n_samples_(
   std::vector<PolynomialPiece> pieces = smooth(samples);
   double noise = 0;
   for (const PolynomialPiece& piece : pieces) noise = std::hypot(noise, piece.error);
-  const std::vector<double> shifts = holdout_shifts(samples, pieces);
-  error_ = deviations * noise +
-           std::abs(std::ranges::max(shifts, {}, [](double shift) { return std::abs(shift); }));
-  if (!std::isfinite(error_) || !simd::all_finite(shifts))
-    throw Error("the samples are too large: their integral overflows");
-
-  std::size_t i = 0;  // Pieces start and end at samples.
-  for (PolynomialPiece& piece : pieces) {
-    piece.error = deviations * noise_in(piece);
-    for (; x[i] < piece.range.hi; ++i) piece.error += std::abs(shifts[i + 1] - shifts[i]);
-  }
+  const Holdout holdout = hold_out(samples, pieces);
+  error_ = deviations * noise + holdout.largest;
+  if (!std::isfinite(error_)) throw Error("the samples are too large: their integral overflows");
+  for (std::size_t k = 0; k < pieces.size(); ++k)
+    pieces[k].error = deviations * noise_in(pieces[k]) + holdout.by_piece[k];
   expansion_ = std::make_shared<const Expansion>(std::move(pieces), std::vector<Cap>());
 }
 

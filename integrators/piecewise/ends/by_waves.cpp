@@ -23,7 +23,8 @@ std::optional<Tiling> sum_by_waves(Refiner& refiner, const Ladder& ladder, Appro
   if (waves.empty()) return std::nullopt;
   const int regular = first_regular_level(*structure, ladder, reachable_levels);
   if (regular == reachable_levels) return std::nullopt;
-  while (approach.level() < regular && !refiner.out_of_budget())
+  const int start = std::max(regular, first_swinging_level(*structure, ladder));
+  while (approach.level() < start && !refiner.out_of_budget())
     approach.advance(1, aim_share * refiner.options().tolerance, true);
 
   const End rest{ladder.end().point, ladder.position(approach.level())};
@@ -33,7 +34,7 @@ std::optional<Tiling> sum_by_waves(Refiner& refiner, const Ladder& ladder, Appro
   Tiling sums;
   std::vector<Error> refusals;
   for (const Integrand& wave : waves) {
-    options.max_pieces = refiner.pieces_left() / 2;
+    options.max_pieces = refiner.pieces_left();
     Sampler source(wave, options.name);
     Refiner own = refiner.for_source(source, options);
     try {

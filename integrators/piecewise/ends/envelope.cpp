@@ -3,6 +3,8 @@
 
 #include "integrators/piecewise/ends/envelope.h"
 
+#include <numbers>
+
 namespace primitiva::internal {
 namespace {
 
@@ -90,6 +92,17 @@ int first_regular_level(const Structure& structure, const Ladder& ladder, int n_
   while (level > 0 && survey_shell(structure, ladder, level - 1).behaviour != Behaviour::singular)
     --level;
   return level;
+}
+
+int first_swinging_level(const Structure& structure, const Ladder& ladder) {
+  std::vector<double> before = structure.phases(ladder.position(0));
+  for (int level = 0; level < ladder.trusted_level(); ++level) {
+    const std::vector<double> after = structure.phases(ladder.position(level + 1));
+    for (std::size_t i = 0; i < after.size(); ++i)
+      if (std::abs(after[i] - before[i]) > 2 * std::numbers::pi) return level;
+    before = after;
+  }
+  return 0;
 }
 
 double envelope_speedup(const Structure& structure, const Ladder& ladder, double level) {

@@ -13,6 +13,9 @@ int first_steady_level(const Structure& structure, const Ladder& ladder, double 
 /// The level after the last at which the formula may be singular, among the first `n_levels`.
 int first_regular_level(const Structure& structure, const Ladder& ladder, int n_levels);
 
+/// The first level that holds a period of some wave; 0 if there is none.
+int first_swinging_level(const Structure& structure, const Ladder& ladder);
+
 /// By what factor the envelope grows faster from level to level in the end than at `level`. It is 1
 /// if a logarithm is left to damp it.
 double envelope_speedup(const Structure& structure, const Ladder& ladder, double level);

@@ -1,6 +1,6 @@
-// Promises to refuse only a power that the formula is certain of. It looks at the singular points
-// that interval bounds lead to, from the left, for as long as its surveys last. No sample need show
-// such a pole, as none does that of exp(−x)/(x − 1000)².
+// Promises to refuse only a power that the formula is certain of. It looks at infinite ends, and at
+// the singular points that interval bounds lead to, from the left, for as long as its surveys last.
+// No sample need show such a pole, as none does that of exp(−x)/(x − 1000)².
 
 #include "integrators/piecewise/ends/poles.h"
 
@@ -27,6 +27,10 @@ public:
   PoleSearch(const Sampler& source, Interval domain) : source_(source), domain_(domain) {}
 
   void run() {
+    for (const double end : {domain_.lo, domain_.hi})
+      if (std::isinf(end) &&
+          source_.structure()->leading_power(end, std::copysign(step_at_zero, end)) <= 1)
+        refuse_divergence(source_, {end, 0}, "");
     Interval rest{step_doubles(std::max(domain_.lo, -furthest), -blur / 4),
                   step_doubles(std::min(domain_.hi, furthest), blur / 4)};
     while (rest.lo < rest.hi) {

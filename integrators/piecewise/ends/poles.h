@@ -6,7 +6,7 @@
 
 namespace primitiva::internal {
 
-/// Throws if a formula has a pole in the domain that cannot be integrated, however small its
+/// Throws if a formula has a pole or a tail that cannot be integrated, however small its
 /// factor.
 void refuse_poles(const Sampler& source, Interval domain);
 

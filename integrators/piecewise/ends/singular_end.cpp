@@ -82,6 +82,13 @@ Tiling close_by_extrapolation(const Refiner& refiner, const Ladder& ladder, Appr
   return approach.finish(rest.value, exponent_of(masses.back(), rest.value), rest.error);
 }
 
+/// Then the steady part need not be followed through every period.
+bool can_sum_by_waves(const Refiner& refiner) {
+  const Structure* structure = refiner.source().structure();
+  return refiner.options().goal == Goal::total && structure != nullptr &&
+         !structure->waves().empty();
+}
+
 Tiling resolve_power_law(Refiner& refiner, const Ladder& ladder, Approach& approach) {
   const double tolerance = refiner.options().tolerance;
   const bool may_be_regular = !ladder.is_tail() && ladder.is_bounded();
@@ -108,7 +115,8 @@ Tiling resolve_power_law(Refiner& refiner, const Ladder& ladder, Approach& appro
     if (n_before > max_pieces_in_shell &&
         static_cast<double>(n_pieces) > oscillation_growth * static_cast<double>(n_before) &&
         ladder.remaining(approach.level() + levels_ahead) > approach.allowed() &&
-        ladder.is_steady_from(static_cast<int>(masses.size()) + levels_ahead))
+        (ladder.is_steady_from(static_cast<int>(masses.size()) + levels_ahead) ||
+         can_sum_by_waves(refiner)))
       return resolve_oscillation(refiner, ladder, approach);
     precise = shell.precise;
     // The samples' own noise grows towards the end; deeper shells would only add to the error.

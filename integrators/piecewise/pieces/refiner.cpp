@@ -56,6 +56,8 @@ constexpr double loss_share = 1.0 / 64;
 constexpr double noise_share_of_misfit = 0.25;
 constexpr double noise_share_of_error = 0.5;
 constexpr double worst_over_mean_noise = 3;
+/// The worst sample may be off by this many times one measure of its round-off.
+constexpr double noise_spread = 2;
 
 bool can_approach(Interval range) {
   return doubles_between(range) > min_doubles_to_approach && range.width() > min_width_to_approach;
@@ -74,6 +76,7 @@ struct Refiner::Task {
   unsigned depth = 0;             ///< Bisections since a named point was made.
   unsigned stalls = 0;            ///< Bisections in a row that helped neither half.
   std::optional<double> witness;  ///< Where an ancestor was fitted worst.
+  bool is_noise = false;          ///< Its misfit is the round-off of quadruple precision.
   bool vetted = false;
   bool suspect = false;  ///< The search found something that the samples missed.
 
@@ -84,7 +87,7 @@ struct Refiner::Task {
     if (suspect || std::isinf(piece.error)) return false;
     const double share = piece.error / piece.magnitude;
     const bool may_be_noisy = !is_formula || piece.precise;
-    return piece.peak < tiny || share <= round_off_share ||
+    return is_noise || piece.peak < tiny || share <= round_off_share ||
            (stalls >= few_stalls && share <= (may_be_noisy ? slight_noise : noise_in_doubles)) ||
            (stalls >= many_stalls && may_be_noisy && share <= heavy_noise);
   }
@@ -177,6 +180,10 @@ void Refiner::divide(const Task& task, double share, std::vector<Task>& out,
   for (Task* half : {&left, &right}) {
     half->depth = point ? 0 : task.depth + 1;
     half->stalls = stalled ? task.stalls + 1 : 0;
+    half->is_noise = half->piece.precise &&
+                     half->piece.error > slight_noise * half->piece.magnitude &&
+                     half->piece.worst_misfit <=
+                         noise_spread * source_.structure()->round_off(half->piece.worst_x);
     half->witness = task.suspect ? task.witness : piece.worst_x;
     // A half that fits far better than its parent must not forget what the parent's parent saw.
     if (task.witness && half->piece.range.contains(*task.witness) &&

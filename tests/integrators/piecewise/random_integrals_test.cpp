@@ -3,7 +3,7 @@
 #include <primitiva/fit.h>
 
 #include "report/figures.h"
-#include "tests/support.h"
+#include "tests/tally.h"
 
 namespace primitiva::test {
 namespace {
@@ -137,24 +137,18 @@ constexpr double tolerance = 1e-10;
 /// `measure` returns the report and the error. No draw may be wrong and `ok`, and 99% must be `ok`.
 template <class Measure>
 void check_draws(int first_seed, int count, const Measure& measure) {
-  int n_ok = 0;
-  double worst = 0;
+  Tally tally;
   for (int seed = first_seed; seed < first_seed + count; ++seed) {
     const Draw integral = draw(seed);
-    const std::string shown = fmt::format("seed {}: --f \"{}\" --domain {}:{}", seed,
-                                          integral.formula, integral.domain.lo, integral.domain.hi);
-    try {
-      const auto [report, error] = measure(integral);
-      if (report.status != Status::ok) throw Error(report.message);
-      ++n_ok;
-      EXPECT_LE(error, 10 * tolerance * integral.magnitude) << shown;
-      if (error > 0) worst = std::max(worst, error / (tolerance * integral.magnitude));
-    } catch (const Error& error) {
-      fmt::print("not ok, {}: {}\n", shown, error.what());
-    }
+    tally.add(
+        fmt::format("seed {}: --f \"{}\" --domain {}:{}", seed, integral.formula,
+                    integral.domain.lo, integral.domain.hi),
+        [&] {
+          const auto [report, error] = measure(integral);
+          return Outcome{report.message, error == 0 ? 0 : error / (tolerance * integral.magnitude)};
+        });
   }
-  fmt::print("{} of {} ok; the worst error is {:.2g} times the tolerance\n", n_ok, count, worst);
-  EXPECT_GE(100 * n_ok, 99 * count);
+  tally.expect_settled(99);
 }
 
 TEST(RandomIntegrals, AreRightOrSayThatTheyAreNot) {
