@@ -36,6 +36,8 @@ public:
   /// if that is not certain. `step` leads to the side in question, and is a double or so long. For
   /// an infinite point, d is 1/|x|.
   virtual double leading_power(double point, double step) const = 0;
+  /// For each denominator, the point of the range at which it is smallest, in quadruple precision.
+  virtual std::vector<double> weakest_points(Interval range) const = 0;
   /// Terms that add up to f: one for each frequency in its sums and products of sines and cosines,
   /// one for what oscillates otherwise, and one for the rest. Empty if there would be only one, or
   /// too many.

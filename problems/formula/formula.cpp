@@ -24,6 +24,9 @@ public:
   double leading_power(double point, double step) const override {
     return internal::leading_power(tape_, point, step);
   }
+  std::vector<double> weakest_points(Interval range) const override {
+    return internal::weakest_points(tape_, range);
+  }
   std::vector<Integrand> waves() const override {
     std::vector<Integrand> terms;
     if (is_a_wave_) return terms;

@@ -5,6 +5,7 @@
 #include <array>
 
 #include "integrators/core/doubles.h"
+#include "integrators/core/ordered_doubles.h"
 #include "problems/formula/tape.h"
 
 namespace primitiva::internal {
@@ -17,6 +18,8 @@ constexpr double measured_slack = 2e-4;
 constexpr double near_slack = 0.1;
 /// Powers that differ by less may cancel. A logarithm grows more slowly than this power too.
 constexpr double same_power = 1e-9;
+/// Each takes some hundred samples to search.
+constexpr std::size_t max_denominators = 4;
 
 struct Power {
   double value =
@@ -63,7 +66,10 @@ Power of_call(const Function& function, const Local& own, Power inner) {
   const bool has_no_zero = function.hazard == Hazard::exponential && function.in_double(0) == 1;
   if (has_no_zero && inner.value >= 0) return {0};
   if (inner.value >= 0 && !inner.is_bound) return measure(own, inner.value);
-  if (has_no_zero && own.is_zero() && inner.value < 0 && !inner.is_bound) return {infinity, true};
+  if (has_no_zero && inner.value < 0 && !inner.is_bound) {
+    if (own.is_zero()) return {infinity, true};
+    if (std::isinf(static_cast<long double>(own.values.back()))) return {-infinity};
+  }
   const bool is_bounded =
       function.shape == Shape::wave ||
       std::isfinite(function.in_double(-infinity) + function.in_double(infinity));
@@ -105,6 +111,22 @@ Power of_step(const Node& node, const Local& own, const Local& a, const Local& b
 }
 
 }  // namespace
+
+std::vector<double> weakest_points(const Tape& tape, Interval range) {
+  std::vector<double> points;
+  for (const Node& node : tape) {
+    const bool is_reciprocal =
+        node.op == Op::power && tape[node.b].op == Op::constant && tape[node.b].value < 0;
+    if (node.op != Op::divide && !is_reciprocal) continue;
+    const Tape denominator(tape.begin(), tape.begin() + (is_reciprocal ? node.a : node.b) + 1);
+    if (points.size() == max_denominators || !survey(denominator, range).bounds.contains(0))
+      continue;
+    points.push_back(lowest_point(range, [&](double x) {
+      return std::abs(static_cast<long double>(evaluate_precisely(denominator, x)));
+    }));
+  }
+  return points;
+}
 
 double leading_power(const Tape& tape, double point, double step) {
   std::vector<Local> locals(tape.size());

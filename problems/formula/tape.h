@@ -120,6 +120,7 @@ Quad evaluate_precisely(const Tape& tape, double x);
 double shift_by(Jitter jitter, const Tape& tape, double x);
 Survey survey(const Tape& tape, Interval range);
 double leading_power(const Tape& tape, double point, double step);
+std::vector<double> weakest_points(const Tape& tape, Interval range);
 std::vector<Tape> split_waves(const Tape& tape);
 std::vector<double> phases(const Tape& tape, double x);
 

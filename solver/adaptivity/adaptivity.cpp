@@ -195,9 +195,11 @@ Adapted adapt(const Equation& equation, const LoadIntegrator& source, const Allo
       Round closer = adapter.solve(Mesh(std::move(first.nodes)));
       first.is_complete &= std::isfinite(closer.size);
       if (!first.is_complete) {
-        obstacle = {StopReason::budget,
-                    "the flow holds u behind barriers that are too high to weigh, so that u may be "
-                    "exponentially sensitive or overflow; try more diffusion"};
+        check_resonance(0, std::isfinite(round.size));
+        obstacle = {
+            StopReason::budget,
+            "u hangs on exponentials of more e-folds than can be followed, as it does between two "
+            "high barriers; try more diffusion or a shorter domain"};
         break;
       }
       round = std::move(closer);

@@ -123,8 +123,9 @@ public:
     double rate = min_cells * max_phase / equation_.domain().width();
     for (const double s : inner_points) {
       rate = std::max(rate, rates_at(from_local(cell, s)).lasting);
-      if (flow_ == Flow::everywhere && !equation_.is_first_order())
-        rate = std::max(rate, std::abs(at_.b[0] / at_.a[0]));
+      if (flow_ == Flow::everywhere)
+        rate = std::max(
+            rate, std::abs(equation_.is_first_order() ? at_.c[0] / at_.b[0] : at_.b[0] / at_.a[0]));
     }
     const double most = cell.width() / min_cell_width(equation_.domain(), largest_abs(cell));
     return std::max(

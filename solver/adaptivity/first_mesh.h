@@ -7,7 +7,7 @@ namespace primitiva::internal {
 /// The narrowest cell that is ever made at x.
 double min_cell_width(Interval domain, double x);
 
-/// Where a mesh resolves the rate β/α of the flow.
+/// Where a mesh resolves the rate of the flow: β/α, or in first order γ/β.
 enum class Flow { layers, everywhere };
 
 struct FirstMesh {

@@ -23,11 +23,13 @@ struct EndCondition {
 
 enum class Side { left, right };
 
-/// Near an end, at the distance d, the equation goes as d² u'' + damping · d u' + potential · u, or
-/// in first order as d u' + potential · u. Both are 0 where the coefficients are regular.
+/// Near a point, at the distance d, the equation goes as d² u'' + damping · d u' + potential · u,
+/// or in first order as d u' + potential · u. Both are 0 where the coefficients are regular.
 struct Singularity {
   double damping = 0;
   double potential = 0;
+  bool has_singular_flow = false;  ///< b/a grows as 1/d or faster.
+  bool all_vanish = false;         ///< Every solution without a source goes to 0 there.
 
   bool exists() const { return damping != 0 || potential != 0; }
   /// Of the two solutions in second order, one is unbounded and the other is not 0 at the end.
@@ -72,12 +74,19 @@ public:
   }
   /// At the free end of a first-order problem, the flux is 0.
   const EndCondition& condition(Side side) const { return side == Side::left ? left_ : right_; }
-  Singularity singularity(Side side) const;
+  Singularity singularity(Side side) const {
+    return singularity(end(side), side == Side::left ? 1 : -1);
+  }
 
   /// Ascending points inside the domain at which a coefficient jumps, peaks or changes sign.
   const std::vector<double>& landmarks() const { return landmarks_; }
 
 private:
+  /// Coefficients are taken this near a point, as a share of the domain.
+  static constexpr double nearest_share = 1e-30;
+
+  Singularity singularity(double point, double direction) const;
+  void check_inner_singularities() const;
   void check_conditions() const;
   void check_coefficients();
   EndCondition translate(Side side, const LoadIntegrator& source) const;

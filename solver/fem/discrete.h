@@ -17,7 +17,7 @@ struct Findings {
   double sensitivity = 0;
   double noise = 0;  ///< Bounds what the `Noise` does to u at any node.
   /// With noise, the largest share by which a load raises u more than the flow alone would let it.
-  /// It is huge between two barriers.
+  /// It is huge between two barriers. In first order, it is the largest factor by which u can grow.
   double trapping = 0;
 };
 

@@ -7,37 +7,68 @@
 #include "solver/fem/discrete.h"
 
 namespace primitiva::internal {
+namespace {
 
-Findings march(const Operator& op, const Loads& loads, Moments terms, const Noise* noise) {
+class MarchingNoise {
+public:
+  MarchingNoise(const Noise& noise, const EndCondition& start) : noise_(noise), carried_(start) {}
+
+  /// `growth` is what cell i does to u.
+  void cross(std::size_t i, const Cell& cell, long double growth, long double u,
+             Findings& findings) {
+    carried_.scale(growth);
+    carried_.add(noise_, i, cell, growth, 1);
+    // The second term is all that is left of a u that underflows, and may grow again.
+    carried_.round_off +=
+        epsilon * std::abs(cell.reaction * u) + std::numeric_limits<long double>::min();
+    CarriedNoise<long double> drop;  // The weight drops to 0 beyond this node.
+    drop.variation = carried_.last_weight;
+    findings.noise = max_or_nan(findings.noise, noise_.effect(carried_, 1.0L, drop, 1.0L));
+    regrowth_ = std::max(regrowth_, 1.0L) * std::abs(growth);
+    findings.trapping = std::max(findings.trapping, static_cast<double>(regrowth_));
+  }
+
+private:
+  const Noise& noise_;
+  CarriedNoise<long double> carried_;
+  long double regrowth_ = 1;
+};
+
+template <class Real>
+Findings march_in(const Operator& op, const Loads& loads, Moments terms, const Noise* noise) {
   const bool forward = op.scheme() == Scheme::from_left;
   const EndCondition& start = op.equation().condition(forward ? Side::left : Side::right);
   CellBlock block(op, loads, terms);
-  CompensatedSum u = start.value;
-  CarriedNoise<double> error(start);
-  Findings findings{.noise = error.round_off};
+  KahanSum<Real> u(start.value);
+  std::optional<MarchingNoise> errors;
+  if (noise != nullptr) errors.emplace(*noise, start);
+  Findings findings{.noise = CarriedNoise<double>(start).round_off};
   for (std::size_t b = 0; b < block.n_blocks(); ++b) {
     block.assemble(forward ? b : block.n_blocks() - 1 - b);
     const std::size_t n = block.cells().size();
     for (std::size_t step = 0; step < n; ++step) {
       const std::size_t i = forward ? step : n - 1 - step;
       const Cell& cell = block.cells()[i];
-      const double before = u.value();
-      const double rise = cell.load - cell.reaction * before;
+      const Real before = u.value();
+      const Real rise = cell.load - cell.reaction * before;
       u.add(forward ? rise : -rise);
-      block.store(i, forward ? before : u.value(), rise, before);
-      if (noise == nullptr) continue;
-      const double growth = forward ? 1 - cell.reaction : 1 + cell.reaction;
-      error.scale(growth);
-      error.add(*noise, block.first() + i, cell, growth, 1);
-      // The weight drops to 0 beyond this node.
-      CarriedNoise<double> drop;
-      drop.variation = error.last_weight;
-      findings.noise = max_or_nan(findings.noise, noise->effect(error, 1.0, drop, 1.0));
+      block.store(i, static_cast<double>(forward ? before : u.value()), static_cast<double>(rise),
+                  static_cast<double>(before));
+      if (errors)
+        errors->cross(block.first() + i, cell, forward ? 1 - cell.reaction : 1 + cell.reaction,
+                      u.value(), findings);
     }
   }
-  findings.last_value = forward ? u.value() : start.value;
+  findings.last_value = forward ? static_cast<double>(u.value()) : start.value;
   findings.matrix_seconds = block.seconds();
   return findings;
+}
+
+}  // namespace
+
+Findings march(const Operator& op, const Loads& loads, Moments terms, const Noise* noise) {
+  return (op.range() == Range::wide ? march_in<long double> : march_in<double>)(op, loads, terms,
+                                                                                noise);
 }
 
 }  // namespace primitiva::internal

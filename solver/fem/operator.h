@@ -7,7 +7,7 @@
 
 namespace primitiva::internal {
 
-/// Of the numbers in the banded solve. The wide one is slower, and can weigh two barriers of up to
+/// Of the numbers in the solve. The wide one is slower, and can weigh two barriers of up to
 /// 11,000 e-folds against each other.
 enum class Range { doubles, wide };
 

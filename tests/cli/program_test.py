@@ -8,6 +8,7 @@ import subprocess
 import time
 import unittest
 from pathlib import Path
+from statistics import NormalDist
 from xml.etree import ElementTree
 
 from support import BUILD, DATA, PROGRAM, ROOT, ProgramTest
@@ -189,6 +190,38 @@ class Integrals(ProgramTest):
             self.assert_close(self.reply("eval m.json " + options)["values"], expected, 1e-9)
         self.refuses("outside", "eval m.json --at -1")
         self.assertIn("f = exp(-x)", text_in("m.svg"))
+
+    def test_a_quantile_is_never_an_end_of_the_domain_by_mistake(self):
+        self.reply("fit --f exp(-x^2/2)/sqrt(2*pi) --domain -inf:inf --out m.json")
+        self.reply("eval m.json --inverse --at 1-1e-14", status="inaccurate")
+        self.assert_close(self.reply("eval m.json --inverse --at 1e-6")["values"],
+                          [NormalDist().inv_cdf(1e-6)], 1e-6)
+        Path("d.csv").write_text("".join(f"{x},{int(x == 41)}\n" for x in range(100)))
+        self.reply("fit --data d.csv --out d.json")
+        half = self.reply("eval d.json")["values"][0] / 2
+        reply = self.reply("eval d.json --inverse --at", half, status="inaccurate")
+        self.assert_close(reply["values"], [41], 0.1)
+
+    def test_a_family_holds_over_decades_and_near_a_singular_member(self):
+        self.reply("fit --f exp(-a*x) --domain 0:inf --param a=0.001:1000 --out m.json")
+        self.assert_close(self.reply("eval m.json --param a=0.002")["values"], [500], 5e-4)
+        self.reply("fit --f x^a --domain 0:1 --param a=-0.99:5 --out m.json")
+        self.assert_close(self.reply("eval m.json --param a=-0.98")["values"], [50], 5e-5)
+
+    def test_a_source_is_fitted_again_where_the_equation_amplifies_it(self):
+        weighted = ("solve --alpha -x^4 --conservative --f x^4 --domain 0:1 --left neumann=0 "
+                    "--right dirichlet=0 --tol 1e-8 --at 0 --integrator")
+        for integrator in ("dnni", "gauss", "chebyshev"):
+            self.assert_close(self.reply(weighted, integrator)["u"], [0.1], 1e-9)
+
+    def test_a_models_tail_is_not_trusted_where_the_equation_amplifies_it(self):
+        self.reply("fit --f exp(-400*(x-c)^2) --domain 0:1 --param c=0.2:0.8 --out m.json")
+        growth = "--param c=0.8 --beta 1 --gamma -30 --left dirichlet=0 --tol 1e-4 --at 1"
+        truth = math.exp(6.5625) * math.sqrt(math.pi) / 40 * (1 + math.erf(4.75))
+        reply = self.reply("solve --model m.json " + growth, status="inaccurate")
+        self.assert_close(reply["u"], [truth], reply["error_estimate"])
+        reply = self.reply("solve --f exp(-400*(x-c)^2) --domain 0:1 " + growth)
+        self.assert_close(reply["u"], [truth], 1e-4 * truth)
 
     def test_reads_points_from_a_pipe_with_or_without_a_header(self):
         self.reply("fit --f 2*x --domain 0:3 --out m.json")

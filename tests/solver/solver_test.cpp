@@ -1,3 +1,4 @@
+#include <gsl/gsl_sf_dawson.h>
 #include <primitiva/dnni_integrator.h>
 #include <primitiva/quadrature_integrators.h>
 #include <primitiva/solve.h>
@@ -240,6 +241,8 @@ TEST(Adaptivity, MeetsItsToleranceEverywhere) {
       {"0", "1", "1e7", "1e7", "dirichlet=0", "none", "-expm1(-1e7*x)"},
       {"0", "-1", "1e4", "1e4", "none", "dirichlet=0", "-expm1(1e4*(x - 1))"},
       {"0", "1", "-50", "0", "dirichlet=1", "none", "exp(50*x)"},
+      {"0", "1", "8000*(0.5 - x)", "0", "dirichlet=1", "none", "exp(4000*x*(x - 1))"},
+      {"x^2", "0", "-2", "0", "dirichlet=1", "dirichlet=1", "x^2", {-1, 1}},
       {"0", "1", "0", "0.5/sqrt(x)", "dirichlet=0", "none", "sqrt(x)"},
       {"0", "x", "1", "2*x", "dirichlet=0", "none", "x"},
       {"0", "1", "2", "2*x + 1", "neumann=-1", "none", "x + exp(-2*x)"}};
@@ -271,6 +274,22 @@ TEST(Adaptivity, NeedsAFitWhereASourcesMassLiesBetweenTheDoubles) {
   EXPECT_EQ(dnni.report().status, Status::ok);
   EXPECT_LT(largest_difference(dnni, parse_formula(typed.exact), points_in_cells(dnni, 7)), 1e-8);
   EXPECT_EQ(solve_adaptively(problem, *loads_for(problem, Method::gauss)).report().status,
+            Status::inaccurate);
+}
+
+TEST(Adaptivity, WeighsTwoBarriersOrSaysThatItCannot) {
+  const Problem two =
+      Typed{"exp(-150*x^2)", "0", "0", "0", "dirichlet=0", "dirichlet=1", "0", {-1, 1.001}, true}
+          .problem();
+  const auto resistance = [](double x) {
+    return std::exp(150 * (x * x - 1)) * gsl_sf_dawson(std::sqrt(150) * x);
+  };
+  EXPECT_NEAR(solve_adaptively(two, GaussIntegrator(0))(0),
+              resistance(1) / (resistance(1) + resistance(1.001)), 1e-8);
+
+  const Problem higher =
+      Typed{"1", "-1e5*x", "0", "0", "dirichlet=0", "dirichlet=1", "0", {-1, 1.000001}}.problem();
+  EXPECT_EQ(solve_adaptively(higher, GaussIntegrator(0), {.tolerance = 1e-3}).report().status,
             Status::inaccurate);
 }
 
@@ -344,6 +363,11 @@ TEST(IllPosedProblems, AreRefusedOnAnyMesh) {
            {"1", "2/x", "-1", "0", "dirichlet=0", "dirichlet=1"},
            {"x^2", "-2*x", "2", "0", "dirichlet=0", "dirichlet=1"},
            {"x^2", "0", "0.1875", "0", "dirichlet=0", "dirichlet=1"},
+           {"x^2", "0", "0.0005", "0", "dirichlet=0", "dirichlet=1"},
+           {"x^2", "-4*x", "6", "0", "dirichlet=1", "dirichlet=1", "0", {-1, 1.5}},
+           {"(x - 0.3)^2", "0", "0.1", "0", "dirichlet=1", "dirichlet=1"},
+           {"1", "-3/x", "0", "0", "dirichlet=1", "dirichlet=2", "0", {-1, 2}},
+           {"0", "x^2", "-x", "0", "dirichlet=1", "none", "0", {-1, 1.3}},
            {"x^2", "0", "-2", "0", "dirichlet=1", "dirichlet=1"},
            {"x - 0.5", "0", "1", "1", "dirichlet=0", "dirichlet=1"},
            {"0", "1", "2", "1", "robin=2,1,0", "none"},

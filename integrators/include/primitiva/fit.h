@@ -27,7 +27,8 @@ struct PaperRecipe {
 };
 
 struct FitOptions {
-  /// Bounds the error by this share of ∫|f|, or of |∫f| where that is infinite. If not set, it is
+  /// Bounds the error by this share of ∫|f|, or of |∫f| where that is infinite, or of the largest
+  /// partial integral if |∫f| is then 0. If not set, it is
   /// 1e-12 for the fast recipe and 1e-8 for the deep one; data and the paper's recipe then have
   /// none.
   std::optional<double> tolerance;

@@ -20,6 +20,8 @@ constexpr double deviations = 4;
 constexpr std::size_t beside_a_gap = 2;
 /// A gap is widened by each of these shares on both sides. One alone may agree by chance.
 constexpr std::array widenings{0.25, 0.5, 1.0};
+/// The curves across the wider gaps may share half of the error of that across the gap itself.
+constexpr double gap_margin = 2;
 /// Points at which the antiderivatives are compared across a gap.
 constexpr std::size_t points_in_a_gap = 8;
 
@@ -31,18 +33,6 @@ std::vector<std::size_t> find_gaps(std::span<const double> x) {
         0.5 * (x[i] - x[i - 1]))
       gaps.push_back(i);
   return gaps;
-}
-
-/// The samples' x, and more inside the gaps.
-std::vector<double> comparison_points(std::span<const double> x,
-                                      const std::vector<std::size_t>& gaps) {
-  std::vector<double> points(x.begin(), x.end());
-  for (const std::size_t i : gaps) {
-    const std::vector<double> inside = even_steps({x[i - 1], x[i]}, points_in_a_gap);
-    points.insert(points.end(), inside.begin() + 1, inside.end() - 1);
-  }
-  std::ranges::inplace_merge(points, points.begin() + std::ssize(x));
-  return points;
 }
 
 /// The curve without every second sample. That would not change a gap, so each is widened too.
@@ -72,23 +62,43 @@ struct Holdout {
   std::vector<double> by_piece;
 };
 
-Holdout hold_out(Samples samples, const std::vector<PolynomialPiece>& pieces) {
-  const std::vector<std::size_t> gaps = find_gaps(samples.x);
-  const std::vector<double> points = comparison_points(samples.x, gaps);
+/// Where `counts` holds for the step to a point, follows the difference of two antiderivatives.
+template <class Counts>
+Holdout compare(const std::vector<PolynomialPiece>& pieces, std::vector<PolynomialPiece> others,
+                const std::vector<double>& points, const Counts& counts) {
   const Primitive whole({pieces, {}});
+  const Primitive rest({std::move(others), {}});
   Holdout result{0, std::vector<double>(pieces.size())};
-  for (const double widening : std::span(widenings).first(gaps.empty() ? 1 : widenings.size())) {
-    const Primitive rest({smooth_fewer(samples, gaps, widening), {}});
-    double shift = 0;
-    for (std::size_t k = 0, i = 0; k < pieces.size(); ++k) {
-      double variation = 0;
-      for (; i < points.size() && points[i] <= pieces[k].range.hi; ++i) {
-        const double before = std::exchange(shift, whole(points[i]) - rest(points[i]));
-        variation += std::abs(shift - before);
-        result.largest = max_or_nan(result.largest, std::abs(shift));
-      }
-      result.by_piece[k] = std::max(result.by_piece[k], variation);
+  double shift = whole(points.front()) - rest(points.front());
+  double counted = 0;
+  for (std::size_t k = 0, i = 1; k < pieces.size(); ++k)
+    for (; i < points.size() && points[i] <= pieces[k].range.hi; ++i) {
+      const double before = std::exchange(shift, whole(points[i]) - rest(points[i]));
+      if (!counts(i)) continue;
+      result.by_piece[k] += std::abs(shift - before);
+      result.largest = max_or_nan(result.largest, std::abs(counted += shift - before));
     }
+  return result;
+}
+
+Holdout hold_out(Samples samples, const std::vector<PolynomialPiece>& pieces) {
+  Holdout result = compare(pieces, smooth_fewer(samples, {}, 0),
+                           {samples.x.begin(), samples.x.end()}, [](std::size_t) { return true; });
+  const std::vector<std::size_t> gaps = find_gaps(samples.x);
+  if (gaps.empty()) return result;
+
+  std::vector<double> points;
+  for (const std::size_t i : gaps)
+    std::ranges::copy(even_steps({samples.x[i - 1], samples.x[i]}, points_in_a_gap),
+                      std::back_inserter(points));
+  const Holdout without_gaps = result;
+  for (const double widening : widenings) {
+    const Holdout wider = compare(pieces, smooth_fewer(samples, gaps, widening), points,
+                                  [](std::size_t i) { return i % points_in_a_gap != 0; });
+    result.largest = max_or_nan(result.largest, without_gaps.largest + gap_margin * wider.largest);
+    for (std::size_t k = 0; k < pieces.size(); ++k)
+      result.by_piece[k] =
+          std::max(result.by_piece[k], without_gaps.by_piece[k] + gap_margin * wider.by_piece[k]);
   }
   return result;
 }

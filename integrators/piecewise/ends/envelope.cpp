@@ -24,6 +24,8 @@ constexpr double averaged_radians = 30;
 /// this factor with each level.
 constexpr double beat_round_off = 1e-14;
 constexpr double quickening = 1.05;
+/// A phase slows down if its gain, or its quickening, falls to this share.
+constexpr double slowing = 0.8;
 /// So many phases that they are not compared.
 constexpr std::size_t max_phases = 32;
 
@@ -44,24 +46,54 @@ Shell survey_shell(const Structure& structure, const Ladder& ladder, double leve
   return shell;
 }
 
-/// Whether a beat is still too slow at this level to be told from a steady part.
-bool awaits_beat(const Structure& structure, const Ladder& ladder, int level) {
-  std::array<std::vector<double>, 3> at;
-  for (std::size_t k = 0; k < at.size(); ++k)
-    at[k] = structure.phases(ladder.position(level + static_cast<double>(k)));
-  const std::size_t n_phases = std::min(at[0].size(), max_phases);
-  const auto gain = [&](std::size_t i, std::size_t k) { return std::abs(at[k + 1][i] - at[k][i]); };
-  for (std::size_t i = 0; i < n_phases; ++i)
-    for (std::size_t j = 0; j < n_phases; ++j)
-      for (int m = 1; m <= max_harmonic && i != j; ++m)
+/// What each phase gains in a level and in the next two.
+struct Gain {
+  std::array<double, 3> radians{};
+  double round_off = 0;
+
+  double quickening(std::size_t k) const { return radians[k + 1] / radians[k]; }
+};
+
+std::vector<Gain> gains_from(const Structure& structure, const Ladder& ladder, double level) {
+  std::vector<double> before = structure.phases(ladder.position(level));
+  std::vector<Gain> gains(std::min(before.size(), max_phases));
+  for (std::size_t k = 0; k < Gain().radians.size(); ++k) {
+    const std::vector<double> after =
+        structure.phases(ladder.position(level + static_cast<double>(k + 1)));
+    for (std::size_t i = 0; i < gains.size(); ++i) {
+      gains[i].radians[k] = after[i] - before[i];
+      if (k == 0) gains[i].round_off = beat_round_off * std::abs(after[i]);
+    }
+    before = after;
+  }
+  return gains;
+}
+
+/// Whether a beat is still too slow to be told from a steady part.
+bool awaits_beat(const std::vector<Gain>& gains) {
+  for (const Gain& a : gains)
+    for (const Gain& b : gains)
+      for (int m = 1; m <= max_harmonic && &a != &b; ++m)
         for (int n = 0; n <= m; ++n) {
           const auto beat = [&](std::size_t k) {
-            return std::abs(m * gain(i, k) - n * gain(j, k));
+            return std::abs(m * std::abs(a.radians[k]) - n * std::abs(b.radians[k]));
           };
-          if (beat(0) > beat_round_off * m * std::abs(at[1][i]) && beat(0) < averaged_radians &&
+          if (beat(0) > m * a.round_off && beat(0) < averaged_radians &&
               beat(1) > quickening * beat(0))
             return true;
         }
+  return false;
+}
+
+/// Whether a phase comes to a stand, where its swing stops cancelling, or will quicken less in the
+/// end.
+bool slows_down(const std::vector<Gain>& gains, const std::vector<Gain>& deepest) {
+  for (std::size_t i = 0; i < gains.size(); ++i)
+    if (const Gain& gain = gains[i];
+        std::abs(gain.radians[0]) > averaged_radians &&
+        (gain.quickening(0) < slowing ||
+         slowing * std::min(gain.quickening(0), gain.quickening(1)) > deepest[i].quickening(0)))
+      return true;
   return false;
 }
 
@@ -70,12 +102,15 @@ bool awaits_beat(const Structure& structure, const Ladder& ladder, int level) {
 int first_steady_level(const Structure& structure, const Ladder& ladder, double negligible) {
   double deeper_mass = 0;
   std::optional<double> deep_rate;
+  std::vector<Gain> deepest;
   std::optional<Behaviour> deep_behaviour;
   for (int level = std::min(ladder.trusted_level(), deepest_steady_level); level >= 0; --level) {
     const auto [mass, behaviour] = survey_shell(structure, ladder, level);
     if (mass > negligible) {
-      if (behaviour > deep_behaviour.value_or(behaviour) || awaits_beat(structure, ladder, level))
-        return level + 1;
+      const std::vector<Gain> gains = gains_from(structure, ladder, level);
+      if (deepest.empty()) deepest = gains;
+      if (slows_down(gains, deepest)) return level + 2;
+      if (behaviour > deep_behaviour.value_or(behaviour) || awaits_beat(gains)) return level + 1;
       if (!deep_behaviour) deep_behaviour = behaviour;
       const double rate = std::log2(mass / deeper_mass);
       if (deep_rate && !(std::abs(rate - *deep_rate) <= rate_slack + rate_slack * std::abs(rate)))
@@ -103,6 +138,17 @@ int first_swinging_level(const Structure& structure, const Ladder& ladder) {
     before = after;
   }
   return 0;
+}
+
+bool has_chirp_ahead(const Structure& structure, const Ladder& ladder, double level) {
+  const std::vector<Gain> now = gains_from(structure, ladder, level - 1);
+  const std::vector<Gain> deep =
+      gains_from(structure, ladder, std::min(ladder.trusted_level(), deepest_steady_level));
+  for (std::size_t i = 0; i < now.size(); ++i)
+    if (std::abs(deep[i].radians[0]) > averaged_radians &&
+        deep[i].quickening(0) > quickening * now[i].quickening(0))
+      return true;
+  return false;
 }
 
 double envelope_speedup(const Structure& structure, const Ladder& ladder, double level) {

@@ -138,6 +138,7 @@ void Ladder::climb(Sampler& source, int n_levels) {
 
 bool Ladder::plunges(const Rung& lost, double rounding) const {
   const auto recent = std::span(rungs_).last(std::min(plunge_rungs, rungs_.size()));
+  if (std::isnan(rounding)) return false;
   return recent.empty() || std::ranges::any_of(recent, [&](const Rung& rung) {
            return rung.value == 0 ||
                   (lost.level < dense_levels && rounding < plunge_ratio * std::abs(rung.value));

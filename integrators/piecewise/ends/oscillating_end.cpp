@@ -212,12 +212,13 @@ private:
   /// Whether a swing that does not decay is sure to last. In a callable it may be a slow beat,
   /// unless f has one sign or its single waves are as large as they were.
   bool is_lasting(const Step& earlier) const {
+    if (const Structure* structure = refiner_.source().structure())
+      return !has_chirp_ahead(*structure, ladder_, approach_.level());
     const Tiling& last = steps_.back().tiling;
     const auto per_piece = [](const Tiling& tiling) {
       return tiling.magnitude / static_cast<double>(tiling.pieces.size());
     };
-    return refiner_.source().structure() != nullptr ||
-           std::abs(last.integral) > undamped * last.magnitude ||
+    return std::abs(last.integral) > undamped * last.magnitude ||
            per_piece(last) > barely_damped_later * per_piece(earlier.tiling);
   }
 

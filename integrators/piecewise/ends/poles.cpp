@@ -4,6 +4,9 @@
 
 #include "integrators/piecewise/ends/poles.h"
 
+#include <fmt/format.h>
+#include <primitiva/status.h>
+
 #include "integrators/core/intervals.h"
 #include "integrators/core/ordered_doubles.h"
 #include "integrators/piecewise/ends/singular_end.h"
@@ -11,11 +14,19 @@
 namespace primitiva::internal {
 namespace {
 
-/// A singular point takes about 130.
-constexpr int max_surveys = 2000;
-/// Rounding blurs a singular point over this many doubles. A longer run, unless it is around 0, is
-/// only cancellation or underflow.
+/// A singular point takes about 130 surveys. The budget is granted twice.
+constexpr int max_surveys = 1000;
+constexpr int max_budgets = 2;
+/// Rounding blurs a singular point over this many doubles. A longer run comes from cancellation,
+/// and is searched for where a denominator is smallest: this often, and only where doubles are
+/// still dense.
 constexpr std::int64_t blur = 16;
+constexpr int max_searches = 8;
+constexpr double furthest_search = 1e9;
+/// As shares of x: how far to search once the surveys have run out, and how far into a run f is
+/// tried.
+constexpr double look_ahead = 1.0 / 16;
+constexpr double just_inside = 1e-6;
 /// At 0, a step of this length leaves its powers within the range of quadruple precision.
 constexpr double step_at_zero = 0x1p-600;
 /// A side is judged if the domain reaches this many steps into it.
@@ -33,27 +44,55 @@ public:
         refuse_divergence(source_, {end, 0}, "");
     Interval rest{step_doubles(std::max(domain_.lo, -furthest), -blur / 4),
                   step_doubles(std::min(domain_.hi, furthest), blur / 4)};
-    while (rest.lo < rest.hi) {
+    for (int n_searches = 0; rest.lo < rest.hi && n_searches < max_searches;) {
       const auto start = first_singular(rest);
       if (!start) return;
-      const Interval points{*start, end_of_run({*start, rest.hi})};
-      if (points.contains(0))
+      Interval points{*start, end_of_run({*start, rest.hi})};
+      if (n_surveys_ > max_surveys) {
+        // Bounds are loosest just before a denominator cancels to 0.
+        points.hi = std::min(points.lo + look_ahead * std::abs(points.lo), rest.hi);
+        n_surveys_ = 0;
+        n_searches += max_searches / max_budgets;
+      }
+      refuse_if_undefined(points);
+      if (points.contains(0)) {
         judge(0, step_at_zero);
-      else if (doubles_between(points) <= blur)
+      } else if (doubles_between(points) <= blur) {
         judge(median_double(points), ulp(points));
+      } else if (++n_searches; largest_abs(points) < furthest_search) {
+        for (const double point : source_.structure()->weakest_points(points))
+          judge(point, ulp(point));
+      }
       rest.lo = points.hi;
     }
   }
 
 private:
   bool is_singular(Interval range) {
-    return ++n_surveys_ <= max_surveys &&
-           source_.structure()->survey(range).behaviour == Behaviour::singular;
+    ++n_surveys_;
+    return source_.structure()->survey(range).behaviour == Behaviour::singular;
   }
 
+  /// Cancellation can make doubles fail where f is a number, but not quadruple precision so early.
+  void refuse_if_undefined(Interval points) const {
+    const Interval around{points.lo - just_inside * std::abs(points.lo),
+                          points.lo + just_inside * std::abs(points.lo)};
+    const Structure& structure = *source_.structure();
+    const auto has_bounds = [&](double x) {
+      return !std::isnan(structure.survey({x, x}).bounds.lo);
+    };
+    const double x = around.hi;
+    if (x < points.hi && domain_.contains(around.lo) && domain_.contains(x) &&
+        has_bounds(around.lo) && !has_bounds(x) && std::isfinite(structure.precise(around.lo)) &&
+        std::isnan(structure.precise(x)))
+      throw Error(
+          fmt::format("{} is not a number (NaN) at and around x = {:.9g}", source_.name(), x));
+  }
+
+  /// Or the point that the search has reached when its surveys run out.
   std::optional<double> first_singular(Interval range) {
     if (!is_singular(range)) return std::nullopt;
-    if (doubles_between(range) <= 1) return range.lo;
+    if (doubles_between(range) <= 1 || n_surveys_ > max_surveys) return range.lo;
     const double middle = median_double(range);
     if (const auto point = first_singular({range.lo, middle})) return point;
     return first_singular({middle, range.hi});
@@ -62,8 +101,10 @@ private:
   /// The first double after `range.lo` that is not singular.
   double end_of_run(Interval range) {
     const auto goes_on = [&](double x) { return is_singular({x, step_doubles(x, 1)}); };
-    if (const double near = step_doubles(range.lo, blur); near < range.hi && !goes_on(near))
-      range.hi = near;
+    for (std::uint64_t reach = blur; reach < doubles_between(range) / blur; reach *= blur)
+      if (const double beyond = step_doubles(range.lo, static_cast<std::int64_t>(reach));
+          !goes_on(beyond))
+        range.hi = beyond;
     while (doubles_between(range) > 1) {
       const double middle = median_double(range);
       (goes_on(middle) ? range.lo : range.hi) = middle;

@@ -6,8 +6,8 @@
 
 namespace primitiva::internal {
 
-/// Throws if a formula has a pole or a tail that cannot be integrated, however small its
-/// factor.
+/// Throws if a formula has a pole or a tail that cannot be integrated, or a stretch on which it is
+/// no number, however small a factor hides that.
 void refuse_poles(const Sampler& source, Interval domain);
 
 }  // namespace primitiva::internal

@@ -68,6 +68,26 @@ TEST(StoredModels, OfFormatVersion1GiveTheirIntegrals) {
               std::expm1(1.5) / 1.5, 5e-3);
 }
 
+TEST(StoredModels, ThatDoNotSayWhereTheirErrorIsMayHaveItAnywhere) {
+  for (const char* name : {"v1-antiderivative-data.json", "v1-antiderivative-paper.json"}) {
+    const Antiderivative model = load_antiderivative(stored(name));
+    double mass = 0;
+    double error = 0;
+    DnniIntegrator(model).integrate(std::array{0.5, 0.5001}, Moments({&mass, 1}, 0), {&error, 1});
+    EXPECT_GE(error, model.error_estimate()) << name;
+  }
+}
+
+// This one has errors for each piece, and a smaller one for the whole.
+TEST(StoredModels, OfNoisyDataKeepBothKindsOfError) {
+  const Antiderivative model = load_antiderivative(stored("v1-antiderivative-noisy.json"));
+  EXPECT_NEAR(model(1), 0.29, model.error_estimate());
+  double sum = 0;
+  for (const Piece& piece : model.weights().pieces) sum += piece.error;
+  EXPECT_TRUE(model.weights().errors_are_local);
+  EXPECT_GT(sum, model.error_estimate());
+}
+
 // Nor are these, from the first release with the deep recipe.
 TEST(StoredModels, OfFormatVersion2GiveTheirIntegrals) {
   const Antiderivative kink = load_antiderivative(stored("v2-antiderivative-deep.json"));

@@ -1,3 +1,4 @@
+#include <primitiva/dnni_integrator.h>
 #include <primitiva/fit.h>
 #include "tests/support.h"
 
@@ -53,6 +54,67 @@ TEST(Integrate, GetsHardIntegralsRight) {
   }
 }
 
+TEST(Integrate, FindsWhatItsSamplesWouldMiss) {
+  const double root_pi = std::sqrt(pi);
+  for (const auto& [f, limits, value] : std::vector<Known>{
+           {"1 - tanh(x - 100)^2", {0, infinity}, 2},
+           {"sin(x)/x + exp(-(x - 10000)^2)", {0, infinity}, pi / 2 + root_pi},
+           {"sin(x)*cos(0.9999*x)/x", {0, infinity}, pi / 2},
+           {"sin(x - 5)^2/(x - 5)^2", {-infinity, infinity}, pi},
+           {"cos(x^2 - 30*x)", {-infinity, infinity}, root_pi * std::cos(225 - pi / 4)},
+           {"1/(1 - 2*0.9999*cos(x) + 0.9999^2)", {0, 2 * pi}, 2 * pi / (1 - 0.9999) / 1.9999}}) {
+    const Integral result = integrate(parse_formula(f), limits.lo, limits.hi, {.tolerance = 1e-10});
+    EXPECT_EQ(result.report.status, Status::ok) << f << ": " << result.report.message;
+    EXPECT_NEAR(result.value / value, 1, 1e-10) << f;
+  }
+}
+
+TEST(Integrate, DoesNotCallDivergentWhatOnlyCancels) {
+  for (const auto& [f, limits, value] :
+       std::vector<Known>{{"(log(1 + x) - x)/x^2", {0, 1}, 1 - 2 * std::numbers::ln2},
+                          {"log(1 + 1/x) - 1/(1 + x)", {1, infinity}, 1 - std::numbers::ln2},
+                          {"1/log(x) + 1/(1 - x)", {0, 1}, std::numbers::egamma},
+                          {"(cos(x) - cos(2*x))/x", {0, infinity}, std::numbers::ln2},
+                          {"exp(-x)*(1 + 1e-20*sqrt(log(1 + 1/x) - 1/(1 + x)))", {0, infinity}, 1},
+                          {"(x > 1e-200)/x", {0, 1}, 200 * std::numbers::ln10},
+                          {"x < 1e200", {0, infinity}, 1e200}}) {
+    const Integral result = integrate(parse_formula(f), limits.lo, limits.hi, {.tolerance = 1e-10});
+    EXPECT_NEAR(result.value / value, 1, 1e-10) << f;
+  }
+}
+
+TEST(Integrate, JudgesAValueOfZeroByItsPartialIntegrals) {
+  const Integral zero =
+      integrate(parse_formula("sin(x)*cos(2*x)/x"), 0, infinity, {.tolerance = 1e-10});
+  EXPECT_EQ(zero.report.status, Status::ok) << zero.report.message;
+  EXPECT_NEAR(zero.value, 0, 1e-10);
+}
+
+TEST(Integrate, NeverCallsOkWhatItCouldNotFollow) {
+  const auto status = [](const Integrand& f, double a) {
+    return integrate(f, a, infinity, {.tolerance = 1e-8, .max_pieces = 10'000}).report.status;
+  };
+  EXPECT_EQ(status(parse_formula("1/x^2"), 1e200), Status::inaccurate);
+  // The phase stands still at x = 5e6.
+  EXPECT_EQ(status(parse_formula("cos(x - 1e-7*x^2)/(1 + x)"), 0), Status::inaccurate);
+  EXPECT_EQ(status(parse_formula("cos(x^2 - 2000*x)"), 0), Status::inaccurate);
+  EXPECT_EQ(status([](double x) { return std::sin(x) * std::cos(0.99999 * x) / x; }, 1),
+            Status::inaccurate);
+}
+
+TEST(Integrate, FitsAFaintRangeBetweenBreaksToItsOwnSize) {
+  const Integrand f =
+      parse_formula("exp(-100*x)*(1 + exp(-((x - 0.95)/1e-5)^2))").with_breaks({0.9});
+  std::array<double, 2> mass_and_error{};
+  DnniIntegrator(fit(f, {0, 1}).model)
+      .integrate(std::array{0.9, 1.0}, Moments(std::span(mass_and_error).first(1), 0),
+                 std::span(mass_and_error).last(1));
+  const double truth =
+      (std::exp(-90) - std::exp(-100)) / 100 + 1e-5 * std::sqrt(pi) * std::exp(-95 + 2.5e-7);
+  EXPECT_NEAR(mass_and_error[0] / truth, 1, 1e-11);
+  EXPECT_LT(mass_and_error[1], 1e-11 * truth);
+}
+
 TEST(Integrate, GivesZeroBetweenEqualLimits) {
   EXPECT_EQ(integrate(parse_formula("1/x"), 0, 0).value, 0);
 }
@@ -69,6 +131,12 @@ TEST(Integrate, RefusesWhatDivergesAndSaysWhere) {
   EXPECT_TRUE(refused("sqrt(x^2 + 1) - x", 0, infinity, "diverges towards"));
   EXPECT_TRUE(refused("sin(x)", 0, infinity, "do not settle"));
   EXPECT_TRUE(refused("sin(x)*(1/x + 0.01)", 1, infinity, "do not settle"));
+  EXPECT_TRUE(refused("exp(-x)/(x - 100)^2", 0, infinity, "diverges at x = 100"));
+  EXPECT_TRUE(refused("exp(-x)/(x^2 - 200*x + 10000)", 0, infinity, "diverges at x = 100"));
+  EXPECT_TRUE(refused("exp(-x)/(1 + cos(x/100))", 0, infinity, "diverges at x = 314.159"));
+  EXPECT_TRUE(refused("exp(-x^2)*exp(1/(x - 50)^2)", 0, infinity, "diverges at x = 50"));
+  EXPECT_TRUE(refused("sin(x)/x + 1e-11/(1 + x)", 0, infinity, "diverges towards"));
+  EXPECT_TRUE(refused("exp(-x)*sqrt(1000 - x)", 0, infinity, "NaN"));
   EXPECT_TRUE(refused("sqrt(x)", -1, 1, "NaN"));
   EXPECT_TRUE(refused("sqrt(abs(x - 0.3) - 1e-5)", 0, 1, "NaN"));
 }

@@ -21,6 +21,9 @@ TEST(Formulas, FollowTheUsualRules) {
                                                    {"COS(Pi*X)", -1},
                                                    {"1e-3*.5e3", 0.5},
                                                    {"(-2)^x", -8},
+                                                   {"floor(0.7*10) + (0.1*3 > 0.3)", 8},
+                                                   {"(-x)^(0.1*30)", -27},
+                                                   {"(1 - x)^(0.7*10)", -128},
                                                    {"a*x", 6}})
     EXPECT_DOUBLE_EQ(parse_formula(text, {{"a", 2}})(3), value) << text;
 }
@@ -66,6 +69,27 @@ TEST(Formulas, AgreeWithTheStandardLibraryAtEveryVectorWidth) {
       }
     }
     hwy::SetSupportedTargetsForTest(0);
+  }
+}
+
+TEST(Formulas, SplitIntoWavesThatAddUpToThem) {
+  Random random(4);
+  for (const auto& [text, n_waves] : std::vector<std::pair<const char*, std::size_t>>{
+           {"sin(x)*cos(0.9*x + 2)/x", 2},
+           {"(1 - cos(3*x))^2/(1 + x^2)", 3},
+           {"sin(1/x)*sin(2/x) - j0(x) + x", 4},
+           {"sin(0.3*x)*sin(0.1*3*x)", 2},
+           {"cos(x^2 - x)*abs(sin(x)) + sin(x - x^2)", 2},
+           {"sin(x)*cos(x)", 0}}) {
+    const Integrand f = parse_formula(text);
+    const std::vector<Integrand> waves = f.structure()->waves();
+    EXPECT_EQ(waves.size(), n_waves) << text;
+    for (int i = 0; i < 100 && !waves.empty(); ++i) {
+      const double x = random.between(0.5, 9);
+      double sum = 0;
+      for (const Integrand& wave : waves) sum += wave(x);
+      ASSERT_NEAR(sum, f(x), 1e-12) << text;
+    }
   }
 }
 

@@ -175,7 +175,7 @@ TEST(RandomStiffProblems, TakeWeightsOfManyOrders) {
                       conservative};
     add(tally, typed, random.scale(-9, -4), [=](double x) { return std::cos(n * x / length); });
   }
-  tally.expect_settled(95);
+  tally.expect_settled(99);
 }
 
 TEST(RandomStiffProblems, ReachTheEndsOfTheRangeOfDoubles) {

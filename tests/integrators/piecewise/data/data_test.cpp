@@ -1,4 +1,5 @@
 #include <gsl/gsl_spline.h>
+#include <primitiva/dnni_integrator.h>
 #include <primitiva/fit.h>
 #include "tests/support.h"
 
@@ -91,6 +92,31 @@ TEST(DataFit, MissesAToleranceBelowItsNoise) {
   const std::vector<double> y = values_of([&](double) { return 1 + 0.01 * random.normal(); }, x);
   EXPECT_EQ(fit(x, y).report.status, Status::ok);
   EXPECT_EQ(fit(x, y, {.tolerance = 1e-6}).report.status, Status::inaccurate);
+}
+
+TEST(DataFit, PutsItsErrorWhereTheNoiseAndTheGapsAre) {
+  Random random(2);
+  std::vector<double> x = even_steps({0, 3}, 3001);
+  std::erase_if(x, [](double point) { return 2.3 < point && point < 2.7; });
+  const auto f = [](double point) { return 1 / (1 + std::pow(4 * (point - 2.5), 2)); };
+  const std::vector<double> y = values_of(
+      [&](double point) { return f(point) + (point < 1 ? 1e-2 : 1e-7) * random.normal(); }, x);
+  const std::array nodes{0.0, 0.7, 1.5, 2.0, 2.3, 2.7, 3.0};
+  std::array<double, nodes.size() - 1> masses{};
+  std::array<double, nodes.size() - 1> errors{};
+  DnniIntegrator(fit(x, y).model).integrate(nodes, Moments(masses, 0), errors);
+  for (std::size_t i = 0; i < masses.size(); ++i)
+    EXPECT_NEAR(masses[i],
+                (std::atan(4 * (nodes[i + 1] - 2.5)) - std::atan(4 * (nodes[i] - 2.5))) / 4,
+                errors[i])
+        << i;
+  EXPECT_LT(errors[2], 1e-2 * std::min(errors[0], errors[4]));
+}
+
+TEST(DataFit, SaysWhenTheNetworksFallShort) {
+  const std::vector<double> x = even_steps({0, 1}, 2000);
+  const Fit result = fit(x, values_of(parse_formula("sin(40*x)"), x), {.max_pieces = 1});
+  EXPECT_EQ(result.report.reason, StopReason::budget);
 }
 
 TEST(DataFit, BlamesTheData) {

@@ -160,7 +160,8 @@ Trap weak_divergence(Random& random) {
                     {0, infinity}}}});
 }
 
-void check(Trap (*draw)(Random&), int count, int percent) {
+void check(Trap (*draw)(Random&), int count, int percent,
+           std::size_t max_pieces = FitOptions().max_pieces) {
   constexpr double tolerance = 1e-10;
   Tally tally;
   for (int seed = 0; seed < count; ++seed) {
@@ -170,7 +171,7 @@ void check(Trap (*draw)(Random&), int count, int percent) {
         fmt::format("--f \"{}\" --domain {}:{}", trap.formula, trap.domain.lo, trap.domain.hi);
     const auto run = [&] {
       return integrate(parse_formula(trap.formula), trap.domain.lo, trap.domain.hi,
-                       {.tolerance = tolerance});
+                       {.tolerance = tolerance, .max_pieces = max_pieces});
     };
     if (std::isnan(trap.value))
       tally.add_impossible(shown, "diverges", [&] { return run().report.status; });
@@ -184,13 +185,13 @@ void check(Trap (*draw)(Random&), int count, int percent) {
   tally.expect_settled(percent);
 }
 
-TEST(RandomTraps, FeaturesAroundWhichDoublesCancel) { check(cancelling_feature, n_draws(200), 95); }
-TEST(RandomTraps, Waves) { check(lone_wave, n_draws(100), 95); }
-TEST(RandomTraps, FeaturesBeyondAWave) { check(feature_beyond_a_wave, n_draws(30), 80); }
-TEST(RandomTraps, SlowBeats) { check(slow_beat, n_draws(60), 95); }
-TEST(RandomTraps, BeatsOfBesselFunctions) { check(bessel_beat, n_draws(60) / 10, 10); }
-TEST(RandomTraps, ConstantsThatLoseDigits) { check(folded_constant, n_draws(100), 95); }
-TEST(RandomTraps, RoughSingularPoints) { check(rough_singular_point, n_draws(100), 85); }
+TEST(RandomTraps, FeaturesAroundWhichDoublesCancel) { check(cancelling_feature, n_draws(200), 99); }
+TEST(RandomTraps, Waves) { check(lone_wave, n_draws(100), 99); }
+TEST(RandomTraps, FeaturesBeyondAWave) { check(feature_beyond_a_wave, n_draws(100), 98); }
+TEST(RandomTraps, SlowBeats) { check(slow_beat, n_draws(100), 99); }
+TEST(RandomTraps, BeatsOfBesselFunctions) { check(bessel_beat, n_draws(100) / 10, 10, 20'000); }
+TEST(RandomTraps, ConstantsThatLoseDigits) { check(folded_constant, n_draws(100), 99); }
+TEST(RandomTraps, RoughSingularPoints) { check(rough_singular_point, n_draws(100), 98); }
 TEST(RandomTraps, WeakDivergences) { check(weak_divergence, n_draws(200), 99); }
 
 }  // namespace

@@ -1,0 +1,83 @@
+// Promises the power law of the coefficients beside a point, where doubles come near enough to show
+// it.
+
+#include <fmt/format.h>
+#include <primitiva/status.h>
+
+#include "integrators/core/doubles.h"
+#include "solver/equation/equation.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// To see the coefficients' power law takes this many doubles from a point, and if that is beyond
+/// this share of the domain, it cannot be seen.
+constexpr double doubles_for_a_law = 1024;
+constexpr double furthest_share = 1e-6;
+/// A damping below this is the round-off in measuring it.
+constexpr double negligible_damping = 1e-9;
+/// A damping or a potential belongs to a singular point if it is the same at half the distance, to
+/// this share and to what moving it by this many doubles would do. In a thin but regular
+/// layer, and at a milder singular point, it shrinks with the distance.
+constexpr double lasting_slack = 1e-3;
+constexpr double blur_doubles = 16;
+}  // namespace
+
+Singularity Equation::singularity(double point, double direction) const {
+  const double distance =
+      std::max(nearest_share * domain().width(), doubles_for_a_law * ulp(point));
+  const double step = direction * distance;
+  const std::array x{point + step, point + 2 * step, point + 4 * step};
+  if (has_constant_coefficients() || distance > furthest_share * domain().width() ||
+      !domain().contains(x[2]))
+    return {};
+  Coefficients at;
+  evaluate(x, at);
+
+  const double blur = ulp(point) / distance;
+  const auto limit = [&](const auto& at_distance, double negligible) {
+    const double near = at_distance(0);
+    const double least = (1 - lasting_slack - blur_doubles * blur) * std::abs(at_distance(1));
+    return std::abs(near) > std::max(negligible, least) ? near : 0;
+  };
+  const auto d = [&](std::size_t i) { return x[i] - point; };
+  if (is_first_order()) {
+    const double potential = limit([&](std::size_t i) { return d(i) * at.c[i] / at.b[i]; }, 0);
+    return {.potential = potential, .all_vanish = potential < 0};
+  }
+  const auto flow = [&](std::size_t i) { return d(i) * at.b[i] / at.a[i]; };
+  const auto damping = [&](std::size_t i) { return flow(i) + std::log2(at.a[i + 1] / at.a[i]); };
+  Singularity result{
+      .damping = limit(damping, negligible_damping),
+      .potential = limit([&](std::size_t i) { return d(i) * at.c[i] / at.a[i] * d(i); }, 0),
+      .has_singular_flow = limit(flow, 0) != 0};
+  // 1 divides two kinds of point, so a damping that cannot be told from it is 1.
+  if (std::abs(result.damping - 1) <=
+      negligible_damping + std::abs(damping(0) - damping(1)) + 2 * blur)
+    result.damping = 1;
+  result.all_vanish = result.potential > 0 && result.damping < 1;
+  return result;
+}
+
+void Equation::check_inner_singularities() const {
+  // An inner point joins its sides by two conditions, or in first order hands one on. Where all
+  // solutions meet them, or nothing ties the fluxes together, some are left free.
+  const auto frees_a_solution = [&](double point, double direction) {
+    if (is_first_order() && (direction > 0) == given(Side::left).is_none()) return false;
+    try {
+      const Singularity singular = singularity(point, direction);
+      return singular.all_vanish ||
+             (singular.has_singular_flow && singular.potential == 0 && singular.damping < 1);
+    } catch (const Error&) {
+      return false;  // A coefficient cancels to 0 that near. The solve itself may never come there.
+    }
+  };
+  for (const double point : landmarks_)
+    if (frees_a_solution(point, -1) || frees_a_solution(point, 1))
+      throw Error(fmt::format(
+          "there is no unique solution: the equation is singular at x = {:.9g}, and does not "
+          "say how u goes on from there; solve on each side of that point",
+          point));
+}
+
+}  // namespace primitiva::internal
