@@ -3,6 +3,8 @@
 #include <primitiva/integrand.h>
 #include <primitiva/interval.h>
 
+#include <limits>
+
 namespace primitiva::internal {
 
 /// The worst that a formula's parts may do on a range, in rising order.
@@ -16,6 +18,13 @@ enum class Behaviour {
 struct Survey {
   Interval bounds;  ///< Holds every value on the range; often much wider than they are.
   Behaviour behaviour = Behaviour::smooth;
+};
+
+/// |f| goes as d^value at the distance d from a point.
+struct Power {
+  double value = std::numeric_limits<double>::quiet_NaN();  ///< NaN if unknown; infinite for 0 and
+                                                            ///< for an exponential.
+  bool is_bound = false;  ///< The true one may be higher, or f may oscillate.
 };
 
 /// What a formula can tell about itself and samples cannot.
@@ -32,10 +41,9 @@ public:
   virtual double uncertainty(double x) const = 0;
   /// Whether f(x) is 0 in quadruple precision too, and has not merely underflowed.
   virtual bool is_zero(double x) const = 0;
-  /// The q with which |f| goes as d^q at the distance d from `point`, however small the factor; NaN
-  /// if that is not certain. `step` leads to the side in question, and is a double or so long. For
-  /// an infinite point, d is 1/|x|.
-  virtual double leading_power(double point, double step) const = 0;
+  /// That of f beside `point`, on the side of this sign, however small its factor. For an infinite
+  /// point, d is 1/|x|.
+  virtual Power leading_power(double point, double side) const = 0;
   /// For each denominator, the point of the range at which it is smallest, in quadruple precision.
   virtual std::vector<double> weakest_points(Interval range) const = 0;
   /// Terms that add up to f: one for each frequency in its sums and products of sines and cosines,

@@ -67,6 +67,7 @@ bool is_exact(double constant) {
 
 Quad evaluate_in_quad(const Tape& tape, double x, Jitter jittered) {
   constexpr double quad_epsilon = 0x1p-110;
+  constexpr double sparse_doubles = 0x1p46;
   thread_local std::vector<Quad> values;
   values.resize(tape.size());
   for (std::size_t i = 0; i < tape.size(); ++i) {
@@ -76,6 +77,10 @@ Quad evaluate_in_quad(const Tape& tape, double x, Jitter jittered) {
       const bool rounds = node.op >= Op::add && node.op <= Op::call &&
                           (node.op != Op::call || node.function->shape != Shape::steps);
       if (rounds) value += jitter(value, quad_epsilon * (1 + static_cast<double>(i % 5) / 4));
+      // Where doubles are too sparse to fall between the steps, they say nothing of f's mean.
+      if (jittered == Jitter::all && is_staircase(node) &&
+          std::abs(static_cast<double>(value)) > sparse_doubles)
+        value += 0.5;
       if (jittered == Jitter::all && node.op == Op::constant &&
           (!is_exact(node.value) || node.precise != node.value))
         value += jitter(value, epsilon / 2);

@@ -21,8 +21,8 @@ public:
   double round_off(double x) const override { return shift_by(internal::Jitter::steps, tape_, x); }
   double uncertainty(double x) const override { return shift_by(internal::Jitter::all, tape_, x); }
   bool is_zero(double x) const override { return internal::evaluate_precisely(tape_, x) == 0; }
-  double leading_power(double point, double step) const override {
-    return internal::leading_power(tape_, point, step);
+  internal::Power leading_power(double point, double side) const override {
+    return internal::leading_power(tape_, point, side);
   }
   std::vector<double> weakest_points(Interval range) const override {
     return internal::weakest_points(tape_, range);

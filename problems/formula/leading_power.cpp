@@ -11,6 +11,8 @@
 namespace primitiva::internal {
 namespace {
 
+/// A step is one double, or at 0 this long, which leaves its powers within range.
+constexpr double step_at_zero = 0x1p-600;
 /// In steps from the point. The power is measured between the last two, where a few doubles of
 /// doubt about the point do not matter, and must still hold roughly at the first.
 constexpr std::array distances{0x1p6, 0x1p16, 0x1p20};
@@ -18,19 +20,17 @@ constexpr double measured_slack = 2e-4;
 constexpr double near_slack = 0.1;
 /// Powers that differ by less may cancel. A logarithm grows more slowly than this power too.
 constexpr double same_power = 1e-9;
+/// As shares of a term, what the rounding of its constants, and of its steps, can leave.
+constexpr long double double_residue = 1e-14L;
+constexpr long double quad_residue = 1e-32L;
 /// Each takes some hundred samples to search.
 constexpr std::size_t max_denominators = 4;
 
-struct Power {
-  double value =
-      not_a_number;       ///< Infinite for 0 itself, and for what falls faster than any power.
-  bool is_bound = false;  ///< The true one may be higher, or f may oscillate.
+bool is_exactly(Power power, double value) { return power.value == value && !power.is_bound; }
 
-  bool is(double exactly) const { return value == exactly && !is_bound; }
-  Power times(double factor) const {
-    return factor > 0 || !is_bound ? Power{value * factor, is_bound} : Power();
-  }
-};
+Power raised(Power power, double exponent) {
+  return exponent > 0 || !power.is_bound ? Power{power.value * exponent, power.is_bound} : Power();
+}
 
 struct Local {
   std::array<Quad, distances.size()> values{};
@@ -59,8 +59,8 @@ Power measure(const Local& own, double likely) {
 
 Power of_call(const Function& function, const Local& own, Power inner) {
   if (function.name == "abs") return inner;
-  if (function.name == "sqrt") return inner.times(0.5);
-  if (function.name == "cbrt") return inner.times(1.0 / 3);
+  if (function.name == "sqrt") return raised(inner, 0.5);
+  if (function.name == "cbrt") return raised(inner, 1.0 / 3);
   if (function.name == "log" && !inner.is_bound && std::isfinite(inner.value) && inner.value != 0)
     return {-same_power, true};
   const bool has_no_zero = function.hazard == Hazard::exponential && function.in_double(0) == 1;
@@ -76,11 +76,17 @@ Power of_call(const Function& function, const Local& own, Power inner) {
   return is_bounded ? Power{0, true} : Power();
 }
 
-Power of_sum(const Local& own, Power a, Power b) {
-  if (std::isnan(a.value + b.value)) return {};
+Power of_sum(const Local& own, const Local& left, Power b) {
+  const Power a = left.power;
+  if (std::isnan(a.value) || std::isnan(b.value)) return {};
   if (std::abs(a.value - b.value) > same_power) return a.value < b.value ? a : b;
   const Power measured = a.is_bound || b.is_bound ? Power() : measure(own, a.value);
-  return std::isnan(measured.value) ? Power{std::min(a.value, b.value), true} : measured;
+  // What is left of terms that cancel may be only their rounding, which has their own power.
+  const long double share = std::abs(static_cast<long double>(own.values[0] / left.values[0]));
+  const bool is_real = measured.value > a.value + same_power
+                           ? share > quad_residue
+                           : measured.value > a.value - same_power && share > double_residue;
+  return is_real ? measured : Power{std::min(a.value, b.value), true};
 }
 
 Power of_step(const Node& node, const Local& own, const Local& a, const Local& b, const Local& c) {
@@ -92,20 +98,22 @@ Power of_step(const Node& node, const Local& own, const Local& a, const Local& b
     case Op::divide:
       return std::isinf(q.value) || q.is_bound ? Power() : Power{p.value - q.value, p.is_bound};
     case Op::whole_power:
-      return p.times(node.value);
+      return raised(p, node.value);
     case Op::power:
       if (!(q.value >= 0) || q.is_bound || std::isinf(p.value)) return {};
-      return p.times(q.value > 0 ? 0 : static_cast<double>(b.values[0]));
+      return raised(p, q.value > 0 ? 0 : static_cast<double>(b.values[0]));
     case Op::add:
     case Op::subtract:
-      return of_sum(own, p, q);
+      return of_sum(own, a, q);
     case Op::call:
       return of_call(*node.function, own, p);
     case Op::select:
-      return p.is(infinity) ? c.power : p.is(0) ? q : Power();
+      return is_exactly(p, infinity) ? c.power : is_exactly(p, 0) ? q : Power();
     default:
       // A comparison with what grows or vanishes may change its mind nearer to the point.
-      if (!(p.is(0) && q.is(0)) && !p.is(infinity) && !q.is(infinity)) return {};
+      if (!(is_exactly(p, 0) && is_exactly(q, 0)) && !is_exactly(p, infinity) &&
+          !is_exactly(q, infinity))
+        return {};
       return own.is_zero() ? Power{infinity} : measure(own, 0);
   }
 }
@@ -128,7 +136,9 @@ std::vector<double> weakest_points(const Tape& tape, Interval range) {
   return points;
 }
 
-double leading_power(const Tape& tape, double point, double step) {
+Power leading_power(const Tape& tape, double point, double side) {
+  const double step =
+      std::copysign(point == 0 || std::isinf(point) ? step_at_zero : ulp(point), side);
   std::vector<Local> locals(tape.size());
   for (std::size_t i = 0; i < tape.size(); ++i) {
     const Node& node = tape[i];
@@ -148,8 +158,7 @@ double leading_power(const Tape& tape, double point, double step) {
       own.power = of_step(node, own, a, b, c);
   }
   const Local& root = locals.back();
-  return root.power.is_bound || std::isnan(static_cast<double>(root.values[0])) ? not_a_number
-                                                                                : root.power.value;
+  return std::isnan(static_cast<double>(root.values[0])) ? Power() : root.power;
 }
 
 }  // namespace primitiva::internal

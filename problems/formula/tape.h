@@ -99,6 +99,12 @@ Real apply(const Node& node, Real a, Real b, Real c) {
   }
 }
 
+/// Whether it is floor, ceil or round.
+inline bool is_staircase(const Node& node) {
+  return node.op == Op::call && node.function->shape == Shape::steps &&
+         node.function->name != "sign";
+}
+
 /// Whether it is a constant beyond the range of doubles.
 inline bool is_wide(const Node& node) {
   return node.op == Op::constant && !std::isnormal(node.value) &&
@@ -119,7 +125,7 @@ void evaluate(const Tape& tape, std::span<const double> x, std::span<double> f);
 Quad evaluate_precisely(const Tape& tape, double x);
 double shift_by(Jitter jitter, const Tape& tape, double x);
 Survey survey(const Tape& tape, Interval range);
-double leading_power(const Tape& tape, double point, double step);
+Power leading_power(const Tape& tape, double point, double side);
 std::vector<double> weakest_points(const Tape& tape, Interval range);
 std::vector<Tape> split_waves(const Tape& tape);
 std::vector<double> phases(const Tape& tape, double x);

@@ -196,8 +196,8 @@ std::vector<double> phases(const Tape& tape, double x) {
       values.push_back(node.op == Op::x ? x : node.value);
       continue;
     }
-    if (node.op == Op::call &&
-        (node.function->shape == Shape::wave || node.function->shape == Shape::envelope))
+    if (is_staircase(node) || (node.op == Op::call && (node.function->shape == Shape::wave ||
+                                                       node.function->shape == Shape::envelope)))
       arguments.push_back(values[node.a]);
     values.push_back(apply(node, values[node.a], values[node.b], values[node.c]));
   }

@@ -42,12 +42,28 @@ constexpr double least_goal = 32 * epsilon;
 constexpr double even_share = 0.5;
 /// Refining for the loads' sake goes on while it leaves less than this share of the noise.
 constexpr double helpful_share = 0.6;
+/// Halving every cell is futile if it leaves this share of the error.
+constexpr double futile_share = 0.98;
 /// Indicators below this share of the error do not show where it comes from.
 constexpr double telling_share = 1e-6;
 /// A barrier that a mesh does not resolve still shows as this much trapping, from its graded layer.
 constexpr double max_trapping = 1e7;
+/// Barriers too high to resolve then let through this share, 30 e-folds, where they should let
+/// none.
+constexpr double barrier_leak = 1e-13;
 /// This many steps cover the whole range of doubles.
 constexpr std::size_t max_steps = 2000;
+
+/// Gauss points miss a share of a singular coefficient's integral, and both degrees nearly the
+/// same. That is this many times their difference.
+double unseen_factor(const Equation& equation) {
+  constexpr double per_smoothness = 4;  // 1 / (2 ln(10/8)), for 10 points against 8, with a margin.
+  constexpr double least_smoothness = 0.01;
+  double smoothness = 1;
+  for (const auto& point : equation.rough_points())
+    smoothness = std::min(smoothness, point.smoothness);
+  return per_smoothness * (1 / std::max(smoothness, least_smoothness) - 1);
+}
 
 /// Solutions of two degrees on one mesh.
 struct Round {
@@ -93,8 +109,11 @@ public:
     Round round{std::move(low), std::move(high), std::move(load_errors)};
     round.indicators = indicators(round.high, low_.element().degree);
     round.size = round.high.largest();
-    round.mesh_error = (high_.scheme() == Scheme::galerkin ? safety : marching_safety) *
-                       max_or_nan(difference(round.low, round.high), round.largest_indicator());
+    const double distance =
+        max_or_nan(difference(round.low, round.high), round.largest_indicator());
+    round.mesh_error =
+        (high_.scheme() == Scheme::galerkin ? safety : marching_safety) * distance +
+        unseen_factor(high_.equation()) * std::max(distance - least_goal * round.size, 0.0);
     round.noise = fine.noise + round_off * round.size;
     round.load_error =
         std::min(running_error, std::reduce(round.load_errors.begin(), round.load_errors.end()));
@@ -104,11 +123,25 @@ public:
     return round;
   }
 
+  /// Nothing if the mesh is over the budget, or u on it is out of range.
+  std::optional<Round> solve_whole(FirstMesh mesh) {
+    if (!mesh.is_complete) return std::nullopt;
+    Round round = solve(Mesh(std::move(mesh.nodes)));
+    return std::isfinite(round.size) ? std::optional(std::move(round)) : std::nullopt;
+  }
+
   /// The next mesh; the same one if refining cannot help.
   std::vector<double> next_nodes(const Round& round, double allowed) {
     const std::size_t n_cells = round.high.n_cells();
+    const auto same_mesh = [&] {
+      return std::vector(round.high.mesh().nodes().begin(), round.high.mesh().nodes().end());
+    };
     const auto bisect_all = [&] {
-      return refine(round.high, std::vector(n_cells, 2.0), 1, order());
+      // At a singular coefficient, the narrowest cells may be to blame without showing it.
+      const bool is_futile = !high_.equation().rough_points().empty() &&
+                             round.mesh_error > futile_share * last_bisected_;
+      last_bisected_ = round.mesh_error;
+      return is_futile ? same_mesh() : refine(round.high, std::vector(n_cells, 2.0), 1, order());
     };
     if (!std::isfinite(round.mesh_error)) return bisect_all();
 
@@ -126,9 +159,7 @@ public:
         return refine(round.high, round.load_errors, even_share * mean, 2 * Moments::max_degree);
     }
     if (round.mesh_error <= goal) {
-      if (!round.is_settled) return bisect_all();
-      const auto nodes = round.high.mesh().nodes();
-      return {nodes.begin(), nodes.end()};
+      return round.is_settled ? same_mesh() : bisect_all();
     }
 
     // Errors may add up from cell to cell, so each one's share shrinks with what the sum is over
@@ -150,7 +181,8 @@ private:
   Operator low_;
   Operator high_;
   SolveSeconds seconds_;
-  double last_noise_ = infinity;  ///< When the mesh was last refined for the loads' sake.
+  double last_bisected_ = infinity;  ///< The error when every cell was last halved.
+  double last_noise_ = infinity;     ///< When the mesh was last refined for the loads' sake.
 };
 
 Shortfall describe_stall(const Round& round) {
@@ -187,26 +219,27 @@ Adapted adapt(const Equation& equation, const LoadIntegrator& source, const Allo
   Round round = adapter.solve(Mesh(std::move(first.nodes)));
 
   Shortfall obstacle = first.is_complete ? Shortfall() : over_budget;
-  bool follows_flow = false;
+  bool has_tried_flow = false;
+  bool skips_barriers = false;
+  const auto leak = [&] { return skips_barriers ? barrier_leak * round.trapping * round.size : 0; };
   for (int count = 1; !obstacle; ++count) {
-    if (!follows_flow && round.trapping > max_trapping) {
-      follows_flow = true;
-      first = first_mesh(equation, landmarks, max_cells, Flow::everywhere);
-      Round closer = adapter.solve(Mesh(std::move(first.nodes)));
-      first.is_complete &= std::isfinite(closer.size);
-      if (!first.is_complete) {
-        check_resonance(0, std::isfinite(round.size));
-        obstacle = {
-            StopReason::budget,
-            "u hangs on exponentials of more e-folds than can be followed, as it does between two "
-            "high barriers; try more diffusion or a shorter domain"};
-        break;
-      }
-      round = std::move(closer);
+    if (!has_tried_flow && round.trapping > max_trapping) {
+      has_tried_flow = true;
+      std::optional<Round> closer =
+          adapter.solve_whole(first_mesh(equation, landmarks, max_cells, Flow::everywhere));
+      skips_barriers = !closer;
+      if (closer) round = std::move(*closer);
     }
-    check_resonance(round.sensitivity, std::isfinite(round.size));
-    const double allowed = allowance(round.high);
+    check_resonance(skips_barriers ? 0 : round.sensitivity, std::isfinite(round.size));
+    const double allowed = allowance(round.high) - leak();
     if (round.error() <= allowed && round.is_settled) break;
+    if (skips_barriers && !(leak() <= allowed)) {
+      obstacle = {
+          StopReason::budget,
+          "u hangs on exponentials of more e-folds than can be followed, as it does between two "
+          "high barriers; try more diffusion or a shorter domain"};
+      break;
+    }
     std::vector<double> nodes = adapter.next_nodes(round, allowed);
     if (nodes.size() == round.high.n_cells() + 1)
       obstacle = describe_stall(round);
@@ -220,7 +253,7 @@ Adapted adapt(const Equation& equation, const LoadIntegrator& source, const Allo
     else
       round = adapter.solve(Mesh(std::move(nodes)));
   }
-  const double error = first.is_complete && round.is_settled ? round.error() : infinity;
+  const double error = first.is_complete && round.is_settled ? round.error() + leak() : infinity;
   check_singular_ends(equation, round.high, error, round.noise);
   return {std::move(degree ? round.low : round.high), error, obstacle, adapter.seconds()};
 }

@@ -1,6 +1,6 @@
 // Promises what `first_mesh` states, as far as the coefficients, frozen at a point, show it.
 //
-// 1. Put a node at each landmark, and grade towards a singular end.
+// 1. Put a node at each landmark, and grade towards each singular point.
 // 2. From each of those nodes, grade into the layer that may start there. Halve cells in which the
 //    leading coefficient changes much: both degrees would miss the same share of their resistance.
 // 3. Cut each cell evenly until it holds little oscillation or growth.
@@ -169,6 +169,14 @@ FirstMesh first_mesh(const Equation& equation, std::vector<double> landmarks, st
       for (int level = 1; std::pow(singular_ratio, -level) > singular_depth; ++level)
         landmarks.push_back(
             equation.inside(side, domain.width() * std::pow(singular_ratio, -level)));
+  // No indicator shows what Gauss points miss of an unbounded coefficient, so grade until it is
+  // round-off.
+  for (const auto [x, direction, smoothness] : equation.rough_points())
+    for (int level = 1; std::exp2(-level * smoothness) > epsilon; ++level) {
+      const double distance = std::ldexp(domain.width(), -level);
+      if (distance < min_cell_width(domain, x)) break;
+      landmarks.push_back(x + direction * distance);
+    }
   const std::vector<double> anchors = as_nodes(domain, std::move(landmarks));
 
   Builder builder(equation, flow);

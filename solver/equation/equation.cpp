@@ -50,7 +50,7 @@ Equation::Equation(const Problem& problem, const LoadIntegrator& source) : probl
   if (std::isinf(domain().width())) throw Error("an equation needs a finite domain");
   check_coefficients();
   check_conditions();
-  check_inner_singularities();
+  check_singular_points();
   if (!is_first_order())
     diffusion_sign_ =
         is_divided() ? 1 : std::copysign(1.0, problem_.alpha(from_local(domain(), ordinary_t)));

@@ -28,6 +28,9 @@ enum class Side { left, right };
 struct Singularity {
   double damping = 0;
   double potential = 0;
+  /// The share of a coefficient's integral that lies within d of the point goes as d to this power,
+  /// for the worst that matters there. It is 1 or more for a bounded one.
+  double smoothness = 1;
   bool has_singular_flow = false;  ///< b/a grows as 1/d or faster.
   bool all_vanish = false;         ///< Every solution without a source goes to 0 there.
 
@@ -78,6 +81,14 @@ public:
     return singularity(end(side), side == Side::left ? 1 : -1);
   }
 
+  /// Where a coefficient is unbounded, on one side.
+  struct RoughPoint {
+    double x;
+    double direction;
+    double smoothness;  ///< See `Singularity`.
+  };
+  const std::vector<RoughPoint>& rough_points() const { return rough_points_; }
+
   /// Ascending points inside the domain at which a coefficient jumps, peaks or changes sign.
   const std::vector<double>& landmarks() const { return landmarks_; }
 
@@ -86,13 +97,14 @@ private:
   static constexpr double nearest_share = 1e-30;
 
   Singularity singularity(double point, double direction) const;
-  void check_inner_singularities() const;
+  void check_singular_points();
   void check_conditions() const;
   void check_coefficients();
   EndCondition translate(Side side, const LoadIntegrator& source) const;
 
   Problem problem_;
   double diffusion_sign_ = 0;
+  std::vector<RoughPoint> rough_points_;
   EndCondition left_;
   EndCondition right_;
   std::vector<double> landmarks_;

@@ -14,6 +14,8 @@ namespace {
 /// this share of the domain, it cannot be seen.
 constexpr double doubles_for_a_law = 1024;
 constexpr double furthest_share = 1e-6;
+/// A bounded coefficient is measured as this smooth at least.
+constexpr double bounded_smoothness = 0.99;
 /// A damping below this is the round-off in measuring it.
 constexpr double negligible_damping = 1e-9;
 /// A damping or a potential belongs to a singular point if it is the same at half the distance, to
@@ -35,15 +37,26 @@ Singularity Equation::singularity(double point, double direction) const {
   evaluate(x, at);
 
   const double blur = ulp(point) / distance;
+  const Side side = direction > 0 ? Side::left : Side::right;
+  const double is_pinned =
+      point == end(side) && given(side).b == 0 ? 1 : 0;  // Test functions vanish there.
   const auto limit = [&](const auto& at_distance, double negligible) {
     const double near = at_distance(0);
     const double least = (1 - lasting_slack - blur_doubles * blur) * std::abs(at_distance(1));
     return std::abs(near) > std::max(negligible, least) ? near : 0;
   };
   const auto d = [&](std::size_t i) { return x[i] - point; };
+  // Of `top` over `bottom`, which is 1 if it is empty.
+  const auto smoothness = [&](const std::vector<double>& top, const std::vector<double>& bottom) {
+    if (top.empty()) return 1.0;
+    return std::fmin(1 + std::log2(top[1] / top[0] * (bottom.empty() ? 1 : bottom[0] / bottom[1])),
+                     1);
+  };
   if (is_first_order()) {
     const double potential = limit([&](std::size_t i) { return d(i) * at.c[i] / at.b[i]; }, 0);
-    return {.potential = potential, .all_vanish = potential < 0};
+    return {.potential = potential,
+            .smoothness = potential == 0 ? smoothness(at.c, at.b) : 1,
+            .all_vanish = potential < 0};
   }
   const auto flow = [&](std::size_t i) { return d(i) * at.b[i] / at.a[i]; };
   const auto damping = [&](std::size_t i) { return flow(i) + std::log2(at.a[i + 1] / at.a[i]); };
@@ -55,17 +68,31 @@ Singularity Equation::singularity(double point, double direction) const {
   if (std::abs(result.damping - 1) <=
       negligible_damping + std::abs(damping(0) - damping(1)) + 2 * blur)
     result.damping = 1;
+  // Beyond these, u itself takes a power that makes up for the coefficient.
+  if (result.damping < 1 && result.potential == 0)
+    result.smoothness =
+        std::min({1 - result.damping, result.has_singular_flow ? 1 : smoothness(at.b, at.a),
+                  is_pinned + smoothness(at.c, {}), is_pinned + smoothness(at.w, {})});
   result.all_vanish = result.potential > 0 && result.damping < 1;
   return result;
 }
 
-void Equation::check_inner_singularities() const {
+void Equation::check_singular_points() {
+  const auto look_at = [&](double point, double direction) {
+    const Singularity singular = singularity(point, direction);
+    if (singular.smoothness < bounded_smoothness)
+      rough_points_.push_back({point, direction, singular.smoothness});
+    return singular;
+  };
+  look_at(domain().lo, 1);
+  look_at(domain().hi, -1);
   // An inner point joins its sides by two conditions, or in first order hands one on. Where all
   // solutions meet them, or nothing ties the fluxes together, some are left free.
   const auto frees_a_solution = [&](double point, double direction) {
-    if (is_first_order() && (direction > 0) == given(Side::left).is_none()) return false;
     try {
-      const Singularity singular = singularity(point, direction);
+      const Singularity singular = look_at(point, direction);
+      if (is_first_order())
+        return singular.all_vanish && (direction > 0) != given(Side::left).is_none();
       return singular.all_vanish ||
              (singular.has_singular_flow && singular.potential == 0 && singular.damping < 1);
     } catch (const Error&) {

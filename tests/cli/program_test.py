@@ -208,6 +208,12 @@ class Integrals(ProgramTest):
         self.reply("fit --f x^a --domain 0:1 --param a=-0.99:5 --out m.json")
         self.assert_close(self.reply("eval m.json --param a=-0.98")["values"], [50], 5e-5)
 
+    def test_a_family_follows_a_kink_at_0_and_notices_a_member_that_diverges(self):
+        self.reply("fit --f x^2/(x^2+a^2) --domain 0:1 --param a=-1:2 --out m.json")
+        self.assert_close(self.reply("eval m.json --param a=0")["values"], [1], 1e-6)
+        self.reply("fit --f 1/(x+(a-0.3)^2) --domain 0:1 --param a=0:1 --out m.json",
+                   status="inaccurate")
+
     def test_a_source_is_fitted_again_where_the_equation_amplifies_it(self):
         weighted = ("solve --alpha -x^4 --conservative --f x^4 --domain 0:1 --left neumann=0 "
                     "--right dirichlet=0 --tol 1e-8 --at 0 --integrator")

@@ -13,8 +13,11 @@ constexpr int parts_per_level = 16;
 constexpr int deepest_steady_level = 200;
 /// Its rate, in bits a level, is steady within this much plus this share of itself.
 constexpr double rate_slack = 0.1;
-/// It is a pure power if its logarithm bends by fewer bits than this, down to this level.
-constexpr double max_bend = 0.01;
+/// Down to this level, a damping of the first size, in bits a level, is none, and one of the second
+/// is sure. What a logarithm adds to it is at most this many times its change on the way there.
+constexpr double no_damping = 1e-6;
+constexpr double sure_damping = 1e-3;
+constexpr double log_bend = 2;
 constexpr int deepest_power_level = 300;
 /// Two phases beat through their harmonics up to this one. A window averages a beat away once a
 /// level holds this many radians of it.
@@ -69,6 +72,16 @@ std::vector<Gain> gains_from(const Structure& structure, const Ladder& ladder, d
   return gains;
 }
 
+/// Only of the phases that end as a power of x. One that swings itself, as in sin(sin x), makes no
+/// beat.
+std::vector<Gain> lasting_gains(const std::vector<Gain>& gains, const std::vector<Gain>& deepest) {
+  std::vector<Gain> lasting;
+  for (std::size_t i = 0; i < gains.size(); ++i)
+    if (!(std::abs(deepest[i].quickening(1) / deepest[i].quickening(0) - 1) > rate_slack))
+      lasting.push_back(gains[i]);
+  return lasting;
+}
+
 /// Whether a beat is still too slow to be told from a steady part.
 bool awaits_beat(const std::vector<Gain>& gains) {
   for (const Gain& a : gains)
@@ -102,14 +115,15 @@ bool slows_down(const std::vector<Gain>& gains, const std::vector<Gain>& deepest
 int first_steady_level(const Structure& structure, const Ladder& ladder, double negligible) {
   double deeper_mass = 0;
   std::optional<double> deep_rate;
-  std::vector<Gain> deepest;
+  const std::vector<Gain> deepest =
+      gains_from(structure, ladder, std::min(ladder.last_level(), deepest_steady_level));
+  const std::vector<Gain> in_the_end = lasting_gains(deepest, deepest);
   std::optional<Behaviour> deep_behaviour;
   for (int level = std::min(ladder.trusted_level(), deepest_steady_level); level >= 0; --level) {
     const auto [mass, behaviour] = survey_shell(structure, ladder, level);
     if (mass > negligible) {
-      const std::vector<Gain> gains = gains_from(structure, ladder, level);
-      if (deepest.empty()) deepest = gains;
-      if (slows_down(gains, deepest)) return level + 2;
+      const std::vector<Gain> gains = lasting_gains(gains_from(structure, ladder, level), deepest);
+      if (slows_down(gains, in_the_end)) return level + 2;
       if (behaviour > deep_behaviour.value_or(behaviour) || awaits_beat(gains)) return level + 1;
       if (!deep_behaviour) deep_behaviour = behaviour;
       const double rate = std::log2(mass / deeper_mass);
@@ -140,23 +154,34 @@ int first_swinging_level(const Structure& structure, const Ladder& ladder) {
   return 0;
 }
 
-bool has_chirp_ahead(const Structure& structure, const Ladder& ladder, double level) {
-  const std::vector<Gain> now = gains_from(structure, ladder, level - 1);
-  const std::vector<Gain> deep =
-      gains_from(structure, ladder, std::min(ladder.trusted_level(), deepest_steady_level));
-  for (std::size_t i = 0; i < now.size(); ++i)
-    if (std::abs(deep[i].radians[0]) > averaged_radians &&
-        deep[i].quickening(0) > quickening * now[i].quickening(0))
-      return true;
-  return false;
-}
-
-double envelope_speedup(const Structure& structure, const Ladder& ladder, double level) {
-  const auto bits = [&](double at) { return std::log2(survey_shell(structure, ladder, at).mass); };
-  const int stride = std::min(ladder.trusted_level(), deepest_power_level) / 3;
-  const double deep = bits(3 * stride) - bits(2 * stride);
-  if (std::abs(bits(2 * stride) - bits(stride) - deep) > max_bend) return 1;
-  return std::exp2(deep / stride - (bits(level) - bits(level - 1)));
+Outlook outlook_of(const Structure& structure, const Ladder& ladder) {
+  const int stride = std::min(ladder.last_level(), deepest_power_level) / 3;
+  // The slope of the logarithm, in bits a level, between the first two depths and the last two.
+  const auto slopes = [&](const auto& at) {
+    const double middle = at(2 * stride);
+    return std::array{std::log2(middle / at(stride)) / stride,
+                      std::log2(at(3 * stride) / middle) / stride};
+  };
+  const auto mass = slopes([&](int level) { return survey_shell(structure, ladder, level).mass; });
+  Outlook outlook{.mean_stays = mass[1] > -no_damping};
+  bool may_fade = false;
+  std::optional<double> least_damping;
+  for (std::size_t i = 0; i < gains_from(structure, ladder, 0).size(); ++i) {
+    const auto gain = [&](int level) {
+      return std::abs(gains_from(structure, ladder, level)[i].radians[0]);
+    };
+    if (gain(3 * stride) < 1) continue;
+    // One wave holds the mass of a level over its count of waves.
+    const auto phase = slopes(gain);
+    const double early = phase[0] - mass[0];
+    const double late = phase[1] - mass[1];
+    may_fade |= !(late < no_damping);
+    const double lasting = std::isnan(early + late) ? 0 : late - log_bend * std::abs(late - early);
+    least_damping = std::min(lasting, least_damping.value_or(infinity));
+  }
+  outlook.swing_fades = least_damping > sure_damping;
+  outlook.swing_stays = least_damping && !may_fade;
+  return outlook;
 }
 
 }  // namespace primitiva::internal

@@ -16,11 +16,14 @@ int first_regular_level(const Structure& structure, const Ladder& ladder, int n_
 /// The first level that holds a period of some wave; 0 if there is none.
 int first_swinging_level(const Structure& structure, const Ladder& ladder);
 
-/// Whether a phase quickens more in the end than at `level`, which may yet damp the swing.
-bool has_chirp_ahead(const Structure& structure, const Ladder& ladder, double level);
+/// What becomes of the partial integrals in the end. Where a logarithm decides, neither is said of
+/// the swing.
+struct Outlook {
+  bool mean_stays = false;   ///< ∫|f| is as large in each level as in the one before.
+  bool swing_stays = false;  ///< So is the integral of a single wave.
+  bool swing_fades = false;  ///< That falls as a power.
+};
 
-/// By what factor the envelope grows faster from level to level in the end than at `level`. It is 1
-/// if a logarithm is left to damp it.
-double envelope_speedup(const Structure& structure, const Ladder& ladder, double level);
+Outlook outlook_of(const Structure& structure, const Ladder& ladder);
 
 }  // namespace primitiva::internal

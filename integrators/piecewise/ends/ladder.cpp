@@ -53,6 +53,11 @@ constexpr double least_shift = 0.1;
 /// Divergence is judged on this many rungs, and a rate below this, in bits a level, is no decay.
 constexpr std::size_t divergence_rungs = 6;
 constexpr double no_decay = 1e-9;
+/// A rate this little below 0 that is still rising by this much may be a logarithm's.
+constexpr double max_log_rate = 0.2;
+constexpr double least_log_drift = 2e-3;
+/// From this level on, a change of sign shows an oscillation.
+constexpr int first_far_level = 30;
 /// Masses that fall as level^-s, as those of 1 / (x log x) do, have a finite sum only for s > 1.
 /// The measured s must be below this, and agree with an earlier one to this share.
 constexpr double max_divergent_power = 1.02;
@@ -94,7 +99,13 @@ Ladder::Ladder(Sampler& source, End end)
   }
 
   const auto [mass, ratio] = trend();
-  remaining_.assign(rungs_.size() + 1, ratio < 1 ? mass * ratio / (1 - ratio) : infinity);
+  // An f that has died down and then overflows, as exp(−x + 1e-4 x²) does, leaves no trend.
+  const std::size_t n = rungs_.size();
+  const bool blows_up = overflows_ && n > 1 && (is_tail() || source.structure() != nullptr) &&
+                        rungs_[n - 1].doubt <= fitting_doubt &&
+                        (rungs_[n - 1].value == 0 || rungs_[n - 1].mass() > rungs_[n - 2].mass());
+  remaining_.assign(rungs_.size() + 1,
+                    ratio < 1 && !blows_up ? mass * ratio / (1 - ratio) : infinity);
   for (std::size_t i = rungs_.size(); i-- > 0;) {
     const int levels = i + 1 < rungs_.size() ? rungs_[i + 1].level - rungs_[i].level : 1;
     remaining_[i] = remaining_[i + 1] + levels * rungs_[i].mass();
@@ -171,8 +182,8 @@ Ladder::Trend Ladder::trend() const {
 }
 
 int Ladder::last_useful_level() const {
-  // Walking into a NaN gets f refused, with the place.
-  if (hits_nan_) return last_level_;
+  // Walking into a NaN or an overflow gets f refused, with the place.
+  if (hits_nan_ || (overflows_ && std::isinf(remaining(0)))) return last_level_;
   const auto noisy =
       std::ranges::find_if(rungs_, [](const Rung& rung) { return rung.doubt > fitting_doubt; });
   // Beside a singular point other than 0, the doubt is only about where that is.
@@ -229,8 +240,21 @@ bool Ladder::diverges() const {
   if (n <= divergence_rungs || hits_nan_) return false;
   const double deep = rate(n - 1 - divergence_rungs, n - 1);
   if (!is_steady(n - 1 - divergence_rungs, deep)) return false;
-  if (deep <= no_decay + 2 * resolution_ / rungs_[n - 1].distance + rungs_[n - 1].doubt)
-    return true;
+  // All large doubles are even numbers, at which a square wave stands still.
+  const auto flips = [](const Rung& a, const Rung& b) {
+    return a.level > first_far_level && a.value * b.value < 0;
+  };
+  if (is_tail() && n > dense_levels &&
+      std::ranges::adjacent_find(std::span(rungs_).first(dense_levels), flips) !=
+          std::span(rungs_).first(dense_levels).end())
+    return false;
+  if (deep <= no_decay + 2 * resolution_ / rungs_[n - 1].distance + rungs_[n - 1].doubt) {
+    // Where doubles run out early, a logarithm may still be hiding a slow decay.
+    const double before = n > 3 * divergence_rungs
+                              ? rate(n - 1 - 3 * divergence_rungs, n - 1 - 2 * divergence_rungs)
+                              : deep;
+    return !(deep > -max_log_rate && deep > before + least_log_drift);
+  }
 
   const auto power_of_level = [&](std::size_t i) {
     return rate(i - 1, i) * std::abs(std::log(rungs_[i].distance));

@@ -57,6 +57,10 @@ constexpr std::size_t undamped_levels = 3;
 constexpr double barely_damped = 0.95;
 constexpr double barely_damped_later = 0.85;
 constexpr double envelope_change = 1.02;
+/// A step drifts if its integral is this share of its swing.
+constexpr double drift_share = 0.8;
+/// Where the steady level is out of reach, a step gets this share of the budget at most.
+constexpr double hopeless_share = 1.0 / 64;
 /// The window needs more periods in each level, so more pieces by this factor at least.
 constexpr double quickening = 1.5;
 /// A remainder that decays slowly is up to this many times its last step.
@@ -112,7 +116,10 @@ double windowed_integral(std::span<const Step> steps, double from, double to) {
 class Oscillation {
 public:
   Oscillation(Refiner& refiner, const Ladder& ladder, Approach& approach)
-      : refiner_(refiner), ladder_(ladder), approach_(approach) {}
+      : refiner_(refiner), ladder_(ladder), approach_(approach) {
+    if (const Structure* structure = refiner.source().structure())
+      outlook_ = outlook_of(*structure, ladder);
+  }
 
   Tiling resolve() {
     const bool is_total = refiner_.options().goal == Goal::total;
@@ -152,8 +159,12 @@ private:
     const double last = n < 1 ? 0 : static_cast<double>(steps_[n - 1].tiling.pieces.size());
     const double before = n < 2 ? 1 : static_cast<double>(steps_[n - 2].tiling.pieces.size());
     const double next = 2 * last * std::clamp(last / before, 1.0, max_step_growth);
-    return approach_.level() + 1 < ladder_.last_level() &&
-           next < static_cast<double>(refiner_.pieces_left());
+    const auto left = static_cast<double>(refiner_.pieces_left());
+    if (const double reach = approach_.level() + std::log2(left / last);
+        last > hopeless_share * left && steady_level_ > reach &&
+        ladder_.remaining(reach) > approach_.allowed())
+      return false;
+    return approach_.level() + 1 < ladder_.last_level() && next < left;
   }
 
   void take_step(double levels) {
@@ -209,12 +220,15 @@ private:
     return approach_.level() >= *steady_level_ + 1;
   }
 
-  /// Whether a swing that does not decay is sure to last. In a callable it may be a slow beat,
-  /// unless f has one sign or its single waves are as large as they were.
+  /// Whether a swing that does not decay is sure to last: as a drift to one side, or wave by wave.
+  /// In a callable, a drift may be a slow beat unless f has one sign.
   bool is_lasting(const Step& earlier) const {
-    if (const Structure* structure = refiner_.source().structure())
-      return !has_chirp_ahead(*structure, ladder_, approach_.level());
     const Tiling& last = steps_.back().tiling;
+    if (outlook_)
+      return outlook_->swing_stays ||
+             (outlook_->mean_stays &&
+              std::abs(last.integral) > drift_share * steps_.back().swing.width() &&
+              last.integral / earlier.tiling.integral > undamped);
     const auto per_piece = [](const Tiling& tiling) {
       return tiling.magnitude / static_cast<double>(tiling.pieces.size());
     };
@@ -222,15 +236,16 @@ private:
            per_piece(last) > barely_damped_later * per_piece(earlier.tiling);
   }
 
-  /// Whether the swing may be falling only towards a floor, as that of (1/x + 0.01) sin x does.
-  bool may_level_off(const Step& earlier) const {
-    const Structure* structure = refiner_.source().structure();
+  /// `decay` is what the last level did to the swing. It may be falling only towards a floor, as
+  /// that of (1/x + 0.01) sin x does.
+  bool is_damped(double decay, const Step& earlier) const {
+    if (outlook_)
+      return outlook_->swing_fades || (!outlook_->swing_stays && decay <= barely_damped);
     const double change =
-        structure != nullptr
-            ? envelope_speedup(*structure, ladder_, approach_.level() - 1)
-            : ladder_.trend().ratio * earlier.tiling.magnitude / steps_.back().tiling.magnitude;
-    return change > envelope_change &&
-           change * steps_.back().swing.width() / earlier.swing.width() > barely_damped_later;
+        ladder_.trend().ratio * earlier.tiling.magnitude / steps_.back().tiling.magnitude;
+    return decay <= barely_damped &&
+           !(change > envelope_change &&
+             change * steps_.back().swing.width() / earlier.swing.width() > barely_damped_later);
   }
 
   void estimate_limit() {
@@ -258,7 +273,7 @@ private:
     n_undamped_ = decay > undamped && is_lasting(earlier) ? n_undamped_ + 1 : 0;
     if (n_undamped_ > undamped_levels * steps_per_level)
       refuse_divergence(refiner_.source(), ladder_.end(), ": its partial integrals do not settle");
-    if (decay > barely_damped || !quickens || may_level_off(earlier)) return;
+    if (!quickens || !is_damped(decay, earlier)) return;
 
     for (const auto estimate : {&Step::windowed, &Step::narrow}) {
       const double value = steps_[n - 1].*estimate;
@@ -301,7 +316,8 @@ private:
   const Ladder& ladder_;
   Approach& approach_;
   std::vector<Step> steps_;
-  Remainder limit_;  ///< Of the integral over the whole end.
+  Remainder limit_;                 ///< Of the integral over the whole end.
+  std::optional<Outlook> outlook_;  ///< Of a formula.
   std::optional<int> steady_level_;
   std::size_t n_undamped_ = 0;
   bool is_conditional_ = false;  ///< As its waves have shown.

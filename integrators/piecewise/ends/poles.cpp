@@ -27,9 +27,7 @@ constexpr double furthest_search = 1e9;
 /// tried.
 constexpr double look_ahead = 1.0 / 16;
 constexpr double just_inside = 1e-6;
-/// At 0, a step of this length leaves its powers within the range of quadruple precision.
-constexpr double step_at_zero = 0x1p-600;
-/// A side is judged if the domain reaches this many steps into it.
+/// A side is judged if the domain reaches this many doubles into it.
 constexpr double room = 0x1p20;
 constexpr double furthest = 1e290;
 
@@ -39,9 +37,7 @@ public:
 
   void run() {
     for (const double end : {domain_.lo, domain_.hi})
-      if (std::isinf(end) &&
-          source_.structure()->leading_power(end, std::copysign(step_at_zero, end)) <= 1)
-        refuse_divergence(source_, {end, 0}, "");
+      if (std::isinf(end)) judge({end, end});
     Interval rest{step_doubles(std::max(domain_.lo, -furthest), -blur / 4),
                   step_doubles(std::min(domain_.hi, furthest), blur / 4)};
     for (int n_searches = 0; rest.lo < rest.hi && n_searches < max_searches;) {
@@ -56,12 +52,12 @@ public:
       }
       refuse_if_undefined(points);
       if (points.contains(0)) {
-        judge(0, step_at_zero);
+        judge_both_sides(0);
       } else if (doubles_between(points) <= blur) {
-        judge(median_double(points), ulp(points));
+        judge_both_sides(median_double(points));
       } else if (++n_searches; largest_abs(points) < furthest_search) {
         for (const double point : source_.structure()->weakest_points(points))
-          judge(point, ulp(point));
+          judge_both_sides(point);
       }
       rest.lo = points.hi;
     }
@@ -112,11 +108,15 @@ private:
     return range.hi;
   }
 
-  void judge(double point, double step) const {
-    for (const double side : {-step, step})
-      if (const double beside = point + room * side;
-          domain_.contains(beside) && source_.structure()->leading_power(point, side) <= -1)
-        refuse_divergence(source_, {std::clamp(point, domain_.lo, domain_.hi), beside}, "");
+  void judge(End end) const {
+    if (verdict_on(source_, end) == Verdict::diverges)
+      refuse_divergence(source_, {std::clamp(end.point, domain_.lo, domain_.hi), end.start}, "");
+  }
+
+  void judge_both_sides(double point) const {
+    for (const double side : {-room, room})
+      if (const double beside = point + side * ulp(point); domain_.contains(beside))
+        judge({point, beside});
   }
 
   const Sampler& source_;
@@ -125,6 +125,16 @@ private:
 };
 
 }  // namespace
+
+Verdict verdict_on(const Sampler& source, End end) {
+  if (source.structure() == nullptr) return Verdict::unknown;
+  const bool is_tail = std::isinf(end.point);
+  const Power power =
+      source.structure()->leading_power(end.point, is_tail ? end.point : end.start - end.point);
+  const double limit = is_tail ? 1 : -1;
+  if (power.value > limit) return Verdict::converges;
+  return power.value <= limit && !power.is_bound ? Verdict::diverges : Verdict::unknown;
+}
 
 void refuse_poles(const Sampler& source, Interval domain) {
   if (source.structure() != nullptr) PoleSearch(source, domain).run();

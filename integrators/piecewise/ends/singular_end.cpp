@@ -11,6 +11,7 @@
 #include <primitiva/status.h>
 
 #include "integrators/piecewise/ends/extrapolation.h"
+#include "integrators/piecewise/ends/poles.h"
 
 namespace primitiva::internal {
 namespace {
@@ -140,7 +141,9 @@ void refuse_divergence(const Sampler& source, End end, const char* how) {
 Tiling resolve_end(Refiner& refiner, End end, const Tiling& context) {
   const Ladder ladder(refiner.source(), end);
   const bool needs_integral = refiner.options().goal != Goal::landmarks;
-  if (needs_integral && ladder.diverges()) refuse_divergence(refiner.source(), end, "");
+  if (needs_integral && ladder.diverges() &&
+      verdict_on(refiner.source(), end) != Verdict::converges)
+    refuse_divergence(refiner.source(), end, "");
 
   Approach approach(refiner, ladder, context);
   if (!needs_integral && !ladder.is_bounded()) {

@@ -3,6 +3,7 @@
 #include "integrators/training/family/inspection.h"
 
 #include "integrators/core/intervals.h"
+#include "integrators/models/family/family_network.h"
 #include "integrators/piecewise/chebyshev_fit.h"
 #include "integrators/piecewise/expansion/primitive.h"
 
@@ -22,6 +23,9 @@ constexpr double margin = 2;
 constexpr double clear_factor = 100;
 /// Nearby points lie within this share of each range.
 constexpr double nearby_share = 0.03;
+/// So many pieces of each axis are checked, at a t that is no training point.
+constexpr std::size_t max_narrow_pieces = 32;
+constexpr double between_samples = 0.0;
 
 struct Checked {
   Point point;
@@ -40,6 +44,23 @@ Checked check(const Family& model, Members& members, const Point& point, double 
     for (const double t : {-1.0, -0.7, -0.3, 0.0, 0.3, 0.7})
       largest = max_or_nan(largest, error_at(from_local(piece.range, t)));
   return {point, std::isnan(largest) ? infinity : largest + truth.tiling.error, truth.scale};
+}
+
+/// Training splits an axis where it has trouble, often in a range too short for random points to
+/// hit.
+std::vector<Point> at_narrow_pieces(const Family& model, const Members& members) {
+  std::vector<Point> points;
+  const std::vector<Axis>& axes = FamilyNetwork::of(model).weights().axes;
+  for (std::size_t j = 0; j < axes.size(); ++j) {
+    std::vector<Interval> pieces;
+    for (std::size_t k = 1; k < axes[j].knots.size(); ++k)
+      pieces.push_back({axes[j].knots[k - 1], axes[j].knots[k]});
+    std::ranges::sort(pieces, {}, &Interval::width);
+    pieces.resize(std::min(pieces.size(), max_narrow_pieces));
+    for (const Interval piece : pieces)
+      points.emplace_back(members.ordinary_point())[j] = from_local(piece, between_samples);
+  }
+  return points;
 }
 
 /// Puts the worst first. Where f is 0 for all x, the smallest ∫|f| of the others stands in.
@@ -63,6 +84,8 @@ Inspection inspect(const Family& model, Members& members, double tolerance) {
   std::vector<Checked> points;
   for (const Point& corner : members.corners())
     points.push_back(check(model, members, corner, tolerance));
+  for (const Point& point : at_narrow_pieces(model, members))
+    points.push_back(check(model, members, point, tolerance));
   for (std::size_t i = 0; i < n_random_points && (i < min_random_points || !members.out_of_time());
        ++i) {
     members.report("checking", static_cast<double>(i) / n_random_points);

@@ -1,5 +1,5 @@
 // Promises a knot for each factor of 8 in a range of one sign, and towards an end or 0 for as long
-// as members along one line do not approach the member there evenly. Even draws would miss those
+// as members along one line do not approach the member there smoothly. Even draws would miss those
 // places.
 
 #include "integrators/training/family/scales.h"
@@ -18,8 +18,14 @@ constexpr double even_ratio = 30;
 constexpr double max_geometric_knots = 40;
 constexpr int max_levels = 14;
 constexpr int blind_levels = 6;
-/// Members approach evenly once a step to the next knot leaves this share of their distance.
-constexpr double even_share = 0.3;
+/// A smooth function keeps 1/64 of its bend from one level to the next, and a log a an eighth. A
+/// bend below this share of the tolerance does not matter.
+constexpr double smooth_share = 1.0 / 24;
+constexpr double bend_share = 1.0 / 8;
+/// Members are fitted to this share of the tolerance.
+constexpr double probe_share = 1e-2;
+/// A kink is looked for within this share of the range.
+constexpr double kink_share = 1e-2;
 /// Knots keep this share of their size apart, which leaves enough doubles between them.
 constexpr double least_share = 1e-9;
 
@@ -35,13 +41,17 @@ struct Probe {
   std::vector<double> points;
 };
 
-/// As a share of ∫|f|, unless that is 0 at the limit.
-double distance(const Probe& member, const Probe& limit) {
+/// How far `middle` is from the line between the others, at `share` of the way, as a share of
+/// `scale`.
+double bend(const Probe& first, const Probe& middle, const Probe& last, double share,
+            double scale) {
   double largest = 0;
-  for (const Probe* probe : {&member, &limit})
+  for (const Probe* probe : {&first, &middle, &last})
     for (const double x : probe->points)
-      largest = std::max(largest, std::abs(member.primitive(x) - limit.primitive(x)));
-  return limit.scale > 0 ? largest / std::max(member.scale, limit.scale) : largest;
+      largest = std::max(
+          largest,
+          std::abs(middle.primitive(x) - std::lerp(first.primitive(x), last.primitive(x), share)));
+  return largest == 0 ? 0 : largest / scale;
 }
 
 class Grader {
@@ -49,27 +59,46 @@ public:
   Grader(Members& members, std::size_t j, double tolerance)
       : members_(members), j_(j), tolerance_(tolerance) {}
 
-  /// Adds knots between `target` and the nearest one on the side of `away`.
+  /// Adds knots between `target` and the nearest one on the side of `away`, down to the last level
+  /// at which the members do not bend as a smooth function does.
   void grade(double target, double away, std::vector<double>& knots) {
     double step = away - target;
     for (const double knot : knots)
       if (const double share = (knot - target) / step; share > 0 && share < 1) step = knot - target;
+    const auto offset = [&](int level) { return step * std::pow(knot_ratio, -level); };
     const std::optional<Probe> limit = probe(target);
-    const auto distance_at = [&](double offset) {
-      const std::optional<Probe> member = limit ? probe(target + offset) : std::nullopt;
-      return member ? distance(*member, *limit) : infinity;
-    };
-    double far = distance_at(step /= knot_ratio);
-    for (int level = 0; level < (limit ? max_levels : blind_levels); ++level) {
-      const double near = distance_at(step / knot_ratio);
-      const bool is_even = std::isfinite(far) &&
-                           (near <= even_share * far || (limit->scale > 0 && far <= tolerance_));
-      if (is_even || std::abs(step) < least_share * std::abs(target) || members_.out_of_time())
-        return;
-      knots.push_back(target + step);
-      step /= knot_ratio;
-      far = near;
+    std::optional<Probe> far = probe(target + offset(1));
+    const double far_scale = far ? far->scale : 0;
+    int depth = limit ? 0 : blind_levels;
+    double last_bend = infinity;
+    for (int level = 1; limit && far && level <= max_levels && !members_.out_of_time() &&
+                        std::abs(offset(level)) > least_share * std::abs(target);
+         ++level) {
+      std::optional<Probe> near = probe(target + offset(level + 1));
+      if (!near) break;
+      // Where f vanishes at the target, the error there stays absolute.
+      const double scale = limit->scale > 0 ? std::max(limit->scale, near->scale) : far_scale;
+      const double now = bend(*limit, *near, *far, 1 / knot_ratio, scale);
+      if (now > bend_share * tolerance_ && now > smooth_share * last_bend) depth = level;
+      last_bend = now;
+      far = std::move(near);
     }
+    for (int level = 1; level <= depth; ++level) knots.push_back(target + offset(level));
+  }
+
+  /// Whether the members' slope jumps at 0, or there is no member there.
+  bool has_kink_at_zero(double reach) {
+    const std::optional<Probe> middle = probe(0);
+    const auto bend_within = [&](double offset) {
+      const std::optional<Probe> before = probe(-offset);
+      const std::optional<Probe> after = probe(offset);
+      return middle && before && after
+                 ? bend(*before, *middle, *after, 0.5, std::max(middle->scale, after->scale))
+                 : infinity;
+    };
+    const double near = bend_within(kink_share * reach / knot_ratio);
+    return near > bend_share * tolerance_ &&
+           !(near < smooth_share * bend_within(kink_share * reach));
   }
 
 private:
@@ -79,7 +108,7 @@ private:
     point[j_] = value;
     try {
       return Probe(
-          members_.fit_pilot(point, chebyshev_fitter(), tolerance_ / knot_ratio).partition);
+          members_.fit_pilot(point, chebyshev_fitter(), probe_share * tolerance_).partition);
     } catch (const Error&) {
       return std::nullopt;
     }
@@ -104,8 +133,11 @@ std::vector<double> find_knots(Members& members, std::size_t j, double tolerance
           std::copysign(std::exp(std::log(std::abs(range.lo)) + folds * i / n_steps), range.lo));
   }
   Grader grader(members, j, tolerance);
-  if (range.lo < 0 && 0 < range.hi)
+  if (range.lo < 0 && 0 < range.hi) {
     for (const double end : {range.lo, range.hi}) grader.grade(0, end, knots);
+    if (knots.size() > 2 || grader.has_kink_at_zero(std::min(-range.lo, range.hi)))
+      knots.push_back(0);
+  }
   grader.grade(range.lo, range.hi, knots);
   grader.grade(range.hi, range.lo, knots);
   std::ranges::sort(knots);

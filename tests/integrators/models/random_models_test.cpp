@@ -56,6 +56,14 @@ KnownFamily draw_family(Random& random, int kind) {
       return {"1/(a^2 + x^2)", {0, 1}, decades, [](double x, double a) {
                 return std::atan(x / a) / a;
               }};
+    case 5:
+      return {"x/(x + a)", {0, 1}, {0, random.scale(0, 3)}, [](double x, double a) {
+                return a == 0 ? x : x - a * std::log1p(x / a);
+              }};
+    case 6:
+      return {"1 + a*exp(-a)*x", {0, 1}, {0, random.scale(2, 9)}, [](double x, double a) {
+                return x + a * std::exp(-a) * x * x / 2;
+              }};
     default:
       return {"exp(-x) + 0.001*a*exp(-a*x)", {0, infinity}, decades, [](double x, double a) {
                 return -std::expm1(-x) - 0.001 * std::expm1(-a * x);
@@ -64,7 +72,7 @@ KnownFamily draw_family(Random& random, int kind) {
 }
 
 TEST(RandomFamilies, HoldOverDecadesOfTheirParameter) {
-  constexpr int n_kinds = 6;
+  constexpr int n_kinds = 8;
   constexpr int members_per_family = 100;
   Tally tally;
   for (int seed = 0; seed < n_draws(n_kinds * members_per_family) / members_per_family; ++seed) {

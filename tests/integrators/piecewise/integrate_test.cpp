@@ -55,11 +55,15 @@ TEST(Integrate, GetsHardIntegralsRight) {
 }
 
 TEST(Integrate, FindsWhatItsSamplesWouldMiss) {
+  double odd_bessel_sum = 0;
+  for (int n = 1; n < 20; n += 2) odd_bessel_sum += std::cyl_bessel_j(n, 1);
   const double root_pi = std::sqrt(pi);
   for (const auto& [f, limits, value] : std::vector<Known>{
            {"1 - tanh(x - 100)^2", {0, infinity}, 2},
            {"sin(x)/x + exp(-(x - 10000)^2)", {0, infinity}, pi / 2 + root_pi},
            {"sin(x)*cos(0.9999*x)/x", {0, infinity}, pi / 2},
+           {"sin(x)/x^0.01", {0, infinity}, pi / (2 * std::tgamma(0.01) * std::sin(0.005 * pi))},
+           {"sin(sin(x))/x", {0, infinity}, pi * odd_bessel_sum},
            {"sin(x - 5)^2/(x - 5)^2", {-infinity, infinity}, pi},
            {"cos(x^2 - 30*x)", {-infinity, infinity}, root_pi * std::cos(225 - pi / 4)},
            {"1/(1 - 2*0.9999*cos(x) + 0.9999^2)", {0, 2 * pi}, 2 * pi / (1 - 0.9999) / 1.9999}}) {
@@ -76,6 +80,11 @@ TEST(Integrate, DoesNotCallDivergentWhatOnlyCancels) {
                           {"1/log(x) + 1/(1 - x)", {0, 1}, std::numbers::egamma},
                           {"(cos(x) - cos(2*x))/x", {0, infinity}, std::numbers::ln2},
                           {"exp(-x)*(1 + 1e-20*sqrt(log(1 + 1/x) - 1/(1 + x)))", {0, infinity}, 1},
+                          {"pi*cot(pi*x) - 1/x", {0, 0.5}, std::log(2 / pi)},
+                          {"tan(x) - 1/(pi/2 - x)", {0, pi / 2}, std::log(2 / pi)},
+                          {"0.1/(x + 1) + 0.2/(x + 2) - 0.3/(x + 3)",
+                           {0, infinity},
+                           0.3 * std::log(3) - 0.2 * std::numbers::ln2},
                           {"(x > 1e-200)/x", {0, 1}, 200 * std::numbers::ln10},
                           {"x < 1e200", {0, infinity}, 1e200}}) {
     const Integral result = integrate(parse_formula(f), limits.lo, limits.hi, {.tolerance = 1e-10});
@@ -95,6 +104,8 @@ TEST(Integrate, NeverCallsOkWhatItCouldNotFollow) {
     return integrate(f, a, infinity, {.tolerance = 1e-8, .max_pieces = 10'000}).report.status;
   };
   EXPECT_EQ(status(parse_formula("1/x^2"), 1e200), Status::inaccurate);
+  EXPECT_EQ(status(parse_formula("(-1)^floor(x)/x"), 1), Status::inaccurate);
+  EXPECT_EQ(status(parse_formula("log(x)^2/x^1.001"), 1), Status::inaccurate);
   // The phase stands still at x = 5e6.
   EXPECT_EQ(status(parse_formula("cos(x - 1e-7*x^2)/(1 + x)"), 0), Status::inaccurate);
   EXPECT_EQ(status(parse_formula("cos(x^2 - 2000*x)"), 0), Status::inaccurate);
@@ -137,6 +148,13 @@ TEST(Integrate, RefusesWhatDivergesAndSaysWhere) {
   EXPECT_TRUE(refused("exp(-x^2)*exp(1/(x - 50)^2)", 0, infinity, "diverges at x = 50"));
   EXPECT_TRUE(refused("sin(x)/x + 1e-11/(1 + x)", 0, infinity, "diverges towards"));
   EXPECT_TRUE(refused("exp(-x)*sqrt(1000 - x)", 0, infinity, "NaN"));
+  EXPECT_TRUE(refused("exp(-x^2 + 1e-3*x^4)", 0, infinity, "diverges towards"));
+  EXPECT_TRUE(refused("exp(-x) + exp(x - 1e4)", 0, infinity, "diverges towards"));
+  EXPECT_TRUE(refused("exp(1e-30/x)", 0, 1, "diverges at x = 0"));
+  EXPECT_TRUE(refused("abs(sin(x))/x", 0, infinity, "do not settle"));
+  EXPECT_TRUE(refuses(
+      [] { return integrate([](double x) { return std::exp(1e-4 * x * x - x); }, 0, infinity); },
+      "overflows"));
   EXPECT_TRUE(refused("sqrt(x)", -1, 1, "NaN"));
   EXPECT_TRUE(refused("sqrt(abs(x - 0.3) - 1e-5)", 0, 1, "NaN"));
 }

@@ -211,6 +211,40 @@ TEST(RandomStiffProblems, ReachTheEndsOfTheRangeOfDoubles) {
   tally.expect_settled(99);
 }
 
+TEST(RandomStiffProblems, CountWhatGaussPointsMissOfAnUnboundedCoefficient) {
+  Tally tally;
+  for (int seed = 0; seed < n_draws(100); ++seed) {
+    Random random(seed);
+    const double c = random.below(2) == 0 ? 0 : random.between(0.1, 0.9);
+    const double lo = c == 0 && random.below(2) == 0 ? -random.between(0.1, 1) : 0;
+    const double s = random.between(0.2, 0.9);
+    const std::string power = fmt::format("abs(x - {})^{}", c, 1 - s);
+    const auto rise = [=](double x) {
+      return (std::copysign(std::pow(std::abs(x - c), s), x - c) + std::pow(c - lo, s)) / s;
+    };
+    const double tolerance = random.scale(-7, -2);
+    switch (random.below(3)) {
+      case 0:
+        add(tally, {{"0", "1", "-1/" + power, "0"}, {lo, 1}, End::dirichlet(1), End()}, tolerance,
+            [=](double x) { return std::exp(rise(x)); });
+        break;
+      case 1:
+        add(tally,
+            {{power, "0", "0", "0"}, {lo, 1}, End::dirichlet(0), End::dirichlet(rise(1)), true},
+            tolerance, rise);
+        break;
+      default:
+        add(tally,
+            {{power, "0", "0", "1"},
+             {lo, 1},
+             End::neumann(-std::pow(c - lo, s) / s),
+             End::dirichlet(std::pow(1 - c, s + 1) / s / (s + 1))},
+            tolerance, [=](double x) { return std::pow(std::abs(x - c), s + 1) / s / (s + 1); });
+    }
+  }
+  tally.expect_settled(80);
+}
+
 TEST(RandomStiffProblems, WithManySolutionsAtASingularEndAreRefused) {
   Tally tally;
   for (int seed = 0; seed < n_draws(200); ++seed) {
