@@ -87,8 +87,8 @@ class Adapter {
 public:
   Adapter(const Equation& equation, const LoadIntegrator& source, unsigned low)
       : source_(source),
-        low_(equation, low, safe_scheme(equation), Range::wide),
-        high_(equation, low + degree_gap, safe_scheme(equation), Range::wide) {}
+        low_(equation, low, safe_scheme(equation)),
+        high_(equation, low + degree_gap, safe_scheme(equation)) {}
 
   const SolveSeconds& seconds() const { return seconds_; }
 
@@ -123,8 +123,11 @@ public:
     return round;
   }
 
-  /// Nothing if the mesh is over the budget, or u on it is out of range.
+  /// From now on in the wide range. Nothing if the mesh is over the budget, or u on it is out of
+  /// range.
   std::optional<Round> solve_whole(FirstMesh mesh) {
+    low_.widen();
+    high_.widen();
     if (!mesh.is_complete) return std::nullopt;
     Round round = solve(Mesh(std::move(mesh.nodes)));
     return std::isfinite(round.size) ? std::optional(std::move(round)) : std::nullopt;
@@ -223,7 +226,7 @@ Adapted adapt(const Equation& equation, const LoadIntegrator& source, const Allo
   bool skips_barriers = false;
   const auto leak = [&] { return skips_barriers ? barrier_leak * round.trapping * round.size : 0; };
   for (int count = 1; !obstacle; ++count) {
-    if (!has_tried_flow && round.trapping > max_trapping) {
+    if (!has_tried_flow && (round.trapping > max_trapping || !std::isfinite(round.size))) {
       has_tried_flow = true;
       std::optional<Round> closer =
           adapter.solve_whole(first_mesh(equation, landmarks, max_cells, Flow::everywhere));

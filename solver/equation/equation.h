@@ -96,7 +96,8 @@ private:
   /// Coefficients are taken this near a point, as a share of the domain.
   static constexpr double nearest_share = 1e-30;
 
-  Singularity singularity(double point, double direction) const;
+  /// As seen from `zoom` times the nearest distance.
+  Singularity singularity(double point, double direction, double zoom = 1) const;
   void check_singular_points();
   void check_conditions() const;
   void check_coefficients();

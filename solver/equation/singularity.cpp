@@ -16,6 +16,10 @@ constexpr double doubles_for_a_law = 1024;
 constexpr double furthest_share = 1e-6;
 /// A bounded coefficient is measured as this smooth at least.
 constexpr double bounded_smoothness = 0.99;
+/// A landmark may lie just beside a singular point, and look like one from a single distance.
+constexpr double second_zoom = 1024;
+/// A potential or a flow below this is a coefficient's round-off at one of its zeros.
+constexpr double negligible_term = 1e-20;
 /// A damping below this is the round-off in measuring it.
 constexpr double negligible_damping = 1e-9;
 /// A damping or a potential belongs to a singular point if it is the same at half the distance, to
@@ -25,9 +29,9 @@ constexpr double lasting_slack = 1e-3;
 constexpr double blur_doubles = 16;
 }  // namespace
 
-Singularity Equation::singularity(double point, double direction) const {
+Singularity Equation::singularity(double point, double direction, double zoom) const {
   const double distance =
-      std::max(nearest_share * domain().width(), doubles_for_a_law * ulp(point));
+      zoom * std::max(nearest_share * domain().width(), doubles_for_a_law * ulp(point));
   const double step = direction * distance;
   const std::array x{point + step, point + 2 * step, point + 4 * step};
   if (has_constant_coefficients() || distance > furthest_share * domain().width() ||
@@ -53,7 +57,8 @@ Singularity Equation::singularity(double point, double direction) const {
                      1);
   };
   if (is_first_order()) {
-    const double potential = limit([&](std::size_t i) { return d(i) * at.c[i] / at.b[i]; }, 0);
+    const double potential =
+        limit([&](std::size_t i) { return d(i) * at.c[i] / at.b[i]; }, negligible_term);
     return {.potential = potential,
             .smoothness = potential == 0 ? smoothness(at.c, at.b) : 1,
             .all_vanish = potential < 0};
@@ -62,8 +67,9 @@ Singularity Equation::singularity(double point, double direction) const {
   const auto damping = [&](std::size_t i) { return flow(i) + std::log2(at.a[i + 1] / at.a[i]); };
   Singularity result{
       .damping = limit(damping, negligible_damping),
-      .potential = limit([&](std::size_t i) { return d(i) * at.c[i] / at.a[i] * d(i); }, 0),
-      .has_singular_flow = limit(flow, 0) != 0};
+      .potential =
+          limit([&](std::size_t i) { return d(i) * at.c[i] / at.a[i] * d(i); }, negligible_term),
+      .has_singular_flow = limit(flow, negligible_term) != 0};
   // 1 divides two kinds of point, so a damping that cannot be told from it is 1.
   if (std::abs(result.damping - 1) <=
       negligible_damping + std::abs(damping(0) - damping(1)) + 2 * blur)
@@ -78,33 +84,39 @@ Singularity Equation::singularity(double point, double direction) const {
 }
 
 void Equation::check_singular_points() {
-  const auto look_at = [&](double point, double direction) {
-    const Singularity singular = singularity(point, direction);
-    if (singular.smoothness < bounded_smoothness)
-      rough_points_.push_back({point, direction, singular.smoothness});
-    return singular;
+  const auto add_if_rough = [&](double point, double direction, double smoothness) {
+    if (smoothness < bounded_smoothness) rough_points_.push_back({point, direction, smoothness});
   };
-  look_at(domain().lo, 1);
-  look_at(domain().hi, -1);
+  add_if_rough(domain().lo, 1, singularity(Side::left).smoothness);
+  add_if_rough(domain().hi, -1, singularity(Side::right).smoothness);
+
   // An inner point joins its sides by two conditions, or in first order hands one on. Where all
   // solutions meet them, or nothing ties the fluxes together, some are left free.
-  const auto frees_a_solution = [&](double point, double direction) {
+  const auto frees_a_solution = [&](const Singularity& singular, double direction) {
+    if (is_first_order())
+      return singular.all_vanish && (direction > 0) != given(Side::left).is_none();
+    return singular.all_vanish ||
+           (singular.has_singular_flow && singular.potential == 0 && singular.damping < 1);
+  };
+  const auto view = [&](double point, double direction, double zoom) -> Singularity {
     try {
-      const Singularity singular = look_at(point, direction);
-      if (is_first_order())
-        return singular.all_vanish && (direction > 0) != given(Side::left).is_none();
-      return singular.all_vanish ||
-             (singular.has_singular_flow && singular.potential == 0 && singular.damping < 1);
+      return singularity(point, direction, zoom);
     } catch (const Error&) {
-      return false;  // A coefficient cancels to 0 that near. The solve itself may never come there.
+      return {};  // A coefficient cancels to 0 that near. The solve itself may never come there.
     }
   };
   for (const double point : landmarks_)
-    if (frees_a_solution(point, -1) || frees_a_solution(point, 1))
-      throw Error(fmt::format(
-          "there is no unique solution: the equation is singular at x = {:.9g}, and does not "
-          "say how u goes on from there; solve on each side of that point",
-          point));
+    for (const double direction : {-1.0, 1.0}) {
+      const Singularity near = view(point, direction, 1);
+      if (near.smoothness >= bounded_smoothness && !frees_a_solution(near, direction)) continue;
+      const Singularity far = view(point, direction, second_zoom);
+      add_if_rough(point, direction, std::max(near.smoothness, far.smoothness));
+      if (frees_a_solution(near, direction) && frees_a_solution(far, direction))
+        throw Error(fmt::format(
+            "there is no unique solution: the equation is singular at x = {:.9g}, and does not "
+            "say how u goes on from there; solve on each side of that point",
+            point));
+    }
 }
 
 }  // namespace primitiva::internal

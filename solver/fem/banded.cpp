@@ -131,12 +131,16 @@ private:
   Findings findings_;
 };
 
+template <class Real>
+Findings solve_in(const Operator& op, const Loads& loads, Moments terms, const Noise* noise) {
+  return noise != nullptr ? BandedSolver<Real, true>(op, loads, terms, noise).run()
+                          : BandedSolver<Real, false>(op, loads, terms, noise).run();
+}
+
 }  // namespace
 
 Findings solve_banded(const Operator& op, const Loads& loads, Moments terms, const Noise* noise) {
-  if (noise != nullptr) return BandedSolver<long double, true>(op, loads, terms, noise).run();
-  return op.range() == Range::wide ? BandedSolver<long double, false>(op, loads, terms, noise).run()
-                                   : BandedSolver<double, false>(op, loads, terms, noise).run();
+  return (op.is_wide() ? solve_in<long double> : solve_in<double>)(op, loads, terms, noise);
 }
 
 }  // namespace primitiva::internal

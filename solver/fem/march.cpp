@@ -67,8 +67,7 @@ Findings march_in(const Operator& op, const Loads& loads, Moments terms, const N
 }  // namespace
 
 Findings march(const Operator& op, const Loads& loads, Moments terms, const Noise* noise) {
-  return (op.range() == Range::wide ? march_in<long double> : march_in<double>)(op, loads, terms,
-                                                                                noise);
+  return (op.is_wide() ? march_in<long double> : march_in<double>)(op, loads, terms, noise);
 }
 
 }  // namespace primitiva::internal

@@ -21,8 +21,8 @@ bool is_even(const Mesh& mesh) {
 
 }  // namespace
 
-Operator::Operator(const Equation& equation, unsigned degree, Scheme scheme, Range range)
-    : equation_(equation), scheme_(scheme), range_(range), element_(Element::get(degree, scheme)) {
+Operator::Operator(const Equation& equation, unsigned degree, Scheme scheme)
+    : equation_(equation), scheme_(scheme), element_(Element::get(degree, scheme)) {
   if (!equation.has_constant_coefficients()) return;
   equation.evaluate(std::array{centre(equation.domain())}, constants_);
   if (degree == 1 && scheme == Scheme::galerkin)

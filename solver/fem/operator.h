@@ -7,18 +7,17 @@
 
 namespace primitiva::internal {
 
-/// Of the numbers in the solve. The wide one is slower, and can weigh two barriers of up to
-/// 11,000 e-folds against each other.
-enum class Range { doubles, wide };
-
 /// The left-hand side of a problem: the equation, with elements of one degree. It stores no matrix;
 /// a `CellBlock` assembles the cells that a solve is at. The equation must outlive it.
 class Operator {
 public:
-  Operator(const Equation& equation, unsigned degree, Scheme scheme, Range range = Range::doubles);
+  Operator(const Equation& equation, unsigned degree, Scheme scheme);
 
   const Equation& equation() const { return equation_; }
-  Range range() const { return range_; }
+  /// Solves are then in long double. That is slower, and can weigh barriers of up to 11,000
+  /// e-folds.
+  void widen() { is_wide_ = true; }
+  bool is_wide() const { return is_wide_; }
   Scheme scheme() const { return scheme_; }
   const Element& element() const { return element_; }
   /// The one value of each coefficient, if they are constant; otherwise empty.
@@ -29,7 +28,7 @@ public:
 private:
   const Equation& equation_;
   Scheme scheme_;
-  Range range_;
+  bool is_wide_ = false;
   const Element& element_;
   Coefficients constants_;
   std::optional<LinearCells> linear_;
