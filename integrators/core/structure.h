@@ -22,8 +22,8 @@ struct Survey {
 
 /// |f| goes as d^value at the distance d from a point.
 struct Power {
-  double value = std::numeric_limits<double>::quiet_NaN();  ///< NaN if unknown; infinite for 0 and
-                                                            ///< for an exponential.
+  /// NaN if unknown; infinite for 0 and for an exponential.
+  double value = std::numeric_limits<double>::quiet_NaN();
   bool is_bound = false;  ///< The true one may be higher, or f may oscillate.
 };
 

@@ -2,8 +2,7 @@
 // estimates differ. It gives a limit only once the envelope is steady and the swing is seen to
 // decay; otherwise the error is all the mass that is left. A swing that does not decay is refused.
 //
-// 1. Take the limit from f's waves, if it has several. Otherwise fit a quarter of a level at a
-// time.
+// 1. Take the limit from f's waves, if it has several. Or else fit a quarter level at a time.
 // 2. Cut the integral off smoothly, by a window over the last level. The swing then cancels to
 //    round-off, and what remains is a power law that can be extrapolated.
 // 3. For an antiderivative, go on until the swing itself is within the tolerance, if the budget
