@@ -30,8 +30,10 @@ using Series = std::vector<Term>;
 Quad size_of(Quad value) { return value < 0 ? -value : value; }
 
 Phase combine(Phase sum, const Phase& other, Quad factor) {
-  for (const auto& [id, share] : other)
-    if (size_of(sum[id] += factor * share) <= same_share * size_of(factor * share)) sum.erase(id);
+  for (const auto& [id, share] : other) {
+    sum[id] += factor * share;
+    if (size_of(sum[id]) <= same_share * size_of(factor * share)) sum.erase(id);
+  }
   return sum;
 }
 

@@ -136,10 +136,13 @@ void Equation::check_coefficients() {
     const std::vector<double> zeros = sign_changes(*f, x, values);
     landmarks_.insert(landmarks_.end(), zeros.begin(), zeros.end());
 
-    if (is_leading) std::ranges::copy(dips(*f, x, values), std::back_inserter(landmarks_));
-    if (is_leading && steps.empty() && !(steps = weight_steps(x, values)).empty())
-      std::ranges::copy(find_landmarks(f->with_breaks(steps), domain(), name),
-                        std::back_inserter(landmarks_));
+    if (is_leading) {
+      std::ranges::copy(dips(*f, x, values), std::back_inserter(landmarks_));
+      steps = weight_steps(x, values);
+      if (!steps.empty())
+        std::ranges::copy(find_landmarks(f->with_breaks(steps), domain(), name),
+                          std::back_inserter(landmarks_));
+    }
 
     const auto n_zero = std::ranges::count(values, 0.0);
     if (!x.empty() && n_zero == std::ssize(x)) {
