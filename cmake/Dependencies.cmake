@@ -3,6 +3,8 @@ find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 find_package(nlohmann_json REQUIRED)
+# Howard Hinnant's date library, of which one header is enough.
+find_path(PRIMITIVA_DATE_INCLUDE date/date.h REQUIRED)
 
 # LibTorch's own package file changes global flags and looks for CUDA; two libraries are enough.
 find_path(PRIMITIVA_TORCH_INCLUDE ATen/ATen.h REQUIRED)

@@ -51,10 +51,25 @@ std::string lower_case(std::string_view text) {
 }
 
 bool is_identifier(std::string_view name) {
-  const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
-  return !name.empty() && !is_digit(name.front()) && std::ranges::all_of(name, [&](char c) {
-    return is_digit(c) || c == '_' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
-  });
+  return !name.empty() && is_letter(name.front()) &&
+         std::ranges::all_of(name, [](char c) { return is_letter(c) || is_digit(c); });
+}
+
+std::vector<std::string_view> split_characters(std::string_view text) {
+  namespace utf = boost::locale::utf;
+  std::vector<std::string_view> characters;
+  characters.reserve(text.size());
+  for (const char* at = text.begin(); at != text.end();) {
+    const char* start = at;
+    if (!utf::is_valid_codepoint(utf::utf_traits<char>::decode(at, text.end()))) at = start + 1;
+    characters.emplace_back(start, at);
+  }
+  return characters;
+}
+
+bool is_printable(std::string_view character) {
+  if (character.size() == 1) return character[0] >= ' ' && character[0] <= '~';
+  return character >= "\u00A0" && character != "\uFFFE" && character != "\uFFFF";
 }
 
 std::string quote(std::string_view text) {
@@ -79,12 +94,15 @@ std::vector<std::string_view> split_list(std::string_view text, char separator) 
   return parts;
 }
 
+std::string to_utf8(std::string bytes) {
+  if (bytes.size() < 2) return bytes;
+  const bool big_endian = bytes.starts_with("\xFE\xFF") || (bytes[0] == 0 && bytes[1] != 0);
+  const bool little_endian = bytes.starts_with("\xFF\xFE") || (bytes[0] != 0 && bytes[1] == 0);
+  return big_endian || little_endian ? from_utf16(bytes, big_endian) : std::move(bytes);
+}
+
 std::string decode_text(std::string bytes) {
-  if (bytes.size() >= 2) {
-    const bool big_endian = bytes.starts_with("\xFE\xFF") || (bytes[0] == 0 && bytes[1] != 0);
-    const bool little_endian = bytes.starts_with("\xFF\xFE") || (bytes[0] != 0 && bytes[1] == 0);
-    if (big_endian || little_endian) bytes = from_utf16(bytes, big_endian);
-  }
+  bytes = to_utf8(std::move(bytes));
   if (bytes.find('\0') != std::string::npos)
     throw Error("it is not a text file; save it as CSV or plain text");
 

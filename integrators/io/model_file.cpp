@@ -3,6 +3,7 @@
 
 #include "integrators/core/doubles.h"
 #include "integrators/core/files.h"
+#include "integrators/core/text.h"
 #include "integrators/io/envelope.h"
 #include "integrators/io/model_text.h"
 #include "integrators/models/family/family_network.h"
@@ -195,7 +196,7 @@ internal::Model internal::parse_model(std::string_view text) {
 }
 
 internal::Model internal::load_model(const std::filesystem::path& path) {
-  const std::string text = read_file(path, max_model_bytes);
+  const std::string text = to_utf8(read_file(path, max_model_bytes));
   try {
     return parse_model(text);
   } catch (const Error& error) {

@@ -22,43 +22,6 @@ bool is_discontinuous(const Node& node) {
          (node.op == Op::call && node.function->shape == Shape::steps);
 }
 
-/// A function that is one primitive over another; an empty numerator is 1.
-struct Quotient {
-  std::string_view name;
-  std::string_view numerator;
-  std::string_view denominator;
-};
-
-constexpr std::array<Quotient, 7> quotients{{{"tan", "sin", "cos"},
-                                             {"cot", "cos", "sin"},
-                                             {"sec", "", "cos"},
-                                             {"csc", "", "sin"},
-                                             {"sech", "", "cosh"},
-                                             {"csch", "", "sinh"},
-                                             {"coth", "", "tanh"}}};
-
-constexpr std::array<std::pair<std::string_view, std::string_view>, 9> aliases{
-    {{"ln", "log"},
-     {"arcsin", "asin"},
-     {"arccos", "acos"},
-     {"arctan", "atan"},
-     {"arcsinh", "asinh"},
-     {"arccosh", "acosh"},
-     {"arctanh", "atanh"},
-     {"fabs", "abs"},
-     {"tgamma", "gamma"}}};
-
-std::string_view canonical(std::string_view name) {
-  for (const auto& [alias, meaning] : aliases)
-    if (name == alias) return meaning;
-  return name;
-}
-
-const Quotient* find_quotient(std::string_view name) {
-  const auto* found = std::ranges::find(quotients, name, &Quotient::name);
-  return found != quotients.end() ? found : nullptr;
-}
-
 }  // namespace
 
 TapeBuilder::TapeBuilder(const Tape& tape) {
@@ -67,16 +30,17 @@ TapeBuilder::TapeBuilder(const Tape& tape) {
 
 TapeBuilder::Id TapeBuilder::add(Node node) {
   const auto [place, is_new] = known_.try_emplace(
-      {node.op, node.a, node.b, node.c, std::bit_cast<std::uint64_t>(node.value), node.function,
+      {node.op, node.a, node.b, node.c, std::bit_cast<std::uint64_t>(node.value),
+       node.special ? static_cast<const void*>(node.special.get()) : node.function,
        std::bit_cast<std::array<char, sizeof(Quad)>>(node.precise)},
       static_cast<Id>(tape_.size()));
-  if (is_new) tape_.push_back(node);
+  if (is_new) tape_.push_back(std::move(node));
   return place->second;
 }
 
 TapeBuilder::Id TapeBuilder::fold_or_add(Node node) {
   for (const Id operand : {node.a, node.b, node.c})
-    if (tape_[operand].op != Op::constant) return add(node);
+    if (tape_[operand].op != Op::constant) return add(std::move(node));
   const std::array operands{tape_[node.a], tape_[node.b], tape_[node.c]};
   const double value = apply(node, operands[0].value, operands[1].value, operands[2].value);
   const bool in_range = !has_wide_constant(operands);
@@ -132,28 +96,8 @@ TapeBuilder::Id TapeBuilder::call(std::string_view name, Id a) {
   return fold_or_add({Op::call, a, a, a, 0, find_function(name)});
 }
 
-std::optional<TapeBuilder::Id> TapeBuilder::call(std::string_view name,
-                                                 const std::vector<Id>& arguments) {
-  if (arguments.size() == 2 && name == "pow") return power(arguments[0], arguments[1]);
-  if (arguments.size() >= 2 && (name == "min" || name == "max")) {
-    Id result = arguments[0];
-    for (std::size_t i = 1; i < arguments.size(); ++i)
-      result = binary(name == "min" ? Op::min : Op::max, result, arguments[i]);
-    return result;
-  }
-  if (arguments.size() != 1) return std::nullopt;
-  if (const Quotient* quotient = find_quotient(name)) {
-    const Id top =
-        quotient->numerator.empty() ? constant(1) : call(quotient->numerator, arguments[0]);
-    return binary(Op::divide, top, call(quotient->denominator, arguments[0]));
-  }
-  if (find_function(canonical(name)) == nullptr) return std::nullopt;
-  return call(canonical(name), arguments[0]);
-}
-
-bool TapeBuilder::is_function(std::string_view name) {
-  return name == "pow" || name == "min" || name == "max" || find_quotient(name) != nullptr ||
-         find_function(canonical(name)) != nullptr;
+TapeBuilder::Id TapeBuilder::special(std::shared_ptr<const Special> function, double order, Id a) {
+  return fold_or_add({Op::special, a, a, a, order, nullptr, 0, std::move(function)});
 }
 
 Tape TapeBuilder::finish(Id root) const {

@@ -24,9 +24,12 @@ public:
   Id negate(Id a) { return binary(Op::multiply, constant(-1), a); }
   Id select(Id condition, Id yes, Id no);
 
-  /// Nothing if there is no such function or it takes another number of arguments.
-  std::optional<Id> call(std::string_view name, const std::vector<Id>& arguments);
-  static bool is_function(std::string_view name);
+  /// `name` is that of a `Function`.
+  Id call(std::string_view name, Id a);
+  Id special(std::shared_ptr<const Special> function, double order, Id a);
+  Id delta(Id a) { return add({Op::delta, a, a, a}); }
+
+  const Node& operator[](Id id) const { return tape_[id]; }
 
   /// The nodes that `root` needs, with it last.
   Tape finish(Id root) const;
@@ -34,13 +37,11 @@ public:
 private:
   Id add(Node node);
   Id fold_or_add(Node node);
-  Id call(std::string_view name, Id a);
   Id power(Id base, Id exponent);
 
   Tape tape_;
-  std::map<
-      std::tuple<Op, Id, Id, Id, std::uint64_t, const Function*, std::array<char, sizeof(Quad)>>,
-      Id>
+  std::map<std::tuple<Op, Id, Id, Id, std::uint64_t, const void*, std::array<char, sizeof(Quad)>>,
+           Id>
       known_;
 };
 

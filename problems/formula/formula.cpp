@@ -51,8 +51,19 @@ Integrand as_integrand(internal::Tape tape, bool is_a_wave) {
 
 }  // namespace
 
+Integrand internal::integrand_of(Tape tape) {
+  // The search would find a table's kinks too, but only by halving down to each.
+  std::vector<double> kinks;
+  for (const Node& node : tape)
+    if (const auto* table = dynamic_cast<const Tabulated*>(node.special.get());
+        table != nullptr && tape[node.a].op == Op::x)
+      kinks.insert(kinks.end(), table->x().begin() + 1, table->x().end() - 1);
+  const Integrand f = as_integrand(std::move(tape), false);
+  return kinks.empty() ? f : f.with_breaks(kinks);
+}
+
 Integrand parse_formula(std::string_view text, const Parameters& parameters) {
-  return as_integrand(internal::parse_tape(text, parameters), false);
+  return internal::integrand_of(internal::parse_tape(text, {parameters}));
 }
 
 }  // namespace primitiva

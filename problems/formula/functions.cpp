@@ -3,7 +3,8 @@
 #include <array>
 #include <numbers>
 
-#include "integrators/core/doubles.h"
+#include "problems/formula/behaviour.h"
+#include "problems/formula/boost_math.h"
 
 #ifdef __SIZEOF_FLOAT128__
 #include <quadmath.h>
@@ -13,6 +14,9 @@
 #endif
 
 #define PRIMITIVA_FUNCTION(name) #name, ::name, ::name##l, PRIMITIVA_QUAD(name)
+#define PRIMITIVA_FROM_BOOST(name)                                                     \
+#name, narrowed < BoostMath < long double> ::name>, BoostMath < long double> ::name, \
+      BoostMath < Quad> ::name
 
 namespace primitiva::internal {
 namespace {
@@ -29,13 +33,19 @@ Real log_gamma(Real x) {
   return static_cast<Real>(lgammal_r(x, &sign));
 }
 
+template <long double (*InWide)(long double)>
+double narrowed(double x) {
+  return static_cast<double>(InWide(x));
+}
+
 constexpr Interval all{-infinity, infinity};
 constexpr Interval positive{0, infinity};
 constexpr Interval unit{-1, 1};
-/// Where exp underflows, tanh is ±1, and erfc underflows.
-constexpr double exp_reach = 746;
+/// Where tanh is ±1, and erfc underflows.
 constexpr double tanh_reach = 40;
 constexpr double erf_reach = 28;
+constexpr double bessel_envelope = 0.83;
+constexpr double sinc_envelope = 0.86;
 constexpr double gamma_minimum = 1.4616321449683623;
 
 using Vector = simd::Function;
@@ -67,8 +77,12 @@ constexpr auto table = std::to_array<Function>({
     {PRIMITIVA_FUNCTION(floor), steps, none, all},
     {PRIMITIVA_FUNCTION(ceil), steps, none, all},
     {PRIMITIVA_FUNCTION(round), steps, none, all},
-    {PRIMITIVA_FUNCTION(j0), envelope, turn, all},
-    {PRIMITIVA_FUNCTION(j1), envelope, turn, all},
+    {PRIMITIVA_FUNCTION(j0), envelope, turn, all, 0, bessel_envelope},
+    {PRIMITIVA_FUNCTION(j1), envelope, turn, all, 0, bessel_envelope},
+    {PRIMITIVA_FROM_BOOST(sinc), envelope, turn, all, 0, sinc_envelope},
+    {PRIMITIVA_FROM_BOOST(erfinv), monotone, pole, unit},
+    {PRIMITIVA_FROM_BOOST(ellipk), monotone, pole, {-infinity, 1}},
+    {PRIMITIVA_FROM_BOOST(ellipe), monotone, root, {-infinity, 1}},
     {"sign", sign<double>, sign<long double>, sign<Quad>, steps, none, all},
     {"abs", ::fabs, ::fabsl, PRIMITIVA_QUAD(fabs), valley, kink, all, 0, 0, Vector::abs},
     {"gamma", ::tgamma, ::tgammal, PRIMITIVA_QUAD(tgamma), Shape::gamma, exponential, all,

@@ -22,7 +22,7 @@ enum class Shape {
   valley,    ///< Falls, then rises from `turn` on.
   wave,      ///< Has the value 1 at `turn` and the period 2π.
   steps,     ///< Monotone and piecewise constant.
-  envelope,  ///< Within [-1, 1], and of slope at most 1.
+  envelope,  ///< Within ±1 and ±`reach` / √|x|, and of slope at most 1.
   gamma,     ///< A valley for positive arguments, with poles at the other integers.
 };
 
@@ -45,7 +45,7 @@ struct Function {
   Hazard hazard;
   Interval domain;   ///< The arguments at which it is a number.
   double turn = 0;   ///< See `Shape`.
-  double reach = 0;  ///< See `Hazard::exponential`.
+  double reach = 0;  ///< See `Hazard::exponential` and `Shape::envelope`.
   std::optional<simd::Function> vectorised = std::nullopt;
 };
 

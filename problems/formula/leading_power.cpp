@@ -107,6 +107,8 @@ Power of_step(const Node& node, const Local& own, const Local& a, const Local& b
       return of_sum(own, a, q);
     case Op::call:
       return of_call(*node.function, own, p);
+    case Op::special:
+      return p.value >= 0 && !p.is_bound ? measure(own, p.value) : Power();
     case Op::select:
       return is_exactly(p, infinity) ? c.power : is_exactly(p, 0) ? q : Power();
     default:

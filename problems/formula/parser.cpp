@@ -3,20 +3,17 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 
-#include <charconv>
 #include <numbers>
 
 #include "integrators/core/doubles.h"
 #include "integrators/core/text.h"
-#include "problems/formula/builder.h"
+#include "problems/formula/calls.h"
+#include "problems/formula/scanner.h"
 
 namespace primitiva::internal {
 namespace {
 
 using Id = TapeBuilder::Id;
-
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
 
 std::optional<double> named_constant(std::string_view name) {
   if (name == "pi") return std::numbers::pi;
@@ -28,60 +25,39 @@ std::optional<double> named_constant(std::string_view name) {
 /// Recursive descent; each method reads one level of precedence, from the loosest down.
 class Parser {
 public:
-  Parser(std::string_view text, const Parameters& parameters)
-      : text_(text), parameters_(parameters) {}
+  Parser(std::string_view text, const Scope& scope, Deltas deltas)
+      : text_(text), scope_(scope), deltas_(deltas) {}
 
   Tape parse() {
     const Id root = conditional();
-    if (peek() != '\0' || at_ < text_.size()) fail_on_leftover();
+    if (!text_.at_end()) fail_on_leftover();
     return builder_.finish(root);
   }
 
 private:
-  char peek() {
-    while (at_ < text_.size() && is_space(text_[at_])) ++at_;
-    return at_ < text_.size() ? text_[at_] : '\0';
-  }
-
-  bool accept(std::string_view symbol) {
-    peek();
-    if (!text_.substr(at_).starts_with(symbol)) return false;
-    at_ += symbol.size();
-    return true;
-  }
-
-  /// Shows the formula around `position`, with a mark under it.
-  [[noreturn]] void fail(std::size_t position, const std::string& cause) const {
-    constexpr std::size_t context = 40;
-    const std::size_t first = position > context ? position - context : 0;
-    std::string shown(text_.substr(first, 2 * context));
-    for (char& c : shown)
-      if (c < ' ' || c > '~') c = is_space(c) ? ' ' : '?';
-    throw Error(fmt::format("{} at character {}\n  {}\n  {:>{}}", cause, position + 1, shown, '^',
-                            position - first + 1));
-  }
+  bool accept(std::string_view symbol) { return text_.accept(symbol); }
+  bool accept_power() { return accept("^") || accept("**"); }
+  [[noreturn]] void fail(const std::string& cause) { text_.fail(text_.position(), cause); }
 
   [[noreturn]] void fail_on_leftover() {
-    const char c = peek();
-    if (c == ',') fail(at_, "unexpected ',' (a decimal point is written '.')");
-    if (c == ')') fail(at_, "')' has no matching '('");
-    if (c == '=')
-      fail(at_, "unexpected '=' (a formula is only the right-hand side; '==' compares)");
-    if (is_letter(c) || is_digit(c) || c == '(')
-      fail(at_, "an operator is missing (a product is written 2*x)");
-    fail(at_, "unexpected character");
+    const char c = text_.peek();
+    if (c == ',') fail("unexpected ',' (a decimal point is written '.')");
+    if (c == ')') fail("')' has no matching '('");
+    if (c == '=') fail("unexpected '=' (a formula is only the right-hand side; '==' compares)");
+    if (is_digit(c)) fail("an operator is missing (a number stands first in a product, as in 2x)");
+    fail("unexpected character");
   }
 
   void close_bracket(std::size_t opened_at) {
     if (accept(")")) return;
-    if (at_ >= text_.size()) fail(opened_at, "'(' is never closed; a ')' is missing for it");
+    if (text_.at_end()) text_.fail(opened_at, "'(' is never closed; a ')' is missing for it");
     fail_on_leftover();
   }
 
   template <class Rule>
   Id nested(Rule rule) {
     if (++depth_ > max_formula_nesting)
-      fail(at_, fmt::format("the formula is nested more than {} deep", max_formula_nesting));
+      fail(fmt::format("the formula is nested more than {} deep", max_formula_nesting));
     const Id result = (this->*rule)();
     --depth_;
     return result;
@@ -91,7 +67,7 @@ private:
     const Id condition = either();
     if (!accept("?")) return condition;
     const Id yes = nested(&Parser::conditional);
-    if (!accept(":")) fail(at_, "a ':' is missing after '?'");
+    if (!accept(":")) fail("a ':' is missing after '?'");
     return builder_.select(condition, yes, nested(&Parser::conditional));
   }
 
@@ -124,109 +100,168 @@ private:
     const Id left = sum();
     const auto result = compare_with(left);
     if (!result) return left;
-    const std::size_t second = at_;
-    if (compare_with(*result)) fail(second, "comparisons do not chain (write a < x && x < b)");
+    const std::size_t second = text_.position();
+    if (compare_with(*result))
+      text_.fail(second, "comparisons do not chain (write a < x && x < b)");
     return *result;
   }
 
   Id sum() {
     Id left = product();
-    for (char c = peek(); c == '+' || c == '-'; c = peek()) {
-      ++at_;
-      left = builder_.binary(c == '+' ? Op::add : Op::subtract, left, product());
+    while (true) {
+      const bool adds = accept("+");
+      if (!adds && !accept("-")) return left;
+      left = builder_.binary(adds ? Op::add : Op::subtract, left, product());
     }
-    return left;
+  }
+
+  /// Whether a factor comes next, with no sign before it.
+  bool at_factor() {
+    const char c = text_.peek();
+    return is_letter(c) || c == '(' || c == Scanner::root_sign[0];
+  }
+  bool at_function() {
+    const std::string_view name = text_.peek_name();
+    return scope_.tables.contains(name) ||
+           (!scope_.values.contains(name) && is_function(lower_case(name)));
   }
 
   Id product() {
     Id left = signed_power();
-    for (char c = peek(); c == '*' || c == '/'; c = peek()) {
-      ++at_;
-      left = builder_.binary(c == '*' ? Op::multiply : Op::divide, left, signed_power());
+    for (bool divides = false;;) {
+      if (at_factor() && divides) fail("a product after '/' is ambiguous (write 1/(2x), or 1/2*x)");
+      divides = accept("/");
+      if (!divides && !accept("*") && !at_factor()) return left;
+      left = builder_.binary(divides ? Op::divide : Op::multiply, left, signed_power());
     }
-    return left;
   }
 
   Id signed_power() {
     if (accept("-")) return builder_.negate(nested(&Parser::signed_power));
     if (accept("+")) return nested(&Parser::signed_power);
     const Id base = atom();
-    if (!accept("^") && !accept("**")) return base;
-    return builder_.binary(Op::power, base, nested(&Parser::signed_power));
+    if (!accept_power()) return base;
+    const char first = text_.peek();
+    const Id exponent = nested(&Parser::signed_power);
+    // x^2 sin(x) and x^2(1 - x) have one reading; e^2x and x^2a have two.
+    if (first != '(' && at_factor()) {
+      const bool is_apart = text_.follows_a_blank();
+      const bool is_plain_power = builder_[base].op != Op::constant && is_digit(first);
+      if (!(is_plain_power && (is_apart || text_.peek() == '(' || at_function())) &&
+          !(is_apart && at_function()))
+        fail("a product after '^' is ambiguous (write e^(2x), or e^2*x)");
+    }
+    return builder_.binary(Op::power, base, exponent);
   }
 
   Id atom() {
-    const char c = peek();
-    const std::size_t start = at_;
-    if (is_digit(c) || c == '.') return number();
+    const char c = text_.peek();
+    const std::size_t start = text_.position();
+    if (is_digit(c) || c == '.') return builder_.constant(text_.take_number());
     if (is_letter(c)) return name();
+    if (accept(Scanner::root_sign)) return root();
     if (!accept("("))
-      fail(at_, at_ < text_.size() ? "expected a number, a name or '('"
-                                   : "the formula ends where a value is expected");
+      fail(text_.at_end() ? "the formula ends where a value is expected"
+                          : "expected a number, a name or '('");
     const Id inside = nested(&Parser::conditional);
     close_bracket(start);
     return inside;
   }
 
-  Id number() {
-    double value = 0;
-    const auto [end, error] = std::from_chars(&text_[at_], text_.data() + text_.size(), value);
-    if (error == std::errc::result_out_of_range) fail(at_, "the number is out of range");
-    if (error != std::errc()) fail(at_, "expected a number");
-    at_ = static_cast<std::size_t>(end - text_.data());
-    return builder_.constant(value);
+  Id root() {
+    const bool has_bracket = text_.peek() == '(';
+    const Id inside = nested(&Parser::atom);
+    if (!has_bracket && ((at_factor() && !text_.follows_a_blank()) || accept_power()))
+      fail("it is ambiguous where the root ends; put its argument in brackets");
+    return builder_.call("sqrt", inside);
   }
 
   Id name() {
-    const std::size_t start = at_;
-    while (at_ < text_.size() && (is_letter(text_[at_]) || is_digit(text_[at_]))) ++at_;
-    const std::string_view word = text_.substr(start, at_ - start);
-    // Only parameters tell letter case. E is more likely one that was left out than Euler's number.
+    const std::size_t start = text_.position();
+    const std::string_view word = text_.peek_name();
+    accept(word);
+    // Only a user's names tell letter case. E is more likely one that was left out than Euler's
+    // number.
     const std::string plain = word == "E" ? "E" : lower_case(word);
-    const bool is_function = TapeBuilder::is_function(plain);
-    if (is_function && peek() == '(') return call(plain, start);
-    if (const auto found = parameters_.find(word); found != parameters_.end())
+    const bool has_bracket = text_.peek() == '(';
+    const bool is_known = is_function(plain) || plain == "delta";
+    if (const auto found = scope_.values.find(word);
+        found != scope_.values.end() && !(has_bracket && outranks_parameters(plain))) {
+      if (has_bracket && (is_known || text_.is_next("(x)")))
+        text_.fail(start, fmt::format("{0} is a parameter, so {0}(...) is ambiguous (a product is "
+                                      "written {0}*(...), and a function needs another name)",
+                                      word));
       return builder_.constant(found->second);
+    }
+    if (is_known || scope_.tables.contains(word)) return raised_call(word, start);
     if (plain == "x") return builder_.x();
     if (const auto value = named_constant(plain)) return builder_.constant(*value);
-    if (is_function) fail(start, fmt::format("{} needs its argument in brackets", word));
-    if (plain == "nan") fail(start, "NaN is not a number");
-    fail(start, fmt::format("unknown {} {}", peek() == '(' ? "function" : "name", quote(word)));
+    if (plain == "nan") text_.fail(start, "NaN is not a number");
+    text_.fail(start, fmt::format("unknown {} {}", has_bracket ? "function" : "name", quote(word)));
   }
 
-  Id call(std::string_view function, std::size_t start) {
-    const std::size_t bracket = at_++;
+  /// As in sin(x) and sin^2(x).
+  Id raised_call(std::string_view word, std::size_t start) {
+    if (!accept_power()) return call(word, start);
+    const char first = text_.peek();
+    const Node exponent =
+        is_digit(first) || first == '(' ? builder_[nested(&Parser::atom)] : Node{.op = Op::x};
+    if (exponent.op != Op::constant || exponent.value < 1 ||
+        exponent.value != std::floor(exponent.value))
+      text_.fail(start, fmt::format("a power of {0} is ambiguous unless it is a positive whole "
+                                    "number (write {0}(x)^p, or the inverse by its name)",
+                                    word));
+    return builder_.binary(Op::power, call(word, start), builder_.constant(exponent.value));
+  }
+
+  Id call(std::string_view word, std::size_t start) {
+    const std::size_t bracket = text_.position();
+    const std::string plain = lower_case(word);
+    if (!accept("("))
+      text_.fail(start, outranks_parameters(plain) || scope_.tables.contains(word)
+                            ? fmt::format("{} needs its argument in brackets", word)
+                            : fmt::format("unknown name {} (as a function, it needs brackets)",
+                                          quote(word)));
     std::vector<Id> arguments;
     do {
       arguments.push_back(nested(&Parser::conditional));
     } while (accept(","));
     close_bracket(bracket);
-    const auto result = builder_.call(function, arguments);
-    if (!result)
-      fail(start, fmt::format("{} does not take {} argument{}", function, arguments.size(),
-                              arguments.size() == 1 ? "" : "s"));
-    return *result;
+
+    const auto table = scope_.tables.find(word);
+    if (table != scope_.tables.end() || plain == "delta") {
+      if (arguments.size() != 1) text_.fail(start, fmt::format("{} takes one argument", word));
+      if (table != scope_.tables.end()) return builder_.special(table->second, 0, arguments[0]);
+      if (deltas_ == Deltas::refused)
+        text_.fail(start, "delta is a point load, which only the --f of solve may hold");
+      return builder_.delta(arguments[0]);
+    }
+    try {
+      return build_call(builder_, plain, arguments);
+    } catch (const Error& error) {
+      text_.fail(start, error.what());
+    }
   }
 
-  std::string_view text_;
-  const Parameters& parameters_;
+  Scanner text_;
+  const Scope& scope_;
+  Deltas deltas_;
   TapeBuilder builder_;
-  std::size_t at_ = 0;
   unsigned depth_ = 0;
 };
 
 }  // namespace
 
-Tape parse_tape(std::string_view text, const Parameters& parameters) {
+Tape parse_tape(std::string_view text, const Scope& scope, Deltas deltas) {
   if (text.size() > max_formula_length)
     throw Error(fmt::format("the formula has {} characters; the limit is {}", text.size(),
                             max_formula_length));
-  for (const auto& parameter : parameters) check_parameter_name(parameter.first);
-  return Parser(text, parameters).parse();
+  for (const auto& parameter : scope.values) check_parameter_name(parameter.first);
+  return Parser(text, scope, deltas).parse();
 }
 
-double parse_constant(std::string_view text, const Parameters& parameters) {
-  const Node value = parse_tape(text, parameters).back();
+double parse_constant(std::string_view text, const Scope& scope) {
+  const Node value = parse_tape(text, scope).back();
   if (value.op != Op::constant)
     throw Error(fmt::format("{} must be a constant, without x", quote(text)));
   if (std::isnan(value.value)) throw Error(fmt::format("{} is not a number (NaN)", quote(text)));
@@ -235,8 +270,7 @@ double parse_constant(std::string_view text, const Parameters& parameters) {
 
 void check_parameter_name(std::string_view name) {
   constexpr std::size_t max_length = 64;
-  if (name.empty() || name.size() > max_length || !is_letter(name[0]) ||
-      !std::ranges::all_of(name, [](char c) { return is_letter(c) || is_digit(c); }))
+  if (name.size() > max_length || !is_identifier(name))
     throw Error(fmt::format(
         "{} is not a parameter name: use up to {} letters, digits and '_', starting with a letter",
         quote(name), max_length));

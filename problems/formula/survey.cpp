@@ -11,31 +11,12 @@ namespace {
 
 using enum Behaviour;
 
-/// A part is smooth on a range while it changes by about this factor, or this many e-folds, at
-/// most.
-constexpr double smooth_ratio = 4;
-constexpr double smooth_folds = 4;
-/// Beyond this argument, exp underflows in doubles.
-constexpr double exp_reach = 746;
-/// |J0| and |J1| stay below this over √x.
-constexpr double bessel_envelope = 0.83;
-
 /// The steps, in doubles or in the far wider range of long doubles.
 template <class Real>
 class Surveyor {
 public:
-  struct Range {
-    Real lo = 0;
-    Real hi = 0;
-
-    Real width() const { return hi - lo; }
-    bool contains(Real x) const { return lo <= x && x <= hi; }
-    bool operator==(const Range&) const = default;
-  };
-  struct Part {
-    Range bounds;
-    Behaviour behaviour = smooth;
-  };
+  using Range = RangeOf<Real>;
+  using Part = PartOf<Real>;
 
   /// One part for each node. They stay valid until this thread's next call.
   static const std::vector<Part>& run(const Tape& tape, Interval range) {
@@ -64,43 +45,14 @@ public:
 
 private:
   static constexpr Real zero = 0;
-  /// How many times further an exponential reaches than in doubles.
-  static constexpr int wider =
-      std::numeric_limits<Real>::max_exponent / std::numeric_limits<double>::max_exponent;
 
   static Real at(const Function& function, Real x) {
     return apply({.op = Op::call, .function = &function}, x, x, x);
   }
-  static Range between(Real a, Real b) { return {std::min(a, b), std::max(a, b)}; }
   static Real largest_abs(Range a) { return std::max(std::abs(a.lo), std::abs(a.hi)); }
 
   static constexpr Range everything{-infinity, infinity};
   static constexpr Range undefined{not_a_number, not_a_number};
-
-  static bool is_point(Range a) { return a.lo == a.hi; }
-
-  /// Infinity minus infinity, or over it, could be anything.
-  static Range hull(std::initializer_list<Real> values) {
-    if (std::ranges::any_of(values, [](Real value) { return std::isnan(value); }))
-      return everything;
-    return {std::min(values), std::max(values)};
-  }
-
-  /// Of the largest to the smallest distance from `point`, which is outside.
-  static Real distance_ratio(Range a, Real point = 0) {
-    const Range distances = between(std::abs(a.lo - point), std::abs(a.hi - point));
-    return distances.hi / distances.lo;
-  }
-
-  static Behaviour near_singular_point(Range a, Real point, bool unbounded) {
-    if (a.contains(point)) return unbounded || !is_point(a) ? singular : smooth;
-    return distance_ratio(a, point) > smooth_ratio ? sharp : smooth;
-  }
-
-  static Behaviour exponential_behaviour(Range argument, Real reach) {
-    const bool in_reach = argument.hi > -reach * wider && argument.lo < reach * wider;
-    return in_reach && argument.width() > smooth_folds ? sharp : smooth;
-  }
 
   static Range multiply(Range a, Range b) {
     // An infinite bound stands for an overflow, which 0 still annuls.
@@ -110,13 +62,13 @@ private:
 
   static Part divide(Range a, Range b) {
     const Behaviour behaviour = near_singular_point(b, 0, true);
-    if (b.contains(0)) return {a == Range{0, 0} && !is_point(b) ? a : everything, behaviour};
+    if (b.contains(0)) return {a == Range{0, 0} && !b.is_point() ? a : everything, behaviour};
     return {hull({a.lo / b.lo, a.lo / b.hi, a.hi / b.lo, a.hi / b.hi}), behaviour};
   }
 
   /// Whether a^exponent changes by a large factor before it underflows or overflows.
   static Behaviour power_behaviour(Range a, Real exponent, Range result) {
-    if (largest_abs(result) == 0 || is_point(a)) return smooth;
+    if (largest_abs(result) == 0 || a.is_point()) return smooth;
     constexpr Real low_degree = 8;  // A piece's own samples resolve such a power.
     if (exponent > 0 && exponent <= low_degree) return smooth;
     return a.contains(0) || std::abs(exponent) * std::log(distance_ratio(a)) > smooth_folds
@@ -137,22 +89,22 @@ private:
   }
 
   static Part power(const Node& node, Range a, Range b) {
-    if (is_point(b)) return constant_power(node, a, b.lo);
+    if (b.is_point()) return constant_power(node, a, b.lo);
     if (a.hi < 0) return {undefined, singular};
     const Range folds = multiply(b, {std::log(std::max(a.lo, zero)), std::log(a.hi)});
     return {{std::exp(folds.lo), std::exp(folds.hi)},
-            std::max(near_singular_point(a, 0, false), exponential_behaviour(folds, exp_reach))};
+            std::max(near_singular_point(a, 0, false), exponential_behaviour(folds))};
   }
 
   static Range wave_bounds(const Function& function, Range a) {
     if (!(a.width() < 2 * std::numbers::pi)) return {-1, 1};
-    Range bounds = between(at(function, a.lo), at(function, a.hi));
+    Range bounds = hull({at(function, a.lo), at(function, a.hi)});
     const auto passes = [&](Real phase) {
       constexpr Real period = 2 * std::numbers::pi;
       return std::ceil((a.lo - phase) / period) <= std::floor((a.hi - phase) / period);
     };
-    if (!is_point(a) && passes(function.turn)) bounds.hi = 1;
-    if (!is_point(a) && passes(function.turn + std::numbers::pi)) bounds.lo = -1;
+    if (!a.is_point() && passes(function.turn)) bounds.hi = 1;
+    if (!a.is_point() && passes(function.turn + std::numbers::pi)) bounds.lo = -1;
     return bounds;
   }
 
@@ -161,10 +113,10 @@ private:
     const Range ends = hull({at(function, a.lo), at(function, a.hi)});
     switch (function.shape) {
       case Shape::steps:
-        return {ends, is_point(ends) ? smooth : switches};
+        return {ends, ends.is_point() ? smooth : switches};
       case Shape::envelope: {
         const Real nearest = std::abs(std::clamp(zero, a.lo, a.hi));
-        const Real height = std::min<Real>(1, bessel_envelope / std::sqrt(nearest));
+        const Real height = std::min<Real>(1, function.reach / std::sqrt(nearest));
         return {{std::max(ends.lo - a.width(), -height), std::min(ends.hi + a.width(), height)}};
       }
       case Shape::gamma:
@@ -184,18 +136,17 @@ private:
       case Hazard::exponential:
         return exponential_behaviour(a, function.reach);
       case Hazard::turn:
-        return a.width() > smooth_folds ? std::min(near_singular_point(a, 0, true), sharp) : smooth;
+        return near_turn(a);
       case Hazard::kink:
-        return a.contains(0) && !is_point(a) ? switches : smooth;
+        return a.contains(0) && !a.is_point() ? switches : smooth;
       case Hazard::root:
       case Hazard::pole: {
         const bool unbounded = function.hazard == Hazard::pole;
-        const Interval domain = function.domain;
-        const Behaviour at_lo =
-            near_singular_point(a, std::isinf(domain.lo) ? 0 : domain.lo, unbounded);
-        return std::isinf(domain.hi)
-                   ? at_lo
-                   : std::max(at_lo, near_singular_point(a, domain.hi, unbounded));
+        const auto near = [&](double end) {
+          return std::isinf(end) ? smooth : near_singular_point(a, end, unbounded);
+        };
+        const auto [lo, hi] = function.domain;
+        return std::isinf(lo) && std::isinf(hi) ? near(0) : std::max(near(lo), near(hi));
       }
       default:
         return smooth;
@@ -210,9 +161,18 @@ private:
     return {result.bounds, std::max(result.behaviour, function_behaviour(function, a))};
   }
 
+  static Part special(const Node& node, Range a) {
+    const auto [lo, hi] = node.special->domain(node.value);
+    const Special::Range inside{std::max<Real>(a.lo, lo), std::min<Real>(a.hi, hi)};
+    if (inside.lo > inside.hi) return {undefined, singular};
+    const auto [bounds, behaviour] = node.special->survey(node.value, inside);
+    return {{static_cast<Real>(bounds.lo), static_cast<Real>(bounds.hi)},
+            a.lo < lo || a.hi > hi ? singular : behaviour};
+  }
+
   /// For operations that switch where a meets b.
   static Part compare(const Node& node, Range a, Range b) {
-    const bool meet = a.lo <= b.hi && b.lo <= a.hi && !(is_point(a) && is_point(b));
+    const bool meet = a.lo <= b.hi && b.lo <= a.hi && !(a.is_point() && b.is_point());
     const Behaviour behaviour = meet ? switches : smooth;
     const Real at_lo = apply(node, a.lo, b.lo, zero);
     if (node.op == Op::min || node.op == Op::max)
@@ -222,7 +182,7 @@ private:
 
   static Part select(const Part& condition, const Part& yes, const Part& no) {
     const bool may_fail = condition.bounds.contains(0);
-    if (!may_fail || is_point(condition.bounds)) {
+    if (!may_fail || condition.bounds.is_point()) {
       const Part& taken = may_fail ? no : yes;
       return {taken.bounds, std::max(taken.behaviour, condition.behaviour)};
     }
@@ -244,6 +204,8 @@ private:
         return power(node, a, b);
       case Op::whole_power:
         return constant_power(node, a, node.value);
+      case Op::special:
+        return special(node, a);
       case Op::call:
         return call(*node.function, a);
       default:

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "integrators/core/structure.h"
-#include "problems/formula/functions.h"
+#include "problems/formula/special.h"
 
 namespace primitiva::internal {
 
@@ -21,6 +21,7 @@ enum class Op : std::uint8_t {
   divide,
   power,
   whole_power,  ///< a^value for a small positive integer, by multiplying.
+  special,      ///< Of the order `value`.
   call,
   min,
   max,
@@ -28,6 +29,7 @@ enum class Op : std::uint8_t {
   less_equal,
   equal,
   select,  ///< a ≠ 0 ? b : c
+  delta,   ///< Dirac's, which `split_point_loads` takes out before anything is evaluated.
 };
 
 /// One step of a formula. Its operands are earlier steps.
@@ -40,6 +42,9 @@ struct Node {
   const Function* function = nullptr;
   /// A constant with the digits and the range that `value` lacks, as 0.9999^2 and exp(1000) need.
   Quad precise = 0;
+  std::shared_ptr<const Special> special = nullptr;
+
+  bool operator==(const Node&) const = default;
 };
 
 /// A formula's tree, operands first; the last node is its value.
@@ -75,6 +80,11 @@ Real apply(const Node& node, Real a, Real b, Real c) {
         return quad_power(a, b);
     case Op::whole_power:
       return whole_power(a, node.value);
+    case Op::special:
+      if constexpr (in_double || in_wide)
+        return static_cast<Real>(node.special->in_wide(node.value, a));
+      else
+        return node.special->in_quad(node.value, a);
     case Op::call:
       if constexpr (in_double)
         return node.function->in_double(a);
@@ -103,6 +113,14 @@ Real apply(const Node& node, Real a, Real b, Real c) {
 inline bool is_staircase(const Node& node) {
   return node.op == Op::call && node.function->shape == Shape::steps &&
          node.function->name != "sign";
+}
+
+/// Of a node that oscillates, where its operand is `a`; nothing for the others.
+inline std::optional<double> phase_of(const Node& node, double a) {
+  if (node.op == Op::special) return node.special->phase(a);
+  const bool oscillates = node.op == Op::call && (node.function->shape == Shape::wave ||
+                                                  node.function->shape == Shape::envelope);
+  return oscillates ? std::optional(a) : std::nullopt;
 }
 
 /// Whether it is a constant beyond the range of doubles.

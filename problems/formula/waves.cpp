@@ -66,9 +66,7 @@ private:
     return a == one_ ? b : b == one_ ? a : builder_.binary(Op::multiply, a, b);
   }
   Id scaled(double factor, Id a) { return times(builder_.constant(factor), a); }
-  Id call(std::string_view name, Id a) {
-    return builder_.call(name, std::vector{a}).value_or(zero_);
-  }
+  Id call(std::string_view name, Id a) { return builder_.call(name, a); }
 
   /// A constant is a multiple of `one_`.
   Phase linear_form(Id id) {
@@ -133,10 +131,10 @@ private:
     const Id cosine = call("cos", offset);
     const Id sine = call("sin", offset);
     Series result;
-    if (node.function->name == "sin")
-      add(result, {phase, sine, cosine});
-    else
+    if (node.function->name == "cos")
       add(result, {phase, cosine, scaled(-1, sine)});
+    else
+      add(result, {phase, sine, cosine});
     return result;
   }
 
@@ -149,7 +147,9 @@ private:
   Series expand(Id id) {
     const Node& node = tape_[id];
     if (node.op == Op::call && node.function->shape == Shape::wave) return wave(node);
-    if (node.op == Op::call && node.function->shape == Shape::envelope) return whole(id, true);
+    if (node.op == Op::call && node.function->name == "sinc" && !has_waves(node.a))
+      return product(wave(node), whole(builder_.binary(Op::divide, one_, node.a), false));
+    if (phase_of(node, 0)) return whole(id, true);
     const bool is_leaf = node.op == Op::constant || node.op == Op::x;
     if (is_leaf || !(has_waves(node.a) || has_waves(node.b) || has_waves(node.c)))
       return whole(id, false);
@@ -198,9 +198,8 @@ std::vector<double> phases(const Tape& tape, double x) {
       values.push_back(node.op == Op::x ? x : node.value);
       continue;
     }
-    if (is_staircase(node) || (node.op == Op::call && (node.function->shape == Shape::wave ||
-                                                       node.function->shape == Shape::envelope)))
-      arguments.push_back(values[node.a]);
+    if (is_staircase(node)) arguments.push_back(values[node.a]);
+    if (const auto phase = phase_of(node, values[node.a])) arguments.push_back(*phase);
     values.push_back(apply(node, values[node.a], values[node.b], values[node.c]));
   }
   return arguments;

@@ -1,4 +1,4 @@
-#include "problems/tables/fields.h"
+#include "problems/tables/numbers.h"
 
 #include <algorithm>
 #include <array>
@@ -11,20 +11,6 @@
 
 namespace primitiva::internal {
 namespace {
-
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
-/// What a spreadsheet writes in place of a number.
-bool is_error_cell(std::string_view text) {
-  return std::ranges::any_of(
-      std::array{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#ERROR!"},
-      [&](const char* error) { return text.starts_with(error); });
-}
-
-bool is_comment(std::string_view text) {
-  return (text.starts_with('#') && !is_error_cell(text)) || text.starts_with('%') ||
-         text.starts_with('!') || text.starts_with("//") || text.starts_with("```");
-}
 
 /// Whether `digits` are groups of three after `mark`, with one to three before, as in 12,345,678.
 bool is_grouped(std::string_view digits, char mark) {
@@ -44,42 +30,12 @@ std::optional<double> parse_plain(std::string_view text) {
   return exponent != std::string_view::npos && text[exponent + 1] == '-' ? 0 : infinity;
 }
 
-/// Takes a field off the front of `line`, up to but without its separator.
-std::string_view take_field(std::string_view& line, char separator) {
-  std::size_t from = 0;
-  const bool quoted = !line.empty() && (line.front() == '"' || line.front() == '\'');
-  if (const std::size_t close = quoted ? line.find(line.front(), 1) : 0;
-      close != std::string_view::npos)
-    from = close;
-  const auto* end = std::find_if(line.begin() + from, line.end(), [separator](char c) {
-    return c == separator || (separator == ' ' && is_space(c));
-  });
-  std::string_view field(line.begin(), end);
-  line.remove_prefix(field.size());
-  if (const std::size_t comment = field.find(" #", from); comment != std::string_view::npos) {
-    field = field.substr(0, comment);
-    line = {};
-  }
-  field = trim(field);
-  if (quoted && field.size() > 1 && field.back() == field.front())
-    field = trim(field.substr(1, field.size() - 2));
-  return field;
-}
-
 }  // namespace
 
-void split_fields(std::string_view line, char separator, std::vector<std::string_view>& fields) {
-  fields.clear();
-  if (is_comment(trim(line))) return;
-  while (!line.empty()) {
-    while (!line.empty() && is_space(line.front()) &&
-           (line.front() != separator || separator == ' '))
-      line.remove_prefix(1);
-    if (separator == ' ' && line.starts_with('#') && !is_error_cell(line)) break;
-    fields.push_back(take_field(line, separator));
-    if (!line.empty()) line.remove_prefix(1);
-  }
-  while (!fields.empty() && fields.back().empty()) fields.pop_back();
+bool is_error_cell(std::string_view text) {
+  return std::ranges::any_of(
+      std::array{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#ERROR!"},
+      [&](const char* error) { return text.starts_with(error); });
 }
 
 bool is_spoilt_number(std::string_view field) {

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "integrators/core/point_load.h"
+#include "problems/formula/tape.h"
+
+namespace primitiva::internal {
+
+struct SplitSource {
+  Tape spread;  ///< What is left without the deltas.
+  std::vector<PointLoad> point_loads;
+};
+
+/// Throws unless each delta has an argument that is linear in x, and is only added to the rest,
+/// multiplied or divided.
+SplitSource split_point_loads(const Tape& tape);
+
+}  // namespace primitiva::internal
