@@ -1,7 +1,7 @@
 # The commands that need the solver are in modules, so that the others do not wait for its
 # libraries. The modules use the program's own symbols.
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp commands/*.cpp)
-list(REMOVE_ITEM sources commands/solve.cpp commands/problem.cpp)
+list(REMOVE_ITEM sources commands/problem.cpp)
 
 add_executable(primitiva_program ${sources})
 primitiva_configure(primitiva_program)
@@ -19,7 +19,8 @@ primitiva_configure(primitiva_posing)
 target_link_libraries(primitiva_posing
   PUBLIC primitiva::solver primitiva_report nlohmann_json::nlohmann_json)
 
-primitiva_module(primitiva_commands commands/solve.cpp)
+file(GLOB solve_sources CONFIGURE_DEPENDS commands/solve/*.cpp)
+primitiva_module(primitiva_commands ${solve_sources})
 target_link_libraries(primitiva_commands PRIVATE primitiva_program primitiva_posing)
 primitiva_module(primitiva_bench_commands benchmarks/bench.cpp benchmarks/paper.cpp)
 target_link_libraries(primitiva_bench_commands

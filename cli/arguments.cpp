@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include <fmt/ranges.h>
+#include "integrators/core/descriptors.h"
 #include "integrators/core/files.h"
 #include "integrators/core/text.h"
 #include "problems/input/values.h"
@@ -16,7 +17,7 @@ void Arguments::fall_back_on(const Arguments& weaker) {
                                                            {"nodes", "mesh", "tol"}};
   const Arguments own = *this;
   for (const auto& [key, values] : weaker.values_) {
-    bool overridden = own.has(key) && key != "param";
+    bool overridden = own.has(key) && !is_repeatable(key);
     for (const auto& keys : alternatives)
       if (std::ranges::count(keys, key) > 0)
         overridden |=
@@ -58,20 +59,37 @@ std::optional<std::string> Arguments::choice(const std::string& key,
 }
 
 std::optional<std::filesystem::path> Arguments::path(const std::string& key) const {
-  return get(key, [&](const std::string& value) { return all(key).back().folder / value; });
+  return get(key, [&](const std::string& value) {
+    return value == "-" && (key == "out" || key == "plot") ? "/dev/stdout"
+                                                           : all(key).back().input(value);
+  });
+}
+
+std::vector<std::filesystem::path> Arguments::inputs() const {
+  std::vector<std::filesystem::path> files;
+  for (const char* key : {file_key, "data", "model", "mesh"})
+    if (const auto file = path(key)) files.push_back(*file);
+  // Except in eval, --points is a count.
+  if (has("points") && !has("recipe")) files.push_back(path("points").value_or(""));
+  for (const Value& table : all("table"))
+    files.push_back(table.input(parse(table, internal::parse_assignment).second));
+  return files;
 }
 
 std::optional<std::filesystem::path> Arguments::output(
     const std::string& key, const std::vector<std::string>& extensions) const {
-  return get(key, [&](const std::string& value) {
-    std::filesystem::path file = all(key).back().folder / value;
-    if (!extensions.empty() &&
+  return get(key, [&](const std::string&) {
+    std::filesystem::path file = path(key).value_or("");
+    if (!extensions.empty() && (file.has_extension() || !internal::descriptor_named_by(file)) &&
         std::ranges::count(extensions, internal::lower_case(file.extension().string())) == 0)
       throw Error(fmt::format("the file's name must end in {}", fmt::join(extensions, " or ")));
-    for (const char* input : {file_key, "data", "model", "mesh", "points"})
-      if (std::error_code missing;
-          std::filesystem::equivalent(path(input).value_or(""), file, missing))
+    for (const std::filesystem::path& input : inputs())
+      if (internal::is_same_file(input, file))
         throw Error(fmt::format("'{}' is an input of this run, and would be lost", file.string()));
+    if (const auto other = path(key == "out" ? "plot" : "out");
+        other && internal::is_same_file(*other, file))
+      throw Error(
+          fmt::format("--out and --plot both name '{}', and one would be lost", file.string()));
     internal::check_writable(file);
     return file;
   });

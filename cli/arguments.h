@@ -17,6 +17,11 @@ public:
     std::string text;
     std::string origin;  ///< For messages, such as "--nodes" or "wall.ini, line 3: nodes".
     std::filesystem::path folder;  ///< What a relative path in it starts from.
+
+    /// A file that it names, for reading.
+    std::filesystem::path input(const std::string& name) const {
+      return name == "-" ? "/dev/stdin" : folder / name;
+    }
   };
 
   void add(const std::string& key, Value value) { values_[key].push_back(std::move(value)); }
@@ -53,10 +58,15 @@ public:
   /// One of `choices`, whatever its letter case.
   std::optional<std::string> choice(const std::string& key,
                                     const std::vector<std::string>& choices) const;
+  /// "-" gives the name of standard input, or for --out and --plot that of standard output.
   std::optional<std::filesystem::path> path(const std::string& key) const;
-  /// A path that can be written, is no input of this run, and ends in one of `extensions`, if any.
+  /// A path that can be written, is no other file of this run, and ends in one of `extensions`, if
+  /// any. Standard output needs none.
   std::optional<std::filesystem::path> output(
       const std::string& key, const std::vector<std::string>& extensions = {}) const;
+
+  /// All files that are read.
+  std::vector<std::filesystem::path> inputs() const;
 
   /// Throws if more than one of these is given.
   void allow_one_of(const std::vector<std::string>& keys) const;
@@ -66,6 +76,10 @@ public:
 private:
   std::map<std::string, std::vector<Value>> values_;
 };
+
+inline bool is_repeatable(const std::string& key) {
+  return key == "param" || key == "table" || key == "missing";
+}
 
 /// The key under which a command's file, which has no option's name, is kept.
 inline constexpr const char* file_key = "file";

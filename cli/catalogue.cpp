@@ -20,11 +20,17 @@ Options join(std::initializer_list<Options> groups) {
 }
 
 Options source_options() {
-  return {{"f", "F", "f, a formula in x such as \"x < 1 ? sin(pi*x)^2 : 0\""},
-          {"data", "FILE", "measured f in place of a formula: a table of x and f"},
-          {"columns", "X,F", "the table's columns, by name or by number (default 1,2)"},
-          {"domain", "A:B", "the range of x; A and B are formulas such as pi/2"},
-          {"break", "X,X,...", "points where f is known to jump, peak or be singular"}};
+  return {
+      {"f", "F", "f, a formula in x such as \"x < 1 ? sin(pi*x)^2 : 0\""},
+      {"data", "FILE", "measured f in place of a formula: a table of x and f"},
+      {"columns", "X,F", "the table's columns, by name or by number (default 1,2)"},
+      {"missing", "V", "leave out rows whose f is V, a number or a text; repeatable"},
+      {"interpolation", "smooth|linear", "the curve through the data (default smooth)"},
+      {"time-unit", "s|min|h|d", "of an x that is a date or a time of day (default s)"},
+      {"date-order", "dmy|mdy|ymd", "of dates such as 03/01/2020, where the file leaves it open"},
+      {"table", "NAME=FILE", "NAME(x) for the formulas, linear between the rows; repeatable"},
+      {"domain", "A:B", "the range of x; A and B are formulas such as pi/2"},
+      {"break", "X,X,...", "points where f is known to jump, peak or be singular"}};
 }
 
 Options recipe_options() {
@@ -39,18 +45,16 @@ Options recipe_options() {
 }
 
 Options problem_options() {
-  return {
-      {"case", "14|15", "one of the paper's equations"},
-      {"alpha", "F", "the coefficient of u'' (default 0)"},
-      {"beta", "F", "the coefficient of u' (default 0)"},
-      {"gamma", "F", "the coefficient of u (default 0)"},
-      {"conservative", "", "the first term is (alpha u')'"},
-      {"left", "BC", "dirichlet=V, neumann=V (u' = V), robin=A,B,V (A u + B u' = V) or none"},
-      {"right", "BC", "the same at the right end"},
-      {"param", "NAME=V", "a constant for the formulas, or a parameter of the model; repeatable"},
-      {"degree", "P", "of the elements, 1 to 8 (default 1; with --tol, 8)"},
-      {"gauss-points", "N", "in each cell for gauss (default: the degree + 1)"},
-      {"exact", "F", "the exact solution, to measure the error at the nodes"}};
+  return {{"case", "14|15", "one of the paper's equations"},
+          {"alpha", "F", "the coefficient of u'' (default 0)"},
+          {"beta", "F", "the coefficient of u' (default 0)"},
+          {"gamma", "F", "the coefficient of u (default 0)"},
+          {"conservative", "", "the first term is (alpha u')'"},
+          {"left", "BC", "dirichlet=V, neumann=V (u' = V), robin=A,B,V (A u + B u' = V) or none"},
+          {"right", "BC", "the same at the right end"},
+          {"degree", "P", "of the elements, 1 to 8 (default 1; with --tol, 8)"},
+          {"gauss-points", "N", "in each cell for gauss (default: the degree + 1)"},
+          {"exact", "F", "the exact solution, to measure the true errors"}};
 }
 
 std::vector<Command> make_commands() {
@@ -66,14 +70,16 @@ std::vector<Command> make_commands() {
        problem,
        join({problem_options(),
              source_options(),
-             {{"model", "FILE", "take the loads from a saved model, without training"},
+             {{"param", "NAME=V",
+               "a constant or a model's parameter; NAME=LO:HI:N sweeps it; repeatable"},
+              {"model", "FILE", "take the loads from a saved model, without training"},
               {"nodes", "N", "evenly spaced cell ends (default 1001)"},
               {"mesh", "FILE", "the nodes, one on each line"},
               {"tol", "T", "refine until the error is under T times max|u| everywhere"},
               {"integrator", "NAME",
                "dnni (default), gauss, adaptive, chebyshev, dnni-direct or gauss33"},
-              {"at", "X,X,...", "print u and u' at these points"},
-              {"out", "FILE", "write the solution, as .csv or .vtu"},
+              {"at", "X,X,...", "print u, u' and the flux at these points; A:B:N is N even ones"},
+              {"out", "FILE", "write the solution, as .csv or .vtu; or a sweep's table"},
               plot,
               {"threads", "N", "for the loads (default: one for each core)"}},
              recipe_options()}),
@@ -82,7 +88,8 @@ std::vector<Command> make_commands() {
        "[PROBLEM.ini] [options]", "--case 14 --nodes 1e2:1e5", problem,
        join({problem_options(),
              source_options(),
-             {{"nodes", "FIRST:LAST", "the range of node counts (default 1e2:1e7)"},
+             {{"param", "NAME=V", "a constant for the formulas; repeatable"},
+              {"nodes", "FIRST:LAST", "the range of node counts (default 1e2:1e7)"},
               {"integrator", "A,B,...", "those to time, as for solve (default: all but adaptive)"},
               {"out", "FILE", "write the runs, as .csv"},
               plot,
@@ -114,10 +121,12 @@ std::vector<Command> make_commands() {
        fit_command},
       {"eval", "Evaluate a model: the integral from the left end of its domain to x.",
        "MODEL.json [options]", "gamma.json --param q=1.5 --at 1,2,inf", model,
-       join({{{"at", "X,X,...", "the points (default: the domain's right end)"},
+       join({{{"at", "X,X,...", "the points; A:B:N is N even ones (default: the right end)"},
               {"param", "NAME=V", "a value for each of the model's parameters; repeatable"},
               {"points", "FILE",
                "a table of many points, with a header that names x and the parameters"},
+              {"columns", "X,P,...",
+               "that table's columns for x and each parameter, by name or number"},
               {"derivative", "NAME", "differentiate by x, which gives f back, or by a parameter"},
               {"inverse", "", "read the points as values of the integral, and give their x"},
               {"out", "FILE", "write the points and values, as .csv"},

@@ -4,6 +4,7 @@
 
 #include <boost/program_options.hpp>
 
+#include "integrators/core/descriptors.h"
 #include "integrators/core/files.h"
 #include "integrators/core/text.h"
 #include "problems/input/problem_file.h"
@@ -21,7 +22,7 @@ std::vector<std::string> names_of(const Command& command) {
 }
 
 void add_once(Arguments& arguments, const std::string& key, Arguments::Value value) {
-  if (arguments.has(key) && key != "param") throw Error(value.origin + " is given twice");
+  if (arguments.has(key) && !is_repeatable(key)) throw Error(value.origin + " is given twice");
   arguments.add(key, std::move(value));
 }
 
@@ -62,14 +63,15 @@ Arguments read_problem_file(const Command& command, const std::filesystem::path&
       {"", fmt::format("'{}'", path.string()), {}},
       [&](const std::string&) { return internal::parse_problem_file(std::move(bytes), keys); });
 
+  const std::filesystem::path folder =
+      internal::descriptor_named_by(path) ? "" : path.parent_path();
   Arguments arguments;
   for (const auto& [key, value, line] : settings) {
     // A benchmark takes the problem from the file, but has sizes and outputs of its own.
     const bool is_about_one_solve = key == "nodes" || key == "tol" || key == "out" || key == "plot";
     if (&command == &solve || !is_about_one_solve)
-      add_once(
-          arguments, key,
-          {value, fmt::format("'{}': line {}: {}", path.string(), line, key), path.parent_path()});
+      add_once(arguments, key,
+               {value, fmt::format("'{}': line {}: {}", path.string(), line, key), folder});
   }
   return arguments;
 }
@@ -86,7 +88,7 @@ Arguments read_arguments(const Command& command, const std::vector<std::string>&
         throw Error(fmt::format("--{} needs a value", option.string_key));
       add_once(arguments, option.string_key, {value, "--" + option.string_key, {}});
     } else if (command.file != Command::File::none && !arguments.has(file_key) &&
-               !value.starts_with('-')) {
+               (value == "-" || !value.starts_with('-'))) {
       arguments.add(file_key, {value, "the file", {}});
     } else {
       throw Error(fmt::format(
@@ -100,15 +102,31 @@ Arguments read_arguments(const Command& command, const std::vector<std::string>&
         fmt::format("the model is missing, as in: primitiva {} {}", command.name, command.example));
   if (command.file == Command::File::problem && file)
     arguments.fall_back_on(read_problem_file(command, *file));
+  if (std::ranges::count(arguments.inputs(), "/dev/stdin") > 1)
+    throw Error("only one file can be read from standard input");
+  if (arguments.flag("json") && (arguments.text("out") == "-" || arguments.text("plot") == "-"))
+    throw Error("--json and the file '-' would both go to standard output; give only one of them");
   return arguments;
+}
+
+bool asks_for_help(const Command& command, const std::vector<std::string>& words) {
+  const auto takes_a_value = [&](const std::string& word) {
+    return std::ranges::any_of(command.options, [&](const Option& option) {
+      return *option.value != 0 && word.starts_with("--") && word.substr(2) == option.name;
+    });
+  };
+  for (std::size_t i = 0; i < words.size(); ++i)
+    if (words[i] == "--help" || (words[i] == "-h" && (i == 0 || !takes_a_value(words[i - 1]))))
+      return true;
+  return false;
 }
 
 std::string help_text(const Command& command) {
   std::string text = fmt::format("Usage: primitiva {} {}\n\n{}\n\nOptions:\n", command.name,
                                  command.usage, command.summary);
   for (const Option& option : command.options)
-    text +=
-        fmt::format("  {:<26}{}\n", fmt::format("--{} {}", option.name, option.value), option.help);
+    text += fmt::format("  {:<25} {}\n", fmt::format("--{} {}", option.name, option.value),
+                        option.help);
   return text + fmt::format("\nExample:\n  primitiva {} {}\n", command.name, command.example);
 }
 
@@ -118,6 +136,7 @@ std::string overview_text() {
     text += fmt::format("  {:<11}{}\n", command.name, command.summary);
   return text +
          "\nEach command has --help and --json. primitiva --version prints the version.\n"
+         "The file - is standard input, or standard output.\n"
          "The exit code is 0 if the result holds, 1 if it is inaccurate and 2 if it is refused.\n\n"
          "Example:\n  primitiva solve --case 15 --at 0.5,1\n";
 }

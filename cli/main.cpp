@@ -1,9 +1,12 @@
+#include <unistd.h>
+
 #include <algorithm>
 #include <csignal>
 #include <cstdlib>
 
 #include "cli/command_line.h"
 #include "cli/reply.h"
+#include "integrators/core/descriptors.h"
 #include "integrators/core/module_loader.h"
 
 namespace primitiva::cli {
@@ -24,9 +27,9 @@ void set_library_threads(std::optional<std::size_t> count) {
     setenv(variable, std::to_string(count.value_or(1)).c_str(), count ? 1 : 0);
 }
 
-Reply run(std::vector<std::string> words, bool& as_json) {
+Reply run(std::vector<std::string> words, bool& in_json) {
   const bool wants_help = contains(words, "--help") || contains(words, "-h");
-  if (as_json && words.front() == "--json")
+  if (in_json && words.front() == "--json")
     std::rotate(words.begin(), words.begin() + 1, words.end());
   if (words.empty()) throw Error("a command is missing\n\n" + overview_text());
   const std::string name = words.front();
@@ -41,9 +44,10 @@ Reply run(std::vector<std::string> words, bool& as_json) {
   }
 
   const Command& command = command_named(name);
-  if (wants_help) return plain_reply("help", help_text(command), help_text(command));
+  if (asks_for_help(command, words))
+    return plain_reply("help", help_text(command), help_text(command));
   const Arguments arguments = read_arguments(command, words);
-  as_json = arguments.flag("json");
+  in_json = arguments.flag("json");
   const bool has_loads = command.file == Command::File::problem;  // There, --threads is for those.
   set_library_threads(has_loads ? std::nullopt : arguments.count("threads", 1, 1024));
   Run* const action = command.run != nullptr ? command.run
@@ -51,18 +55,21 @@ Reply run(std::vector<std::string> words, bool& as_json) {
                                                    command.module, ("primitiva_" + name).c_str()));
   Reply reply;
   action(arguments, reply);
+  for (const char* key : {"out", "plot"})
+    if (const auto file = arguments.path(key))
+      reply.output_is_taken |= internal::output_descriptor(*file) == STDOUT_FILENO;
   return reply;
 }
 
 int run_and_print(const std::vector<std::string>& words) {
-  bool as_json = contains(words, "--json");
+  bool in_json = contains(words, "--json");
   try {
-    const Reply reply = run(words, as_json);
-    return print(reply, as_json);
+    Reply reply = run(words, in_json);
+    return print(std::move(reply), in_json);
   } catch (const std::bad_alloc&) {
-    return print_refusal("there is not enough memory for this", as_json);
+    return print_refusal("there is not enough memory for this", in_json);
   } catch (const std::exception& error) {
-    return print_refusal(error.what(), as_json);
+    return print_refusal(error.what(), in_json);
   }
 }
 

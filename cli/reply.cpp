@@ -24,28 +24,38 @@ void print_json(const Json& object) {
 
 }  // namespace
 
-int print(const Reply& reply, bool as_json) {
-  clear_progress();
-  const bool holds = reply.shortfall.empty();
-  if (as_json) {
-    Json object{{"status", holds ? "ok" : "inaccurate"}, {"message", reply.shortfall}};
-    object.update(reply.data);
-    if (!reply.warnings.empty()) object["warnings"] = reply.warnings;
-    print_json(object);
-  } else {
-    std::cout << reply.text;
-  }
-  std::cout.flush();
-  for (const std::string& warning : reply.warnings)
-    std::cerr << "primitiva: warning: " << warning << '\n';
-  if (!holds) std::cerr << "primitiva: inaccurate: " << reply.shortfall << '\n';
-  if (!std::cout) return print_refusal("cannot write the results to standard output", false);
-  return holds ? exit_ok : exit_inaccurate;
+Json as_json(Reply reply) {
+  Json object{{"status", reply.status()}, {"message", reply.shortfall}};
+  auto& items = object.get_ref<Json::object_t&>();
+  items.reserve(items.size() + reply.data.size() + 1);
+  for (auto& [key, value] : reply.data.get_ref<Json::object_t&>())
+    items.emplace_back(key, std::move(value));
+  if (!reply.warnings.empty()) object["warnings"] = reply.warnings;
+  return object;
 }
 
-int print_refusal(const std::string& cause, bool as_json) {
+int print(Reply reply, bool in_json) {
   clear_progress();
-  if (as_json) print_json({{"status", "refused"}, {"message", cause}});
+  std::string messages;
+  for (const std::string& warning : reply.warnings)
+    messages += "primitiva: warning: " + warning + '\n';
+  const ExitCode code = reply.is_refused          ? exit_refused
+                        : reply.shortfall.empty() ? exit_ok
+                                                  : exit_inaccurate;
+  if (code != exit_ok)
+    messages += fmt::format("primitiva: {}: {}\n", reply.status(), reply.shortfall);
+  if (in_json)
+    print_json(as_json(std::move(reply)));
+  else
+    (reply.output_is_taken ? std::cerr : std::cout) << reply.text;
+  std::cout.flush();
+  std::cerr << messages;
+  return std::cout ? code : print_refusal("cannot write the results to standard output", false);
+}
+
+int print_refusal(const std::string& cause, bool in_json) {
+  clear_progress();
+  if (in_json) print_json({{"status", "refused"}, {"message", cause}});
   std::cerr << "primitiva: " << cause << '\n';
   return exit_refused;
 }

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "integrators/core/intervals.h"
 #include "integrators/models/tails.h"
 #include "integrators/piecewise/chebyshev_fit.h"
@@ -26,6 +28,21 @@ std::vector<double> telling_points(const Antiderivative& model) {
         points.push_back(x);
   std::ranges::sort(points);
   return points;
+}
+
+Series thinned(std::span<const double> x, std::span<const double> y) {
+  if (x.size() <= 2 * curve_points) return {"", {x.begin(), x.end()}, {y.begin(), y.end()}};
+  Series series;
+  const double stretch = (x.back() - x.front()) / curve_points;
+  for (std::size_t first = 0, end = 1; first < x.size(); first = end++) {
+    while (first > 0 && end + 1 < x.size() && x[end] < x[first] + stretch) ++end;
+    const auto [least, most] = std::minmax_element(&y[first], &y[end - 1] + 1);
+    for (const double* kept : std::set{&y[first], least, most}) {
+      series.x.push_back(x[static_cast<std::size_t>(kept - y.data())]);
+      series.y.push_back(*kept);
+    }
+  }
+  return series;
 }
 
 Plot model_plot(const Antiderivative& model) {
@@ -55,22 +72,27 @@ Plot model_plot(const Antiderivative& model) {
           {.title = "Antiderivative", .x_label = "x", .y_label = "N1", .series = {n1}}};
 }
 
-Plot data_plot(const Antiderivative& model, std::span<const double> x, std::span<const double> f) {
-  Series samples{.label = "samples", .style = Series::Style::points};
-  Series misfit{.style = Series::Style::points};
-  for (std::size_t i = 0; i < x.size(); i += 1 + x.size() / (2 * curve_points)) {
-    samples.x.push_back(x[i]);
-    samples.y.push_back(f[i]);
-    misfit.y.push_back(f[i] - model.derivative(x[i]));
-  }
-  misfit.x = samples.x;
-  Plot plot = model_plot(model);
-  plot.front().series.front().label = "fit";
-  plot.front().series.push_back(samples);
-  plot.push_back({.title = "Samples minus the fit",
-                  .x_label = "x",
-                  .y_label = "residual",
-                  .series = {misfit}});
+Plot data_plot(const Antiderivative& model, std::span<const double> x, std::span<const double> f,
+               const std::string& x_name, const std::string& f_name) {
+  Series samples = thinned(x, f);
+  samples.style = Series::Style::points;
+  Series misfit = samples;
+  samples.label = "samples";
+  Series curve{"fit", telling_points(model), {}};
+  curve.x.insert(curve.x.end(), samples.x.begin(), samples.x.end());
+  std::ranges::sort(curve.x);
+  for (const double point : curve.x) curve.y.push_back(model.derivative(point));
+  for (std::size_t i = 0; i < misfit.x.size(); ++i) misfit.y[i] -= model.derivative(misfit.x[i]);
+
+  Plot plot{
+      {.title = model.weights().description,
+       .y_label = f_name,
+       .series = {samples, curve},
+       .height = 1.2},
+      model_plot(model).back(),
+      {.title = "Samples minus the fit", .y_label = "residual", .series = {misfit}, .height = 0.8}};
+  plot[1].y_label = "integral of " + f_name;
+  for (Panel& panel : plot) panel.x_label = x_name;
   return plot;
 }
 

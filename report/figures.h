@@ -12,10 +12,14 @@ namespace primitiva::report {
 /// Points that show a model: across all but its empty tails, and in each of its pieces there.
 std::vector<double> telling_points(const Antiderivative& model);
 
+/// At most a few thousand of the points, with the highest and the lowest of each stretch of x.
+Series thinned(std::span<const double> x, std::span<const double> y);
+
 /// f and N1.
 Plot model_plot(const Antiderivative& model);
 /// The same with the samples that it was fitted to, and their distance from it.
-Plot data_plot(const Antiderivative& model, std::span<const double> x, std::span<const double> f);
+Plot data_plot(const Antiderivative& model, std::span<const double> x, std::span<const double> f,
+               const std::string& x_name, const std::string& f_name);
 /// The same with N1's distance from `truth`, which is any antiderivative of f.
 Plot antiderivative_plot(const Antiderivative& model, const Integrand& truth,
                          const std::string& error_title);

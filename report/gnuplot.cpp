@@ -4,10 +4,12 @@
 
 #include <array>
 #include <cmath>
+#include <span>
 
 #include <fmt/ranges.h>
 #include <primitiva/interval.h>
 #include "integrators/core/files.h"
+#include "integrators/core/intervals.h"
 #include "integrators/core/text.h"
 #include "report/process.h"
 
@@ -19,26 +21,74 @@ constexpr std::array colours{"#0072B2", "#D55E00", "#009E73", "#E69F00",
                              "#CC79A7", "#56B4E9", "#000000"};
 constexpr std::array point_shapes{7, 6, 5, 4, 9, 11, 13};
 
-/// In single quotes gnuplot expands nothing; what could end them, or the line, is replaced.
-std::string quoted(std::string text) {
+/// Pixels of the picture, and characters of the margin beside a tick's label.
+constexpr int picture_width = 860;
+constexpr int margin_characters = 7;
+
+/// In single quotes gnuplot expands nothing; what could end them, or the line, is replaced. A byte
+/// that is no UTF-8 is taken for Latin-1, in which loggers write ° and µ.
+std::string quoted(const std::string& text) {
   constexpr std::size_t max_length = 100;
-  if (text.size() > max_length) text = text.substr(0, max_length) + "...";
+  const std::vector<std::string_view> characters = internal::split_characters(text);
   std::string result = "'";
-  for (const char c : text) {
-    const auto code = static_cast<unsigned char>(c);
-    result += c == '\''                                           ? "′"
-              : code < ' ' || code > '~' || c == '`' || c == '\\' ? " "
-                                                                  : std::string(1, c);
+  for (const std::string_view c :
+       std::span(characters).first(std::min(characters.size(), max_length))) {
+    if (const auto code = static_cast<unsigned char>(c[0]); c.size() == 1 && code >= 0xA0)
+      result += {static_cast<char>(0xC0 + code / 64), static_cast<char>(0x80 + code % 64)};
+    else
+      result += c == "'" ? "′" : !internal::is_printable(c) || c == "`" || c == "\\" ? " " : c;
   }
-  return result + "'";
+  return result + (characters.size() > max_length ? "...'" : "'");
+}
+
+/// What an axis spans, and the digits that its ticks need to differ.
+struct Axis {
+  Interval range{internal::infinity, -internal::infinity};
+
+  void add(double value) { range = {std::min(range.lo, value), std::max(range.hi, value)}; }
+  int digits() const {
+    constexpr double usual = 6;
+    constexpr double most = 16;
+    const double needed = std::ceil(std::log10(internal::largest_abs(range) / range.width())) + 2;
+    return static_cast<int>(std::isfinite(needed) ? std::clamp(needed, usual, most) : usual);
+  }
+  /// With room above and below. What varies only by round-off is drawn as flat.
+  Axis padded() const {
+    constexpr double room = 0.04;
+    constexpr double flat_share = 1e-13;
+    const double size = internal::largest_abs(range);
+    const double pad = range.width() > flat_share * size ? room * range.width()
+                       : size > 0                        ? room * size
+                                                         : 1;
+    return {{range.lo - pad, range.hi + pad}};
+  }
+};
+
+bool is_drawn(const Panel& panel, double y) { return std::isfinite(y) && (y > 0 || !panel.log_y); }
+
+/// x also spans the points that cannot be drawn, so that panels of one range line up.
+std::pair<Axis, Axis> axes_of(const Panel& panel) {
+  Axis x;
+  Axis y;
+  if (panel.map)
+    return {{{panel.map->x.front(), panel.map->x.back()}},
+            {{panel.map->y.front(), panel.map->y.back()}}};
+  for (const Series& series : panel.series)
+    for (std::size_t i = 0; i < series.x.size(); ++i) {
+      x.add(series.x[i]);
+      if (is_drawn(panel, series.y[i])) y.add(series.y[i]);
+    }
+  return {x, panel.log_y || y.range.lo > y.range.hi ? y : y.padded()};
 }
 
 std::string style_of(const Series& series, std::size_t index) {
   const std::string colour = fmt::format("linecolor '{}'", colours[index % colours.size()]);
+  constexpr std::size_t few_points = 200;
   const int shape = point_shapes[index % point_shapes.size()];
   switch (series.style) {
     case Series::Style::points:
-      return fmt::format("points pointtype {} pointsize 0.3 {}", shape, colour);
+      return fmt::format("points pointtype {} pointsize {} {}", shape,
+                         series.x.size() > few_points ? 0.3 : 0.6, colour);
     case Series::Style::line_and_points:
       return fmt::format("linespoints linewidth 2 pointtype {} pointsize 0.7 {}", shape, colour);
     default:
@@ -57,57 +107,90 @@ std::string map_commands(const Map& map) {
   return text + "e\n";
 }
 
-std::string series_commands(const Panel& panel) {
+std::string series_commands(const Panel& panel, Axis x, Axis y) {
   std::vector<std::string> parts;
   std::string data;
-  // With the points that cannot be drawn, so that panels of one range line up.
-  Interval range = {panel.series.front().x.front(), panel.series.front().x.front()};
   for (std::size_t s = 0; s < panel.series.size(); ++s) {
     const Series& series = panel.series[s];
-    range = {std::min(range.lo, series.x.front()), std::max(range.hi, series.x.back())};
-    std::string rows;
+    if (std::ranges::none_of(series.y, [&](double value) { return is_drawn(panel, value); }))
+      continue;
+    // An empty line breaks the curve.
     for (std::size_t i = 0; i < series.x.size(); ++i)
-      if (std::isfinite(series.y[i]) && (series.y[i] > 0 || !panel.log_y))
-        rows += fmt::format("{} {}\n", series.x[i], series.y[i]);
-    if (rows.empty()) continue;
+      if (is_drawn(panel, series.y[i]))
+        data += fmt::format("{} {}\n", series.x[i], series.y[i]);
+      else if (i > 0 && is_drawn(panel, series.y[i - 1]))
+        data += '\n';
     parts.push_back(fmt::format("'-' with {} title {}", style_of(series, s), quoted(series.label)));
-    data += rows + "e\n";
+    data += "e\n";
   }
   if (parts.empty())
     return "unset logscale\nunset ytics\nset label 'nothing but 0' at graph 0.5, 0.6 center\nplot "
            "[0:1] [-1:1] 0 notitle\n";
-  return fmt::format(
-      "plot {}{}\n{}",
-      range.lo < range.hi ? fmt::format("[{:.17e}:{:.17e}] ", range.lo, range.hi) : "",
-      fmt::join(parts, ", "), data);
+  const auto limits = [](Interval range, bool is_set) {
+    return is_set ? fmt::format("[{:.17e}:{:.17e}]", range.lo, range.hi) : "[]";
+  };
+  return fmt::format("plot {} {} {}\n{}", limits(x.range, x.range.lo < x.range.hi),
+                     limits(y.range, !panel.log_y), fmt::join(parts, ", "), data);
 }
 
-std::string panel_commands(const Panel& panel) {
+/// Long labels need fewer ticks than gnuplot would set: this is a step that leaves about four.
+std::string sparse_ticks(Interval range) {
+  const double decade = std::pow(10, std::floor(std::log10(range.width() / 3)));
+  const double ratio = range.width() / 3 / decade;
+  return fmt::format("set xtics {:.1e}\n", decade * (ratio >= 5 ? 5 : ratio >= 2 ? 2 : 1));
+}
+
+std::string panel_commands(const Panel& panel, int left_margin) {
+  constexpr int long_digits = 8;
+  const auto [x, y] = axes_of(panel);
+  const bool has_key =
+      std::ranges::any_of(panel.series, [](const Series& series) { return !series.label.empty(); });
   std::string text = fmt::format(
-      "reset\nset grid linecolor '#cccccc'\nset key left top Left reverse opaque\nset lmargin "
-      "13\nset "
-      "rmargin {}\n"
-      "set title {}\nset xlabel {}\nset ylabel {}\n",
-      panel.map ? 8 : 5, quoted(panel.title), quoted(panel.x_label), quoted(panel.y_label));
-  text += panel.log_x ? "set logscale x\nset format x '%g'\n" : "set format x '%.10g'\n";
-  text += panel.log_y ? "set logscale y\nset format y '%.0e'\n" : "set format y '%g'\n";
+      "set grid linecolor '#cccccc'\nset lmargin {}\nset rmargin {}\nset title {}\nset xlabel "
+      "{}\nset ylabel {}\n",
+      left_margin, panel.map ? 8 : std::max(5, x.digits() / 2 + 2), quoted(panel.title),
+      quoted(panel.x_label), quoted(panel.y_label));
+  // Below the panel, a key hides no curve. Those over node counts all leave the top left empty.
+  text += !has_key      ? "unset key\n"
+          : panel.log_x ? "set key left top Left reverse opaque\n"
+                        : "set key below horizontal Left reverse samplen 2\n";
+  text += panel.log_x ? "set logscale x\nset format x '%g'\n"
+                      : fmt::format("set format x '%.{}g'\n", x.digits());
+  if (!panel.log_x && x.digits() > long_digits) text += sparse_ticks(x.range);
+  text += panel.log_y ? "set logscale y\nset format y '%.0e'\n"
+                      : fmt::format("set format y '%.{}g'\n", y.digits());
+  // A short panel has no room for a tick at each decade.
+  if (panel.log_y && panel.height < 1 && y.range.lo < y.range.hi)
+    text += fmt::format("set ytics 1e{:.0f}\nunset mytics\n",
+                        std::floor(std::log10(y.range.hi / y.range.lo) / 3) + 1);
   for (const Marker& marker : panel.markers)
     text += fmt::format(
         "set label {} at {}, {} front point pointtype 6 pointsize 2 linewidth 2 linecolor 'black' "
         "offset {}, -1.6 {}\n",
         quoted(marker.label), marker.x, marker.y, marker.to_the_left ? -1 : 1,
         marker.to_the_left ? "right" : "left");
-  return text + (panel.map ? map_commands(*panel.map) : series_commands(panel));
+  return text + (panel.map ? map_commands(*panel.map) : series_commands(panel, x, y));
 }
 
 std::string script(const Plot& plot, bool as_png) {
-  const bool is_tall = plot.size() == 1 || plot.front().log_y;
+  double total = 0;
+  int digits = 0;
+  for (const Panel& panel : plot) {
+    total += panel.height;
+    if (!panel.log_y) digits = std::max(digits, axes_of(panel).second.digits());
+  }
+  const bool is_tall = total < 2 || plot.front().log_y;
   std::string text = fmt::format(
-      "set encoding utf8\nset terminal {} size 860,{} noenhanced background 'white' font "
-      "'sans,{}'\nset multiplot layout {},1\n",
-      as_png ? "pngcairo" : "svg", plot.size() * (is_tall ? 440 : 290), as_png ? 10 : 13,
-      plot.size());
-  for (const Panel& panel : plot) text += panel_commands(panel);
+      "set encoding utf8\nset terminal {} size {},{:.0f} noenhanced background 'white' font "
+      "'sans,{}'\nset multiplot\n",
+      as_png ? "pngcairo" : "svg", picture_width, total * (is_tall ? 440 : 310), as_png ? 10 : 13);
+  for (double below = total; const Panel& panel : plot) {
+    below -= panel.height;
+    // Without "set zero", gnuplot takes any range under 1e-8 for empty.
+    text += fmt::format("reset\nset zero 0\nset size 1, {:.6f}\nset origin 0, {:.6f}\n{}",
+                        panel.height / total, std::abs(below) / total,
+                        panel_commands(panel, std::max(digits, 6) + margin_characters));
+  }
   return text + "unset multiplot\n";
 }
 

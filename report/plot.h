@@ -39,6 +39,7 @@ struct Panel {
   std::vector<Series> series;
   std::vector<Marker> markers;
   std::optional<Map> map;  ///< Drawn in place of the series.
+  double height = 1;       ///< As a share of the usual one.
 };
 
 /// Panels from top to bottom.

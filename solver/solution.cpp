@@ -5,8 +5,8 @@
 #include "integrators/core/files.h"
 #include "integrators/core/intervals.h"
 #include "integrators/core/memory.h"
-#include "solver/dealii/vtu.h"
 #include "solver/fem/approximation.h"
+#include "solver/vtu.h"
 
 namespace primitiva {
 namespace {
@@ -73,13 +73,9 @@ void Solution::write_csv(const std::filesystem::path& path) const {
 }
 
 void Solution::write_vtu(const std::filesystem::path& path) const {
-  internal::Profile profile;
-  trace(*u_, [&](double x, double value, double slope) {
-    profile.x.push_back(x);
-    profile.u.push_back(value);
-    profile.du.push_back(slope);
+  internal::write_file(path, [&](std::ostream& stream) {
+    internal::write_vtu([&](const auto& visit) { trace(*u_, visit); }, stream);
   });
-  internal::write_file(path, [&](std::ostream& stream) { internal::write_vtu(profile, stream); });
 }
 
 }  // namespace primitiva

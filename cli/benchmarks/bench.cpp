@@ -91,10 +91,13 @@ std::string as_csv(const Json& rows) {
 
 void primitiva_bench(const Arguments& arguments, Reply& reply) {
   arguments.forbid({"model"}, "cannot be benchmarked: quadrature needs f itself");
-  Posed posed = read_problem(arguments, std::nullopt, reply);
-  posed.source.threads = static_cast<unsigned>(arguments.count("threads", 1, 1024).value_or(1));
+  const Poser poser(arguments, std::nullopt,
+                    static_cast<unsigned>(arguments.count("threads", 1, 1024).value_or(1)), reply);
+  const Posed posed = poser.pose(read_named(arguments, poser.tables()).scope);
+  if (!posed.point_loads.empty())
+    throw Error("a point load costs every integrator the same, so take delta out of --f");
   BenchmarkOptions options{
-      .degree = posed.degree.value_or(1), .exact = posed.exact, .progress = terminal_progress()};
+      .degree = poser.degree().value_or(1), .exact = posed.exact, .progress = terminal_progress()};
   if (const auto sizes = arguments.get("nodes", parse_sizes))
     std::tie(options.first_nodes, options.last_nodes) = *sizes;
   const auto methods =

@@ -67,15 +67,46 @@ private:
   std::vector<double> member_point_;
 };
 
-Points read_rows(const Arguments& arguments, const Evaluator& evaluator, const Parameters& values) {
+/// A column for each of the names; it is empty where the table has none.
+std::vector<std::vector<double>> read_point_table(const Arguments& arguments,
+                                                  const std::filesystem::path& path,
+                                                  const std::vector<std::string>& names,
+                                                  const Parameters& values, Reply& reply) {
+  const std::vector<std::string> chosen = read_columns(arguments);
+  std::vector<std::string> needed;
+  std::ranges::copy_if(names, std::back_inserter(needed),
+                       [&](const std::string& name) { return !values.contains(name); });
+  if (!chosen.empty() && chosen.size() != needed.size())
+    throw Error(
+        fmt::format("--columns: expected a column for each of {}", fmt::join(needed, ", ")));
+  internal::Table table =
+      internal::read_table(path, {.columns = chosen.empty() ? names : chosen,
+                                  .may_lack_names = chosen.empty(),
+                                  .else_first = chosen.empty() && names.size() == 1,
+                                  .allows_infinity = true});
+  for (const std::string& warning : table.warnings)
+    reply.warnings.push_back(fmt::format("'{}': {}", path.string(), warning));
+  if (!chosen.empty()) {
+    for (std::size_t j = 1; j < names.size(); ++j)
+      if (values.contains(names[j]))
+        table.columns.emplace(table.columns.begin() + static_cast<std::ptrdiff_t>(j));
+  } else if (table.columns[0].empty() && !table.unread.empty()) {
+    throw Error(
+        fmt::format("'{}': no column is named x, and it is not known which holds it; give "
+                    "--columns, by name or by number, for {}",
+                    path.string(), fmt::join(needed, ", ")));
+  }
+  return std::move(table.columns);
+}
+
+Points read_rows(const Arguments& arguments, const Evaluator& evaluator, const Parameters& values,
+                 Reply& reply) {
   Points points{evaluator.names(), {}};
   if (const auto path = arguments.path("points")) {
-    const internal::Selection named{
-        .columns = points.names, .may_lack_names = true, .else_first = points.names.size() == 1};
-    points.columns = internal::read_table(*path, named).columns;
+    points.columns = read_point_table(arguments, *path, points.names, values, reply);
   } else {
     points.columns.resize(points.names.size());
-    points.columns[0] = read_points(arguments, "at", values);
+    points.columns[0] = read_points(arguments, "at", {values});
   }
   const std::size_t n_rows =
       std::ranges::max_element(points.columns, {}, &std::vector<double>::size)->size();
@@ -134,7 +165,7 @@ bool draw_model(const Arguments& arguments, Evaluator& evaluator, const Paramete
     p.push_back(values.contains(names[j]) ? values.at(names[j]) : 0);
     if (!values.contains(names[j])) swept.push_back(j - 1);
   }
-  const std::vector<double> x = read_points(arguments, "at", values);
+  const std::vector<double> x = read_points(arguments, "at", {values});
   if (swept.size() > 2 || (!swept.empty() && x.size() > 1))
     throw Error("--plot shows one x over one or two parameters; give the others with --param");
   if (report::draw(swept.empty()
@@ -152,6 +183,7 @@ bool draw_model(const Arguments& arguments, Evaluator& evaluator, const Paramete
 void eval_command(const Arguments& arguments, Reply& reply) {
   arguments.allow_one_of({"at", "points"});
   arguments.allow_one_of({"inverse", "derivative"});
+  if (!arguments.has("points")) arguments.forbid({"columns"}, "goes with --points");
   const auto out = arguments.output("out", {".csv"});
   Evaluator evaluator(internal::load_model(arguments.path(file_key).value_or("")));
   const std::vector<std::string> names = evaluator.names();
@@ -162,7 +194,7 @@ void eval_command(const Arguments& arguments, Reply& reply) {
                               fmt::join(names, ", ")));
     return static_cast<std::size_t>(found - names.begin());
   };
-  const Parameters values = read_named(arguments).values;
+  const Parameters values = read_named(arguments, {}).scope.values;
   for (const auto& entry : values) index_of(entry.first);
   const std::optional<std::size_t> by = arguments.get("derivative", index_of);
   reply.shortfall = inherited_shortfall(evaluator.model());
@@ -171,7 +203,7 @@ void eval_command(const Arguments& arguments, Reply& reply) {
   if (const auto plot = plot_path(arguments);
       plot && !draw_model(arguments, evaluator, values, *plot, reply) && !arguments.has("points"))
     return;
-  const Points points = read_rows(arguments, evaluator, values);
+  const Points points = read_rows(arguments, evaluator, values, reply);
   std::vector<double> results;
   if (arguments.flag("inverse")) results = invert(evaluator, points, reply);
   for (std::size_t row = results.size(); row < points.size(); ++row)
@@ -183,9 +215,11 @@ void eval_command(const Arguments& arguments, Reply& reply) {
         "there";
 
   if (out) write_rows(*out, points, results, arguments.flag("inverse"));
-  reply.data["values"] = results;
-  reply.text = out ? fmt::format("wrote {}\n", out->string())
-                   : fmt::format("{}\n", fmt::join(results, "\n"));
+  if (arguments.flag("json"))
+    reply.data["values"] = results;
+  else
+    reply.text = out ? fmt::format("wrote {}\n", out->string())
+                     : fmt::format("{}\n", fmt::join(results, "\n"));
 }
 
 }  // namespace primitiva::cli

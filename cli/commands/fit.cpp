@@ -5,6 +5,7 @@
 #include "cli/catalogue.h"
 #include "cli/commands/inputs.h"
 #include "integrators/core/intervals.h"
+#include "integrators/training/fit_curve.h"
 #include "problems/input/values.h"
 #include "report/figures.h"
 #include "report/gnuplot.h"
@@ -40,19 +41,21 @@ void deliver(const Arguments& arguments, const Result& result, const MakePlot& m
 }
 
 void fit_data(const Arguments& arguments, FitOptions options, Reply& reply) {
-  arguments.forbid({"domain", "param"}, "does not go with --data");
+  arguments.forbid({"domain", "param", "table"}, "does not go with --data");
   const internal::Data data = read_data(arguments, reply);
   options.description = "the data in " + arguments.path("data").value_or("").filename().string();
-  const Fit result = fit(data.x, data.f, options);
+  const Fit result =
+      internal::fit_samples({data.x, data.f}, read_interpolation(arguments), options);
   deliver(
-      arguments, result, [&] { return report::data_plot(result.model, data.x, data.f); }, reply);
+      arguments, result,
+      [&] { return report::data_plot(result.model, data.x, data.f, data.x_name, data.f_name); },
+      reply);
 }
 
-void fit_formula(const Arguments& arguments, const Parameters& values, FitOptions options,
-                 Reply& reply) {
-  const Integrand f = read_source(arguments, values);
-  options.description = describe_formula(arguments, values);
-  const Fit result = fit(f, read_domain(arguments, values), options);
+void fit_formula(const Arguments& arguments, const Scope& scope, FitOptions options, Reply& reply) {
+  const Integrand f = read_source(arguments, scope);
+  options.description = describe_formula(arguments, scope.values);
+  const Fit result = fit(f, read_domain(arguments, scope), options);
   deliver(
       arguments, result, [&] { return report::checked_plot(result.model, f); }, reply);
 }
@@ -64,19 +67,19 @@ void fit_over_ranges(const Arguments& arguments, const Named& named, const FitOp
                         .paper = single.paper,
                         .seed = single.paper.seed,
                         .progress = single.progress,
-                        .description = describe_formula(arguments, named.values)};
+                        .description = describe_formula(arguments, named.scope.values)};
   if (!arguments.has("points")) options.paper.points = FamilyOptions().paper.points;
   options.max_seconds =
       arguments.get("budget", [](const std::string& text) { return internal::parse_finite(text); })
           .value_or(options.max_seconds);
 
-  Parameters values = named.values;
+  Scope scope = named.scope;
   const auto member = [&](std::span<const double> p) {
-    for (std::size_t j = 0; j < p.size(); ++j) values[named.ranges[j].name] = p[j];
-    return read_source(arguments, values);
+    for (std::size_t j = 0; j < p.size(); ++j) scope.values[named.ranges[j].name] = p[j];
+    return read_source(arguments, scope);
   };
   const FamilyFit result =
-      fit_family(member, read_domain(arguments, named.values), named.ranges, options);
+      fit_family(member, read_domain(arguments, named.scope), named.ranges, options);
   const auto make_plot = [&] {
     std::vector<double> middle;
     middle.reserve(named.ranges.size());
@@ -95,14 +98,16 @@ void fit_command(const Arguments& arguments, Reply& reply) {
   const FitOptions options = read_fit_options(arguments);
   if (!arguments.output("out")) throw Error("--out is missing: name the model file to write");
   plot_path(arguments);  // Refuses a bad one before the work is done.
-  const Named named = read_named(arguments, true);
+  const Named named = read_named(arguments, read_tables(arguments, reply), true);
   if (named.ranges.empty()) arguments.forbid({"budget"}, "goes with --param NAME=LO:HI");
-  if (arguments.has("data"))
-    fit_data(arguments, options, reply);
-  else if (named.ranges.empty())
-    fit_formula(arguments, named.values, options, reply);
-  else
-    fit_over_ranges(arguments, named, options, reply);
+  explaining_tables(named.scope, [&] {
+    if (arguments.has("data"))
+      fit_data(arguments, options, reply);
+    else if (named.ranges.empty())
+      fit_formula(arguments, named.scope, options, reply);
+    else
+      fit_over_ranges(arguments, named, options, reply);
+  });
 }
 
 }  // namespace primitiva::cli

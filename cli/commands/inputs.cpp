@@ -4,98 +4,44 @@
 
 #include <algorithm>
 #include "integrators/core/arguments.h"
-#include "integrators/core/text.h"
 #include "integrators/models/family/family_network.h"
 #include "problems/input/values.h"
 
 namespace primitiva::cli {
 
-Named read_named(const Arguments& arguments, bool allow_ranges) {
-  struct Entry {
-    std::string name;
-    Arguments::Value value;
-  };
-  std::vector<Entry> entries;
-  for (const Arguments::Value& given : arguments.all("param")) {
-    auto [name, text] = Arguments::parse(given, internal::parse_assignment);
-    const auto earlier = std::ranges::find(entries, name, &Entry::name);
-    const Entry entry{name, {text, given.origin, {}}};
-    if (earlier == entries.end())
-      entries.push_back(entry);
-    else if (given.origin.starts_with("--") && !earlier->value.origin.starts_with("--"))
-      *earlier = entry;
-    else
-      throw Error(fmt::format("{}: {} is given twice", given.origin, name));
-  }
-
-  Named named;
-  for (const Entry& entry : entries)
-    Arguments::parse(entry.value, [&](const std::string& text) {
-      const bool is_range =
-          text.find(':') != std::string::npos && text.find('?') == std::string::npos;
-      if (is_range && !allow_ranges)
-        throw Error(fmt::format("{} needs one value here, not a range", entry.name));
-      if (is_range)
-        named.ranges.push_back({entry.name, internal::parse_range(text, named.values)});
-      else
-        named.values.emplace(entry.name, internal::parse_finite(text, named.values));
-    });
-  return named;
-}
-
-std::vector<double> point_in(const Family& family, const Parameters& values) {
-  std::vector<double> point;
-  for (const auto& [name, range] : family.parameters()) {
-    if (!values.contains(name))
-      throw Error(fmt::format("the model needs --param {}=V, with V from {} to {}", name, range.lo,
-                              range.hi));
-    point.push_back(values.at(name));
-  }
-  return point;
-}
-
-Integrand read_formula(const Arguments& arguments, const std::string& key,
-                       const Parameters& values) {
-  return arguments.get(key, [&](const std::string& text) { return parse_formula(text, values); })
+Integrand read_formula(const Arguments& arguments, const std::string& key, const Scope& scope) {
+  return arguments
+      .get(key,
+           [&](const std::string& text) {
+             return internal::integrand_of(internal::parse_tape(text, scope));
+           })
       .value_or(0);
 }
 
-Integrand read_source(const Arguments& arguments, const Parameters& values) {
-  const Integrand f = read_formula(arguments, "f", values);
-  return arguments.has("break") ? f.with_breaks(read_points(arguments, "break", values)) : f;
+Integrand read_source(const Arguments& arguments, const Scope& scope) {
+  const Integrand f = read_formula(arguments, "f", scope);
+  return arguments.has("break") ? f.with_breaks(read_points(arguments, "break", scope)) : f;
 }
 
-Interval read_domain(const Arguments& arguments, const Parameters& values) {
+Interval read_domain(const Arguments& arguments, const Scope& scope) {
   return arguments.require(
-      "domain", [&](const std::string& text) { return internal::parse_range(text, values); });
+      "domain", [&](const std::string& text) { return internal::parse_range(text, scope); });
 }
 
 std::vector<double> read_points(const Arguments& arguments, const std::string& key,
-                                const Parameters& values) {
+                                const Scope& scope) {
   return arguments
-      .get(key, [&](const std::string& text) { return internal::parse_list(text, values); })
+      .get(key, [&](const std::string& text) { return internal::parse_list(text, scope); })
       .value_or(std::vector<double>());
 }
 
 void check_source_options(const Arguments& arguments) {
   arguments.allow_one_of({"f", "data", "model"});
-  if (!arguments.has("data")) arguments.forbid({"columns"}, "goes with --data");
+  if (!arguments.has("data")) arguments.forbid({"interpolation"}, "goes with --data");
+  if (!arguments.has("data") && !arguments.has("table"))
+    arguments.forbid({"columns", "missing", "time-unit", "date-order"},
+                     "goes with --data or --table");
   if (!arguments.has("f")) arguments.forbid({"break"}, "goes with --f");
-}
-
-internal::Data read_data(const Arguments& arguments, Reply& reply) {
-  const auto columns = arguments.get("columns", [](const std::string& text) {
-    const auto names = internal::split_list(text, ',');
-    if (names.size() != 2) throw Error("expected two columns, x and f, as in 1,3 or time,speed");
-    return std::vector<std::string>(names.begin(), names.end());
-  });
-  internal::Data data = internal::read_data(arguments.path("data").value_or(""),
-                                            columns.value_or(std::vector<std::string>()));
-  if (data.was_unordered)
-    reply.warnings.emplace_back(
-        "the data's x neither rises nor falls throughout, so the rows were sorted by it");
-  reply.data["samples"] = data.x.size();
-  return data;
 }
 
 std::optional<double> read_tolerance(const Arguments& arguments) {

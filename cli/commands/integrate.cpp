@@ -2,39 +2,42 @@
 
 #include "cli/catalogue.h"
 #include "cli/commands/inputs.h"
+#include "integrators/training/fit_curve.h"
 #include "report/table.h"
 
 namespace primitiva::cli {
 namespace {
 
-Integral integrate_data(const Arguments& arguments, const Parameters& values,
-                        const FitOptions& options, Reply& reply) {
+Integral integrate_data(const Arguments& arguments, const Scope& scope, const FitOptions& options,
+                        Reply& reply) {
   const internal::Data data = read_data(arguments, reply);
-  const Fit result = fit(data.x, data.f, options);
-  const Interval limits =
-      arguments.has("domain") ? read_domain(arguments, values) : result.model.domain();
+  const Interval covered{data.x.front(), data.x.back()};
+  const Interval limits = arguments.has("domain") ? read_domain(arguments, scope) : covered;
   for (const double limit : {limits.lo, limits.hi})
-    if (!result.model.domain().contains(limit))
+    if (!covered.contains(limit))
       throw Error(fmt::format("--domain: {} is outside the data, which cover [{}, {}]", limit,
-                              data.x.front(), data.x.back()));
-  return {result.model(limits.hi) - result.model(limits.lo), result.report};
+                              covered.lo, covered.hi));
+  const internal::Interpolation interpolation = read_interpolation(arguments);
+  if (interpolation == internal::Interpolation::linear)
+    arguments.forbid({"recipe"}, "does not go with the trapezoid rule, which trains nothing");
+  return internal::integrate_samples({data.x, data.f}, interpolation, limits, options);
 }
 
-Integral integrate_formula(const Arguments& arguments, const Parameters& values,
+Integral integrate_formula(const Arguments& arguments, const Scope& scope,
                            const FitOptions& options) {
-  const Integrand f = read_source(arguments, values);
-  const Interval limits = read_domain(arguments, values);
-  return integrate(f, limits.lo, limits.hi, options);
+  const Integrand f = read_source(arguments, scope);
+  const Interval limits = read_domain(arguments, scope);
+  return explaining_tables(scope, [&] { return integrate(f, limits.lo, limits.hi, options); });
 }
 
 }  // namespace
 
 void integrate_command(const Arguments& arguments, Reply& reply) {
   const FitOptions options = read_fit_options(arguments);
-  const Parameters values = read_named(arguments).values;
+  const Scope scope = read_named(arguments, read_tables(arguments, reply)).scope;
   const auto [value, report] = arguments.has("data")
-                                   ? integrate_data(arguments, values, options, reply)
-                                   : integrate_formula(arguments, values, options);
+                                   ? integrate_data(arguments, scope, options, reply)
+                                   : integrate_formula(arguments, scope, options);
   reply.shortfall = report.message;
   reply.data.update({{"value", value},
                      {"error_estimate", report.error_estimate},

@@ -6,8 +6,10 @@
 #include <algorithm>
 #include "integrators/core/arguments.h"
 #include "integrators/training/fit_curve.h"
+#include "problems/formula/point_loads.h"
 #include "problems/input/values.h"
 #include "problems/paper_cases.h"
+#include "solver/equation/equation.h"
 
 namespace primitiva::cli {
 namespace {
@@ -46,82 +48,122 @@ Arguments with_case(Arguments arguments) {
   return arguments;
 }
 
-/// Returns the range that the source covers, if it has one of its own.
-std::optional<Interval> read_source_term(const Arguments& arguments, const FitOptions& options,
-                                         Posed& posed, Reply& reply) {
-  internal::SourceTerm& source = posed.source;
-  if (const auto path = arguments.path("model")) {
-    arguments.forbid({"recipe"}, "does not go with --model, which is trained already");
-    const internal::Model stored = internal::load_model(*path);
-    const Family* family = std::get_if<Family>(&stored);
-    const Antiderivative model = family != nullptr ? family->at(point_in(*family, posed.values))
-                                                   : std::get<Antiderivative>(stored);
-    source.train = [model] { return Antiderivative(model); };
-    return model.domain();
-  }
-  if (arguments.has("data")) {
-    const internal::Data data = read_data(arguments, reply);
-    const internal::Curve curve(data.x, data.f);
-    source.f = curve.integrand();
-    source.uncertainty = curve;
-    source.train = [curve, options] { return fit_curve(curve, options).model; };
-    return curve.expansion().domain();
-  }
-  source.f = read_source(arguments, posed.values);
-  return std::nullopt;
+/// Leaves those that act on u.
+void place_point_loads(Posed& posed) {
+  const Problem& problem = posed.problem;
+  if (!posed.point_loads.empty() && problem.alpha.constant() == 0)
+    throw Error(
+        "a point load would make u jump in a first-order equation; solve on each side of it");
+  std::erase_if(posed.point_loads, [&](const internal::PointLoad& load) {
+    const auto is_at = [&](double end) {
+      return std::abs(load.position - end) <= internal::same_point_doubles * internal::ulp(end);
+    };
+    if (!is_at(problem.domain.lo) && !is_at(problem.domain.hi)) {
+      if (problem.domain.contains(load.position)) return false;
+      posed.warnings.push_back(
+          fmt::format("the point load at x = {} is outside the domain", load.position));
+    } else if ((is_at(problem.domain.lo) ? problem.left : problem.right).b != 0) {
+      throw Error(
+          fmt::format("it is ambiguous how much of the point load at the end x = {} is "
+                      "inside; put it into the condition there",
+                      load.position));
+    }
+    return true;
+  });
 }
 
 }  // namespace
 
-Posed read_problem(const Arguments& given, std::optional<double> tolerance, Reply& reply) {
-  const Arguments arguments = with_case(given);
-  check_source_options(arguments);
-  Posed posed{.values = read_named(arguments).values};
+Poser::Poser(const Arguments& given, std::optional<double> tolerance, unsigned threads,
+             Reply& reply)
+    : arguments_(with_case(given)), options_(read_recipe(arguments_)) {
+  check_source_options(arguments_);
+  tables_ = read_tables(arguments_, reply);
+  if (const auto degree = arguments_.count("degree", 1, max_element_degree))
+    degree_ = static_cast<unsigned>(*degree);
+  if (const auto path = arguments_.path("mesh")) mesh_ = Mesh(internal::read_nodes(*path));
+  pattern_.tolerance = fit_tolerance_for(Recipe::fast, tolerance);
+  pattern_.gauss_points =
+      static_cast<unsigned>(arguments_.count("gauss-points", 1, 1000).value_or(0));
+  pattern_.threads = threads;
+
+  if (const auto path = arguments_.path("model")) {
+    arguments_.forbid({"recipe"}, "does not go with --model, which is trained already");
+    model_ = internal::load_model(*path);
+  } else if (arguments_.has("data")) {
+    const internal::Data data = read_data(arguments_, reply);
+    const internal::Curve curve(data.x, data.f, read_interpolation(arguments_));
+    x_name_ = data.x_name;
+    pattern_.f = curve.integrand();
+    pattern_.uncertainty = curve;
+    pattern_.train = [curve, options = options_] { return fit_curve(curve, options).model; };
+  }
+  if (options_.recipe != Recipe::paper)
+    options_.tolerance = fit_tolerance_for(options_.recipe, tolerance);
+}
+
+std::optional<Interval> Poser::pose_source(const Scope& scope, Posed& posed) const {
+  internal::SourceTerm& source = posed.source;
+  if (source.uncertainty) return source.uncertainty->expansion().domain();
+  if (const Family* family = model_ ? std::get_if<Family>(&*model_) : nullptr) {
+    posed.key.numbers = point_in(*family, scope.values);
+    source.train = [family = *family, point = posed.key.numbers] { return family.at(point); };
+    return family->domain();
+  }
+  if (model_) {
+    const auto& model = std::get<Antiderivative>(*model_);
+    source.train = [model] { return Antiderivative(model); };
+    return model.domain();
+  }
+  if (auto split = arguments_.get("f", [&](const std::string& text) {
+        return split_point_loads(parse_tape(text, scope, internal::Deltas::allowed));
+      })) {
+    posed.key = {split->spread, read_points(arguments_, "break", scope), {}};
+    source.f = integrand_of(std::move(split->spread)).with_breaks(posed.key.numbers);
+    posed.point_loads = std::move(split->point_loads);
+  }
+  return std::nullopt;
+}
+
+Posed Poser::pose(const Scope& scope) const {
   const auto condition = [&](const char* key) {
-    return arguments
-        .get(key,
-             [&](const std::string& text) { return internal::parse_condition(text, posed.values); })
+    return arguments_
+        .get(key, [&](const std::string& text) { return internal::parse_condition(text, scope); })
         .value_or(BoundaryCondition());
   };
-  Problem& problem = posed.problem;
-  problem = {.alpha = read_formula(arguments, "alpha", posed.values),
-             .beta = read_formula(arguments, "beta", posed.values),
-             .gamma = read_formula(arguments, "gamma", posed.values),
-             .left = condition("left"),
-             .right = condition("right"),
-             .conservative = arguments.flag("conservative")};
-  if (arguments.has("exact")) posed.exact = read_formula(arguments, "exact", posed.values);
-  if (const auto degree = arguments.count("degree", 1, max_element_degree))
-    posed.degree = static_cast<unsigned>(*degree);
-  if (const auto path = arguments.path("mesh")) posed.mesh = Mesh(internal::read_nodes(*path));
+  Posed posed{.problem = {.alpha = read_formula(arguments_, "alpha", scope),
+                          .beta = read_formula(arguments_, "beta", scope),
+                          .gamma = read_formula(arguments_, "gamma", scope),
+                          .left = condition("left"),
+                          .right = condition("right"),
+                          .conservative = arguments_.flag("conservative")},
+              .source = pattern_};
+  if (arguments_.has("exact")) posed.exact = read_formula(arguments_, "exact", scope);
 
-  FitOptions options = read_recipe(arguments);
-  const std::optional<Interval> covered = read_source_term(arguments, options, posed, reply);
-  problem.source = posed.source.f;
-  const std::optional<Interval> implied = posed.mesh ? posed.mesh->domain() : covered;
-  problem.domain =
-      implied && !arguments.has("domain") ? *implied : read_domain(arguments, posed.values);
+  Problem& problem = posed.problem;
+  internal::SourceTerm& source = posed.source;
+  const std::optional<Interval> covered = pose_source(scope, posed);
+  problem.source = source.f;
+  const std::optional<Interval> implied = mesh_ ? mesh_->domain() : covered;
+  problem.domain = implied && !arguments_.has("domain") ? *implied : read_domain(arguments_, scope);
   internal::check_domain(problem.domain);
   if (std::isinf(problem.domain.width())) throw Error("an equation needs a finite --domain");
   if (covered && !(covered->contains(problem.domain.lo) && covered->contains(problem.domain.hi)))
     throw Error(fmt::format("the source covers only [{}, {}] of the domain [{}, {}]", covered->lo,
                             covered->hi, problem.domain.lo, problem.domain.hi));
+  source.domain = posed.key.domain = problem.domain;
+  place_point_loads(posed);
 
-  internal::SourceTerm& source = posed.source;
-  source.domain = problem.domain;
-  source.tolerance = fit_tolerance_for(Recipe::fast, tolerance);
-  source.gauss_points = static_cast<unsigned>(arguments.count("gauss-points", 1, 1000).value_or(0));
-  if (options.recipe != Recipe::paper)
-    options.tolerance = fit_tolerance_for(options.recipe, tolerance);
   if (source.train) return posed;
-  source = trained_by(options, source);
-  if (options.recipe == Recipe::paper) return posed;
-  options.tolerance = fit_tolerance_for(options.recipe, 0);
-  posed.closer_source = [source, options](const std::vector<double>& breaks) {
+  source = trained_by(options_, source);
+  if (options_.recipe == Recipe::paper) return posed;
+  posed.closer_source = [source, options = options_](const std::vector<double>& breaks) {
     internal::SourceTerm closer = source;
     closer.f = source.f.with_breaks(breaks);
     closer.tolerance = fit_tolerance_for(Recipe::fast, 0);
-    return trained_by(options, std::move(closer));
+    FitOptions closest = options;
+    closest.tolerance = fit_tolerance_for(options.recipe, 0);
+    return trained_by(closest, std::move(closer));
   };
   return posed;
 }

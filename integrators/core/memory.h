@@ -1,9 +1,14 @@
 #pragma once
 
 #include <cstddef>
+#include <filesystem>
 #include <memory>
 
 namespace primitiva::internal {
+
+/// The bytes that the machine, and each control group of the process, still has to give. `root`
+/// holds the kernel's proc and sys.
+double free_memory(const std::filesystem::path& root = "/");
 
 /// Throws if this many more doubles would not fit in the memory that is free. The system itself
 /// would grant them, and kill the process later.

@@ -35,10 +35,4 @@ void* load_symbol(const char* module_file, const char* symbol) {
 
 double module_seconds() { return seconds_spent; }
 
-bool is_loaded(const char* library) {
-  void* handle = dlopen(library, RTLD_LAZY | RTLD_NOLOAD);
-  if (handle != nullptr) dlclose(handle);
-  return handle != nullptr;
-}
-
 }  // namespace primitiva::internal

@@ -31,10 +31,10 @@ inline double median_double(Interval range) {
   return double_at(std::midpoint(rank_of(range.lo), rank_of(range.hi)));
 }
 
-/// Where `size` is least in a range in which it falls and then rises, by ternary search.
+/// Where `size` is least in a range in which it falls and then rises, by ternary search. The
+/// usual count of steps narrows the range to 1e-21 of itself.
 template <class Size>
-double lowest_point(Interval range, const Size& size) {
-  constexpr int max_steps = 120;  // These narrow it to 1e-21 of itself.
+double lowest_point(Interval range, const Size& size, int max_steps = 120) {
   for (int step = 0; step < max_steps && doubles_between(range) > 2; ++step) {
     const double left = std::max(range.lo + range.width() / 3, step_doubles(range.lo, 1));
     const double right = std::min(range.hi - range.width() / 3, step_doubles(range.hi, -1));

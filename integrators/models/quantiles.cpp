@@ -8,7 +8,9 @@
 
 #include "integrators/core/intervals.h"
 #include "integrators/core/ordered_doubles.h"
+#include "integrators/core/sums.h"
 #include "integrators/models/networks.h"
+#include "integrators/piecewise/expansion/primitive.h"
 
 namespace primitiva::internal {
 namespace {
@@ -20,6 +22,9 @@ constexpr double round_share = 1e-6;
 /// relative error, so that x keeps half of its digits, but within these bounds.
 constexpr double least_doubt = 1e-5;
 constexpr double most_doubt = 0.1;
+/// After a step of this share of a piece, Newton's method is within round-off.
+constexpr double settled_share = 1e-10;
+constexpr int max_newton_steps = 40;
 
 /// +1 or −1, the sign that f has wherever it is larger than the model's error.
 double direction_of(const Antiderivative& model) {
@@ -42,8 +47,9 @@ double direction_of(const Antiderivative& model) {
 }  // namespace
 
 Quantiles::Quantiles(const Antiderivative& model)
-    : model_(model),
+    : domain_(model.domain()),
       direction_(direction_of(model)),
+      rises_(rises_of(model, direction_)),
       total_(model(model.domain().hi)),
       slack_(model.error_estimate() + 4 * epsilon * std::abs(total_)),
       quartiles_{first_reaching(total_ / 4), first_reaching(total_ - total_ / 4)} {}
@@ -54,12 +60,57 @@ bool Quantiles::is_an_end(double value) const {
          fmt::format("{:.{}g}", value, round_digits) == fmt::format("{:.15g}", value);
 }
 
+std::vector<Quantiles::Rise> Quantiles::rises_of(const Antiderivative& model, double direction) {
+  std::vector<Rise> rises;
+  const double whole_error = model.error_estimate();
+  double error = model.weights().errors_are_local ? 0 : whole_error;
+  double highest = 0;
+  for (CompensatedSum sum;
+       const PolynomialPiece& piece : Networks::of(model).expansion().pieces()) {
+    Rise& rise = rises.emplace_back(Rise{.piece = &piece, .start = sum.value()});
+    if (!piece.cap)
+      for (unsigned k = 0; k < n_terms; ++k)
+        rise.integral[k] = direction * 0.5 * piece.range.width() * piece.polynomial[k] / (k + 1);
+    rise.middle = rise.start + value_at(rise.integral, -1);
+    sum.add(direction * integral_within(piece, piece.range.hi));
+    rise.end = sum.value();
+    rise.highest = highest = std::max(highest, rise.end);
+    rise.error = error = std::min(error + piece.error, whole_error);
+  }
+  return rises;
+}
+
+const Quantiles::Rise& Quantiles::rise_at(double x) const {
+  return *std::partition_point(rises_.begin(), rises_.end() - 1,
+                               [x](const Rise& rise) { return rise.piece->range.hi <= x; });
+}
+
+double Quantiles::height(const Rise& rise, double x) const {
+  if (rise.piece->cap) return rise.start + direction_ * integral_within(*rise.piece, x);
+  const double t = to_local(rise.piece->range, x);
+  return rise.middle + t * value_at(rise.integral, t);
+}
+
 double Quantiles::first_reaching(double value) const {
-  Interval bracket = model_.domain();
-  if (direction_ * value <= 0) return bracket.lo;
-  while (doubles_between(bracket) > 1) {
-    const double middle = median_double(bracket);
-    (direction_ * (model_(middle) - value) < 0 ? bracket.lo : bracket.hi) = middle;
+  const double goal = direction_ * value;
+  if (goal <= 0) return domain_.lo;
+  const auto rise = std::ranges::lower_bound(rises_, goal, {}, &Rise::highest);
+  if (rise == rises_.end()) return domain_.hi;
+  const PolynomialPiece& piece = *rise->piece;
+  Interval bracket = piece.range;
+  // Newton's method, for as long as it stays in the bracket; after that, and in a cap, bisection.
+  double x = std::lerp(bracket.lo, bracket.hi, (goal - rise->start) / (rise->end - rise->start));
+  for (int step = 0; doubles_between(bracket) > 1; ++step) {
+    const bool is_newton = !piece.cap && step < max_newton_steps;
+    if (!is_newton || !(bracket.lo < x && x < bracket.hi))
+      x = is_newton ? centre(bracket) : median_double(bracket);
+    const double excess = height(*rise, x) - goal;
+    (excess < 0 ? bracket.lo : bracket.hi) = x;
+    if (!is_newton) continue;
+    const double move =
+        excess / (direction_ * value_at(piece.polynomial, to_local(piece.range, x)));
+    x -= move;
+    if (std::abs(move) <= settled_share * piece.range.width() && bracket.contains(x)) return x;
   }
   return bracket.hi;
 }
@@ -68,30 +119,20 @@ double Quantiles::at(double value) const {
   if (!(direction_ * value >= 0 && direction_ * (value - total_) <= slack_))
     throw Error(
         fmt::format("the integral runs from 0 to {}, and never takes the value {}", total_, value));
-  return value != 0 && is_an_end(value) ? model_.domain().hi : first_reaching(value);
-}
-
-double Quantiles::error_at(double x) const {
-  if (!model_.weights().errors_are_local) return model_.error_estimate();
-  double sum = 0;
-  for (const PolynomialPiece& piece : Networks::of(model_).expansion().pieces()) {
-    if (piece.range.lo > x) break;
-    sum += piece.error;
-  }
-  return std::min(sum, model_.error_estimate());
+  return value != 0 && is_an_end(value) ? domain_.hi : first_reaching(value);
 }
 
 std::string Quantiles::doubt(double value, double x) const {
   if (is_an_end(value)) return "";
-  const double error = error_at(x) + epsilon * std::abs(value);
+  const double error = rise_at(x).error + epsilon * std::abs(value);
   const double width = std::max(quartiles_.width(), std::abs(x - centre(quartiles_)));
   const double allowed =
       width * std::clamp(std::sqrt(slack_ / std::abs(total_)), least_doubt, most_doubt) +
       4 * ulp(x);
-  const Interval domain = model_.domain();
   const auto is_clear = [&](double side) {
     const double beside = x + side * allowed;
-    return !domain.contains(beside) || side * direction_ * (model_(beside) - value) > error;
+    return !domain_.contains(beside) ||
+           side * (height(rise_at(beside), beside) - direction_ * value) > error;
   };
   if (std::isfinite(x) && is_clear(-1) && is_clear(1)) return "";
   return fmt::format(

@@ -2,9 +2,12 @@
 
 #include <primitiva/antiderivative.h>
 
+#include "integrators/piecewise/expansion/expansion.h"
+
 namespace primitiva::internal {
 
-/// The inverse of N1. The model must outlive it.
+/// The inverse of N1, found on its expansion, which agrees with it to round-off. The model must
+/// outlive it.
 class Quantiles {
 public:
   /// Throws if f changes sign.
@@ -17,13 +20,26 @@ public:
   std::string doubt(double value, double x) const;
 
 private:
+  /// A piece of the expansion, with all values times the sign of f.
+  struct Rise {
+    const PolynomialPiece* piece;
+    Polynomial integral;  ///< From t = 0, over t.
+    double start;         ///< N1 at the piece's left end.
+    double middle;        ///< N1 at t = 0.
+    double end;
+    double highest;  ///< Of the ends so far.
+    double error;    ///< Of N1 anywhere in the piece.
+  };
+
+  static std::vector<Rise> rises_of(const Antiderivative& model, double direction);
+  const Rise& rise_at(double x) const;
+  double height(const Rise& rise, double x) const;
   bool is_an_end(double value) const;
   double first_reaching(double value) const;
-  /// The error of N1 at x.
-  double error_at(double x) const;
 
-  const Antiderivative& model_;
+  Interval domain_;
   double direction_;  ///< The sign of f.
+  std::vector<Rise> rises_;
   double total_;
   double slack_;  ///< The error of the total.
   Interval quartiles_;

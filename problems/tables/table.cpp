@@ -158,12 +158,20 @@ Table read_with(std::string_view text, std::size_t n_columns, const Selection& s
 
 Table parse_table(std::string_view text, const Selection& selection) {
   Table table = read_with(text, selection.may_lack_names ? 0 : selection.columns.size(), selection);
-  if (!selection.else_first || !table.columns[0].empty() ||
-      std::ranges::count(table.unread, "") + 2 <= std::ssize(table.unread))
-    return table;
-  return read_with(
-      text, 1,
-      {.columns = {"1"}, .is_default = true, .allows_infinity = selection.allows_infinity});
+  if (!selection.else_first || !table.columns[0].empty()) return table;
+  // With one column, "0,5" is one number.
+  Table first =
+      read_with(text, 1, {.columns = {"1"}, .allows_infinity = selection.allows_infinity});
+  const bool has_names =
+      std::ranges::any_of(table.unread, [](const std::string& name) { return !name.empty(); });
+  if (table.unread.size() > 1 && has_names) return table;
+  if (table.unread.size() > 1)
+    first.warnings.emplace_back(
+        first.unread.empty()
+            ? "its commas were taken to mark decimals; if they separate columns, add a header that "
+              "names x"
+            : "it has no header, so x was taken from the first column; --columns chooses another");
+  return first;
 }
 
 }  // namespace primitiva::internal

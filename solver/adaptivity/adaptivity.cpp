@@ -73,6 +73,7 @@ struct Round {
   std::vector<double> indicators;
   double size = 0;        ///< max|u|.
   double mesh_error = 0;  ///< Of `low`.
+  double unseen = 0;      ///< The part of that which `high` has too.
   double noise = 0;       ///< From the loads and from round-off.
   double load_error = 0;  ///< Of all cells together.
   double sensitivity = 0;
@@ -111,9 +112,10 @@ public:
     round.size = round.high.largest();
     const double distance =
         max_or_nan(difference(round.low, round.high), round.largest_indicator());
-    round.mesh_error =
-        (high_.scheme() == Scheme::galerkin ? safety : marching_safety) * distance +
+    round.unseen =
         unseen_factor(high_.equation()) * std::max(distance - least_goal * round.size, 0.0);
+    round.mesh_error =
+        (high_.scheme() == Scheme::galerkin ? safety : marching_safety) * distance + round.unseen;
     round.noise = fine.noise + round_off * round.size;
     round.load_error =
         std::min(running_error, std::reduce(round.load_errors.begin(), round.load_errors.end()));
@@ -258,7 +260,18 @@ Adapted adapt(const Equation& equation, const LoadIntegrator& source, const Allo
   }
   const double error = first.is_complete && round.is_settled ? round.error() + leak() : infinity;
   check_singular_ends(equation, round.high, error, round.noise);
-  return {std::move(degree ? round.low : round.high), error, obstacle, adapter.seconds()};
+  // Where u is too rough or the budget ran out, the higher degree may be no better than the lower.
+  const bool both_fall_short =
+      !std::isfinite(error) || (obstacle && obstacle.reason != StopReason::load_errors);
+  const double shared_error = both_fall_short ? error : round.noise + round.unseen + leak();
+  if (degree) std::swap(round.low, round.high);
+  return {std::move(round.high),
+          error,
+          obstacle,
+          adapter.seconds(),
+          std::move(round.low),
+          shared_error,
+          std::move(round.load_errors)};
 }
 
 std::vector<double> amplification_steps(const Problem& problem, const LoadIntegrator& source) {

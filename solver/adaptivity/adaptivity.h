@@ -14,8 +14,11 @@ namespace primitiva::internal {
 struct Adapted {
   Approximation u;
   double error = 0;
-  Shortfall obstacle;    ///< Why the error is above what was allowed, if it is.
-  SolveSeconds seconds;  ///< Without `estimate`.
+  Shortfall obstacle;       ///< Why the error is above what was allowed, if it is.
+  SolveSeconds seconds;     ///< Without `estimate`.
+  Approximation partner;    ///< Of the other degree, on the same mesh.
+  double shared_error = 0;  ///< The part of `error` that the distance between the two cannot show.
+  std::vector<double> load_errors;  ///< Of each cell.
 };
 
 /// The absolute error that a solution like this one may have.

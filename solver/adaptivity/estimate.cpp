@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 #include <primitiva/solve.h>
 #include "integrators/core/doubles.h"
-#include "solver/adaptivity/adaptivity.h"
 #include "solver/adaptivity/distance.h"
 
 namespace primitiva::internal {
@@ -25,7 +24,7 @@ Estimate estimate_error(const Equation& equation, const LoadIntegrator& source,
     at_its_points = distance(reference, u);
     return reference_share * std::fmin(*at_its_points, acceptable_share * reference.largest());
   };
-  const Adapted reference =
+  Adapted reference =
       adapt(equation, source, allowance, std::nullopt, AdaptiveOptions().max_unknowns);
   if (!at_its_points) at_its_points = distance(reference.u, u);
   const double measured = max_or_nan(distance(u, reference.u), *at_its_points);
@@ -33,7 +32,7 @@ Estimate estimate_error(const Equation& equation, const LoadIntegrator& source,
       std::isnan(measured) ? infinity : sampling_margin * measured + reference.error;
 
   const double size = reference.u.largest();
-  if (error <= acceptable_share * size) return {error, {}};
+  if (error <= acceptable_share * size) return {error, {}, std::move(reference)};
   const Shortfall cause =
       reference.error >= measured && reference.obstacle
           ? reference.obstacle
@@ -44,7 +43,8 @@ Estimate estimate_error(const Equation& equation, const LoadIntegrator& source,
   return {
       error,
       {cause.reason, fmt::format("the error estimate {:.2g} is above {}% of max|u| = {:.3g}: {}",
-                                 error, 100 * acceptable_share, size, cause.message)}};
+                                 error, 100 * acceptable_share, size, cause.message)},
+      std::move(reference)};
 }
 
 }  // namespace primitiva::internal

@@ -1,14 +1,13 @@
 #pragma once
 
-#include "integrators/core/shortfall.h"
-#include "solver/equation/equation.h"
-#include "solver/fem/approximation.h"
+#include "solver/adaptivity/adaptivity.h"
 
 namespace primitiva::internal {
 
 struct Estimate {
   double error = 0;  ///< Absolute, anywhere in the domain.
   Shortfall shortfall;
+  Adapted reference;
 };
 
 /// Measures a solution on a given mesh against a far better one, on a mesh of that one's own.

@@ -108,6 +108,33 @@ void Equation::evaluate(std::span<const double> x, Coefficients& out) const {
   }
 }
 
+double Equation::alpha_beside(double x, Side side) const {
+  // A jump that was typed as 0.2 + 0.08 lies a double or two from 0.28.
+  const double distance = std::max(same_point_doubles * ulp(x), nearest_share * domain().width());
+  const bool to_left = (side == Side::left && x > domain().lo) || x == domain().hi;
+  const double point = std::clamp(x + (to_left ? -distance : distance), domain().lo, domain().hi);
+  return Sampler(problem_.alpha).sample_closely(point);
+}
+
+std::optional<double> Equation::alpha_jump() const {
+  // A jump is as large seen from far as from near, and a steep slope is not.
+  constexpr double near_share = 1e-10;
+  constexpr double further = 16;
+  constexpr double least_jump = 1e-6;
+  if (problem_.alpha.constant()) return std::nullopt;
+  for (const double x : landmarks_) {
+    const double near = std::max(near_share * domain().width(), min_doubles_to_sample * ulp(x));
+    const std::array points{x - further * near, x - near, x + near, x + further * near};
+    if (!domain().contains(points.front()) || !domain().contains(points.back())) continue;
+    std::array<double, 4> alpha{};
+    problem_.alpha(points, alpha);
+    if (const double jump = std::abs(alpha[2] - alpha[1]);
+        jump > least_jump * std::abs(alpha[1]) && jump > 0.5 * std::abs(alpha[3] - alpha[0]))
+      return x;
+  }
+  return std::nullopt;
+}
+
 void Equation::check_coefficients() {
   const std::array<std::pair<Integrand*, const char*>, 3> coefficients{
       {{&problem_.alpha, "alpha"}, {&problem_.beta, "beta"}, {&problem_.gamma, "gamma"}}};

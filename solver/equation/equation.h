@@ -23,6 +23,9 @@ struct EndCondition {
 
 enum class Side { left, right };
 
+/// Points that a user typed are meant to be the same if they are within this many doubles.
+inline constexpr double same_point_doubles = 4;
+
 /// Near a point, at the distance d, the equation goes as d² u'' + damping · d u' + potential · u,
 /// or in first order as d u' + potential · u. Both are 0 where the coefficients are regular.
 struct Singularity {
@@ -60,6 +63,11 @@ public:
   bool has_constant_coefficients() const;
   bool is_divided() const { return internal::is_divided(problem_); }
   unsigned load_degree(unsigned degree) const { return internal::load_degree(problem_, degree); }
+
+  /// α just left or just right of x, but inside the domain.
+  double alpha_beside(double x, Side side) const;
+  /// The first point at which α jumps.
+  std::optional<double> alpha_jump() const;
 
   /// The sign of a, which is the same everywhere; 0 for a first-order problem.
   double diffusion_sign() const { return diffusion_sign_; }

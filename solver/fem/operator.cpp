@@ -10,6 +10,8 @@ constexpr double even_share = 1e-9;
 /// Up to this many e-folds across the domain, the parasitic mode stays as small as it starts.
 constexpr double harmless_folds = 1;
 
+}  // namespace
+
 bool is_even(const Mesh& mesh) {
   const double width = mesh.domain().width() / static_cast<double>(mesh.n_cells());
   const double slack = even_share * width + 4 * ulp(mesh.domain());
@@ -18,8 +20,6 @@ bool is_even(const Mesh& mesh) {
            return std::abs(right - left - width) > slack;
          }) == nodes.end();
 }
-
-}  // namespace
 
 Operator::Operator(const Equation& equation, unsigned degree, Scheme scheme)
     : equation_(equation), scheme_(scheme), element_(Element::get(degree, scheme)) {

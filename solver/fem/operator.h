@@ -34,6 +34,8 @@ private:
   std::optional<LinearCells> linear_;
 };
 
+bool is_even(const Mesh& mesh);
+
 /// Galerkin in second order, and marching in first. It has its full order on any mesh.
 Scheme safe_scheme(const Equation& equation);
 /// The same, but the paper's Galerkin scheme also in first order, where that is safe.

@@ -158,7 +158,7 @@ class Libraries(ProgramTest):
             ("export m.json --to c --out m.c", []),
             ("export m.json --to torchscript --out m.pt", ["libtorch_cpu"]),
             ("bench --case 14 --nodes 100 --integrator dnni,gauss", []),
-            ("solve --case 15 --out u.vtu", ["libdeal.ii"]),
+            ("solve --case 15 --out u.vtu", []),
         ):
             self.assertEqual(heavy_libraries(PROGRAM, *words.split()), expected, words)
 
@@ -172,7 +172,7 @@ class Libraries(ProgramTest):
         done = subprocess.run([BUILD / "tests/wanderer", "elsewhere"], capture_output=True,
                               env={**os.environ, "LD_LIBRARY_PATH": "lib"})
         self.assertEqual(done.returncode, 0, done.stderr)
-        self.assertTrue(Path("elsewhere/u.vtu").exists())
+        self.assertTrue(Path("elsewhere/m.json").exists())
 
 
 class Integrals(ProgramTest):

@@ -2,7 +2,7 @@
 
 #include <primitiva/integrand.h>
 
-#include "integrators/piecewise/expansion/expansion.h"
+#include "integrators/piecewise/data/doubts.h"
 
 namespace primitiva::internal {
 
@@ -10,13 +10,19 @@ namespace primitiva::internal {
 /// gaps in that piece.
 class Curve {
 public:
+  /// Each takes a piece of a fit, whose budget is a little more.
+  static constexpr std::size_t max_linear_samples = 100'000;
+
   /// Throws unless there are two or more finite samples, and `x` strictly ascends.
-  Curve(std::span<const double> x, std::span<const double> f);
+  Curve(std::span<const double> x, std::span<const double> f,
+        Interpolation interpolation = Interpolation::smooth);
 
   const Expansion& expansion() const { return *expansion_; }
   /// How far its antiderivative may be from the true one. Noise cancels, so this is less than the
   /// sum of the pieces' errors.
   double error() const { return error_; }
+  /// The same from the left end of a window.
+  Doubt doubt(Interval window) const { return doubts_->within(window); }
   std::size_t n_samples() const { return n_samples_; }
   /// With the pieces' ends as its breaks.
   Integrand integrand() const;
@@ -24,6 +30,7 @@ public:
 private:
   std::size_t n_samples_;
   double error_ = 0;
+  std::shared_ptr<const Doubts> doubts_;
   std::shared_ptr<const Expansion> expansion_;
 };
 

@@ -24,10 +24,11 @@ constexpr double centring_bias = 4;
 class Stencil {
 public:
   Stencil(Samples samples, std::size_t i)
-      : samples_(samples), range_{samples.x[i], samples.x[i + 1]}, first_(i), last_(i + 1) {
-    sum_[0] = 0.5 * (samples.f[i] + samples.f[i + 1]);
-    sum_[1] = 0.5 * (samples.f[i + 1] - samples.f[i]);
-  }
+      : samples_(samples),
+        range_{samples.x[i], samples.x[i + 1]},
+        first_(i),
+        last_(i + 1),
+        sum_(chord(samples, i).polynomial) {}
 
   const Polynomial& polynomial() const { return sum_; }
   double amplification() const { return amplification_; }
@@ -77,7 +78,7 @@ private:
   std::size_t first_;
   std::size_t last_;
   double amplification_ = 0;
-  Polynomial sum_{};
+  Polynomial sum_;
   Polynomial roots_{-1, 0, 1};  ///< Vanishes at every point of the stencil.
 };
 

@@ -201,4 +201,23 @@ std::vector<PolynomialPiece> smooth(Samples samples) {
   return pieces;
 }
 
+std::vector<PolynomialPiece> join(Samples samples) {
+  // The noise is measured on this many samples at a time.
+  constexpr std::size_t stretch = 256;
+  const std::vector<double> sizes = noise_sizes(samples);
+  std::vector<PolynomialPiece> pieces;
+  pieces.reserve(samples.size() - 1);
+  double noise = 0;
+  for (std::size_t i = 0; i + 1 < samples.size(); ++i) {
+    if (i % stretch == 0 && samples.size() >= min_to_smooth) {
+      const std::size_t end = std::min(i + stretch, sizes.size());
+      const auto near = std::span(sizes).first(end).last(std::min(end, stretch));
+      noise = standard_deviation({near.begin(), near.end()});
+    }
+    pieces.push_back(chord(samples, i));
+    pieces.back().error = noise * pieces.back().range.width();
+  }
+  return pieces;
+}
+
 }  // namespace primitiva::internal

@@ -5,16 +5,12 @@
 #include "integrators/piecewise/expansion/cap.h"
 
 namespace primitiva::internal {
-namespace {
-
 double integral_within(const PolynomialPiece& piece, double x) {
   if (piece.cap) return cap_integral(*piece.cap, x);
   return 0.5 * piece.range.width() *
          (integral_to(piece.polynomial, to_local(piece.range, x)) -
           integral_to(piece.polynomial, -1));
 }
-
-}  // namespace
 
 Primitive::Primitive(Expansion expansion) : expansion_(std::move(expansion)) {
   CompensatedSum sum;

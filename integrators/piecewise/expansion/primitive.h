@@ -4,6 +4,9 @@
 
 namespace primitiva::internal {
 
+/// From the piece's left end to x.
+double integral_within(const PolynomialPiece& piece, double x);
+
 /// The integral of an expansion from its left end.
 class Primitive {
 public:

@@ -1,0 +1,76 @@
+#include "cli/commands/data.h"
+
+#include <fmt/format.h>
+
+#include "integrators/core/text.h"
+
+namespace primitiva::cli {
+namespace {
+
+std::optional<std::string> read_time_unit(const Arguments& arguments) {
+  return arguments.choice("time-unit", {"s", "min", "h", "d"});
+}
+
+internal::Data read_file(const Arguments& arguments, const std::filesystem::path& file,
+                         internal::DataOptions options, Reply& reply) {
+  if (!options.columns.empty() && options.columns.size() != 2)
+    throw Error("--columns: expected two columns, x and f, as in 1,3 or time,speed");
+  for (const Arguments::Value& marker : arguments.all("missing"))
+    if (marker.text == "off")
+      options.notices_markers = false;
+    else
+      options.missing.push_back(marker.text);
+  const auto unit = read_time_unit(arguments);
+  if (unit) options.time_unit = unit == "s" ? 1 : unit == "min" ? 60 : unit == "h" ? 3600 : 86400;
+  using enum internal::DateOrder;
+  if (const auto order = arguments.choice("date-order", {"dmy", "mdy", "ymd"}))
+    options.date_order = order == "dmy" ? dmy : order == "mdy" ? mdy : ymd;
+
+  internal::Data data = internal::read_data(file, options);
+  if (unit && !data.has_times && arguments.all("table").size() + arguments.all("data").size() == 1)
+    throw Error(fmt::format(
+        "--time-unit goes with dates or times of day, and the x of '{}' is a plain number",
+        file.string()));
+  reply.warnings.insert(reply.warnings.end(), data.warnings.begin(), data.warnings.end());
+  if (data.has_times)
+    data.x_name = fmt::format("{} ({} from the first row)",
+                              data.x_name.empty() ? "time" : data.x_name, unit.value_or("s"));
+  if (data.x_name.empty()) data.x_name = "x";
+  if (data.f_name.empty()) data.f_name = "f";
+  return data;
+}
+
+}  // namespace
+
+internal::Data read_data(const Arguments& arguments, Reply& reply) {
+  internal::Data data =
+      read_file(arguments, arguments.path("data").value_or(""), {read_columns(arguments)}, reply);
+  reply.data["samples"] = data.x.size();
+  return data;
+}
+
+internal::Data read_table_data(const Arguments& arguments, const std::string& name,
+                               const std::filesystem::path& file, Reply& reply) {
+  return read_file(
+      arguments, file,
+      {arguments.has("data") ? std::vector<std::string>() : read_columns(arguments), name}, reply);
+}
+
+internal::Interpolation read_interpolation(const Arguments& arguments) {
+  return arguments.choice("interpolation", {"smooth", "linear"}) == "linear"
+             ? internal::Interpolation::linear
+             : internal::Interpolation::smooth;
+}
+
+std::vector<std::string> read_columns(const Arguments& arguments) {
+  const auto text = arguments.text("columns");
+  if (!text) return {};
+  const std::string plain = internal::decode_text(*text);
+  // A name that holds a comma may stand in quotes, as it does in the file.
+  const internal::Fields names = plain.find('"') != std::string::npos
+                                     ? internal::split_fields(plain, ',')
+                                     : internal::split_list(plain, ',');
+  return {names.begin(), names.end()};
+}
+
+}  // namespace primitiva::cli

@@ -1,0 +1,80 @@
+#include "solver/quantities/summary.h"
+
+#include "integrators/core/intervals.h"
+#include "integrators/core/ordered_doubles.h"
+#include "integrators/core/sums.h"
+#include "solver/fem/approximation.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// A block is summed plainly, in lanes that do not wait for each other.
+constexpr std::size_t block_size = 256;
+constexpr std::size_t n_lanes = 4;
+/// Enough to separate the extremes of a polynomial.
+constexpr std::size_t samples_per_degree = 4;
+/// These find the place of an extreme to 1e-8 of a cell, and so its value to round-off.
+constexpr int value_steps = 40;
+
+/// Of the straight lines between the nodes.
+Summary at_nodes(const Approximation& u) {
+  const std::span<const double> x = u.mesh().nodes();
+  const std::span<const double> values = u.terms().column(0);
+  std::array<double, n_lanes> least{};
+  least.fill(u.at_node(u.n_cells()));
+  std::array<double, n_lanes> most = least;
+  CompensatedSum twice;
+  std::size_t i = 0;
+  while (i + block_size < values.size()) {
+    std::array<double, n_lanes> sums{};
+    for (const std::size_t end = i + block_size; i < end; i += n_lanes)
+      for (std::size_t k = 0; k < n_lanes; ++k) {
+        sums[k] += (x[i + k + 1] - x[i + k]) * (values[i + k] + values[i + k + 1]);
+        least[k] = std::min(values[i + k], least[k]);
+        most[k] = std::max(values[i + k], most[k]);
+      }
+    twice.add(std::reduce(sums.begin(), sums.end()));
+  }
+  for (; i < values.size(); ++i) {
+    twice.add(u.cell(i).width() * (values[i] + u.at_node(i + 1)));
+    least[0] = std::min(values[i], least[0]);
+    most[0] = std::max(values[i], most[0]);
+  }
+  return {0.5 * twice.value(), std::ranges::min(least), std::ranges::max(most)};
+}
+
+/// The largest of `sign` · u in a cell.
+double peak_in(const Approximation& u, std::size_t cell, double sign) {
+  const auto depth = [&](double s) { return -sign * u.value(cell, s); };
+  const std::vector<double> s = even_steps({-1, 1}, samples_per_degree * u.degree() + 1);
+  const auto best = std::ranges::min_element(s, {}, depth);
+  const Interval around{*(best - (best != s.begin() ? 1 : 0)),
+                        *(best + (best + 1 != s.end() ? 1 : 0))};
+  return -std::min(depth(*best), depth(lowest_point(around, depth, value_steps)));
+}
+
+}  // namespace
+
+Summary summarise(const Solution& solution) {
+  const Approximation& u = Approximation::of(solution);
+  Summary summary = at_nodes(u);
+  if (u.degree() == 1) return summary;
+  LegendreArray heights{};
+  for (unsigned k = 2; k <= u.degree(); ++k) heights[k] = mode_height(k);
+  const double round_off = 2 * epsilon * largest_abs({summary.min, summary.max});
+  CompensatedSum integral(summary.integral);
+  for (std::size_t i = 0; i < u.n_cells(); ++i) {
+    integral.add(-u.cell(i).width() * u.terms()(i, 2));  // Only P_2 − P_0 has a mean.
+    double bulge = 0;
+    for (unsigned k = 2; k <= u.degree(); ++k) bulge += heights[k] * std::abs(u.terms()(i, k));
+    const Interval ends = between(u.at_node(i), u.at_node(i + 1));
+    if (ends.hi + bulge > summary.max + round_off)
+      summary.max = std::max(summary.max, peak_in(u, i, 1));
+    if (ends.lo - bulge < summary.min - round_off)
+      summary.min = std::min(summary.min, -peak_in(u, i, -1));
+  }
+  summary.integral = integral.value();
+  return summary;
+}
+
+}  // namespace primitiva::internal
