@@ -21,7 +21,7 @@ constexpr std::array colours{"#0072B2", "#D55E00", "#009E73", "#E69F00",
                              "#CC79A7", "#56B4E9", "#000000"};
 constexpr std::array point_shapes{7, 6, 5, 4, 9, 11, 13};
 
-/// Pixels of the picture, and characters of the margin beside a tick's label.
+/// Pixels of the picture, and characters of the margin beside a label.
 constexpr int picture_width = 860;
 constexpr int margin_characters = 7;
 
@@ -52,9 +52,8 @@ struct Axis {
     const double needed = std::ceil(std::log10(internal::largest_abs(range) / range.width())) + 2;
     return static_cast<int>(std::isfinite(needed) ? std::clamp(needed, usual, most) : usual);
   }
-  /// With room above and below. What varies only by round-off is drawn as flat.
-  Axis padded() const {
-    constexpr double room = 0.04;
+  /// With this share of room on each side. What varies only by round-off is drawn as flat.
+  Axis padded(double room) const {
     constexpr double flat_share = 1e-13;
     const double size = internal::largest_abs(range);
     const double pad = range.width() > flat_share * size ? room * range.width()
@@ -78,7 +77,9 @@ std::pair<Axis, Axis> axes_of(const Panel& panel) {
       x.add(series.x[i]);
       if (is_drawn(panel, series.y[i])) y.add(series.y[i]);
     }
-  return {x, panel.log_y || y.range.lo > y.range.hi ? y : y.padded()};
+  // A layer at an end would vanish in the frame.
+  return {panel.log_x ? x : x.padded(0.01),
+          panel.log_y || y.range.lo > y.range.hi ? y : y.padded(0.04)};
 }
 
 std::string style_of(const Series& series, std::size_t index) {
@@ -140,7 +141,7 @@ std::string sparse_ticks(Interval range) {
   return fmt::format("set xtics {:.1e}\n", decade * (ratio >= 5 ? 5 : ratio >= 2 ? 2 : 1));
 }
 
-std::string panel_commands(const Panel& panel, int left_margin) {
+std::string panel_commands(const Panel& panel, int left_margin, int right_margin) {
   constexpr int long_digits = 8;
   const auto [x, y] = axes_of(panel);
   const bool has_key =
@@ -148,12 +149,10 @@ std::string panel_commands(const Panel& panel, int left_margin) {
   std::string text = fmt::format(
       "set grid linecolor '#cccccc'\nset lmargin {}\nset rmargin {}\nset title {}\nset xlabel "
       "{}\nset ylabel {}\n",
-      left_margin, panel.map ? 8 : std::max(5, x.digits() / 2 + 2), quoted(panel.title),
-      quoted(panel.x_label), quoted(panel.y_label));
-  // Below the panel, a key hides no curve. Those over node counts all leave the top left empty.
-  text += !has_key      ? "unset key\n"
-          : panel.log_x ? "set key left top Left reverse opaque\n"
-                        : "set key below horizontal Left reverse samplen 2\n";
+      left_margin, right_margin, quoted(panel.title), quoted(panel.x_label), quoted(panel.y_label));
+  // Curves over node counts all leave the top left empty.
+  text += panel.log_x ? "set key left top Left reverse opaque\n"
+                      : "set key at graph 1.01, 1 left top Left reverse samplen 2\n";
   text += panel.log_x ? "set logscale x\nset format x '%g'\n"
                       : fmt::format("set format x '%.{}g'\n", x.digits());
   if (!panel.log_x && x.digits() > long_digits) text += sparse_ticks(x.range);
@@ -175,9 +174,16 @@ std::string panel_commands(const Panel& panel, int left_margin) {
 std::string script(const Plot& plot, bool as_png) {
   double total = 0;
   int digits = 0;
+  int right_margin = 0;
   for (const Panel& panel : plot) {
     total += panel.height;
-    if (!panel.log_y) digits = std::max(digits, axes_of(panel).second.digits());
+    const auto [x, y] = axes_of(panel);
+    if (!panel.log_y) digits = std::max(digits, y.digits());
+    right_margin = std::max(right_margin, panel.map ? 8 : x.digits() / 2 + 2);
+    for (const Series& series : panel.series)
+      if (!panel.log_x && !series.label.empty())
+        right_margin =
+            std::max(right_margin, static_cast<int>(series.label.size()) + margin_characters);
   }
   const bool is_tall = total < 2 || plot.front().log_y;
   std::string text = fmt::format(
@@ -187,9 +193,10 @@ std::string script(const Plot& plot, bool as_png) {
   for (double below = total; const Panel& panel : plot) {
     below -= panel.height;
     // Without "set zero", gnuplot takes any range under 1e-8 for empty.
-    text += fmt::format("reset\nset zero 0\nset size 1, {:.6f}\nset origin 0, {:.6f}\n{}",
-                        panel.height / total, std::abs(below) / total,
-                        panel_commands(panel, std::max(digits, 6) + margin_characters));
+    text +=
+        fmt::format("reset\nset zero 0\nset size 1, {:.6f}\nset origin 0, {:.6f}\n{}",
+                    panel.height / total, std::abs(below) / total,
+                    panel_commands(panel, std::max(digits, 6) + margin_characters, right_margin));
   }
   return text + "unset multiplot\n";
 }

@@ -1,5 +1,5 @@
 // Promises to take a file for a scan only if no table could look like it: the line of the range has
-// another count of numbers than the line after it.
+// another count of numbers than the next line, and than most of those after it.
 
 #include "problems/tables/scan.h"
 
@@ -49,12 +49,14 @@ std::optional<Table> parse_scan(std::string_view text) {
   Table table{{{}, {}}, {}, {"", ""}};
   std::vector<double>& f = table.columns[1];
   std::size_t n_lines = 0;
+  std::size_t n_alike = 0;
   for (Record record; records.next(record) && f.size() <= 2 * max_table_rows;) {
     if (record.is_comment) continue;
     const std::vector<double> values = leading_numbers(record);
-    if (n_lines++ == 0 && (values.size() != record.fields.size() || values.size() == range.size() ||
-                           record.fields.size() == head.fields.size()))
+    n_alike += values.size() == range.size() ? 1U : 0U;
+    if (++n_lines == 1 && (values.size() != record.fields.size() || n_alike > 0))
       return std::nullopt;
+    if (2 * n_alike > n_lines) return std::nullopt;
     f.insert(f.end(), values.begin(), values.end());
     table.lines.resize(f.size(), static_cast<std::uint32_t>(record.line));
   }

@@ -8,8 +8,6 @@ namespace primitiva::internal {
 
 namespace {
 
-/// On a given mesh, an error under this share of max|u| is `ok`.
-constexpr double acceptable_share = 0.05;
 /// The reference solution is refined until its own error is this share of the one that it measures.
 constexpr double reference_share = 0.05;
 /// The largest error may lie between the points at which it is measured.

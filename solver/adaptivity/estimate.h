@@ -4,6 +4,9 @@
 
 namespace primitiva::internal {
 
+/// On a given mesh, an error under this share of max|u| is `ok`.
+inline constexpr double acceptable_share = 0.05;
+
 struct Estimate {
   double error = 0;  ///< Absolute, anywhere in the domain.
   Shortfall shortfall;

@@ -10,7 +10,9 @@
 #include <utility>
 
 #include "integrators/core/intervals.h"
+#include "solver/adaptivity/estimate.h"
 #include "solver/quantities/balance.h"
+#include "solver/quantities/summary.h"
 
 namespace primitiva::internal {
 namespace {
@@ -19,6 +21,8 @@ namespace {
 constexpr std::array compared_at{-1.0, -0.4, 0.3, 1.0};
 /// The error of the higher degree is taken to be under half that of the lower.
 constexpr double safety = 2;
+/// A distance that is measured is nearly the error itself, and gets as much room as that of u.
+constexpr double margin = 1.1;
 constexpr double round_off = 8 * epsilon;
 /// Windows beside a point shrink by this ratio, down to this share of its cell.
 constexpr double window_ratio = 2;
@@ -49,7 +53,7 @@ public:
     }
     const bool is_high = &Approximation::of(checked_.solution) == &high_;
     return in_cell_ + round_off * q.size +
-           (is_high ? 0 : std::abs(q.value - high_flux_.at(cell_, x).value));
+           (is_high ? 0 : margin * std::abs(q.value - high_flux_.at(cell_, x).value));
   }
 
 private:
@@ -163,6 +167,23 @@ private:
   Estimator estimator_;
 };
 
+bool is_flat(const Solution& solution) {
+  constexpr double flat_share = 1e-12;
+  const Summary summary = summarise(solution);
+  return summary.max - summary.min <= flat_share * std::abs(summary.max);
+}
+
+/// Roughly, and from below.
+double largest_flux(const Checked& checked) {
+  const Approximation& u = Approximation::of(checked.high);
+  double largest = 0;
+  for (std::size_t i = 0; i < u.n_cells(); ++i)
+    largest = std::fmax(
+        largest,
+        std::abs(checked.equation.alpha_beside(centre(u.cell(i)), Side::left) * u.slope(i, 0)));
+  return largest;
+}
+
 }  // namespace
 
 Fluxes fluxes_at(std::span<const double> points, const Checked& checked,
@@ -183,6 +204,12 @@ Fluxes fluxes_at(std::span<const double> points, const Checked& checked,
                        ? std::max(fluxes.error, flux.error)
                        : infinity;
   }
+  double size = 0;
+  for (const double flux : fluxes.left) size = std::fmax(size, std::abs(flux));
+  // The flux may be 0 at all of the points, or be only the round-off in a constant u.
+  fluxes.is_poor = fluxes.error > acceptable_share * size &&
+                   fluxes.error > acceptable_share * largest_flux(checked) &&
+                   !is_flat(checked.high);
   return fluxes;
 }
 

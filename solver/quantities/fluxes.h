@@ -10,6 +10,8 @@ struct Fluxes {
   std::vector<double> left;
   std::vector<double> right;
   double error = 0;  ///< Absolute; the largest of any of them.
+  bool is_poor =
+      false;  ///< The error is more than `acceptable_share` of the largest flux anywhere.
 };
 
 /// From the balance of each point's cell, not from the slope of u, so they converge as fast as u.

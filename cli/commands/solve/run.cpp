@@ -165,6 +165,10 @@ Outcome Runner::run(const Scope& scope, std::size_t n_shown) {
         "alpha jumps at x = {:.9g}, so as the equation is written, the flux alpha u' jumps there "
         "too; between two materials, pass --conservative",
         *jump));
+  if (outcome.fluxes.is_poor && reply.shortfall.empty())
+    reply.warnings.push_back(fmt::format(
+        "u holds, but the flux is known only to {:.2g}, which is a large part of it; try {}",
+        outcome.fluxes.error, tolerance_ ? "a tighter --tol" : "more nodes, or --tol"));
   Json& data = reply.data;
   constexpr std::size_t n_keys = 24;
   data.get_ref<Json::object_t&>().reserve(n_keys);
