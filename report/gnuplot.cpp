@@ -144,8 +144,6 @@ std::string sparse_ticks(Interval range) {
 std::string panel_commands(const Panel& panel, int left_margin, int right_margin) {
   constexpr int long_digits = 8;
   const auto [x, y] = axes_of(panel);
-  const bool has_key =
-      std::ranges::any_of(panel.series, [](const Series& series) { return !series.label.empty(); });
   std::string text = fmt::format(
       "set grid linecolor '#cccccc'\nset lmargin {}\nset rmargin {}\nset title {}\nset xlabel "
       "{}\nset ylabel {}\n",
