@@ -15,7 +15,7 @@ constexpr std::size_t n_shown = 5;
 
 /// The flux has a column if it is not 0, and two if it jumps.
 std::string values_table(const Outcome& outcome) {
-  const auto& [left, right, error] = outcome.fluxes;
+  const auto& [left, right, error, is_poor] = outcome.fluxes;
   const bool jumps = left != right;
   const bool has_flux = jumps || error != 0 || std::ranges::count(left, 0.0) < std::ssize(left);
   report::Table table{{"x", "u", "u'", jumps ? "flux left" : "flux", "flux right"}};
