@@ -28,8 +28,7 @@ Mesh Mesh::uniform(Interval domain, std::size_t n_nodes) {
                             domain.hi));
 
   std::vector<double> nodes;
-  nodes.reserve(n_nodes);
-  internal::prefer_large_pages(nodes.data(), n_nodes);
+  internal::reserve_large(nodes, n_nodes);
   for (std::size_t i = 0; i + 1 < n_nodes; ++i)
     nodes.push_back(domain.lo + domain.width() * (static_cast<double>(i) / n_cells));
   nodes.push_back(domain.hi);

@@ -1,17 +1,27 @@
 """Runs the built program as a user would."""
 
+import csv
 import json
 import os
 import subprocess
 import tempfile
 import unittest
 from pathlib import Path
+from xml.etree import ElementTree
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("PRIMITIVA_BUILD", ROOT / "build"))
 PROGRAM = BUILD / "bin/primitiva"
 DATA = ROOT / "tests/data"
 EXIT_CODES = {"ok": 0, "inaccurate": 1, "refused": 2}
+
+
+def read_csv(path):
+    return list(csv.DictReader(Path(path).read_text().splitlines()))
+
+
+def text_in(svg):
+    return " ".join(ElementTree.parse(svg).getroot().itertext())
 
 
 class ProgramTest(unittest.TestCase):

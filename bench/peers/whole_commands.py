@@ -19,6 +19,7 @@ PROGRAM = str(BUILD / "bin/primitiva")
 CASE_15 = "solve --case 15 --threads 1"
 BESSEL = ("solve --alpha -1 --f j1(41*x)*gamma(2+x)+j0(17*x)*erf(x) --domain 0:1 "
           "--left dirichlet=0 --right dirichlet=0 --threads 1")
+FIN = "solve --alpha 1 --gamma -m^2 --domain 0:1 --left dirichlet=1 --right neumann=0 --threads 1"
 
 
 @dataclass
@@ -97,13 +98,11 @@ def write_samples(path: Path, count: int) -> None:
 
 
 def list_commands() -> None:
-    write_samples(Path("1e5.csv"), 10**5)
-    write_samples(Path("1e6.csv"), 10**6)
     quick = ["--help", "solve --case 15", "integrate --f x^(-x) --domain 0:1",
-             "fit --f cos(2*x) --domain 0:1 --out m.json", "eval m.json --at 0.5"]
-    slow = ["solve --case 15 --out u.vtu", "solve --case 15 --recipe deep",
-            "solve --case 15 --recipe paper", CASE_15 + " --nodes 1e7",
-            "integrate --data 1e5.csv", "integrate --data 1e6.csv"]
+             "fit --f cos(2*x) --domain 0:1 --out m.json", "eval m.json --at 0.5",
+             "solve --case 15 --out u.vtu"]
+    slow = ["solve --case 15 --recipe deep", "solve --case 15 --recipe paper",
+            CASE_15 + " --nodes 1e7"]
     runs = in_turns(quick, 41) + in_turns(slow, 5)
     print(f"{'primitiva':46}{'time':>12} spread  /--help  peak MB")
     for command, each in zip(quick + slow, runs):
@@ -113,12 +112,41 @@ def list_commands() -> None:
     print(f"{'an empty program linked to deal.II and LibTorch':46}{show(empty)}")
 
 
+def compare_tables() -> None:
+    for digits in (6, 7):
+        write_samples(Path(f"1e{digits}.csv"), 10**digits)
+    small, large = in_turns(["integrate --data 1e6.csv", "integrate --data 1e7.csv"], 3)
+    print(f"\nintegrate --data: 1e6 rows {show(small)}, {small[0].megabytes:.0f} MB; "
+          f"1e7 rows take {median(large) / median(small):.1f} times the time and "
+          f"{large[0].megabytes / small[0].megabytes:.1f} times the memory.")
+
+    in_turns(["fit --f exp(-x^2/2)/sqrt(2*pi) --domain -inf:inf --out normal.json"], 0)
+    with Path("points.csv").open("w", encoding="ascii") as file:
+        file.writelines(f"{i * 0.6180339887498949 % 1}\n" for i in range(1, 10**6 + 1))
+    points = "eval normal.json --points points.csv"
+    plain, inverse = in_turns([points, points + " --inverse"], 3)
+    print(f"eval on 1e6 rows: {show(plain)}; --inverse takes "
+          f"{median(inverse) / median(plain):.2f} times that.")
+
+
+def compare_sweeps() -> None:
+    for options in ("", "--at 0", "--at 0 --tol 1e-8"):
+        (runs,) = in_turns([f"{FIN} --param m=1:100:1000 {options}"], 9)
+        solves = statistics.median(
+            sum(sum(each["seconds"].values()) + each["estimate_seconds"]
+                for each in run.reply["runs"]) for run in runs)
+        print(f"A sweep of 1,000 fins {options:18}{show(runs)}, "
+              f"{median(runs) / solves:.2f} times the sum of its solves.")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         compare_integrators()
         compare_recipes()
         list_commands()
+        compare_tables()
+        compare_sweeps()
 
 
 if __name__ == "__main__":

@@ -7,10 +7,6 @@
 namespace primitiva::cli {
 namespace {
 
-std::optional<std::string> read_time_unit(const Arguments& arguments) {
-  return arguments.choice("time-unit", {"s", "min", "h", "d"});
-}
-
 internal::Data read_file(const Arguments& arguments, const std::filesystem::path& file,
                          internal::DataOptions options, Reply& reply) {
   if (!options.columns.empty() && options.columns.size() != 2)
@@ -20,7 +16,9 @@ internal::Data read_file(const Arguments& arguments, const std::filesystem::path
       options.notices_markers = false;
     else
       options.missing.push_back(marker.text);
-  const auto unit = read_time_unit(arguments);
+  auto unit = arguments.choice("time-unit", {"s", "min", "h", "d", "none"});
+  options.notices_times = unit != "none";
+  if (unit == "none") unit.reset();
   if (unit) options.time_unit = unit == "s" ? 1 : unit == "min" ? 60 : unit == "h" ? 3600 : 86400;
   using enum internal::DateOrder;
   if (const auto order = arguments.choice("date-order", {"dmy", "mdy", "ymd"}))

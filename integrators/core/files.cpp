@@ -14,6 +14,7 @@
 #include <system_error>
 
 #include "integrators/core/descriptors.h"
+#include "integrators/core/memory.h"
 
 namespace primitiva::internal {
 namespace {
@@ -193,7 +194,7 @@ std::string read_file(const fs::path& path, std::size_t max_bytes) {
   std::string content;
   if (const std::uintmax_t size = fs::file_size(path, unknown); !unknown) {
     check_size(size);
-    content.reserve(size);
+    reserve_large(content, size);
   }
   if (!read_parts(file.get(), [&](std::string_view part) { check_size((content += part).size()); }))
     fail("read", path);

@@ -84,17 +84,15 @@ void check_memory(double n_doubles) {
                     needed / 1e9, available / 1e9));
 }
 
-void prefer_large_pages(double* data, std::size_t size) {
-  void* start = data;
-  std::size_t bytes = size * sizeof(double);
-  if (std::align(large_page, large_page, start, bytes) != nullptr)
-    madvise(start, bytes / large_page * large_page, MADV_HUGEPAGE);
+void prefer_large_pages(void* data, std::size_t bytes) {
+  if (std::align(large_page, large_page, data, bytes) != nullptr)
+    madvise(data, bytes / large_page * large_page, MADV_HUGEPAGE);
 }
 
 std::unique_ptr<double[]> make_array(std::size_t size) {
   check_memory(static_cast<double>(size));
   auto array = std::make_unique_for_overwrite<double[]>(size);
-  prefer_large_pages(array.get(), size);
+  prefer_large_pages(array.get(), size * sizeof(double));
   return array;
 }
 

@@ -71,10 +71,10 @@ void add_errors(const Curve& curve, Weights& weights) {
 /// `scale` is ∫|f|.
 Shortfall judge(double error, double value, double scale, const FitOptions& options) {
   if (error >= std::abs(value) && error > cancelled_share * scale)
-    return {StopReason::noisy_data,
-            fmt::format("the error estimate {:.2g} is as large as the integral: the data are too "
-                        "noisy or too sparse, or have too wide a gap",
-                        error)};
+    return {StopReason::noisy_data, fmt::format("the error estimate {:.2g} is as large as the "
+                                                "integral: it may be 0, or the data are too "
+                                                "noisy or too sparse, or have too wide a gap",
+                                                error)};
   return options.tolerance ? shortfall_of(error, *options.tolerance, scale, data_blame)
                            : Shortfall();
 }

@@ -2,32 +2,37 @@
 
 #include "problems/formula/functions.h"
 
-/// Boost.Math's functions for `long double` and `Quad`, in one file, as they compile slowly. Each
-/// gives NaN where it has no value, or none can be computed, and ±∞ at a pole.
+/// Boost.Math's functions. They work out tables in quadruple precision as they load, so they are in
+/// a module, which only a formula that uses one opens.
 namespace primitiva::internal {
 
-template <class Real>
-struct BoostMath {
-  static Real bessel_j(double order, Real x);
-  static Real bessel_y(double order, Real x);
-  static Real bessel_i(double order, Real x);
-  static Real bessel_k(double order, Real x);
-  /// E_n(x).
-  static Real expint_n(double order, Real x);
-  /// Ei(x).
-  static Real expint(Real x);
-  static Real airy_ai(Real x);
-  static Real airy_bi(Real x);
-  static Real airy_ai_prime(Real x);
-  static Real airy_bi_prime(Real x);
-  static Real erfinv(Real x);
-  /// Of the parameter m = k².
-  static Real ellipk(Real m);
-  static Real ellipe(Real m);
-  static Real sinc(Real x);
-  /// sin πx and cos πx, which are exactly 0 where they should be.
-  static Real sin_pi(Real x);
-  static Real cos_pi(Real x);
+enum class Boosted {
+  bessel_j,
+  bessel_y,
+  bessel_i,
+  bessel_k,
+  expint_n,  ///< E_n(x).
+  expint,    ///< Ei(x).
+  airy_ai,
+  airy_bi,
+  airy_ai_prime,
+  airy_bi_prime,
+  erfinv,
+  ellipk,  ///< Of the parameter m = k², as is the next.
+  ellipe,
+  sinc,
+  sin_pi,  ///< sin πx, which is exactly 0 where it should be, as is the next.
+  cos_pi,
 };
 
+/// Each gives NaN where there is no value, or none can be computed, and ±∞ at a pole.
+struct BoostMath {
+  long double (*in_wide)(Boosted function, double order, long double x);
+  Quad (*in_quad)(Boosted function, double order, Quad x);
+};
+
+const BoostMath& boost_math();
+
 }  // namespace primitiva::internal
+
+extern "C" const primitiva::internal::BoostMath primitiva_boost_math;

@@ -65,9 +65,33 @@ TapeBuilder::Id TapeBuilder::binary(Op op, Id a, Id b) {
     if ((op == Op::add || op == Op::subtract) && is_wide(tape_[*term]) && tape_[*term].value == 0 &&
         tape_[term == &a ? b : a].op != Op::constant)
       *term = constant(0);
+  if (op == Op::multiply || op == Op::divide)
+    if (const auto product = switched(op, a, b)) return *product;
   // As a square, its bounds know that it is not negative.
   if (op == Op::multiply && a == b) return power(a, constant(2));
   return fold_or_add({op, a, b, a});
+}
+
+std::optional<TapeBuilder::Id> TapeBuilder::switched(Op op, Id a, Id b) {
+  if (has_delta_) return std::nullopt;
+  const auto is_switch = [&](Id id) {
+    return tape_[id].op == Op::call && tape_[id].function->name == "heaviside";
+  };
+  for (Id* factor : {&a, &b}) {
+    const Node node = tape_[*factor];
+    if (factor == &b && op == Op::divide) break;
+    if (is_switch(*factor)) return select(*factor, fold_or_add({op, a, b, a}), constant(0));
+    if (node.op == Op::select && is_switch(node.a) && node.c == constant(0)) {
+      *factor = node.b;
+      return select(node.a, binary(op, a, b), node.c);
+    }
+  }
+  return std::nullopt;
+}
+
+TapeBuilder::Id TapeBuilder::delta(Id a) {
+  has_delta_ = true;
+  return add({Op::delta, a, a, a});
 }
 
 TapeBuilder::Id TapeBuilder::power(Id base, Id exponent) {

@@ -27,7 +27,7 @@ public:
   /// `name` is that of a `Function`.
   Id call(std::string_view name, Id a);
   Id special(std::shared_ptr<const Special> function, double order, Id a);
-  Id delta(Id a) { return add({Op::delta, a, a, a}); }
+  Id delta(Id a);
 
   const Node& operator[](Id id) const { return tape_[id]; }
 
@@ -38,7 +38,10 @@ private:
   Id add(Node node);
   Id fold_or_add(Node node);
   Id power(Id base, Id exponent);
+  /// A product with `heaviside`, as a choice: where that is 0, the other factor may be undefined.
+  std::optional<Id> switched(Op op, Id a, Id b);
 
+  bool has_delta_ = false;  ///< A delta cannot be taken out of a choice.
   Tape tape_;
   std::map<std::tuple<Op, Id, Id, Id, std::uint64_t, const void*, std::array<char, sizeof(Quad)>>,
            Id>

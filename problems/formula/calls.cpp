@@ -54,11 +54,6 @@ Id pi(TapeBuilder& b, double factor) {
   return b.binary(Op::multiply, b.constant(4 * factor), b.call("atan", b.constant(1)));
 }
 
-Id heaviside(TapeBuilder& b, Arguments a) {
-  return b.binary(Op::multiply, b.constant(0.5),
-                  b.binary(Op::add, b.constant(1), b.call("sign", a[0])));
-}
-
 Id modulo(TapeBuilder& b, Arguments a) {
   const Id whole = b.call("floor", b.binary(Op::divide, a[0], a[1]));
   return b.binary(Op::subtract, a[0], b.binary(Op::multiply, a[1], whole));
@@ -101,7 +96,6 @@ struct Composite {
 constexpr auto composites = std::to_array<Composite>({{"pow", 2, 2, fold<Op::power>},
                                                       {"min", 2, SIZE_MAX, fold<Op::min>},
                                                       {"max", 2, SIZE_MAX, fold<Op::max>},
-                                                      {"heaviside", 1, 1, heaviside},
                                                       {"mod", 2, 2, modulo},
                                                       {"hypot", 2, 2, hypotenuse},
                                                       {"atan2", 2, 2, angle}});
@@ -120,8 +114,8 @@ Id bessel(TapeBuilder& b, std::string_view name, double order, Id x) {
     return factor == 1 ? value : b.binary(Op::multiply, b.constant(factor), value);
   };
   if (order >= 0 || name == "besselk") return term(1, name);
-  const Quad sine = BoostMath<Quad>::sin_pi(-order);
-  const Quad cosine = BoostMath<Quad>::cos_pi(-order);
+  const Quad sine = boost_math().in_quad(Boosted::sin_pi, 0, -order);
+  const Quad cosine = boost_math().in_quad(Boosted::cos_pi, 0, -order);
   if (name == "besseli")
     return b.binary(Op::add, term(1, name), term(sine / b[pi(b, 0.5)].precise, "besselk"));
   return b.binary(Op::add, term(cosine, name),

@@ -14,9 +14,9 @@
 #endif
 
 #define PRIMITIVA_FUNCTION(name) #name, ::name, ::name##l, PRIMITIVA_QUAD(name)
-#define PRIMITIVA_FROM_BOOST(name)                                                     \
-#name, narrowed < BoostMath < long double> ::name>, BoostMath < long double> ::name, \
-      BoostMath < Quad> ::name
+#define PRIMITIVA_FROM_BOOST(name)                                                \
+#name, boosted < Boosted::name, double>, boosted < Boosted::name, long double>, \
+      boosted < Boosted::name, Quad>
 
 namespace primitiva::internal {
 namespace {
@@ -26,6 +26,11 @@ Real sign(Real x) {
   return x > 0 ? 1 : x < 0 ? -1 : x;
 }
 
+template <class Real>
+Real heaviside(Real x) {
+  return (1 + sign(x)) / 2;
+}
+
 /// The standard one writes to a global variable.
 template <class Real>
 Real log_gamma(Real x) {
@@ -33,9 +38,12 @@ Real log_gamma(Real x) {
   return static_cast<Real>(lgammal_r(x, &sign));
 }
 
-template <long double (*InWide)(long double)>
-double narrowed(double x) {
-  return static_cast<double>(InWide(x));
+template <Boosted Which, class Real>
+Real boosted(Real x) {
+  if constexpr (std::is_same_v<Real, Quad>)
+    return boost_math().in_quad(Which, 0, x);
+  else
+    return static_cast<Real>(boost_math().in_wide(Which, 0, x));
 }
 
 constexpr Interval all{-infinity, infinity};
@@ -84,6 +92,7 @@ constexpr auto table = std::to_array<Function>({
     {PRIMITIVA_FROM_BOOST(ellipk), monotone, pole, {-infinity, 1}},
     {PRIMITIVA_FROM_BOOST(ellipe), monotone, root, {-infinity, 1}},
     {"sign", sign<double>, sign<long double>, sign<Quad>, steps, none, all},
+    {"heaviside", heaviside<double>, heaviside<long double>, heaviside<Quad>, steps, none, all},
     {"abs", ::fabs, ::fabsl, PRIMITIVA_QUAD(fabs), valley, kink, all, 0, 0, Vector::abs},
     {"gamma", ::tgamma, ::tgammal, PRIMITIVA_QUAD(tgamma), Shape::gamma, exponential, all,
      gamma_minimum, 172},

@@ -12,8 +12,7 @@ namespace {
 
 using Range = Special::Range;
 using Part = Special::Part;
-using Wide = BoostMath<long double>;
-using Precise = BoostMath<Quad>;
+using enum Boosted;
 
 constexpr Interval all{-infinity, infinity};
 constexpr Interval positive{0, infinity};
@@ -26,32 +25,22 @@ Range swinging(Range ends, long double width, long double height, long double sl
   return {std::max(ends.lo - reach, -height), std::min(ends.hi + reach, height)};
 }
 
-/// Holds a function's two versions, each with an order or without.
-template <auto InWide, auto InQuad>
+template <Boosted Which>
 class FromBoost : public Special {
 public:
-  long double in_wide(double order, long double x) const final { return call(InWide, order, x); }
-  Quad in_quad(double order, Quad x) const final { return call(InQuad, order, x); }
+  long double in_wide(double order, long double x) const final {
+    return boost_math().in_wide(Which, order, x);
+  }
+  Quad in_quad(double order, Quad x) const final { return boost_math().in_quad(Which, order, x); }
 
 protected:
   Range ends(double order, Range a) const {
     return hull({in_wide(order, a.lo), in_wide(order, a.hi)});
   }
-
-private:
-  template <class Function, class Real>
-  static Real call(Function function, double order, Real x) {
-    if constexpr (std::is_invocable_v<Function, Real>)
-      return function(x);
-    else
-      return function(order, x);
-  }
 };
 
-enum class Kind { j, y, i, k };
-
-template <Kind Of, auto InWide, auto InQuad>
-class Bessel final : public FromBoost<InWide, InQuad> {
+template <Boosted Of>
+class Bessel final : public FromBoost<Of> {
 public:
   Interval domain(double order) const override { return is_entire(order) ? all : positive; }
 
@@ -68,8 +57,8 @@ public:
   }
 
 private:
-  static constexpr bool oscillates = Of == Kind::j || Of == Kind::y;
-  static constexpr bool has_pole = Of == Kind::y || Of == Kind::k;
+  static constexpr bool oscillates = Of == bessel_j || Of == bessel_y;
+  static constexpr bool has_pole = Of == bessel_y || Of == bessel_k;
   /// From max(order, 1) on, |J|, |Y| and their slopes are under 1, and |J| and |Y| under this over
   /// (x² − order²)^(1/4).
   static constexpr long double envelope = 0.8;
@@ -88,7 +77,7 @@ private:
       return swinging(ends, a.width(), std::min(1.0L, envelope / root), 1);
     }
     // Only here can there be a maximum before the turn. J / x^order falls.
-    if (Of == Kind::j && order > 0 && order < 1 && a.hi > order)
+    if (Of == bessel_j && order > 0 && order < 1 && a.hi > order)
       return {ends.lo, std::fmin(1.0L, this->in_wide(order, a.lo) * std::pow(a.hi / a.lo, order))};
     return ends;
   }
@@ -105,8 +94,8 @@ private:
 };
 
 /// Monotone from 0 on.
-template <bool IsSlope, auto InWide, auto InQuad>
-class Airy final : public FromBoost<InWide, InQuad> {
+template <Boosted Of>
+class Airy final : public FromBoost<Of> {
 public:
   Interval domain(double /*order*/) const override { return all; }
 
@@ -120,8 +109,9 @@ public:
     if (a.lo >= 0) return {ends, exponential_behaviour(Range{folds(a.lo), folds(a.hi)})};
     const long double height = std::min(peak, envelope / std::pow(-a.hi, 0.25L));
     const long double slope = envelope * std::pow(1 - a.lo, 0.25L);
-    return {IsSlope ? swinging(ends, a.width(), slope, -a.lo * height)
-                    : swinging(ends, a.width(), height, slope),
+    return {Of == airy_ai_prime || Of == airy_bi_prime
+                ? swinging(ends, a.width(), slope, -a.lo * height)
+                : swinging(ends, a.width(), height, slope),
             near_turn(a)};
   }
 
@@ -139,7 +129,7 @@ private:
 };
 
 /// Ei falls to its pole at 0, and rises from there.
-class Ei final : public FromBoost<Wide::expint, Precise::expint> {
+class Ei final : public FromBoost<expint> {
 public:
   Interval domain(double /*order*/) const override { return all; }
   Part survey(double order, Range a) const override {
@@ -149,7 +139,7 @@ public:
   }
 };
 
-class En final : public FromBoost<Wide::expint_n, Precise::expint_n> {
+class En final : public FromBoost<expint_n> {
 public:
   Interval domain(double /*order*/) const override { return positive; }
   Part survey(double order, Range a) const override {
@@ -165,14 +155,14 @@ std::shared_ptr<const Special> the_one() {
 }
 
 constexpr auto table = std::to_array<std::pair<std::string_view, decltype(&the_one<Ei>)>>({
-    {"besselj", the_one<Bessel<Kind::j, Wide::bessel_j, Precise::bessel_j>>},
-    {"bessely", the_one<Bessel<Kind::y, Wide::bessel_y, Precise::bessel_y>>},
-    {"besseli", the_one<Bessel<Kind::i, Wide::bessel_i, Precise::bessel_i>>},
-    {"besselk", the_one<Bessel<Kind::k, Wide::bessel_k, Precise::bessel_k>>},
-    {"airyai", the_one<Airy<false, Wide::airy_ai, Precise::airy_ai>>},
-    {"airybi", the_one<Airy<false, Wide::airy_bi, Precise::airy_bi>>},
-    {"airyaiprime", the_one<Airy<true, Wide::airy_ai_prime, Precise::airy_ai_prime>>},
-    {"airybiprime", the_one<Airy<true, Wide::airy_bi_prime, Precise::airy_bi_prime>>},
+    {"besselj", the_one<Bessel<bessel_j>>},
+    {"bessely", the_one<Bessel<bessel_y>>},
+    {"besseli", the_one<Bessel<bessel_i>>},
+    {"besselk", the_one<Bessel<bessel_k>>},
+    {"airyai", the_one<Airy<airy_ai>>},
+    {"airybi", the_one<Airy<airy_bi>>},
+    {"airyaiprime", the_one<Airy<airy_ai_prime>>},
+    {"airybiprime", the_one<Airy<airy_bi_prime>>},
     {"expint", the_one<Ei>},
     {"expn", the_one<En>},
 });

@@ -112,7 +112,7 @@ Real apply(const Node& node, Real a, Real b, Real c) {
 /// Whether it is floor, ceil or round.
 inline bool is_staircase(const Node& node) {
   return node.op == Op::call && node.function->shape == Shape::steps &&
-         node.function->name != "sign";
+         node.function->name != "sign" && node.function->name != "heaviside";
 }
 
 /// Of a node that oscillates, where its operand is `a`; nothing for the others.

@@ -82,10 +82,11 @@ std::optional<Names> align_as_frame(const Record& line, const Record& row) {
 /// Between blanks, a date and its time are two fields under one name.
 void spread_over_stamps(Names& names, const Fields& row) {
   for (std::size_t i = 0; i < names.size() && names.size() < row.size(); ++i)
-    if (const auto span = find_stamp(row, i); span && span->first == i) {
-      const std::size_t n_more = std::min(span->end - i - 1, row.size() - names.size());
+    if (const auto parts = find_stamp(row, i);
+        !parts.empty() && parts.front() == i && parts.back() >= i) {
+      const std::size_t n_more = std::min(parts.size() - 1, row.size() - names.size());
       names.insert(names.begin() + static_cast<std::ptrdiff_t>(i) + 1, n_more, "");
-      i = span->end - 1;
+      i = parts.back();
     }
 }
 

@@ -67,6 +67,10 @@ std::vector<Token> split_tokens(const Line& line, bool is_compressed) {
   for (std::size_t at = 0; at < text.size();) {
     const std::size_t start = at++;
     if (is_space(text[start]) || text[start] == ',' || text[start] == ';') continue;
+    if (text[start] == '?') {
+      tokens.push_back({value, std::nan("")});
+      continue;
+    }
     const auto skip_digits = [&] {
       at = std::min(text.find_first_not_of("0123456789.", at), text.size());
     };
@@ -131,7 +135,7 @@ public:
     const double factor = number("YFACTOR", 1);
     for (std::size_t i = 0; i < f().size(); ++i) {
       f()[i] *= factor;
-      if (!std::isfinite(f()[i]) || !std::isfinite(x()[i]))
+      if (std::isinf(f()[i]) || !std::isfinite(x()[i]))
         fail_at(table_.lines[i], "a value overflows when it is scaled");
     }
     return std::move(table_);
@@ -228,6 +232,9 @@ std::optional<Table> parse_jcamp(std::string_view text) {
               "a second JCAMP-DX spectrum starts here; save each in a file of its own");
     data = &entry;
   }
+  if (data != nullptr && !data->lines.empty() && data->lines.back().text.end() == text.end())
+    fail_at(data->lines.back().number,
+            "the JCAMP-DX spectrum has no ##END=, and may have been cut off");
   if (data != nullptr) return Spectrum(entries, *data).read();
   for (const char* label : {"peaktable", "peakassignments"})
     if (const auto found = entries.find(label); found != entries.end())

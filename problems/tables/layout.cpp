@@ -57,6 +57,7 @@ public:
       }
       if (!record.is_comment) {
         if (++n_titles > max_title_lines) break;
+        layout_.last_title = record.fields;
         doubtful =
             looks_like_a_row(record.fields, n_titles > 1) ? std::optional(record) : std::nullopt;
       }
@@ -145,9 +146,14 @@ private:
                             *index + 1));
       indices.push_back(index);
     }
-    if (const auto x = indices.front(); x && selection_.is_measured)
-      layout_.stamp = find_stamp(layout_.first_row.fields, *x);
-    if (layout_.stamp && selection_.is_default) indices.back() = layout_.stamp->end;
+    const auto x = indices.front();
+    if (!x || !selection_.is_measured) return;
+    const std::vector<std::size_t> times = layout_.header.find("time");
+    layout_.stamp = find_stamp(
+        layout_.first_row.fields, *x,
+        times.empty() || !layout_.header.fits() ? std::nullopt : std::optional(times[0]));
+    if (auto& f = indices.back(); selection_.is_default)
+      while (f && std::ranges::count(layout_.stamp, *f) > 0) ++*f;
   }
 
   char separator_;
@@ -168,10 +174,32 @@ bool names_an_index(const std::string& name) {
   return std::ranges::count(words, letters) > 0;
 }
 
+bool names_a_time(const std::string& name) {
+  constexpr std::array words{"time",  "hour", "hr",      "hhmm",  "minute", "day", "doy",
+                             "month", "zeit", "uhrzeit", "heure", "hora",   "aika"};
+  return std::ranges::count(
+             words, lower_case(trim(std::string_view(name).substr(0, name.find_first_of("(["))))) >
+         0;
+}
+
+bool is_whole(std::span<const double> x) {
+  return std::ranges::all_of(x, [](double value) { return value == std::floor(value); });
+}
+
 bool counts_rows(std::span<const double> x) {
-  return std::ranges::all_of(x, [](double value) { return value == std::floor(value); }) &&
-         (x.front() == 0 || x.front() == 1) &&
+  return is_whole(x) && (x.front() == 0 || x.front() == 1) &&
          x.back() - x.front() == static_cast<double>(x.size() - 1);
+}
+
+/// pandas saves the header 0,1 for columns without names. As a row, it is out of step with the
+/// rest.
+bool starts_with_column_numbers(const Fields& first_row, std::span<const double> x) {
+  constexpr double usual_ratio = 5;
+  Fields with_index{""};
+  with_index.insert(with_index.end(), first_row.begin(), first_row.end());
+  if (x.size() < 4 || first_row.size() < 2 || !numbers_the_columns(with_index)) return false;
+  const double ratio = (x[1] - x[0]) / (x[2] - x[1]);
+  return ratio < 0 || ratio > usual_ratio;
 }
 
 /// A few long lines, of which the first rises or falls throughout.
@@ -214,6 +242,8 @@ char choose_separator(std::string_view text, std::size_t n_columns) {
                field.find_first_not_of("0123456789+-.,eE;\t| ") == std::string_view::npos;
       });
     }
+    // Where no row is good, the message should be about the right field.
+    if (best_score.first == 0 && text.find(best) == std::string_view::npos) best = separator;
     if (score > best_score) {
       best = separator;
       best_score = score;
@@ -238,15 +268,24 @@ void check_default_columns(const Layout& layout, const Table& table) {
   if (table.columns.size() == 2 && (first == "f" || first == "y" || first == "f(x)") &&
       !header.find("x").empty())
     refuse("the header has f before x;", "2,1");
-  if (table.unread.empty() || layout.stamp) return;
+  if (header.names().empty() && starts_with_column_numbers(row.fields, table.columns[0]))
+    refuse("this may be the header that pandas writes; if so put # before it, or else", "1,2");
+  if (table.unread.empty()) return;
+  if (!layout.stamp.empty()) {
+    if (names_an_index(table.names.back()) || names_a_time(table.names.back()))
+      refuse("the column after the time may be a part of it, or number the rows;", "1,3");
+    return;
+  }
   if (header.names().empty()) {
     if (table.columns.size() == 2 && is_transposed(row.fields, table.lines.size()))
       refuse("x and f seem to be rows and not columns; save the table transposed, or else", "1,2");
     return;
   }
   const bool is_unnamed = header.fits() && (first.empty() || first.starts_with("unnamed"));
-  const bool lacks_a_name = !header.fits() && header.names().size() < row.fields.size();
-  if (is_unnamed || ((lacks_a_name || names_an_index(first)) && counts_rows(table.columns[0])))
+  const bool lacks_a_name = !header.fits() && header.names().size() + 1 == row.fields.size();
+  const bool starts_low = table.columns[0].front() == 0 || table.columns[0].front() == 1;
+  if (is_unnamed || (lacks_a_name && starts_low && is_whole(table.columns[0])) ||
+      (names_an_index(first) && counts_rows(table.columns[0])))
     refuse("the first column may only number the rows;", "2,3");
 }
 

@@ -11,11 +11,12 @@ char choose_separator(std::string_view text, std::size_t n_columns);
 
 struct Layout {
   std::vector<Record> titles;  ///< All before the first row, comments too.
+  Fields last_title;           ///< Of those that are no comments.
   Header header;
   Record first_row;
   /// The field of each column in the selection; nothing for a name that the header lacks.
   std::vector<std::optional<std::size_t>> indices;
-  std::optional<Span> stamp;  ///< The fields of the first column, if it holds times.
+  std::vector<std::size_t> stamp;  ///< The fields of the first column, if it holds times.
 };
 
 /// Reads up to and including the first row. Nothing if there is none.

@@ -51,12 +51,15 @@ std::optional<Number> parse_number(std::string_view field) {
   if (field.starts_with('+') && !field.starts_with("+-")) field.remove_prefix(1);
   const std::size_t last_point = field.rfind('.');
   const bool has_point = last_point != std::string_view::npos;
-  if (const auto value = parse_plain(field)) return Number{*value, has_point ? point : none};
+  if (const auto value = parse_plain(field))
+    return Number{*value, !has_point ? none : is_grouped(field, '.') ? point_or_thousands : point};
 
   constexpr std::size_t max_length = 400;
   if (field.size() > max_length || field.ends_with(',')) return std::nullopt;
   std::string text(field);
-  if (is_grouped(field.substr(0, field.find_first_of(".,")), ' ')) std::erase(text, ' ');
+  for (const char group_mark : {' ', '\''})
+    if (is_grouped(field.substr(0, field.find_first_of(".,")), group_mark))
+      std::erase(text, group_mark);
   Number::Mark mark = has_point ? point : none;
   if (const std::size_t last_comma = field.rfind(','); last_comma != std::string_view::npos) {
     if (has_point && is_grouped(field.substr(0, last_point), ',')) {

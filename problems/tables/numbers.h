@@ -12,6 +12,7 @@ struct Number {
     point,
     comma,
     comma_or_thousands,  ///< As in 1,234.
+    point_or_thousands,
   };
 
   double value = 0;

@@ -47,10 +47,9 @@ void RowCheck::check_width(const Record& row, bool is_last, bool lacks_line_end)
   const Record& first = layout_.first_row;
   const std::size_t n_fields = row.fields.size();
   // Decimal commas between commas show only as surplus fields of whole numbers.
-  const std::size_t n_names = layout_.header.names().size();
-  const std::size_t expected =
-      n_names > 1 && !layout_.header.fits() ? n_names : first.fields.size();
-  if (separator_ == ',' && n_fields > std::max<std::size_t>(expected, 2) && n_fields > n_names &&
+  const std::size_t n_names = layout_.last_title.size();
+  const std::size_t expected = n_names > 1 ? n_names : first.fields.size();
+  if (separator_ == ',' && n_fields > std::max<std::size_t>(expected, 2) &&
       std::ranges::all_of(row.fields, is_whole))
     fail_at(row.line, fmt::format("it has {} fields where {} were expected; if commas also mark "
                                   "decimals, separate the columns by semicolons",

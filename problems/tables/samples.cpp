@@ -10,6 +10,7 @@
 #include "integrators/core/text.h"
 #include "problems/tables/jcamp.h"
 #include "problems/tables/markers.h"
+#include "problems/tables/packed_times.h"
 #include "problems/tables/scan.h"
 
 namespace primitiva::internal {
@@ -23,8 +24,12 @@ Table read_any(std::string_view text, const DataOptions& options) {
   if (!table && is_default) table = parse_scan(text);
   if (table) {
     const MissingValues missing(options.missing);
-    for (double& value : table->columns[1])
+    for (std::size_t row = 0; double& value : table->columns[1]) {
+      if (std::isnan(value) && !missing.marks("?", std::nullopt))
+        fail_at(table->lines[row], "a value is '?'; --missing '?' leaves such points out");
       if (missing.marks("", Number{value})) value = std::nan("");
+      ++row;
+    }
     return std::move(*table);
   }
 
@@ -34,6 +39,10 @@ Table read_any(std::string_view text, const DataOptions& options) {
                       .date_order = options.date_order,
                       .missing = options.missing};
   table = parse_table(text, selection);
+  if (is_default && !options.name.empty() && table->names[0] == options.name)
+    fail_at(table->lines[0],
+            fmt::format("the header has {} before x; say which columns to use, as in --columns 2,1",
+                        options.name));
   if (!is_default || options.name.empty() || table->unread.empty()) return std::move(*table);
   selection.columns[1] = options.name;
   selection.is_default = false;
@@ -42,13 +51,14 @@ Table read_any(std::string_view text, const DataOptions& options) {
 
 void convert_times(Table& table, const DataOptions& options) {
   std::vector<double>& x = table.columns[0];
-  if (auto packed = table.has_times ? std::nullopt : unpack_times(x)) {
+  if (auto packed = table.has_times || !options.notices_times ? std::nullopt : unpack_times(x)) {
     if (packed->matter && !options.time_unit)
-      fail_at(table.lines[0],
-              fmt::format("x = {} and all after it look like dates or times of day without "
-                          "separators; pass --time-unit s, min, h or d to read them so, or else "
-                          "subtract a constant from x",
-                          x[0]));
+      fail_at(
+          table.lines[0],
+          fmt::format(
+              "x = {} and all after it look like dates or times of day without separators; pass "
+              "--time-unit s, min, h or d to read them so, or --time-unit none for plain numbers",
+              x[0]));
     table.has_times = options.time_unit.has_value();
     if (table.has_times) x = std::move(packed->seconds);
   }
@@ -143,7 +153,12 @@ Data parse_data(std::string_view text, const DataOptions& options) {
         "x neither rises nor falls throughout, so the rows were sorted by it");
 
   Data data{{}, {}, table.names[0], table.names[1], table.has_times, table.warnings};
-  order_rows(table, data);
+  if (x.size() > 1 && std::ranges::adjacent_find(x, std::greater_equal()) == x.end()) {
+    data.x = std::move(table.columns[0]);
+    data.f = std::move(table.columns[1]);
+  } else {
+    order_rows(table, data);
+  }
   return data;
 }
 

@@ -11,6 +11,7 @@ struct DataOptions {
   std::string name = {};
   std::vector<std::string> missing = {};  ///< Rows whose f is one of these are left out.
   bool notices_markers = true;
+  bool notices_times = true;                       ///< In whole numbers, such as 20200301.
   std::optional<double> time_unit = std::nullopt;  ///< In seconds.
   std::optional<DateOrder> date_order = std::nullopt;
 };

@@ -56,7 +56,7 @@ std::optional<Table> parse_scan(std::string_view text) {
     n_alike += values.size() == range.size() ? 1U : 0U;
     if (++n_lines == 1 && (values.size() != record.fields.size() || n_alike > 0))
       return std::nullopt;
-    if (2 * n_alike > n_lines) return std::nullopt;
+    if (2 * n_alike >= n_lines) return std::nullopt;
     f.insert(f.end(), values.begin(), values.end());
     table.lines.resize(f.size(), static_cast<std::uint32_t>(record.line));
   }

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "integrators/core/doubles.h"
+#include "integrators/core/memory.h"
 #include "integrators/core/text.h"
 #include "problems/tables/markers.h"
 #include "problems/tables/numbers.h"
@@ -22,11 +23,15 @@ public:
   void add(const Number& number, std::size_t line) {
     std::size_t& first = lines_[static_cast<std::size_t>(number.mark)];
     if (first == 0) first = line;
+    has_hundreds_ |= number.mark == Number::Mark::none && std::abs(number.value) >= 100;
   }
   std::size_t first(Number::Mark mark) const { return lines_[static_cast<std::size_t>(mark)]; }
+  /// Whether it has a number such as 980, beside which 1.020 may be over a thousand.
+  bool has_hundreds() const { return has_hundreds_; }
 
 private:
-  std::array<std::size_t, 4> lines_{};
+  std::array<std::size_t, 5> lines_{};
+  bool has_hundreds_ = false;
 };
 
 /// Semicolons between the columns come with decimal commas.
@@ -36,12 +41,18 @@ void check_marks(const std::vector<Marks>& columns, char separator) {
     return std::ranges::max(columns, {}, [mark](const Marks& m) { return m.first(mark); })
         .first(mark);
   };
-  if (any(comma) != 0 && any(point) != 0)
-    fail_at(std::max(any(comma), any(point)), "decimal commas and decimal points are mixed");
+  const std::size_t any_point = any(point) != 0 ? any(point) : any(point_or_thousands);
+  for (const Marks& column : columns)
+    if (const std::size_t line = column.first(point_or_thousands);
+        line != 0 && separator != ',' && any(point) == 0 && column.has_hundreds())
+      fail_at(line,
+              "the point could mark decimals or thousands; save the numbers without grouping");
+  if (any(comma) != 0 && any_point != 0)
+    fail_at(std::max(any(comma), any_point), "decimal commas and decimal points are mixed");
   for (const Marks& column : columns)
     if (const std::size_t line = column.first(comma_or_thousands);
         line != 0 && any(comma) == 0 &&
-        (separator != ';' || any(point) != 0 || column.first(none) != 0))
+        (separator != ';' || any_point != 0 || column.first(none) != 0))
       fail_at(line,
               "the comma could mark decimals or thousands; save the numbers without grouping");
 }
@@ -53,12 +64,14 @@ public:
         selection_(selection),
         missing_(selection.missing),
         marks_(layout.indices.size()),
+        times_(layout.stamp.empty() ? "" : layout.header.name(layout.stamp[0])),
         table_{std::vector<std::vector<double>>(layout.indices.size()), {}} {
     const Fields& fields = layout.first_row.fields;
     for (const auto index : layout.indices)
       table_.names.push_back(index ? layout.header.name(*index) : "");
     for (std::size_t i = 0; i < fields.size(); ++i)
-      if (std::ranges::count(layout.indices, i) == 0 && is_number(fields[i]))
+      if (std::ranges::count(layout.indices, i) + std::ranges::count(layout.stamp, i) == 0 &&
+          is_number(fields[i]))
         table_.unread.push_back(layout.header.name(i));
   }
 
@@ -67,49 +80,45 @@ public:
       return std::move(table_);
     RowCheck rows(layout_, separator);
     for (const Record& title : layout_.titles)
-      if (title.is_comment)
-        rows.check_comment(title);
-      else
-        last_title_ = &title;
+      if (title.is_comment) rows.check_comment(title);
+    const std::size_t most_rows = std::min(
+        max_table_rows, 2 + static_cast<std::size_t>(std::ranges::count(records.rest(), '\n')));
+    reserve_large(table_.lines, most_rows);
+    for (std::size_t i = 0; i < layout_.indices.size(); ++i)
+      if (layout_.indices[i]) reserve_large(table_.columns[i], most_rows);
     Record record = layout_.first_row;
     do {
       if (record.is_comment) {
         rows.check_comment(record);
-      } else if (!repeats_the_header(record)) {
+      } else if (record.fields != layout_.last_title) {  // Joined files repeat the header.
         rows.check(record, records.rest());
         add(record);
       }
     } while (records.next(record));
     check_marks(marks_, separator);
     table_.warnings = rows.warnings();
-    table_.has_times = layout_.stamp.has_value();
-    if (layout_.stamp)
-      times_.finish(table_.columns[0], table_.lines, selection_.date_order,
-                    layout_.header.name(layout_.stamp->first), table_.warnings);
+    table_.has_times = !layout_.stamp.empty();
+    if (table_.has_times)
+      times_.finish(table_.columns[0], table_.lines, selection_.date_order, table_.warnings);
     if (selection_.is_default) check_default_columns(layout_, table_);
     return std::move(table_);
   }
 
 private:
-  /// As it is in files that were joined.
-  bool repeats_the_header(const Record& record) const {
-    return last_title_ != nullptr && record.fields == last_title_->fields;
-  }
-
   void add(const Record& row) {
     if (table_.lines.size() == max_table_rows)
       fail_at(row.line, fmt::format("the limit is {} rows", max_table_rows));
     for (std::size_t i = 0; i < layout_.indices.size(); ++i)
       if (const auto index = layout_.indices[i])
-        table_.columns[i].push_back(i == 0 && layout_.stamp ? time_in(row, *layout_.stamp)
-                                                            : number_in(row, i, *index));
+        table_.columns[i].push_back(i == 0 && !layout_.stamp.empty() ? time_in(row)
+                                                                     : number_in(row, i, *index));
     table_.lines.push_back(static_cast<std::uint32_t>(row.line));
   }
 
-  double time_in(const Record& row, Span span) {
+  double time_in(const Record& row) {
     stamp_.clear();
-    for (std::size_t i = span.first; i < std::min(span.end, row.fields.size()); ++i)
-      (stamp_ += row.fields[i]) += ' ';
+    for (const std::size_t i : layout_.stamp)
+      if (i < row.fields.size()) (stamp_ += row.fields[i]) += ' ';
     return times_.add(trim(stamp_), row.line);
   }
 
@@ -123,18 +132,20 @@ private:
       marks_[column].add(*number, row.line);
       return number->value;
     }
-    fail_at(row.line,
-            (field.empty() ? fmt::format("column {} has no value", index + 1)
-                           : fmt::format("{} in column {} is not a {}number", quote(field),
-                                         index + 1, number ? "finite " : "")) +
-                (may_be_missing
-                     ? fmt::format("; to leave such rows out, pass --missing {}", quote(field))
-                     : ""));
+    std::string message = field.empty()
+                              ? fmt::format("column {} has no value", index + 1)
+                              : fmt::format("{} in column {} is not a {}number", quote(field),
+                                            index + 1, number ? "finite " : "");
+    if (table_.lines.empty() && selection_.is_measured)
+      message += row.fields.size() == 1 ? "; if the line is a title, put # before it"
+                                        : "; --columns chooses another";
+    if (may_be_missing && !parse_stamp(field))
+      message += fmt::format("; --missing {} leaves such rows out", quote(field));
+    fail_at(row.line, message);
   }
 
   const Layout& layout_;
   const Selection& selection_;
-  const Record* last_title_ = nullptr;
   MissingValues missing_;
   std::vector<Marks> marks_;
   TimeColumn times_;
@@ -149,9 +160,16 @@ Table read_with(std::string_view text, std::size_t n_columns, const Selection& s
     if (const auto layout = find_layout(records, separator, selection))
       return Reader(*layout, selection).read(records, separator);
   }
-  throw Error(fmt::format(
-      "no row has a number{} in column {}; --columns chooses others, by name or by number",
-      selection.is_measured ? ", a date or a time of day" : "", selection.columns.front()));
+  Record last;
+  Records records(text, separator);
+  for (Record record; records.next(record);)
+    if (!record.is_comment) last = record;
+  const std::string cause = fmt::format("no row has a number{} in column {}",
+                                        selection.is_measured ? ", a date or a time of day" : "",
+                                        selection.columns.front());
+  if (last.line == 0) throw Error(cause);
+  fail_at(last.line, fmt::format("{}, up to this last one, {}; --columns chooses another", cause,
+                                 quote(last.text)));
 }
 
 }  // namespace

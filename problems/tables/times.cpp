@@ -110,7 +110,7 @@ bool read_zone(std::string_view text, Stamp& stamp) {
 }
 
 /// Hours may pass 24 where seconds are given, as they do in an elapsed time. Without those, "58:30"
-/// and "12:30.5" are likely to be minutes and seconds, and are not taken.
+/// is likely to be minutes and seconds, and is not taken.
 bool read_clock(std::string_view text, Stamp& stamp) {
   const std::string_view clock = text.substr(0, text.find_first_not_of("0123456789:.,"));
   const std::size_t first = clock.find(':');
@@ -136,6 +136,17 @@ bool read_clock(std::string_view text, Stamp& stamp) {
   stamp.has_clock = true;
   stamp.seconds = hours * hour + minutes * minute + seconds->value;
   return read_zone(rest, stamp);
+}
+
+/// "M:SS" or "M:SS.S".
+std::optional<Stamp> parse_minutes(std::string_view text) {
+  const std::size_t colon = text.find(':');
+  const auto minutes = parse_number(text.substr(0, colon));
+  const auto seconds = parse_number(text.substr(colon + 1));
+  if (!all_digits(text.substr(0, colon)) || !minutes || !seconds ||
+      !(seconds->value >= 0 && seconds->value < minute))
+    return std::nullopt;
+  return Stamp{.has_clock = true, .seconds = minutes->value * minute + seconds->value};
 }
 
 /// What may follow a time of day in a field of its own. +0100 is a zone unless it ends the row.
@@ -171,43 +182,6 @@ void pass_midnights(std::span<double> x, std::span<const std::uint32_t> lines,
       "the time goes back, and without dates it is not known by how much; add a column of dates");
 }
 
-bool is_even(std::span<const double> x) {
-  for (std::size_t i = 2; i < x.size(); ++i)
-    if (x[i] - x[i - 1] != x[1] - x[0]) return false;
-  return true;
-}
-
-/// `n_fields` pairs of digits at the end of a number are hours, minutes and seconds. What is before
-/// them is a date, or nothing.
-std::optional<std::vector<double>> unpack(std::span<const double> x, int n_fields, bool with_date) {
-  constexpr std::int64_t first_year = 1800;
-  constexpr std::int64_t last_year = 2199;
-  constexpr double too_long = 1e14;
-  std::vector<double> seconds;
-  for (const double value : x) {
-    if (value != std::floor(value) || value < 0 || value >= too_long) return std::nullopt;
-    auto rest = static_cast<std::int64_t>(value);
-    double sum = 0;
-    for (int i = n_fields; i-- > 0; rest /= 100) {
-      if (rest % 100 > (i == 0 ? 24 : 59)) return std::nullopt;
-      sum += static_cast<double>(rest % 100) * hour / std::pow(minute, i);
-    }
-    if (with_date) {
-      if (rest / 10000 < first_year || rest / 10000 > last_year) return std::nullopt;
-      const auto calendar = date::year(static_cast<int>(rest / 10000)) /
-                            static_cast<int>(rest / 100 % 100) / static_cast<int>(rest % 100);
-      if (!calendar.ok()) return std::nullopt;
-      sum += day * date::sys_days(calendar).time_since_epoch().count();
-    } else if (rest != 0) {
-      return std::nullopt;
-    }
-    seconds.push_back(sum);
-  }
-  const double origin = seconds.front();
-  for (double& value : seconds) value -= origin;
-  return seconds;
-}
-
 }  // namespace
 
 std::optional<Stamp> parse_stamp(std::string_view text) {
@@ -216,8 +190,17 @@ std::optional<Stamp> parse_stamp(std::string_view text) {
   if (const std::size_t colon = text.find(':'); colon != npos) {
     std::size_t start = colon;
     while (start > 0 && is_digit(text[start - 1])) --start;
+    // Only seconds have a fraction.
+    if (start == 0 && text.rfind(':') == colon && text.find('.') == colon + 3)
+      return parse_minutes(text);
     if (!read_clock(text.substr(start), stamp)) return std::nullopt;
     if (start == 0) return stamp;
+    // pandas writes an elapsed time as "2 days 06:00:00".
+    if (const std::size_t word = text.find(" day");
+        word < start && all_digits(text.substr(0, word))) {
+      stamp.seconds += day * parse_number(text.substr(0, word)).value_or(Number()).value;
+      return stamp;
+    }
     if (std::string_view(" T_").find(text[start - 1]) == npos) return std::nullopt;
     text = trim(text.substr(0, start - 1));
   }
@@ -225,28 +208,45 @@ std::optional<Stamp> parse_stamp(std::string_view text) {
   return stamp.date ? std::optional(stamp) : std::nullopt;
 }
 
-std::optional<Span> find_stamp(const Fields& fields, std::size_t index) {
+std::vector<std::size_t> find_stamp(const Fields& fields, std::size_t index,
+                                    std::optional<std::size_t> named_time) {
   const auto stamp_in = [&](std::size_t i) {
     return i < fields.size() && !is_number(fields[i]) ? parse_stamp(fields[i]) : std::nullopt;
   };
   const auto own = stamp_in(index);
-  if (!own) return std::nullopt;
-  Span span{index, index + 1};
+  if (!own) return {};
+  std::vector<std::size_t> parts{index};
   if (!own->date) {
-    if (const auto before = stamp_in(index - 1); before && !before->has_clock) --span.first;
+    for (std::size_t distance = 1; distance < fields.size() && parts.size() == 1; ++distance)
+      for (const std::size_t i : {index - distance, index + distance})
+        if (const auto other = stamp_in(i); other && !other->has_clock && parts.size() == 1)
+          parts = {i, index};
   } else if (!own->has_clock) {
-    const auto after = stamp_in(index + 1);
-    if (!after || after->date) return span;
-    ++span.end;
+    for (const std::size_t i : {named_time.value_or(index), index + 1, index - 1})
+      if (const auto other = stamp_in(i); other && !other->date && parts.size() == 1)
+        parts.push_back(i);
+    if (parts.size() == 1) return parts;
   }
-  for (int n = 0;
-       n < 2 && !own->has_zone && span.end < fields.size() && is_suffix(fields, span.end); ++n)
-    ++span.end;
-  return span;
+  for (int n = 0; n < 2 && !own->has_zone; ++n)
+    if (const std::size_t next = parts.back() + 1; next < fields.size() && is_suffix(fields, next))
+      parts.push_back(next);
+  return parts;
+}
+
+TimeColumn::TimeColumn(std::string_view name) {
+  std::string letters = lower_case(name);
+  std::erase_if(letters, [](char c) { return c == '/' || c == '-' || c == '.' || c == ' '; });
+  const auto holds = [&](const char* pattern) { return letters.find(pattern) != npos; };
+  if (holds("ddmmyy") || holds("mmddyy") || holds("yymmdd"))
+    named_order_ = holds("ddmmyy")   ? DateOrder::dmy
+                   : holds("mmddyy") ? DateOrder::mdy
+                                     : DateOrder::ymd;
+  has_no_hours_ = (holds("m:s") || holds("min:s")) && !holds(":m");
 }
 
 double TimeColumn::add(std::string_view text, std::size_t line) {
-  const std::optional<Stamp> stamp = parse_stamp(text);
+  const std::optional<Stamp> stamp =
+      has_no_hours_ && std::ranges::count(text, ':') == 1 ? parse_minutes(text) : parse_stamp(text);
   if (!stamp) fail_at(line, fmt::format("{} is not a date or a time of day", quote(text)));
   if (n_rows_ == 0) {
     first_text_ = text;
@@ -265,15 +265,8 @@ double TimeColumn::add(std::string_view text, std::size_t line) {
 }
 
 std::size_t TimeColumn::choose_order(std::span<const std::uint32_t> lines,
-                                     std::optional<DateOrder> order, std::string_view hint) const {
+                                     std::optional<DateOrder> order) const {
   constexpr std::array names{"dmy", "mdy", "ymd"};
-  std::string letters = lower_case(hint);
-  std::erase_if(letters, [](char c) { return c == '/' || c == '-' || c == '.'; });
-  for (const auto& [pattern, named] : {std::pair{"ddmmyy", DateOrder::dmy},
-                                       {"mmddyy", DateOrder::mdy},
-                                       {"yymmdd", DateOrder::ymd}})
-    if (!order && letters.find(pattern) != npos) order = named;
-
   std::vector<std::size_t> fitting{0, 1, 2};
   if (order) fitting = {static_cast<std::size_t>(*order)};
   for (const Run& run : runs_) {
@@ -298,35 +291,18 @@ std::size_t TimeColumn::choose_order(std::span<const std::uint32_t> lines,
 }
 
 void TimeColumn::finish(std::span<double> x, std::span<const std::uint32_t> lines,
-                        std::optional<DateOrder> order, std::string_view hint,
-                        std::vector<std::string>& warnings) const {
+                        std::optional<DateOrder> order, std::vector<std::string>& warnings) const {
   if (runs_.empty()) pass_midnights(x, lines, warnings);
   const double origin = x.front();
   for (double& value : x) value -= origin;
   if (runs_.empty()) return;
-  const std::size_t chosen = choose_order(lines, order, hint);
+  const std::size_t chosen = choose_order(lines, order ? order : named_order_);
   for (std::size_t r = 0; r < runs_.size(); ++r) {
     const double shift =
         day * (runs_[r].days[chosen].value_or(0) - runs_.front().days[chosen].value_or(0));
     const std::size_t end = r + 1 < runs_.size() ? runs_[r + 1].first_row : x.size();
     for (std::size_t row = runs_[r].first_row; row < end; ++row) x[row] += shift;
   }
-}
-
-std::optional<PackedTimes> unpack_times(std::span<const double> x) {
-  constexpr std::size_t least_clock_rows = 4;
-  for (int n_fields = 0; n_fields <= 3; ++n_fields)
-    if (auto seconds = unpack(x, n_fields, true)) {
-      const double unit = n_fields == 0 ? day : hour / std::pow(minute, n_fields - 1);
-      const bool agree = std::ranges::equal(
-          x, *seconds, [&](double number, double time) { return (number - x[0]) * unit == time; });
-      return PackedTimes{std::move(*seconds), !agree};
-    }
-  if (x.size() < least_clock_rows || is_even(x)) return std::nullopt;
-  for (const int n_fields : {2, 3})
-    if (auto seconds = unpack(x, n_fields, false); seconds && is_even(*seconds))
-      return PackedTimes{std::move(*seconds), true};
-  return std::nullopt;
 }
 
 }  // namespace primitiva::internal

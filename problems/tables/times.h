@@ -26,26 +26,23 @@ struct Stamp {
 
 std::optional<Stamp> parse_stamp(std::string_view text);
 
-/// Fields [first, end) of a row.
-struct Span {
-  std::size_t first = 0;
-  std::size_t end = 0;
-};
-
-/// The fields around `index` that make one stamp, as a date, a time, "PM" and a zone may. Nothing
-/// if that field is no stamp.
-std::optional<Span> find_stamp(const Fields& fields, std::size_t index);
+/// The fields of a row that make one stamp with that at `index`, in the order date, time, "PM" and
+/// zone. Empty if that field is no stamp. A time takes the row's date from anywhere. A date takes a
+/// time from beside it, or from the field `named_time`; any other may be that of an event.
+std::vector<std::size_t> find_stamp(const Fields& fields, std::size_t index,
+                                    std::optional<std::size_t> named_time = std::nullopt);
 
 /// Collects a column of stamps, whose meaning depends on all of them.
 class TimeColumn {
 public:
+  /// The column's name may give the order of a date, or say that 12:30 is minutes and seconds.
+  explicit TimeColumn(std::string_view name);
+
   /// Returns the part that `finish` needs in `x`. Throws if the text is not like the first.
   double add(std::string_view text, std::size_t line);
-  /// Makes `x` the seconds from the first row. Throws if that could be done in two ways. The `hint`
-  /// is the column's name, which may give the order.
+  /// Makes `x` the seconds from the first row. Throws if that could be done in two ways.
   void finish(std::span<double> x, std::span<const std::uint32_t> lines,
-              std::optional<DateOrder> order, std::string_view hint,
-              std::vector<std::string>& warnings) const;
+              std::optional<DateOrder> order, std::vector<std::string>& warnings) const;
 
 private:
   struct Run {
@@ -53,23 +50,16 @@ private:
     Stamp::Days days;
   };
 
-  std::size_t choose_order(std::span<const std::uint32_t> lines, std::optional<DateOrder> order,
-                           std::string_view hint) const;
+  std::size_t choose_order(std::span<const std::uint32_t> lines,
+                           std::optional<DateOrder> order) const;
 
+  std::optional<DateOrder> named_order_;
+  bool has_no_hours_ = false;
   std::size_t n_rows_ = 0;
   std::string first_text_;
   Stamp first_;
   std::string first_zone_;
   std::vector<Run> runs_;  ///< Of rows with one date.
 };
-
-/// Whole numbers such as 20200301 and 1159, read as dates and times of day.
-struct PackedTimes {
-  std::vector<double> seconds;  ///< From the first.
-  bool matter = false;          ///< They are spaced otherwise than the numbers are.
-};
-/// Nothing unless all are dates of one length, or times that are evenly spaced when the numbers are
-/// not.
-std::optional<PackedTimes> unpack_times(std::span<const double> x);
 
 }  // namespace primitiva::internal

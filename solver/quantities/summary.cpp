@@ -43,14 +43,21 @@ Summary at_nodes(const Approximation& u) {
   return {0.5 * twice.value(), std::ranges::min(least), std::ranges::max(most)};
 }
 
-/// The largest of `sign` · u in a cell.
+/// The largest of `sign` · u inside a cell.
 double peak_in(const Approximation& u, std::size_t cell, double sign) {
-  const auto depth = [&](double s) { return -sign * u.value(cell, s); };
+  const std::vector<double> powers = u.powers(cell);
+  const auto depth = [&](double s) {
+    return -sign * std::accumulate(powers.rbegin(), powers.rend(), 0.0,
+                                   [s](double sum, double power) { return sum * s + power; });
+  };
   const std::vector<double> s = even_steps({-1, 1}, samples_per_degree * u.degree() + 1);
-  const auto best = std::ranges::min_element(s, {}, depth);
-  const Interval around{*(best - (best != s.begin() ? 1 : 0)),
-                        *(best + (best + 1 != s.end() ? 1 : 0))};
-  return -std::min(depth(*best), depth(lowest_point(around, depth, value_steps)));
+  std::vector<double> depths(s.size());
+  std::ranges::transform(s, depths.begin(), depth);
+  const auto best = static_cast<std::size_t>(std::ranges::min_element(depths) - depths.begin());
+  // An end at which u still climbs is a node, which has been counted.
+  if (std::abs(s[best]) == 1 && sign * s[best] * u.slope(cell, s[best]) >= 0) return -infinity;
+  const Interval around{s[std::max<std::size_t>(best, 1) - 1], s[std::min(best + 1, s.size() - 1)]};
+  return sign * u.value(cell, lowest_point(around, depth, value_steps));
 }
 
 }  // namespace

@@ -1,6 +1,5 @@
 """The commands, their files and their refusals."""
 
-import csv
 import math
 import os
 import resource
@@ -11,17 +10,9 @@ from pathlib import Path
 from statistics import NormalDist
 from xml.etree import ElementTree
 
-from support import BUILD, DATA, PROGRAM, ROOT, ProgramTest
+from support import BUILD, DATA, PROGRAM, ROOT, ProgramTest, read_csv, text_in
 
 POISSON = "solve --alpha -1 --left dirichlet=0 --right dirichlet=0"
-
-
-def read_csv(path):
-    return list(csv.DictReader(Path(path).read_text().splitlines()))
-
-
-def text_in(svg):
-    return " ".join(ElementTree.parse(svg).getroot().itertext())
 
 
 def heavy_libraries(*command):
@@ -197,7 +188,7 @@ class Integrals(ProgramTest):
         self.assert_close(self.reply("eval m.json --inverse --at 1e-6")["values"],
                           [NormalDist().inv_cdf(1e-6)], 1e-6)
         Path("d.csv").write_text("".join(f"{x},{int(x == 41)}\n" for x in range(100)))
-        self.reply("fit --data d.csv --out d.json")
+        self.reply("fit --data d.csv --out d.json --interpolation linear")
         half = self.reply("eval d.json")["values"][0] / 2
         reply = self.reply("eval d.json --inverse --at", half, status="inaccurate")
         self.assert_close(reply["values"], [41], 0.1)

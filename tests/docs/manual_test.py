@@ -41,7 +41,8 @@ class Manual(ProgramTest):
                 command, _, shown = step.replace("\\\n", "").partition("\n")
                 with self.subTest(page=page.name, command=command):
                     code, output = self.run_command(command)
-                    self.assertEqual(code != 0, "primitiva: " in shown, output)
+                    fails = re.search("primitiva: (?!warning)", shown) is not None
+                    self.assertEqual(code != 0, fails, output)
                     parts = re.split(r" ?\.\.\. ?", squeezed(shown or "..."))
                     self.assertRegex(squeezed(output), f"^{'.*'.join(map(re.escape, parts))}$")
                     count += 1

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "integrators/core/structure.h"
+#include "problems/formula/point_loads.h"
 #include "problems/input/values.h"
 #include "tests/fuzz/target.h"
 
@@ -10,7 +11,12 @@ void primitiva::fuzz::feed(const std::string& input) {
   if (input.starts_with('B')) internal::parse_condition(input.substr(1));
   if (input.starts_with('R')) internal::parse_range(input.substr(1));
   if (input.starts_with('N')) internal::parse_count(input.substr(1), 0, 1000);
-  const Integrand f = parse_formula(input, {{"a", 2}});
+  const internal::Scope scope{
+      {{"a", 2}},
+      {{"k", std::make_shared<const internal::Tabulated>(std::vector{-1.0, 0.0, 2.0},
+                                                         std::vector{1.0, 3.0, 0.0})}}};
+  const Integrand f =
+      integrand_of(split_point_loads(parse_tape(input, scope, internal::Deltas::allowed)).spread);
   const std::array x{-1e300, -2.5, -1.0, 0.0, 1e-300, 0.3, 1.0, 7.0, 1e9};
   std::array<double, x.size()> values{};
   f(x, values);

@@ -4,6 +4,9 @@
 #include <primitiva/fit.h>
 #include <primitiva/solve.h>
 
+#include "solver/quantities/fluxes.h"
+#include "solver/quantities/summary.h"
+#include "solver/quantities/true_errors.h"
 #include "tests/tally.h"
 
 namespace primitiva::test {
@@ -65,6 +68,7 @@ std::array<std::string, 2> draw_coefficient(Random& random, double size, bool ma
 struct Draw {
   Problem problem;
   Integrand exact;
+  Integrand flux;
   std::string shown;
 };
 
@@ -131,7 +135,7 @@ Draw draw(int seed) {
     return end.is_none() ? "none" : fmt::format("robin={},{},{}", end.a, end.b, end.value);
   };
   return {
-      problem, exact,
+      problem, exact, parse_formula(in_x(fmt::format("{} * {} * {}", alpha[0], length, u[1]))),
       fmt::format(
           R"(seed {}: --alpha "{}" --beta "{}" --gamma "{}" --f "{}" --domain {}:{} --left {} --right {} --exact "{}"{})",
           seed, formulas[0], formulas[1], formulas[2], formulas[3], domain.lo, domain.hi,
@@ -182,6 +186,56 @@ TEST(RandomProblems, OnAGivenMeshHaveAnEstimateThatCoversTheError) {
     if (solution.report().status == Status::ok) {
       EXPECT_LE(error, 0.05 * size) << sample.shown;
     }
+  }
+}
+
+/// To a tolerance for even seeds, and on a given mesh for odd ones.
+internal::Checked solve_somehow(const Problem& problem, const LoadIntegrator& loads, int seed) {
+  Random random(seed + 1'000'000);
+  const unsigned degree = 1 + static_cast<unsigned>(random.below(8));
+  if (seed % 2 == 0)
+    return internal::solve_checked(
+        problem, loads, {random.scale(-10, -3), degree > 3 ? std::optional(degree) : std::nullopt});
+  return internal::solve_checked(
+      problem, Mesh(random.nodes(problem.domain, static_cast<std::size_t>(random.scale(0.4, 3)))),
+      loads, degree);
+}
+
+TEST(RandomProblems, HaveFluxesWithinTheirEstimate) {
+  Tally tally;
+  for (int seed = 0; seed < n_draws(400); ++seed) {
+    const Draw sample = draw(seed);
+    tally.add(sample.shown, [&] {
+      const DnniIntegrator loads = train(sample.problem);
+      const internal::Checked checked = solve_somehow(sample.problem, loads, seed);
+      // The formula for f is itself rounded.
+      const double slack = 1e-12 * largest_difference(Integrand(0), sample.flux,
+                                                      even_steps(sample.problem.domain, 1001));
+      double excess = 0;
+      for (const double x : Random(seed).nodes(sample.problem.domain, 12)) {
+        const internal::Fluxes fluxes = fluxes_at(std::array{x}, checked, loads);
+        for (const double flux : {fluxes.left[0], fluxes.right[0]})
+          if (flux != sample.flux(x))
+            excess = max_or_nan(excess, std::abs(flux - sample.flux(x)) / (fluxes.error + slack));
+      }
+      return Outcome{"", excess};
+    });
+  }
+  tally.expect_settled(100);
+}
+
+TEST(RandomProblems, HaveExtremesAndTrueErrorsThatNoSampleExceeds) {
+  for (int seed = 0; seed < n_draws(50); ++seed) {
+    const Draw sample = draw(seed);
+    const internal::Checked checked = solve_somehow(sample.problem, train(sample.problem), seed);
+    const auto [error, size] = measure(checked.solution, sample.exact);
+    EXPECT_LE(error, 1.02 * true_errors(checked, sample.exact).anywhere + 1e-12 * size)
+        << sample.shown;
+    const auto [integral, min, max] = internal::summarise(checked.solution);
+    for (const double x : even_steps(sample.problem.domain, 3001))
+      ASSERT_NEAR(checked.solution(x), std::clamp(checked.solution(x), min, max),
+                  1e-13 * (size + error))
+          << sample.shown;
   }
 }
 

@@ -1,6 +1,6 @@
 // Promises an estimate that is made of what lies in the window alone. It adds up:
 //
-// 1. The noise, as each piece has measured it.
+// 1. The noise, as each piece has measured it, and the rounding of runs of equal samples.
 // 2. How far the antiderivative moves when every second sample is left out.
 // 3. The same across each gap when that is widened, since 2 would not change a gap.
 // 4. For a wide gap, what would be missed if it lay further left or right. A logger that stops for
@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "integrators/core/intervals.h"
+#include "integrators/core/memory.h"
 #include "integrators/piecewise/expansion/primitive.h"
 
 namespace primitiva::internal {
@@ -35,10 +36,14 @@ constexpr std::size_t points_in_a_gap = 8;
 /// A wide gap is moved by up to this many of its widths, and bridged from this many samples a side.
 constexpr int max_moves = 4;
 constexpr std::size_t bridge_samples = 5;
-/// The trapezoid rule's error is a third of what leaving samples out shows, where f is smooth. At a
-/// jump it is all of that, which is half of the jump times the step, so this share is added.
+/// The trapezoid rule's error is a third of what leaving samples out shows, where f is smooth. A
+/// kink or a jump adds an error of either sign, which this many times the rule's usual term covers.
 constexpr double linear_share = 0.5;
-constexpr double jump_share = 0.3;
+constexpr double bend_margin = 1.75;
+/// Samples were rounded to their least step if they have this many levels, and this many times
+/// climb or fall by just that step after a flat run.
+constexpr double least_levels = 8;
+constexpr std::size_t least_stairs = 3;
 
 struct Gap {
   std::size_t end;  ///< The sample after it.
@@ -89,16 +94,19 @@ public:
 
   Step move(Gap gap) const {
     const Interval range = range_of(gap);
-    double worst = 0;
+    double worst = not_a_number;
     for (int count = -max_moves; count <= max_moves; ++count) {
       const double shift = count * range.width();
       const auto x = samples_.x;
       const auto first = std::ranges::lower_bound(x, range.lo + shift);
       const auto end = std::ranges::upper_bound(x, range.hi + shift);
-      if (end - first > 2)
-        worst = max_or_nan(worst, missed_between(static_cast<std::size_t>(first - x.begin()),
-                                                 static_cast<std::size_t>(end - x.begin()) - 1));
+      if (end - first > 2 && *(end - 1) - *first > 0.5 * range.width())
+        worst = std::fmax(worst, missed_between(static_cast<std::size_t>(first - x.begin()),
+                                                static_cast<std::size_t>(end - x.begin()) - 1));
     }
+    // With no such stretch of samples, f is only taken to stay between its values at the ends.
+    if (std::isnan(worst))
+      worst = 0.5 * range.width() * std::abs(samples_.f[gap.end] - samples_.f[gap.end - 1]);
     return {range, worst, worst, worst};
   }
 
@@ -118,6 +126,8 @@ private:
     }
     std::vector<double> kept_x;
     std::vector<double> kept_f;
+    reserve_large(kept_x, x.size() / 2 + 2);
+    reserve_large(kept_f, x.size() / 2 + 2);
     for (std::size_t i = 0; i < x.size(); ++i)
       if ((i % 2 == 0 && !is_beside_gap[i]) || i + 1 == x.size()) {
         kept_x.push_back(x[i]);
@@ -157,15 +167,42 @@ private:
   Primitive whole_;
 };
 
-/// The part of the rise across interval i that neither neighbour's slope explains.
-double jump_in(Samples samples, std::size_t i) {
-  if (i == 0 || i + 2 >= samples.size()) return 0;
+/// h³ |f''| / 12 on interval i, with the larger f'' of its two ends.
+double bend_in(Samples samples, std::size_t i) {
+  const auto x = samples.x;
   const auto slope = [&](std::size_t k) {
-    return (samples.f[k + 1] - samples.f[k]) / (samples.x[k + 1] - samples.x[k]);
+    return (samples.f[k + 1] - samples.f[k]) / (x[k + 1] - x[k]);
   };
-  const Interval usual = between(slope(i - 1), slope(i + 1));
-  return std::abs(slope(i) - std::clamp(slope(i), usual.lo, usual.hi)) *
-         (samples.x[i + 1] - samples.x[i]);
+  const double h = x[i + 1] - x[i];
+  double bend = 0;
+  for (const std::size_t k : {i, i + 1})
+    if (k > 0 && k + 1 < x.size())
+      bend = std::max(bend, 2 * std::abs(slope(k) - slope(k - 1)) * (h / (x[k + 1] - x[k - 1])));
+  return bend * h * h / 12;
+}
+
+/// Where samples were rounded, a run of equal ones shows no noise, yet may be off by half a step
+/// throughout. A run of zeros is taken to mean that nothing happened.
+Steps flat_runs(Samples samples) {
+  const auto f = samples.f;
+  double step = infinity;
+  for (std::size_t i = 1; i < f.size(); ++i)
+    if (f[i] != f[i - 1]) step = std::min(step, std::abs(f[i] - f[i - 1]));
+  Steps runs;
+  if (const auto [least, most] = std::ranges::minmax(f); !(most - least >= least_levels * step))
+    return runs;
+  std::size_t n_stairs = 0;
+  for (std::size_t first = 0, end = 1; end <= f.size(); ++end) {
+    if (end < f.size() && f[end] == f[first]) continue;
+    if (end - first > 2 && f[first] != 0) {
+      const Interval range{samples.x[first], samples.x[end - 1]};
+      const double error = 0.5 * step * range.width();
+      runs.push_back({range, error, error, error});
+      if (end < f.size() && std::abs(f[end] - f[first]) < 1.5 * step) ++n_stairs;
+    }
+    first = end;
+  }
+  return n_stairs >= least_stairs ? runs : Steps();
 }
 
 /// Calls `visit` with each step that overlaps the window, cut to it. The errors of a polynomial
@@ -204,6 +241,7 @@ double variation_within(const Steps& steps, Interval window) {
 Doubts::Doubts(Samples samples, Interpolation interpolation, std::vector<PolynomialPiece>& pieces) {
   const Trials trials(samples, interpolation, pieces);
   holdout_ = trials.hold_out(pieces);
+  rounded_ = flat_runs(samples);
   if (const std::vector<Gap> gaps = find_gaps(samples.x); !gaps.empty()) {
     for (const double widening : widenings) widened_.push_back(trials.widen(gaps, widening));
     for (const Gap gap : gaps)
@@ -211,9 +249,10 @@ Doubts::Doubts(Samples samples, Interpolation interpolation, std::vector<Polynom
   }
   for (std::size_t k = 0; k < pieces.size(); ++k) {
     PolynomialPiece& piece = pieces[k];
-    double noise = deviations * piece.error;
+    // Of three samples, the last term of the polynomial is just what leaving one out shows.
+    double noise = samples.size() > 3 ? deviations * piece.error : 0;
     if (interpolation == Interpolation::linear)
-      noise = std::hypot(noise, jump_share * jump_in(samples, k) * piece.range.width());
+      noise = std::hypot(noise, bend_margin * bend_in(samples, k));
     // Each term of the polynomial has as much noise as the first, which alone enters the integral.
     const auto n_terms_used =
         std::ssize(piece.polynomial) - std::ranges::count(piece.polynomial, 0.0);
@@ -223,13 +262,15 @@ Doubts::Doubts(Samples samples, Interpolation interpolation, std::vector<Polynom
     double across_gaps = variation_within(unseen_, piece.range);
     for (const Steps& steps : widened_)
       across_gaps = std::max(across_gaps, variation_within(steps, piece.range));
-    piece.error = noise_.back().variation + holdout_[k].variation + across_gaps;
+    piece.error = noise_.back().variation + holdout_[k].variation + across_gaps +
+                  variation_within(rounded_, piece.range);
   }
 }
 
 Doubt Doubts::within(Interval window) const {
   Doubt doubt;
-  visit_within(noise_, window, [&](const Step& step, bool) { doubt += {step.peak, 0}; });
+  for (const Steps* steps : {&noise_, &rounded_})
+    visit_within(*steps, window, [&](const Step& step, bool) { doubt += {step.peak, 0}; });
   double across_gaps = variation_within(unseen_, window);
   for (const Steps& steps : widened_)
     across_gaps = max_or_nan(across_gaps, furthest_within(steps, window));

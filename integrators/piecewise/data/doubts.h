@@ -35,6 +35,7 @@ public:
 
 private:
   Steps noise_;    ///< For each piece. `net` is for its integral, and `variation` for its parts.
+  Steps rounded_;  ///< For each flat run.
   Steps holdout_;  ///< For each piece.
   std::vector<Steps> widened_;  ///< For each gap, under each widening.
   Steps unseen_;                ///< For each wide gap.

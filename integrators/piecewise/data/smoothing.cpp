@@ -3,6 +3,7 @@
 
 #include "integrators/piecewise/data/smoothing.h"
 #include "integrators/core/intervals.h"
+#include "integrators/core/memory.h"
 
 namespace primitiva::internal {
 namespace {
@@ -31,6 +32,7 @@ constexpr double summed_round_off = 4 * epsilon;
 /// For each run of `noise_order` + 1 samples, the size that its noise appears to have.
 std::vector<double> noise_sizes(Samples samples) {
   std::vector<double> sizes;
+  reserve_large(sizes, samples.size());
   for (std::size_t first = 0; first + noise_order < samples.size(); ++first) {
     const auto x = samples.x.subspan(first, noise_order + 1);
     const double per_width = 1 / (x.back() - x.front());

@@ -21,7 +21,11 @@ std::optional<Tiling> sum_by_waves(Refiner& refiner, const Ladder& ladder, Appro
   if (structure == nullptr || refiner.options().goal == Goal::landmarks) return std::nullopt;
   const std::vector<Integrand> waves = structure->waves();
   if (waves.empty()) return std::nullopt;
-  const int regular = first_regular_level(*structure, ladder, reachable_levels);
+  // The waves may have poles that cancel in f, as those of sinc² do.
+  int regular = first_regular_level(*structure, ladder, reachable_levels);
+  for (const Integrand& wave : waves)
+    if (wave.structure() != nullptr)
+      regular = std::max(regular, first_regular_level(*wave.structure(), ladder, reachable_levels));
   if (regular == reachable_levels) return std::nullopt;
   const int start = std::max(regular, first_swinging_level(*structure, ladder));
   while (approach.level() < start && !refiner.out_of_budget())

@@ -16,6 +16,14 @@ TEST(Values, AreReadStrictly) {
         << condition;
 }
 
+TEST(Values, InEvenStepsAreTheDecimalsThatOneWouldType) {
+  EXPECT_EQ(internal::parse_list("0:0.3:4, 7, 1:-1:3"),
+            (std::vector{0.0, 0.1, 0.2, 0.3, 7.0, 1.0, 0.0, -1.0}));
+  EXPECT_EQ(internal::parse_list("1 < 2 ? 3 : 4"), std::vector{3.0});
+  for (const char* text : {"0:1", "0:1:1", "0:1:2.5", "0:1:1e7"})
+    EXPECT_TRUE(refuses([&] { return internal::parse_list(text); }, "expected")) << text;
+}
+
 TEST(ProblemFiles, AreReadAsPeopleWriteThem) {
   const std::vector<std::string> keys{"alpha", "f", "out", "conservative"};
   const auto settings = internal::parse_problem_file(

@@ -1,7 +1,11 @@
 #include <gsl/gsl_spline.h>
 #include <primitiva/dnni_integrator.h>
 #include <primitiva/fit.h>
-#include "tests/support.h"
+
+#include <numeric>
+
+#include "integrators/training/fit_curve.h"
+#include "tests/tally.h"
 
 namespace primitiva::test {
 namespace {
@@ -111,6 +115,72 @@ TEST(DataFit, PutsItsErrorWhereTheNoiseAndTheGapsAre) {
                 errors[i])
         << i;
   EXPECT_LT(errors[2], 1e-2 * std::min(errors[0], errors[4]));
+}
+
+TEST(DataFit, GivesAWindowAnEstimateThatCoversItsError) {
+  Tally tally;
+  for (int seed = 0; seed < n_draws(600); ++seed) {
+    Random random(seed);
+    const Parameters p{
+        {"k", random.scale(0, 1.2)}, {"c", random.between(0, 1)}, {"w", random.scale(0.3, 1.2)}};
+    const Integrand truth = parse_formula("2x - cos(k x)/k + 5atan(w (x - c))/w", p);
+    std::vector<double> x =
+        random.nodes({0, 1}, static_cast<std::size_t>(random.scale(2, 3.5)), random.scale(0, 1));
+    const double gap = random.below(3) == 0 ? random.between(0.1, 0.9) : -1;
+    std::erase_if(x, [&](double point) { return std::abs(point - gap) < 0.02; });
+    std::vector<double> y = values_of(parse_formula("2 + sin(k x) + 5/(1 + (w (x - c))^2)", p), x);
+    const double noise = random.scale(-8, -1);
+    for (double& value : y) value += noise * random.normal();
+    const double start = random.between(0, 1);
+    const Interval window{start, std::clamp(start + random.sign() * random.scale(-2, 0), 0.0, 1.0)};
+    const auto interpolation = static_cast<internal::Interpolation>(seed % 2);
+    tally.add(fmt::format("seed {}", seed), [&] {
+      const auto [value, report] = integrate_samples({x, y}, interpolation, window, {});
+      return Outcome{report.message, std::abs(value - (truth(window.hi) - truth(window.lo))) /
+                                         report.error_estimate};
+    });
+  }
+  tally.expect_settled(99);
+}
+
+TEST(DataFit, KeepsAPeaksErrorOutOfAQuietWindow) {
+  const std::vector<double> x = even_steps({0, 20}, 21);
+  const std::vector<double> y = values_of(parse_formula("x == 17 ? 500 : 1"), x);
+  const auto [value, report] =
+      integrate_samples({x, y}, internal::Interpolation::smooth, {0, 4}, {});
+  EXPECT_NEAR(value, 4, 1e-12);
+  EXPECT_LT(report.error_estimate, 1e-9);
+}
+
+TEST(DataFit, CountsTheRoundingOfARunOfEqualSamples) {
+  const std::vector<double> x = even_steps({0, 1000}, 1001);
+  const std::vector<double> y = values_of(parse_formula("round(100exp(-x/100))/100"), x);
+  const auto [value, report] =
+      integrate_samples({x, y}, internal::Interpolation::smooth, {430, 520}, {});
+  EXPECT_NEAR(value, 100 * (std::exp(-4.3) - std::exp(-5.2)), report.error_estimate);
+}
+
+TEST(DataFit, KnowsThatAGapBetweenTwoNightsHeldADay) {
+  std::vector<double> hours = even_steps({0, 120}, 721);
+  std::erase_if(hours, [](double hour) { return 48 < hour && hour < 72; });
+  const Fit result = fit(hours, values_of(parse_formula("max(0, -cos(pi x/12))"), hours));
+  EXPECT_NEAR(result.model(120), 5 * 24 / pi, 1.01 * result.report.error_estimate);
+  const Fit sparse =
+      fit(std::array{0.0, 1.0, 2.0, 3.0, 100.0}, std::array{1.0, 0.9, 0.82, 0.74, 0.0});
+  EXPECT_EQ(sparse.report.reason, StopReason::noisy_data);
+}
+
+TEST(DataFit, WithStraightLinesIsTheTrapezoidRule) {
+  using enum internal::Interpolation;
+  std::vector<double> x(100'001);
+  std::iota(x.begin(), x.end(), 0);
+  const std::vector<double> y = values_of(parse_formula("mod(x, 1000) >= 900 ? 50 : 0"), x);
+  const auto [value, report] = integrate_samples({x, y}, linear, {0, 99'950.5}, {});
+  EXPECT_NEAR(value, 99 * 5000 + 25 + 50.5 * 50, 1e-8);
+  EXPECT_NEAR(value, 99 * 5000 + 50.5 * 50, report.error_estimate);
+  const internal::Samples few{std::span(x).first(2000), std::span(y).first(2000)};
+  EXPECT_NEAR(fit_samples(few, linear, {}).model(899.5), 6.25, 1e-9);
+  EXPECT_TRUE(refuses([&] { return fit_samples({x, y}, linear, {}); }, "limited"));
 }
 
 TEST(DataFit, SaysWhenTheNetworksFallShort) {
