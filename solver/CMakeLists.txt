@@ -1,5 +1,5 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp adaptivity/*.cpp equation/*.cpp fem/*.cpp
-  quantities/*.cpp)
+  io/*.cpp quantities/*.cpp)
 primitiva_library(solver EXPORT primitiva_solver SOURCES ${sources})
 # The library itself never calls deal.II; its users may, through <primitiva/dealii.h>.
 target_link_libraries(primitiva_solver

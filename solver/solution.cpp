@@ -6,7 +6,7 @@
 #include "integrators/core/intervals.h"
 #include "integrators/core/memory.h"
 #include "solver/fem/approximation.h"
-#include "solver/vtu.h"
+#include "solver/io/vtu.h"
 
 namespace primitiva {
 namespace {

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "integrators/training/fit_curve.h"
-#include "tests/tally.h"
+#include "tests/support.h"
 
 namespace primitiva::test {
 namespace {
@@ -118,8 +118,9 @@ TEST(DataFit, PutsItsErrorWhereTheNoiseAndTheGapsAre) {
 }
 
 TEST(DataFit, GivesAWindowAnEstimateThatCoversItsError) {
-  Tally tally;
-  for (int seed = 0; seed < n_draws(600); ++seed) {
+  const int count = n_draws(600);
+  int n_missed = 0;
+  for (int seed = 0; seed < count; ++seed) {
     Random random(seed);
     const Parameters p{
         {"k", random.scale(0, 1.2)}, {"c", random.between(0, 1)}, {"w", random.scale(0.3, 1.2)}};
@@ -134,13 +135,13 @@ TEST(DataFit, GivesAWindowAnEstimateThatCoversItsError) {
     const double start = random.between(0, 1);
     const Interval window{start, std::clamp(start + random.sign() * random.scale(-2, 0), 0.0, 1.0)};
     const auto interpolation = static_cast<internal::Interpolation>(seed % 2);
-    tally.add(fmt::format("seed {}", seed), [&] {
-      const auto [value, report] = integrate_samples({x, y}, interpolation, window, {});
-      return Outcome{report.message, std::abs(value - (truth(window.hi) - truth(window.lo))) /
-                                         report.error_estimate};
-    });
+    const auto [value, report] = integrate_samples({x, y}, interpolation, window, {});
+    const double error = std::abs(value - (truth(window.hi) - truth(window.lo)));
+    EXPECT_LT(error, 5 * report.error_estimate) << "seed " << seed;
+    n_missed += error > report.error_estimate || report.status != Status::ok ? 1 : 0;
   }
-  tally.expect_settled(99);
+  // A few samples can show far less noise than they have.
+  EXPECT_LE(n_missed, count / 1000);
 }
 
 TEST(DataFit, KeepsAPeaksErrorOutOfAQuietWindow) {

@@ -1,4 +1,4 @@
-#include "solver/vtu.h"
+#include "solver/io/vtu.h"
 
 #include <fmt/format.h>
 
