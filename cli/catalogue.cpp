@@ -29,7 +29,7 @@ Options source_options() {
       {"time-unit", "s|min|h|d", "of an x that is a date or a time of day (default s)"},
       {"date-order", "dmy|mdy|ymd", "of dates such as 03/01/2020, where the file leaves it open"},
       {"table", "NAME=FILE", "NAME(x) for the formulas, linear between the rows; repeatable"},
-      {"domain", "A:B", "the range of x; A and B are formulas such as pi/2"},
+      {"domain", "A:B", "the range of x, as in 0:pi/2; except in solve, A:B,C:D[,E:F] is a box"},
       {"break", "X,X,...", "points where f is known to jump, peak or be singular"}};
 }
 

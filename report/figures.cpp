@@ -5,6 +5,7 @@
 #include <set>
 
 #include "integrators/core/intervals.h"
+#include "integrators/models/box/box_weights.h"
 #include "integrators/models/tails.h"
 #include "integrators/piecewise/chebyshev_fit.h"
 #include "integrators/piecewise/expansion/primitive.h"
@@ -147,6 +148,38 @@ Plot family_plot(const Family& family, double x, std::vector<double> p,
   }
   panel.map = std::move(map);
   return {panel};
+}
+
+Plot box_plot(const BoxModel& model) {
+  constexpr double hidden_share = 1e-3;
+  const internal::BoxWeights& weights = internal::BoxWeights::of(model);
+  Map map;
+  internal::BoxWeights::PerMode values;
+  for (unsigned axis = 0; axis < 2; ++axis) {
+    Interval shown{internal::infinity, -internal::infinity};
+    for (const Antiderivative& mode : weights.modes[axis]) {
+      const Interval own = internal::range_without_tails(mode, hidden_share);
+      shown = {std::min(shown.lo, own.lo), std::max(shown.hi, own.hi)};
+    }
+    const std::vector<double>& points = (axis == 0 ? map.x : map.y) =
+        internal::even_steps(shown, 2 * map_points);
+    // The mean over each pixel shows a peak that is narrower.
+    const double half = 0.5 * (points[1] - points[0]);
+    for (const Antiderivative& mode : weights.modes[axis])
+      for (const double x : points) {
+        const Interval pixel{std::max(x - half, shown.lo), std::min(x + half, shown.hi)};
+        values[axis].push_back(internal::mass_within(mode, pixel) / pixel.width());
+      }
+  }
+  if (weights.dimension() > 2)
+    for (const Antiderivative& mode : weights.modes[2]) values[2].push_back(mode(mode.domain().hi));
+  map.z = weights.combine_on_grid(values);
+  return {{.title = fmt::format("{}f = {}", weights.dimension() > 2 ? "Integral along z of " : "",
+                                weights.description),
+           .x_label = "x",
+           .y_label = "y",
+           .map = std::move(map),
+           .height = 1.5}};
 }
 
 }  // namespace primitiva::report

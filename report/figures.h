@@ -1,6 +1,7 @@
 #pragma once
 
 #include <primitiva/antiderivative.h>
+#include <primitiva/box.h>
 #include <primitiva/family.h>
 #include <primitiva/integrand.h>
 
@@ -30,5 +31,8 @@ Plot checked_plot(const Antiderivative& model, const Integrand& f);
 /// N(x, p) over the one or two parameters in `swept`, with the others as in `p`.
 Plot family_plot(const Family& family, double x, std::vector<double> p,
                  const std::vector<std::size_t>& swept);
+
+/// A map of f over x and y; in three dimensions, of its integral along z.
+Plot box_plot(const BoxModel& model);
 
 }  // namespace primitiva::report

@@ -5,6 +5,7 @@
 #include <fmt/ranges.h>
 #include <algorithm>
 #include "cli/catalogue.h"
+#include "cli/commands/boxes.h"
 #include "cli/commands/inputs.h"
 #include "integrators/core/files.h"
 #include "integrators/core/text.h"
@@ -58,8 +59,6 @@ public:
     if (family() == nullptr) return member(p)(x);
     return by ? family()->derivative(x, p, *by - 1) : (*family())(x, p);
   }
-
-  const internal::Model& model() const { return model_; }
 
 private:
   internal::Model model_;
@@ -185,7 +184,10 @@ void eval_command(const Arguments& arguments, Reply& reply) {
   arguments.allow_one_of({"inverse", "derivative"});
   if (!arguments.has("points")) arguments.forbid({"columns"}, "goes with --points");
   const auto out = arguments.output("out", {".csv"});
-  Evaluator evaluator(internal::load_model(arguments.path(file_key).value_or("")));
+  const internal::AnyModel stored = internal::load_any_model(arguments.path(file_key).value_or(""));
+  if (const auto* on_box = std::get_if<BoxModel>(&stored))
+    return eval_box(arguments, *on_box, reply);
+  Evaluator evaluator(internal::on_an_interval(stored));
   const std::vector<std::string> names = evaluator.names();
   const auto index_of = [&](const std::string& name) {
     const auto found = std::ranges::find(names, name);
@@ -197,7 +199,7 @@ void eval_command(const Arguments& arguments, Reply& reply) {
   const Parameters values = read_named(arguments, {}).scope.values;
   for (const auto& entry : values) index_of(entry.first);
   const std::optional<std::size_t> by = arguments.get("derivative", index_of);
-  reply.shortfall = inherited_shortfall(evaluator.model());
+  reply.shortfall = inherited_shortfall(stored);
   reply.data["values"] = Json::array();
 
   if (const auto plot = plot_path(arguments);

@@ -15,7 +15,8 @@ void export_command(const Arguments& arguments, Reply& reply) {
   const auto path = arguments.output("out");
   if (!path) throw Error("--out is missing: name the file to write");
 
-  const internal::Model model = internal::load_model(arguments.path(file_key).value_or(""));
+  const internal::AnyModel stored = internal::load_any_model(arguments.path(file_key).value_or(""));
+  const internal::Model model = internal::on_an_interval(stored);
   const Family family = std::holds_alternative<Family>(model)
                             ? std::get<Family>(model)
                             : Family(internal::as_family(std::get<Antiderivative>(model)));
@@ -25,7 +26,7 @@ void export_command(const Arguments& arguments, Reply& reply) {
                                           : internal::to_torchscript;
   internal::write_file(*path, write(internal::FamilyNetwork::of(family),
                                     arguments.text("name").value_or("antiderivative")));
-  reply.shortfall = inherited_shortfall(model);
+  reply.shortfall = inherited_shortfall(stored);
   reply.data["file"] = path->string();
   reply.text = fmt::format("wrote {}\n", path->string());
 }

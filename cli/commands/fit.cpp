@@ -3,22 +3,17 @@
 #include <primitiva/model_file.h>
 
 #include "cli/catalogue.h"
+#include "cli/commands/boxes.h"
+#include "cli/commands/fit_replies.h"
 #include "cli/commands/inputs.h"
 #include "integrators/core/intervals.h"
 #include "integrators/training/fit_curve.h"
 #include "problems/input/values.h"
 #include "report/figures.h"
 #include "report/gnuplot.h"
-#include "report/table.h"
 
 namespace primitiva::cli {
 namespace {
-
-std::string describe_formula(const Arguments& arguments, const Parameters& values) {
-  std::string text = arguments.text("f").value_or("");
-  for (const auto& [name, value] : values) text += fmt::format(", {} = {}", name, value);
-  return text;
-}
 
 /// Saves the model and draws the plot, which is made only if it is asked for.
 template <class Result, class MakePlot>
@@ -27,17 +22,8 @@ void deliver(const Arguments& arguments, const Result& result, const MakePlot& m
   const std::filesystem::path path = arguments.path("out").value_or("");
   save(result.model, path);
   if (const auto plot = plot_path(arguments)) report::draw(make_plot(), *plot, reply.warnings);
-  const FitReport& report = result.report;
-  reply.shortfall = report.message;
-  reply.data.update({{"error_estimate", report.error_estimate},
-                     {"weights", result.model.n_weights()},
-                     {"evaluations", report.evaluations},
-                     {"seconds", report.seconds}});
-  reply.text = fmt::format("wrote {}: {} weights\nerror estimate {:.2g}{}, from {} {} in {}\n",
-                           path.string(), result.model.n_weights(), report.error_estimate,
-                           std::is_same_v<Result, FamilyFit> ? " of the integral of |f|" : "",
-                           report.evaluations, arguments.has("data") ? "samples" : "evaluations",
-                           report::format_seconds(report.seconds));
+  describe_fit(arguments, result.report, result.model.n_weights(),
+               std::is_same_v<Result, FamilyFit>, reply);
 }
 
 void fit_data(const Arguments& arguments, FitOptions options, Reply& reply) {
@@ -98,6 +84,7 @@ void fit_command(const Arguments& arguments, Reply& reply) {
   const FitOptions options = read_fit_options(arguments);
   if (!arguments.output("out")) throw Error("--out is missing: name the model file to write");
   plot_path(arguments);  // Refuses a bad one before the work is done.
+  if (is_on_a_box(arguments)) return fit_and_save_box(arguments, reply);
   const Named named = read_named(arguments, read_tables(arguments, reply), true);
   if (named.ranges.empty()) arguments.forbid({"budget"}, "goes with --param NAME=LO:HI");
   explaining_tables(named.scope, [&] {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include "integrators/core/arguments.h"
+#include "integrators/models/box/box_weights.h"
 #include "integrators/models/family/family_network.h"
 #include "problems/input/values.h"
 
@@ -86,11 +87,13 @@ FitOptions read_fit_options(const Arguments& arguments) {
   return options;
 }
 
-std::string inherited_shortfall(const internal::Model& model) {
+std::string inherited_shortfall(const internal::AnyModel& model) {
   const Family* family = std::get_if<Family>(&model);
-  const std::string& shortfall = family != nullptr
-                                     ? internal::FamilyNetwork::of(*family).weights().shortfall
-                                     : std::get<Antiderivative>(model).weights().shortfall;
+  const BoxModel* on_box = std::get_if<BoxModel>(&model);
+  const std::string& shortfall =
+      family != nullptr   ? internal::FamilyNetwork::of(*family).weights().shortfall
+      : on_box != nullptr ? internal::BoxWeights::of(*on_box).shortfall
+                          : std::get<Antiderivative>(model).weights().shortfall;
   return shortfall.empty() ? "" : "the model missed its tolerance when it was fitted: " + shortfall;
 }
 

@@ -29,7 +29,7 @@ FitOptions read_recipe(const Arguments& arguments);
 FitOptions read_fit_options(const Arguments& arguments);
 
 /// Says that the model missed its tolerance when it was fitted, or is empty.
-std::string inherited_shortfall(const internal::Model& model);
+std::string inherited_shortfall(const internal::AnyModel& model);
 
 std::optional<std::filesystem::path> plot_path(const Arguments& arguments);
 

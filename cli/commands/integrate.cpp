@@ -1,9 +1,10 @@
 #include <fmt/format.h>
 
 #include "cli/catalogue.h"
+#include "cli/commands/boxes.h"
+#include "cli/commands/fit_replies.h"
 #include "cli/commands/inputs.h"
 #include "integrators/training/fit_curve.h"
-#include "report/table.h"
 
 namespace primitiva::cli {
 namespace {
@@ -33,20 +34,13 @@ Integral integrate_formula(const Arguments& arguments, const Scope& scope,
 }  // namespace
 
 void integrate_command(const Arguments& arguments, Reply& reply) {
+  if (is_on_a_box(arguments)) return integrate_box(arguments, reply);
   const FitOptions options = read_fit_options(arguments);
   const Scope scope = read_named(arguments, read_tables(arguments, reply)).scope;
-  const auto [value, report] = arguments.has("data")
-                                   ? integrate_data(arguments, scope, options, reply)
-                                   : integrate_formula(arguments, scope, options);
-  reply.shortfall = report.message;
-  reply.data.update({{"value", value},
-                     {"error_estimate", report.error_estimate},
-                     {"evaluations", report.evaluations},
-                     {"seconds", report.seconds}});
-  reply.text =
-      fmt::format("{}\nerror estimate {:.2g}, from {} {} in {}\n", value, report.error_estimate,
-                  report.evaluations, arguments.has("data") ? "samples" : "evaluations",
-                  report::format_seconds(report.seconds));
+  describe_integral(arguments,
+                    arguments.has("data") ? integrate_data(arguments, scope, options, reply)
+                                          : integrate_formula(arguments, scope, options),
+                    reply);
 }
 
 }  // namespace primitiva::cli

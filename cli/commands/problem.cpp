@@ -4,6 +4,7 @@
 #include <primitiva/solve.h>
 
 #include <algorithm>
+#include "cli/commands/boxes.h"
 #include "integrators/core/arguments.h"
 #include "integrators/training/fit_curve.h"
 #include "problems/formula/point_loads.h"
@@ -78,6 +79,8 @@ Poser::Poser(const Arguments& given, std::optional<double> tolerance, unsigned t
              Reply& reply)
     : arguments_(with_case(given)), options_(read_recipe(arguments_)) {
   check_source_options(arguments_);
+  if (is_on_a_box(arguments_))
+    throw Error("--domain: an equation is on one interval; boxes are for integrate, fit and bench");
   tables_ = read_tables(arguments_, reply);
   if (const auto degree = arguments_.count("degree", 1, max_element_degree))
     degree_ = static_cast<unsigned>(*degree);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <numeric>
 #include <span>
 
@@ -8,6 +9,12 @@ namespace primitiva::internal {
 /// Over the length of `a`.
 inline double dot(std::span<const double> a, std::span<const double> b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+/// Σ|value|.
+inline double size_of(std::span<const double> values) {
+  return std::transform_reduce(values.begin(), values.end(), 0.0, std::plus(),
+                               [](double value) { return std::abs(value); });
 }
 
 /// Kahan's sum, whose round-off does not grow with the number of terms.

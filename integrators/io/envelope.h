@@ -7,9 +7,9 @@
 /// What every model file has around its content: the format's name, its version and a checksum.
 namespace primitiva::internal {
 
-/// Version 2 lets each piece have hidden layers of its own. A model that has no use for them is
-/// written as version 1, which earlier releases open too.
-inline constexpr int model_format_version = 2;
+/// Version 2 lets each piece have hidden layers of its own, and 3 has models on boxes. A model is
+/// written in the lowest that holds it, so that earlier releases open it if they can.
+inline constexpr int model_format_version = 3;
 
 std::string seal(nlohmann::json content, int version);
 /// Throws if the text is cut short, edited, from a newer version or no model at all.

@@ -6,6 +6,7 @@
 #include "integrators/core/text.h"
 #include "integrators/io/envelope.h"
 #include "integrators/io/model_text.h"
+#include "integrators/models/box/box_weights.h"
 #include "integrators/models/family/family_network.h"
 
 namespace primitiva {
@@ -173,20 +174,60 @@ FamilyWeights read_family(const json& content) {
   return weights;
 }
 
+json write(const internal::BoxWeights& weights) {
+  const auto write_mode = [](const Antiderivative& mode) { return write(mode.weights()); };
+  return {{"kind", "box"},
+          {"description", weights.description},
+          {"shortfall", weights.shortfall},
+          {"error", extended(weights.error)},
+          {"scale", weights.scale},
+          {"modes", write_each(weights.modes,
+                               [&](const auto& modes) { return write_each(modes, write_mode); })},
+          {"terms", write_each(weights.terms, [](const auto& term) {
+             return json::array({term.factor, term.modes[0], term.modes[1], term.modes[2]});
+           })}};
+}
+
+internal::BoxWeights read_box(const json& content) {
+  const auto read_mode = [](const json& item) { return Antiderivative(read_antiderivative(item)); };
+  internal::BoxWeights weights{
+      .box = {},
+      .modes = read_each(content.at("modes"),
+                         [&](const json& modes) { return read_each(modes, read_mode); }),
+      .terms =
+          read_each(content.at("terms"),
+                    [](const json& item) {
+                      const auto mode = [&](std::size_t i) {
+                        return static_cast<std::uint32_t>(read_count(item.at(i)));
+                      };
+                      return internal::BoxWeights::Term{item.at(0), {mode(1), mode(2), mode(3)}};
+                    }),
+      .error = extended(content.at("error")),
+      .scale = content.at("scale"),
+      .description = content.at("description"),
+      .shortfall = content.at("shortfall")};
+  for (const auto& modes : weights.modes)
+    if (!modes.empty()) weights.box.push_back(modes.front().domain());
+  return weights;
+}
+
 int version_for(const std::vector<Layer>& shared_hidden) { return shared_hidden.empty() ? 2 : 1; }
 
 template <class Kind>
 Kind load(const std::filesystem::path& path, const char* otherwise) {
-  const internal::Model model = internal::load_model(path);
+  const internal::AnyModel model = internal::load_any_model(path);
   if (const Kind* wanted = std::get_if<Kind>(&model)) return *wanted;
-  throw Error(fmt::format("the model '{}' {}", path.string(), otherwise));
+  throw Error(fmt::format(
+      "the model '{}' {}", path.string(),
+      std::holds_alternative<BoxModel>(model) ? "is on a box; use load_box_model" : otherwise));
 }
 
 }  // namespace
 
-internal::Model internal::parse_model(std::string_view text) {
+internal::AnyModel internal::parse_model(std::string_view text) {
   const json content = unseal(text);
   try {
+    if (content.at("kind") == "box") return BoxModel(read_box(content));
     if (content.at("kind") == "family") return Family(read_family(content));
     if (content.at("kind") == "antiderivative") return Antiderivative(read_antiderivative(content));
     throw Error("its kind is unknown");
@@ -195,13 +236,27 @@ internal::Model internal::parse_model(std::string_view text) {
   }
 }
 
-internal::Model internal::load_model(const std::filesystem::path& path) {
+internal::AnyModel internal::load_any_model(const std::filesystem::path& path) {
   const std::string text = to_utf8(read_file(path, max_model_bytes));
   try {
     return parse_model(text);
   } catch (const Error& error) {
     throw Error(fmt::format("cannot use the model '{}': {}", path.string(), error.what()));
   }
+}
+
+internal::Model internal::on_an_interval(const AnyModel& model) {
+  if (const auto* family = std::get_if<Family>(&model)) return *family;
+  if (const auto* single = std::get_if<Antiderivative>(&model)) return *single;
+  throw Error("the model is on a box, which only eval and the C++ library take");
+}
+
+void save(const BoxModel& model, const std::filesystem::path& path) {
+  internal::write_file(path, internal::seal(write(internal::BoxWeights::of(model)), 3));
+}
+
+BoxModel load_box_model(const std::filesystem::path& path) {
+  return load<BoxModel>(path, "is on an interval, not on a box");
 }
 
 void save(const Antiderivative& model, const std::filesystem::path& path) {

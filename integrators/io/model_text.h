@@ -1,5 +1,6 @@
 #pragma once
 
+#include <primitiva/box.h>
 #include <primitiva/model_file.h>
 
 #include <string_view>
@@ -8,10 +9,17 @@
 namespace primitiva::internal {
 
 using Model = std::variant<Antiderivative, Family>;
+using AnyModel = std::variant<Antiderivative, Family, BoxModel>;
 
-/// The model in a file's text, of either kind.
-Model parse_model(std::string_view text);
+/// The model in a file's text.
+AnyModel parse_model(std::string_view text);
 /// The same from a file, whose name the messages give.
-Model load_model(const std::filesystem::path& path);
+AnyModel load_any_model(const std::filesystem::path& path);
+
+/// Throws if it is on a box.
+Model on_an_interval(const AnyModel& model);
+inline Model load_model(const std::filesystem::path& path) {
+  return on_an_interval(load_any_model(path));
+}
 
 }  // namespace primitiva::internal

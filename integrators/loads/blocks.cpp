@@ -3,10 +3,17 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 
+#include "integrators/core/intervals.h"
 #include "integrators/core/simd/kernels.h"
 #include "integrators/core/threads.h"
 
 namespace primitiva::internal {
+namespace {
+
+/// An end node may lie this share of its cell outside the domain, if rounding explains that.
+constexpr double max_overshoot = 1e-4;
+
+}  // namespace
 
 void for_each_block(std::span<const double> nodes, Moments moments, std::span<double> errors,
                     Interval domain, unsigned threads, const BlockWork& work) {
@@ -18,12 +25,24 @@ void for_each_block(std::span<const double> nodes, Moments moments, std::span<do
   parallel_for((n_cells + cells_per_block - 1) / cells_per_block, threads, [&](std::size_t block) {
     const std::size_t first = block * cells_per_block;
     const std::size_t count = std::min(cells_per_block, n_cells - first);
-    const auto part = nodes.subspan(first, count + 1);
+    auto part = nodes.subspan(first, count + 1);
     if (!simd::ascends(part)) throw Error("the nodes must be numbers that strictly ascend");
-    for (const double node : {part.front(), part.back()})
-      if (!std::isfinite(node) || !domain.contains(node))
+    std::vector<double> moved;
+    for (const std::size_t end : {std::size_t{0}, count}) {
+      const double node = part[end];
+      if (std::isfinite(node) && domain.contains(node)) continue;
+      // A mesh generator that adds up its steps ends a little beyond the domain.
+      const double inside = std::clamp(node, domain.lo, domain.hi);
+      const double neighbour = part[end == 0 ? 1 : count - 1];
+      if (!(std::abs(node - inside) <=
+            static_cast<double>(n_cells + 2) * ulp(Interval{nodes.front(), nodes.back()})) ||
+          !(std::abs(node - inside) <= max_overshoot * std::abs(node - neighbour)))
         throw Error(fmt::format("the node {} is outside the integrator's domain [{}, {}]", node,
                                 domain.lo, domain.hi));
+      if (moved.empty()) moved.assign(part.begin(), part.end());
+      moved[end] = inside;
+      part = moved;
+    }
     work(part, moments.cells(first, count), errors.empty() ? errors : errors.subspan(first, count));
   });
 }

@@ -19,7 +19,7 @@ public:
   explicit TapeBuilder(const Tape& tape);
 
   Id constant(Quad value);
-  Id x() { return add({.op = Op::x}); }
+  Id x(unsigned axis = 0) { return add({.op = Op::x, .value = static_cast<double>(axis)}); }
   Id binary(Op op, Id a, Id b);
   Id negate(Id a) { return binary(Op::multiply, constant(-1), a); }
   Id select(Id condition, Id yes, Id no);

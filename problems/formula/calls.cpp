@@ -101,7 +101,7 @@ constexpr auto composites = std::to_array<Composite>({{"pow", 2, 2, fold<Op::pow
                                                       {"atan2", 2, 2, angle}});
 
 template <class Table>
-const Table::value_type* row_named(const Table& table, std::string_view name) {
+const typename Table::value_type* row_named(const Table& table, std::string_view name) {
   const auto* found = std::ranges::find(table, name, &Table::value_type::name);
   return found != table.end() ? found : nullptr;
 }

@@ -98,6 +98,12 @@ void evaluate(const Tape& tape, std::span<const double> x, std::span<double> f) 
       f[i] = static_cast<double>(evaluate_precisely(tape, x[i]));
     return;
   }
+  evaluate(tape, std::span(&x, 1), f);
+}
+
+void evaluate(const Tape& tape, std::span<const std::span<const double>> variables,
+              std::span<double> f) {
+  const std::span<const double> x = variables[0];
   thread_local std::vector<double> scratch;
   thread_local std::vector<simd::Operand> operands;
   const std::size_t stride = std::min(block_size, x.size());
@@ -108,14 +114,15 @@ void evaluate(const Tape& tape, std::span<const double> x, std::span<double> f) 
     for (std::size_t i = 0; i < tape.size(); ++i) {
       const Node& node = tape[i];
       if (node.op == Op::constant || node.op == Op::x) {
-        operands[i] = {node.op == Op::x ? &x[first] : nullptr, node.value};
+        operands[i] = {node.op == Op::x ? &variables[axis_of(node)][first] : nullptr, node.value};
         continue;
       }
       double* out = i + 1 == tape.size() ? &f[first] : &scratch[i * stride];
       run_step(node, operands, out, n);
       operands[i] = {out};
     }
-    if (tape.back().op == Op::x) std::copy_n(&x[first], n, &f[first]);
+    if (tape.back().op == Op::x) std::copy_n(operands.back().values, n, &f[first]);
+    if (tape.back().op == Op::constant) std::fill_n(&f[first], n, tape.back().value);
   }
 }
 

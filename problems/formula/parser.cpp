@@ -5,6 +5,7 @@
 
 #include <numbers>
 
+#include "integrators/core/box_structure.h"
 #include "integrators/core/doubles.h"
 #include "integrators/core/text.h"
 #include "problems/formula/calls.h"
@@ -194,7 +195,8 @@ private:
       return builder_.constant(found->second);
     }
     if (is_known || scope_.tables.contains(word)) return raised_call(word, start);
-    if (plain == "x") return builder_.x();
+    for (unsigned axis = 0; axis < scope_.n_variables; ++axis)
+      if (plain == axis_names.at(axis)) return builder_.x(axis);
     if (const auto value = named_constant(plain)) return builder_.constant(*value);
     if (plain == "nan") text_.fail(start, "NaN is not a number");
     text_.fail(start, fmt::format("unknown {} {}", has_bracket ? "function" : "name", quote(word)));

@@ -14,6 +14,7 @@ inline constexpr unsigned max_formula_nesting = 200;
 struct Scope {
   Parameters values;
   std::map<std::string, std::shared_ptr<const Tabulated>, std::less<>> tables = {};
+  unsigned n_variables = 1;  ///< Of x, y and z.
 };
 
 enum class Deltas { refused, allowed };
@@ -21,6 +22,7 @@ enum class Deltas { refused, allowed };
 Tape parse_tape(std::string_view text, const Scope& scope, Deltas deltas = Deltas::refused);
 /// The tape holds no delta.
 Integrand integrand_of(Tape tape);
+BoxIntegrand box_integrand_of(Tape tape, unsigned dimension);
 
 /// The value of a formula without x. It may be infinite, but not NaN.
 double parse_constant(std::string_view text, const Scope& scope = {});

@@ -19,7 +19,7 @@ public:
   using Part = PartOf<Real>;
 
   /// One part for each node. They stay valid until this thread's next call.
-  static const std::vector<Part>& run(const Tape& tape, Interval range) {
+  static const std::vector<Part>& run(const Tape& tape, std::span<const Interval> box) {
     thread_local std::vector<Part> parts;
     parts.resize(tape.size());
     for (std::size_t i = 0; i < tape.size(); ++i) {
@@ -27,7 +27,7 @@ public:
       const Part& a = parts[node.a];
       const Part& b = parts[node.b];
       if (node.op == Op::x) {
-        parts[i] = {{range.lo, range.hi}};
+        parts[i] = {{box[axis_of(node)].lo, box[axis_of(node)].hi}};
       } else if (node.op == Op::constant) {
         const Real value = apply(node, zero, zero, zero);
         parts[i] = {{value, value}};
@@ -216,15 +216,15 @@ private:
 
 }  // namespace
 
-Survey survey(const Tape& tape, Interval range) {
-  const auto& parts = Surveyor<double>::run(tape, range);
+Survey survey(const Tape& tape, std::span<const Interval> box) {
+  const auto& parts = Surveyor<double>::run(tape, box);
   // After an overflow, doubles know nothing of x^200 exp(−x).
   const bool overflows = std::ranges::any_of(parts, [](const auto& part) {
     return part.behaviour != singular && (std::isinf(part.bounds.lo) || std::isinf(part.bounds.hi));
   });
   if (!overflows && !has_wide_constant(tape))
     return {{parts.back().bounds.lo, parts.back().bounds.hi}, parts.back().behaviour};
-  const auto& [bounds, behaviour] = Surveyor<long double>::run(tape, range).back();
+  const auto& [bounds, behaviour] = Surveyor<long double>::run(tape, box).back();
   return {{static_cast<double>(bounds.lo), static_cast<double>(bounds.hi)}, behaviour};
 }
 

@@ -14,7 +14,7 @@ namespace primitiva::internal {
 
 enum class Op : std::uint8_t {
   constant,
-  x,
+  x,  ///< Or y or z, as `value` is 0, 1 or 2.
   add,
   subtract,
   multiply,
@@ -109,6 +109,8 @@ Real apply(const Node& node, Real a, Real b, Real c) {
   }
 }
 
+inline std::size_t axis_of(const Node& node) { return static_cast<std::size_t>(node.value); }
+
 /// Whether it is floor, ceil or round.
 inline bool is_staircase(const Node& node) {
   return node.op == Op::call && node.function->shape == Shape::steps &&
@@ -139,10 +141,16 @@ enum class Jitter { none, steps, all };
 
 /// f at each x, block by block in vector registers.
 void evaluate(const Tape& tape, std::span<const double> x, std::span<double> f);
+/// The same for several variables, in doubles only.
+void evaluate(const Tape& tape, std::span<const std::span<const double>> variables,
+              std::span<double> f);
 /// See `Structure`.
 Quad evaluate_precisely(const Tape& tape, double x);
 double shift_by(Jitter jitter, const Tape& tape, double x);
-Survey survey(const Tape& tape, Interval range);
+Survey survey(const Tape& tape, std::span<const Interval> box);
+inline Survey survey(const Tape& tape, Interval range) {
+  return survey(tape, std::span(&range, 1));
+}
 Power leading_power(const Tape& tape, double point, double side);
 std::vector<double> weakest_points(const Tape& tape, Interval range);
 std::vector<Tape> split_waves(const Tape& tape);

@@ -11,7 +11,12 @@ void primitiva::fuzz::feed(const std::string& input) {
       content.is_object() && content.erase("checksum") > 0)
     text = internal::seal(content, internal::model_format_version);
 
-  const internal::Model model = internal::parse_model(text);
+  const internal::AnyModel model = internal::parse_model(text);
+  if (const auto* on_box = std::get_if<BoxModel>(&model)) {
+    on_box->integral(on_box->domain());
+    (*on_box)({0.5, 0.5, 0.5});
+    return;
+  }
   const Family family = std::holds_alternative<Family>(model)
                             ? std::get<Family>(model)
                             : Family(internal::as_family(std::get<Antiderivative>(model)));

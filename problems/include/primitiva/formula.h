@@ -1,5 +1,6 @@
 #pragma once
 
+#include <primitiva/box.h>
 #include <primitiva/integrand.h>
 
 #include <map>
@@ -14,5 +15,10 @@ using Parameters = std::map<std::string, double, std::less<>>;
 /// A formula in x, such as "x < 1 ? sin(pi*x)^2 : 0". Unlike a callable, it shows `fit` where its
 /// jumps, peaks and singular points are. Throws with a message that points at a mistake.
 Integrand parse_formula(std::string_view text, const Parameters& parameters = {});
+
+/// The same in x and y, or in x, y and z. It also shows `fit_box` where it is a sum of products. A
+/// parameter named y or z stays one.
+BoxIntegrand parse_box_formula(std::string_view text, unsigned dimension,
+                               const Parameters& parameters = {});
 
 }  // namespace primitiva

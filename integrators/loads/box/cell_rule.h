@@ -1,0 +1,61 @@
+#pragma once
+
+#include "integrators/loads/box/cells.h"
+
+namespace primitiva::internal {
+
+/// Where the source is not smooth: the coordinate `axis` has this value.
+struct Plane {
+  unsigned axis = 0;
+  double value = 0;
+};
+
+/// Gauss quadrature on parts of mapped cells.
+class CellRule {
+public:
+  /// The arguments must outlive it. `source` takes its own coordinates, which the placement gives.
+  CellRule(const Cells& cells, const Placement& placement, const BoxIntegrand::Batch& source)
+      : cells_(cells), placement_(placement), source_(source) {}
+
+  struct Sums {
+    std::vector<double> moments;  ///< Of products of Legendre polynomials on the whole cell.
+    double magnitude = 0;         ///< ∫|f|.
+  };
+
+  /// With `n` points along each direction, between any two planes. Lines are cut where they cross a
+  /// plane, and the outer integrals where one crosses an edge, so that each is of a smooth
+  /// function.
+  Sums integrate(const CellMap& map, const Ranges& part, unsigned n,
+                 std::span<const Plane> planes = {});
+  std::size_t n_points() const { return n_points_; }
+
+private:
+  /// The ends of the part along the direction of `level`, with the crossings between them.
+  std::vector<double> cuts(unsigned level, Coordinates s) const;
+  void add_level(unsigned level, Coordinates s, double weight);
+  void add_points();
+
+  const Cells& cells_;
+  const Placement& placement_;
+  const BoxIntegrand::Batch& source_;
+  std::size_t n_points_ = 0;
+
+  // Of the call that is under way. Level 0 is the innermost integral.
+  const CellMap* map_ = nullptr;
+  Ranges part_{};
+  unsigned n_ = 0;
+  std::span<const Plane> planes_;
+  std::array<unsigned, 3> directions_{};
+  Sums* sums_ = nullptr;
+  struct Line {
+    Coordinates s;
+    std::size_t end;  ///< Of its points.
+  };
+  std::vector<Line> lines_;
+  std::array<std::vector<double>, 3> points_;
+  std::vector<double> along_;
+  std::vector<double> weights_;
+  std::vector<double> values_;
+};
+
+}  // namespace primitiva::internal

@@ -1,0 +1,133 @@
+#include "integrators/models/box/box_weights.h"
+
+#include "integrators/core/intervals.h"
+#include "integrators/models/networks.h"
+#include "integrators/piecewise/expansion/cap.h"
+
+namespace primitiva::internal {
+
+const Expansion& BoxWeights::expansion(unsigned axis, std::size_t mode) const {
+  return Networks::of(modes[axis][mode]).expansion();
+}
+
+void BoxWeights::append(const BoxWeights& other) {
+  for (Term term : other.terms) {
+    for (unsigned axis = 0; axis < dimension(); ++axis)
+      term.modes[axis] += static_cast<std::uint32_t>(modes[axis].size());
+    terms.push_back(term);
+  }
+  for (unsigned axis = 0; axis < dimension(); ++axis)
+    modes[axis].insert(modes[axis].end(), other.modes[axis].begin(), other.modes[axis].end());
+  error += other.error;
+  if (shortfall.empty()) shortfall = other.shortfall;
+}
+
+double BoxWeights::combine(const PerMode& values) const {
+  double sum = 0;
+  for (const auto& [factor, at] : terms)
+    sum += factor * values[0][at[0]] * values[1][at[1]] * (dimension() > 2 ? values[2][at[2]] : 1);
+  return sum;
+}
+
+BoxWeights::PerMode BoxWeights::partners(const PerMode& sizes) const {
+  PerMode sums;
+  for (unsigned axis = 0; axis < dimension(); ++axis) sums[axis].resize(sizes[axis].size());
+  for (const auto& [factor, at] : terms)
+    for (unsigned axis = 0; axis < dimension(); ++axis) {
+      double product = std::abs(factor);
+      for (unsigned other = 0; other < dimension(); ++other)
+        if (other != axis) product *= sizes[other][at[other]];
+      sums[axis][at[axis]] += product;
+    }
+  return sums;
+}
+
+void BoxWeights::evaluate(const BoxIntegrand::Points& points, std::span<double> f) const {
+  // The modes' values at this many points stay in the cache.
+  constexpr std::size_t pass = 128;
+  thread_local PerMode values;
+  std::array<double, pass> t{};
+  std::ranges::fill(f, 0);
+  for (std::size_t first = 0; first < f.size(); first += pass) {
+    const std::size_t count = std::min(pass, f.size() - first);
+    values[2].assign(pass, 1);
+    for (unsigned axis = 0; axis < dimension(); ++axis) {
+      const auto x = points[axis].subspan(first, count);
+      const auto [least, most] = std::ranges::minmax(x);
+      values[axis].resize(pass * modes[axis].size());
+      for (std::size_t mode = 0; mode < modes[axis].size(); ++mode) {
+        const Expansion& own = expansion(axis, mode);
+        double* out = &values[axis][mode * pass];
+        if (const PolynomialPiece& piece = own.piece_at(least);
+            !piece.cap && piece.range.contains(least) && piece.range.contains(most)) {
+          for (std::size_t i = 0; i < count; ++i) t[i] = to_local(piece.range, x[i]);
+          simd::evaluate_polynomial(piece.polynomial, std::span(t).first(count), out);
+        } else {
+          for (std::size_t i = 0; i < count; ++i) out[i] = box[axis].contains(x[i]) ? own(x[i]) : 0;
+        }
+      }
+    }
+    for (const auto& [factor, at] : terms) {
+      const double* x = &values[0][at[0] * pass];
+      const double* y = &values[1][at[1] * pass];
+      const double* z = &values[2][at[2] * pass];
+      for (std::size_t i = 0; i < count; ++i) f[first + i] += factor * x[i] * y[i] * z[i];
+    }
+  }
+}
+
+std::vector<double> BoxWeights::combine_on_grid(const PerMode& values) const {
+  const auto count = [&](unsigned axis) {
+    return axis < dimension() ? values[axis].size() / modes[axis].size() : 1;
+  };
+  const std::size_t nx = count(0);
+  const std::size_t ny = count(1);
+  const std::size_t nz = count(2);
+  const std::size_t n_x_modes = modes[0].size();
+  std::vector<double> grid(nx * ny * nz);
+  std::vector<double> plane(n_x_modes * modes[1].size());
+  for (std::size_t k = 0; k < nz; ++k) {
+    std::ranges::fill(plane, 0);
+    for (const auto& [factor, at] : terms)
+      plane[at[0] + n_x_modes * at[1]] +=
+          factor * (dimension() > 2 ? values[2][at[2] * nz + k] : 1);
+    for (std::size_t j = 0; j < ny; ++j)
+      for (std::size_t r = 0; r < n_x_modes; ++r) {
+        double factor = 0;
+        for (std::size_t s = 0; s < modes[1].size(); ++s)
+          factor += plane[r + n_x_modes * s] * values[1][s * ny + j];
+        double* row = &grid[(k * ny + j) * nx];
+        for (std::size_t i = 0; i < nx; ++i) row[i] += factor * values[0][r * nx + i];
+      }
+  }
+  return grid;
+}
+
+double mass_bound(const Expansion& f, Interval range) {
+  double sum = 0;
+  const PolynomialPiece* end = f.pieces().data() + f.pieces().size();
+  for (const PolynomialPiece* piece = &f.piece_at(range.lo);
+       piece != end && piece->range.lo < range.hi; ++piece) {
+    const Interval part{std::max(range.lo, piece->range.lo), std::min(range.hi, piece->range.hi)};
+    if (!(part.lo < part.hi)) continue;
+    if (piece->cap) {
+      sum += std::abs(cap_integral(*piece->cap, part.hi) - cap_integral(*piece->cap, part.lo));
+      continue;
+    }
+    Polynomial local;
+    simd::shift_polynomial(piece->polynomial, to_local(piece->range, centre(part)), local);
+    for (double power = part.width(); const double coefficient : local) {
+      sum += std::abs(coefficient) * power;
+      power *= part.width() / piece->range.width();
+    }
+  }
+  return sum;
+}
+
+double mass_within(const Antiderivative& model, Interval range) {
+  const Interval domain = model.domain();
+  return model(std::clamp(range.hi, domain.lo, domain.hi)) -
+         model(std::clamp(range.lo, domain.lo, domain.hi));
+}
+
+}  // namespace primitiva::internal

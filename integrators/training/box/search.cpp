@@ -1,0 +1,126 @@
+// Promises a comparison at the centre of each box on which the formula is smooth, or else the mass
+// that the boxes left over could hold. A box that may hold the most is halved first.
+
+#include "integrators/training/box/search.h"
+
+#include <queue>
+
+#include "integrators/core/box_structure.h"
+#include "integrators/core/intervals.h"
+#include "integrators/core/ordered_doubles.h"
+
+namespace primitiva::internal {
+namespace {
+
+/// A tilted Gaussian in three dimensions takes about a third of these.
+constexpr std::size_t max_boxes = 1'500'000;
+/// As shares of what is allowed: a box that can hold less is dropped, and a misfit of more is a
+/// miss.
+constexpr double negligible_share = 1e-3;
+constexpr double missed_share = 0.5;
+constexpr std::size_t boxes_per_comparison = 128;
+constexpr std::uint64_t least_doubles = 1U << 16U;
+
+struct Suspect {
+  double mass = 0;
+  std::array<Interval, 3> box{};
+
+  bool operator<(const Suspect& other) const { return mass < other.mass; }
+};
+
+class Searcher {
+public:
+  Searcher(const BoxIntegrand& f, const BoxWeights& model, double allowed)
+      : f_(f), structure_(*f.structure()), model_(model), allowed_(allowed) {}
+
+  Searched run() {
+    Suspect whole;
+    std::ranges::copy(model_.box, whole.box.begin());
+    examine(whole);
+    for (std::size_t count = 0; !queue_.empty() && !result_.missed && count < max_boxes;
+         count += 2) {
+      const Suspect top = queue_.top();
+      queue_.pop();
+      const auto axis = axis_to_halve(top);
+      if (!axis) continue;  // So near a singular point, only the grid's own terms can tell.
+      Suspect left = top;
+      Suspect right = top;
+      left.box[*axis].hi = right.box[*axis].lo = centre(top.box[*axis]);
+      examine(left);
+      examine(right);
+    }
+    compare();
+    for (; !queue_.empty() && !result_.missed; queue_.pop())
+      result_.unsearched += queue_.top().mass;
+    return result_;
+  }
+
+private:
+  std::span<const Interval> box_of(const Suspect& suspect) const {
+    return std::span(suspect.box).first(f_.dimension());
+  }
+
+  void examine(Suspect suspect) {
+    const auto [bounds, behaviour] = structure_.survey(box_of(suspect));
+    suspect.mass =
+        std::isnan(bounds.width()) ? infinity : largest_abs(bounds) * volume_of(box_of(suspect));
+    if (suspect.mass <= negligible_share * allowed_) return;
+    if (behaviour != Behaviour::smooth) return queue_.push(suspect);
+    smooth_.push_back(suspect);
+    if (smooth_.size() == boxes_per_comparison) compare();
+  }
+
+  /// The one along which the formula is worst through the centre; of equals, the widest.
+  std::optional<unsigned> axis_to_halve(const Suspect& suspect) const {
+    std::optional<unsigned> best;
+    std::pair<Behaviour, double> worst;
+    for (unsigned axis = 0; axis < f_.dimension(); ++axis) {
+      const double share = suspect.box[axis].width() / model_.box[axis].width();
+      if (doubles_between(suspect.box[axis]) < least_doubles || share < epsilon) continue;
+      Suspect line = suspect;
+      for (unsigned other = 0; other < f_.dimension(); ++other)
+        if (other != axis) line.box[other].lo = line.box[other].hi = centre(suspect.box[other]);
+      if (const std::pair own{structure_.survey(box_of(line)).behaviour, share};
+          !best || own > worst) {
+        best = axis;
+        worst = own;
+      }
+    }
+    return best;
+  }
+
+  void compare() {
+    std::array<std::vector<double>, 3> centres;
+    for (const Suspect& suspect : smooth_)
+      for (unsigned axis = 0; axis < 3; ++axis) centres[axis].push_back(centre(suspect.box[axis]));
+    std::vector<double> truth(smooth_.size());
+    std::vector<double> fitted(smooth_.size());
+    f_({centres[0], centres[1], centres[2]}, truth);
+    model_.evaluate({centres[0], centres[1], centres[2]}, fitted);
+    result_.evaluations += truth.size();
+    double worst = missed_share * allowed_;
+    for (std::size_t i = 0; i < smooth_.size(); ++i)
+      if (const double misfit = std::abs(truth[i] - fitted[i]) * volume_of(box_of(smooth_[i]));
+          misfit > worst) {
+        worst = misfit;
+        result_.missed = Box(box_of(smooth_[i]).begin(), box_of(smooth_[i]).end());
+      }
+    smooth_.clear();
+  }
+
+  const BoxIntegrand& f_;
+  const BoxStructure& structure_;
+  const BoxWeights& model_;
+  double allowed_;
+  std::priority_queue<Suspect> queue_;
+  std::vector<Suspect> smooth_;  ///< Not yet compared.
+  Searched result_;
+};
+
+}  // namespace
+
+Searched search(const BoxIntegrand& f, const BoxWeights& model, double allowed) {
+  return Searcher(f, model, allowed).run();
+}
+
+}  // namespace primitiva::internal

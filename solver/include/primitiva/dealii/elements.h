@@ -1,0 +1,117 @@
+#pragma once
+
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/fe/fe.h>
+#include <primitiva/box.h>
+#include <primitiva/load_integrator.h>
+
+#include <algorithm>
+#include <cmath>
+
+/// A finite element's shape functions as products of Lagrange polynomials.
+namespace primitiva::internal {
+
+/// The point of the reference cell for one of the unit cube. A simplex is a cube whose far sides
+/// have shrunk to nothing.
+template <int Dim>
+dealii::Point<Dim> reference_point(const dealii::ReferenceCell& shape, const Coordinates& unit) {
+  dealii::Point<Dim> point;
+  double rest = 1;
+  for (unsigned axis = Dim; axis-- > 0;) {
+    point[axis] = unit[axis] * rest;
+    if (!shape.is_hyper_cube()) rest *= 1 - unit[axis];
+  }
+  return point;
+}
+
+/// Each product of the nodes, with x fastest.
+inline std::vector<Coordinates> tensor_grid(const std::vector<double>& nodes, unsigned dimension) {
+  const std::vector<double> unused{0};
+  std::vector<Coordinates> grid;
+  for (const double z : dimension > 2 ? nodes : unused)
+    for (const double y : dimension > 1 ? nodes : unused)
+      for (const double x : nodes) grid.push_back({x, y, z});
+  return grid;
+}
+
+/// The shape functions of one component.
+struct ComponentShapes {
+  /// Shape function `dof` holds the product `test` with this weight.
+  struct Link {
+    unsigned dof;
+    unsigned test;
+    double weight;
+  };
+
+  std::vector<double> nodes;
+  std::size_t n_tests = 0;
+  std::vector<Link> links;  ///< Empty if the element has none here.
+  /// Each product is just one shape function, as in `FE_Q`. The links are then in their order.
+  bool are_products = false;
+};
+
+/// The element's own support points along an axis, if they will do; otherwise Gauss points.
+template <int Dim>
+std::vector<double> lagrange_nodes(const dealii::FiniteElement<Dim>& base) {
+  constexpr double slack = 1e-14;
+  std::vector<double> nodes;
+  if (base.has_support_points() && base.reference_cell().is_hyper_cube())
+    for (const dealii::Point<Dim>& point : base.get_unit_support_points())
+      nodes.push_back(point[0]);
+  std::ranges::sort(nodes);
+  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+  if (nodes.size() == base.degree + 1 &&
+      std::equal(nodes.begin(), nodes.end(), nodes.rbegin(),
+                 [](double a, double b) { return std::abs(a + b - 1) < slack; }))
+    return nodes;
+  nodes.clear();
+  const dealii::QGauss<1> rule(base.degree + 1);
+  for (const dealii::Point<1>& point : rule.get_points()) nodes.push_back(point[0]);
+  return nodes;
+}
+
+template <int Dim>
+ComponentShapes shapes_of(const dealii::FiniteElement<Dim>& element, unsigned component) {
+  constexpr double round_off = 1e-13;
+  constexpr double polynomial_slack = 1e-8;
+  constexpr Coordinates probe{0.3, 0.41, 0.23};
+  const dealii::ReferenceCell cell = element.reference_cell();
+  const auto& base = element.base_element(element.component_to_base_index(component).first);
+  if (!element.is_primitive() || base.degree > Moments::max_degree ||
+      !(cell.is_hyper_cube() || cell.is_simplex()))
+    throw Error(
+        "the adapter needs shape functions of one component each and of degree 15 at most, on "
+        "lines, squares, cubes or simplices, unlike those of " +
+        element.get_name());
+  ComponentShapes shapes;
+  shapes.nodes = lagrange_nodes(base);
+  const std::vector<Coordinates> grid = tensor_grid(shapes.nodes, Dim);
+  shapes.n_tests = grid.size();
+  std::vector<double> at_probe(grid.size(), 1);
+  for (std::size_t t = 0; t < grid.size(); ++t)
+    for (unsigned axis = 0; axis < Dim; ++axis)
+      for (const double node : shapes.nodes)
+        if (node != grid[t][axis]) at_probe[t] *= (probe[axis] - node) / (grid[t][axis] - node);
+
+  for (unsigned dof = 0; dof < element.n_dofs_per_cell(); ++dof) {
+    if (element.system_to_component_index(dof).first != component) continue;
+    double misfit = element.shape_value(dof, reference_point<Dim>(cell, probe));
+    for (unsigned t = 0; t < grid.size(); ++t)
+      if (const double weight = element.shape_value(dof, reference_point<Dim>(cell, grid[t]));
+          std::abs(weight) > round_off) {
+        shapes.links.push_back({dof, t, weight});
+        misfit -= weight * at_probe[t];
+      }
+    if (std::abs(misfit) > polynomial_slack)
+      throw Error("the adapter needs shape functions that are polynomials, unlike " +
+                  element.get_name());
+  }
+  std::ranges::sort(shapes.links, {}, &ComponentShapes::Link::test);
+  shapes.are_products = shapes.links.size() == grid.size();
+  for (unsigned t = 0; t < shapes.links.size(); ++t)
+    shapes.are_products &=
+        shapes.links[t].test == t && std::abs(shapes.links[t].weight - 1) < round_off;
+  return shapes;
+}
+
+}  // namespace primitiva::internal
