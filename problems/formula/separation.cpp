@@ -183,6 +183,9 @@ private:
 
   /// A product is not 0 where none of its factors is.
   Sum choose(const Product& condition, Sum yes, Sum no) {
+    // A branch that is 0 has no products.
+    yes = plus({}, yes);
+    no = plus({}, no);
     Sum sum;
     for (unsigned axis = 0; axis < 3; ++axis) {
       sum = plus(sum, where(no, axis, condition[axis], false));

@@ -4,7 +4,6 @@
 #include "problems/tables/header.h"
 
 #include <algorithm>
-#include <ranges>
 
 #include "integrators/core/text.h"
 #include "problems/tables/numbers.h"
@@ -140,7 +139,8 @@ Header Header::choose(std::span<const Record> lines, const Record& row, char sep
                       std::span<const std::string> wanted) {
   Header best;
   std::pair<std::ptrdiff_t, bool> best_score{-1, false};
-  for (const Record& line : lines | std::views::reverse | std::views::take(max_distance)) {
+  for (std::size_t distance = 1; distance <= std::min(lines.size(), max_distance); ++distance) {
+    const Record& line = lines[lines.size() - distance];
     if (line.is_comment && std::ranges::all_of(line.fields, is_number)) continue;
     Header header(line, row, separator);
     const auto n_found = std::ranges::count_if(

@@ -14,9 +14,6 @@
 namespace primitiva::internal {
 namespace {
 
-/// A piece's points double from the first count to the second, and then it is halved.
-constexpr std::size_t least_points = 6;
-constexpr std::size_t most_points = n_terms;
 /// A piece needs this many doubles to keep its points apart.
 constexpr std::uint64_t least_doubles = 4096;
 constexpr double grading_ratio = 4;
@@ -24,8 +21,8 @@ constexpr double grading_ratio = 4;
 /// Row k turns the values at n Chebyshev points into the coefficient of T_k.
 const std::vector<double>& chebyshev_transform(std::size_t n) {
   static const auto transforms = [] {
-    std::array<std::vector<double>, most_points + 1> all;
-    for (std::size_t count = least_points; count <= most_points; count *= 2)
+    std::array<std::vector<double>, GridAxis::most_points + 1> all;
+    for (std::size_t count = GridAxis::least_points; count < all.size(); count *= 2)
       for (std::size_t k = 0; k < count; ++k)
         for (std::size_t i = 0; i < count; ++i)
           all[count].push_back(

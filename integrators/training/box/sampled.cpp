@@ -66,7 +66,7 @@ public:
     for (unsigned axis = 0; axis < box.size(); ++axis) {
       if (f.structure() == nullptr) {
         axes_.emplace_back(box[axis], even_steps(box[axis], scanned_pieces.at(box.size() - 2) + 1),
-                           n_terms);
+                           GridAxis::most_points);
         continue;
       }
       std::vector<double> knots;
@@ -76,7 +76,7 @@ public:
         } catch (const Error&) {  // NOLINT(bugprone-empty-catch)
           // It may be undefined only where a choice leaves it out.
         }
-      axes_.emplace_back(box[axis], std::move(knots), n_terms / 2);
+      axes_.emplace_back(box[axis], std::move(knots), GridAxis::most_points / 2);
     }
   }
 
