@@ -22,6 +22,15 @@ target_link_libraries(primitiva_posing
 file(GLOB solve_sources CONFIGURE_DEPENDS commands/solve/*.cpp)
 primitiva_module(primitiva_commands ${solve_sources})
 target_link_libraries(primitiva_commands PRIVATE primitiva_program primitiva_posing)
-primitiva_module(primitiva_bench_commands benchmarks/bench.cpp benchmarks/paper.cpp)
+primitiva_module(primitiva_bench_commands
+  benchmarks/bench.cpp benchmarks/paper.cpp benchmarks/sweep_reply.cpp)
 target_link_libraries(primitiva_bench_commands
   PRIVATE primitiva_program primitiva_posing primitiva_bench)
+
+# The module above loads this one, and lends it its symbols.
+primitiva_module(primitiva_box_commands benchmarks/bench_box.cpp ../bench/boxes/box_sweep.cpp)
+target_link_libraries(primitiva_box_commands
+  PRIVATE primitiva_program primitiva::benchmark fmt::fmt nlohmann_json::nlohmann_json)
+target_compile_definitions(primitiva_bench_commands PRIVATE
+  PRIMITIVA_BOX_MODULE="$<TARGET_FILE_NAME:primitiva_box_commands>")
+add_dependencies(primitiva_bench_commands primitiva_box_commands)

@@ -89,8 +89,11 @@ std::vector<Command> make_commands() {
        join({problem_options(),
              source_options(),
              {{"param", "NAME=V", "a constant for the formulas; repeatable"},
-              {"nodes", "FIRST:LAST", "the range of node counts (default 1e2:1e7)"},
-              {"integrator", "A,B,...", "those to time, as for solve (default: all but adaptive)"},
+              {"nodes", "FIRST:LAST",
+               "the range of node counts (default 1e2:1e7; on a box, 1e2:1e6)"},
+              {"integrator", "A,B,...",
+               "those to time, as for solve (default: all but adaptive); on a box, of dnni, gauss "
+               "and dealii"},
               {"out", "FILE", "write the runs, as .csv"},
               plot,
               {"threads", "N", "for the loads, on both sides (default 1)"}},

@@ -39,6 +39,7 @@ Run eval_command;
 Run export_command;
 extern "C" Run primitiva_solve;
 extern "C" Run primitiva_bench;
+extern "C" Run primitiva_bench_box;
 extern "C" Run primitiva_paper;
 
 }  // namespace primitiva::cli

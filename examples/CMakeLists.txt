@@ -1,4 +1,8 @@
-foreach(name solve_problem own_integrator own_benchmark antiderivatives dealii_poisson dealii_heat)
+set(names solve_problem own_integrator own_benchmark antiderivatives dealii_poisson dealii_heat)
+if(DEAL_II_WITH_P4EST AND DEAL_II_WITH_TRILINOS)
+  list(APPEND names dealii_laser)
+endif()
+foreach(name IN LISTS names)
   add_executable(example_${name} ${name}.cpp)
   primitiva_configure(example_${name})
   set_target_properties(example_${name} PROPERTIES

@@ -17,13 +17,18 @@ foreach(source IN LISTS sources)
 endforeach()
 
 target_link_libraries(dealii_test PRIVATE primitiva_plain_dealii)
-set_property(TEST dealii_test APPEND PROPERTY ENVIRONMENT "GTEST_FILTER=-UnderMpi.*")
 find_program(PRIMITIVA_MPIRUN mpirun REQUIRED)
-add_test(NAME mpi_test COMMAND ${PRIMITIVA_MPIRUN} -np 2 $<TARGET_FILE:dealii_test> --gtest_filter=UnderMpi.*)
 # Open MPI's own settings for a container: it may be root, have one core and lack ssh. It keeps
 # memory until the end, which is no leak of ours.
-set_tests_properties(mpi_test PROPERTIES PROCESSORS 2 ENVIRONMENT
-  "OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1;OMPI_MCA_plm=isolated;OMPI_MCA_btl=self,vader;OMPI_MCA_btl_vader_single_copy_mechanism=none;ASAN_OPTIONS=detect_leaks=0")
+set(mpi_settings OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_plm=isolated OMPI_MCA_btl=self,vader
+  OMPI_MCA_btl_vader_single_copy_mechanism=none ASAN_OPTIONS=detect_leaks=0)
+foreach(name dealii_test boxes_test)
+  set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT "GTEST_FILTER=-UnderMpi.*")
+  add_test(NAME mpi_${name}
+    COMMAND ${PRIMITIVA_MPIRUN} -np 2 $<TARGET_FILE:${name}> --gtest_filter=UnderMpi.*)
+  set_tests_properties(mpi_${name} PROPERTIES PROCESSORS 2 TIMEOUT 300 ENVIRONMENT "${mpi_settings}")
+endforeach()
 
 add_executable(wanderer cli/wanderer.cpp)
 primitiva_configure(wanderer)
@@ -39,5 +44,8 @@ foreach(script IN LISTS scripts)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT
     "PRIMITIVA_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}")
 endforeach()
+
+set_property(TEST laser_test APPEND PROPERTY ENVIRONMENT ${mpi_settings})
+set_tests_properties(laser_test PROPERTIES PROCESSORS 2)
 
 add_subdirectory(promises)

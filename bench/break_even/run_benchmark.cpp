@@ -35,16 +35,6 @@ constexpr double rate_seconds = 0.1;
 /// Of the solution that stands in for the exact one.
 constexpr double reference_tolerance = 1e-12;
 
-std::vector<std::size_t> sizes(const BenchmarkOptions& options) {
-  const std::size_t last = options.last_nodes;
-  std::vector<std::size_t> counts{options.first_nodes};
-  for (std::size_t decade = 1; decade < last; decade *= 10)
-    for (const std::size_t count : {decade, 3 * decade})
-      if (2 * count >= 3 * counts.back() && 3 * count <= 2 * last) counts.push_back(count);
-  if (last > options.first_nodes) counts.push_back(last);
-  return counts;
-}
-
 /// Times one contender on one problem. Both must outlive it.
 class Timer {
 public:
@@ -179,7 +169,8 @@ std::vector<BenchmarkResult> run_benchmark(const Problem& problem,
   const Integrand exact = find_truth(problem, options);
   for (Timer& timer : timers) timer.warm_up();
 
-  const std::vector<std::size_t> counts = sizes(options);
+  const std::vector<std::size_t> counts =
+      bench::node_counts(options.first_nodes, options.last_nodes);
   const auto all = static_cast<double>(std::reduce(counts.begin(), counts.end()) * timers.size());
   double done = 0;
   for (const std::size_t count : counts) {

@@ -4,6 +4,15 @@
 
 namespace primitiva::bench {
 
+std::vector<std::size_t> node_counts(std::size_t first, std::size_t last) {
+  std::vector<std::size_t> counts{first};
+  for (std::size_t decade = 1; decade < last; decade *= 10)
+    for (const std::size_t count : {decade, 3 * decade})
+      if (2 * count >= 3 * counts.back() && 3 * count <= 2 * last) counts.push_back(count);
+  if (last > first) counts.push_back(last);
+  return counts;
+}
+
 Timing summarise(std::vector<double> seconds) {
   std::ranges::sort(seconds);
   const std::size_t n = seconds.size();

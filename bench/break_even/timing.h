@@ -7,6 +7,9 @@
 
 namespace primitiva::bench {
 
+/// From the first to the last, two sizes a decade.
+std::vector<std::size_t> node_counts(std::size_t first, std::size_t last);
+
 Timing summarise(std::vector<double> seconds);
 
 struct Repeats {

@@ -6,23 +6,20 @@
 #include "solver/equation/equation.h"
 
 namespace primitiva::bench {
-namespace {
 
-Contest contest_of(const Sweep::Entry& ours, const Sweep::Entry& theirs) {
+Contest contest_of(const BenchmarkResult& ours, const BenchmarkResult& theirs) {
   // The paper's model grants quadrature its set-up and its start for free.
-  BenchmarkResult quadrature = theirs.result;
+  BenchmarkResult quadrature = theirs;
   quadrature.setup_seconds = quadrature.once_seconds = 0;
-  return {.ours = ours.method,
-          .against = theirs.method,
-          .training = ours.result.setup_seconds / Contest::m,
+  return {.ours = ours.name,
+          .against = theirs.name,
+          .training = ours.setup_seconds / Contest::m,
           .quadrature = quadrature.cell_seconds / 2,
-          .epsilon = ours.result.cell_seconds / (2 * Contest::m),
-          .once_seconds = ours.result.once_seconds,
-          .loads = break_even(ours.result, quadrature),
-          .measured_whole = crossing(curves_of(ours.result, quadrature, true))};
+          .epsilon = ours.cell_seconds / (2 * Contest::m),
+          .once_seconds = ours.once_seconds,
+          .loads = break_even(ours, quadrature),
+          .measured_whole = crossing(curves_of(ours, quadrature, true))};
 }
-
-}  // namespace
 
 std::vector<Sweep::Row> Sweep::rows() const {
   std::vector<Row> rows;
@@ -41,10 +38,10 @@ Sweep run_sweep(const Problem& problem, const SourceTerm& source, std::vector<Me
   std::vector<Contender> contenders;
   contenders.reserve(methods.size());
   for (std::size_t i = 0; i < methods.size(); ++i) {
-    sweep.entries[i].method = methods[i];
-    contenders.push_back({std::string(name_of(methods[i])), [&, entry = &sweep.entries[i]] {
-                            auto integrator = source.set_up(entry->method);
-                            entry->used = method_used(entry->method, *integrator, degree);
+    contenders.push_back({std::string(name_of(methods[i])), [&, i] {
+                            auto integrator = source.set_up(methods[i]);
+                            sweep.entries[i].used =
+                                name_of(method_used(methods[i], *integrator, degree));
                             return integrator;
                           }});
   }
@@ -57,14 +54,13 @@ Sweep run_sweep(const Problem& problem, const SourceTerm& source, std::vector<Me
       start = results[i].once_seconds = start.value_or(results[i].once_seconds);
   for (std::size_t i = 0; i < results.size(); ++i) sweep.entries[i].result = std::move(results[i]);
 
-  for (const Sweep::Entry& ours : sweep.entries)
-    for (const Sweep::Entry& theirs : sweep.entries)
-      if (!is_quadrature(ours.method) && is_quadrature(theirs.method))
-        sweep.contests.push_back(contest_of(ours, theirs));
-  // The paper's baseline comes first.
-  std::ranges::stable_sort(sweep.contests, {}, [](const Contest& contest) {
-    return std::pair(contest.ours, contest.against != Method::gauss33);
-  });
+  for (std::size_t i = 0; i < methods.size(); ++i)
+    // The paper's baseline comes first.
+    for (const bool is_papers : {true, false})
+      for (std::size_t j = 0; j < methods.size(); ++j)
+        if (!is_quadrature(methods[i]) && is_quadrature(methods[j]) &&
+            (methods[j] == Method::gauss33) == is_papers)
+          sweep.contests.push_back(contest_of(sweep.entries[i].result, sweep.entries[j].result));
   return sweep;
 }
 

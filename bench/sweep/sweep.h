@@ -15,8 +15,8 @@ using internal::SourceTerm;
 struct Contest {
   static constexpr unsigned m = 2;
 
-  Method ours = Method::dnni;
-  Method against = Method::gauss;
+  std::string ours;
+  std::string against;
   double training = 0;    ///< T
   double quadrature = 0;  ///< t
   double epsilon = 0;
@@ -27,9 +27,8 @@ struct Contest {
 
 struct Sweep {
   struct Entry {
-    Method method = Method::dnni;
-    Method used = Method::dnni;  ///< See `method_used`.
     BenchmarkResult result;
+    std::string used;  ///< See `method_used`.
   };
   struct Row {
     const Entry* entry;
@@ -41,7 +40,10 @@ struct Sweep {
 
   std::vector<Entry> entries;
   std::vector<Contest> contests;  ///< Each method that has a set-up, against each quadrature.
+  bool solves = true;             ///< False on a box, where a vector is only filled.
 };
+
+Contest contest_of(const BenchmarkResult& ours, const BenchmarkResult& theirs);
 
 /// Each method is timed once, in the order of `Method`.
 Sweep run_sweep(const Problem& problem, const SourceTerm& source, std::vector<Method> methods,

@@ -24,9 +24,8 @@ double height_at(const report::Series& series, double x) {
 }
 
 std::string label_of(const Sweep::Entry& entry) {
-  return entry.used == entry.method
-             ? entry.result.name
-             : fmt::format("{} (as {})", entry.result.name, name_of(entry.used));
+  return entry.used == entry.result.name ? entry.result.name
+                                         : fmt::format("{} (as {})", entry.result.name, entry.used);
 }
 
 report::Panel curves(const Sweep& sweep, bool whole, const std::string& subject) {
@@ -42,10 +41,9 @@ report::Panel curves(const Sweep& sweep, bool whole, const std::string& subject)
         {label_of(entry), own.nodes, own.ours, report::Series::Style::line_and_points});
     for (const Contest& contest : sweep.contests)
       if (const auto nodes = whole ? contest.measured_whole : contest.loads.measured;
-          nodes && contest.ours == entry.method && contest.ours == sweep.contests.front().ours)
-        panel.markers.push_back(
-            {*nodes, height_at(panel.series.back(), *nodes),
-             fmt::format("{}: {}", name_of(contest.against), format_count(nodes, ""))});
+          nodes && contest.ours == entry.result.name && contest.ours == sweep.contests.front().ours)
+        panel.markers.push_back({*nodes, height_at(panel.series.back(), *nodes),
+                                 fmt::format("{}: {}", contest.against, format_count(nodes, ""))});
   }
   return panel;
 }
@@ -53,8 +51,8 @@ report::Panel curves(const Sweep& sweep, bool whole, const std::string& subject)
 }  // namespace
 
 report::Table runs_table(const Sweep& sweep) {
-  report::Table table{
-      {"nodes", "integrator", "set-up", "loads", "spread", "whole solve", "spread", "max error"}};
+  report::Table table{{"nodes", "integrator", "set-up", "loads", "spread",
+                       sweep.solves ? "whole solve" : "first fill", "spread", "max error"}};
   for (const auto& [entry, run] : sweep.rows())
     table.push_back(
         {std::to_string(run->nodes), label_of(*entry), report::format_seconds(run->setup.median),
@@ -74,10 +72,11 @@ report::Table break_even_table(const Sweep& sweep) {
                        "once", "with the start"}};
   for (const Contest& contest : sweep.contests)
     table.push_back(
-        {label_of(*std::ranges::find(sweep.entries, contest.ours, &Sweep::Entry::method)),
-         std::string(name_of(contest.against)), std::to_string(Contest::m),
-         report::format_seconds(contest.training), report::format_seconds(contest.quadrature),
-         report::format_seconds(contest.epsilon), format_count(contest.loads.predicted, "never"),
+        {label_of(*std::ranges::find(sweep.entries, contest.ours,
+                                     [](const Sweep::Entry& entry) { return entry.result.name; })),
+         contest.against, std::to_string(Contest::m), report::format_seconds(contest.training),
+         report::format_seconds(contest.quadrature), report::format_seconds(contest.epsilon),
+         format_count(contest.loads.predicted, "never"),
          format_count(contest.loads.measured, name_of(contest.loads.outcome)),
          report::format_seconds(contest.once_seconds),
          format_count(contest.loads.predicted_cold, "never")});
@@ -85,6 +84,7 @@ report::Table break_even_table(const Sweep& sweep) {
 }
 
 report::Plot break_even_plot(const Sweep& sweep, const std::string& subject) {
+  if (!sweep.solves) return {curves(sweep, false, subject)};
   return {curves(sweep, false, subject), curves(sweep, true, subject)};
 }
 

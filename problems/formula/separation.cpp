@@ -148,7 +148,8 @@ private:
   }
 
   std::optional<Sum> call(std::string_view name, const Sum& argument) {
-    if (name == "abs" && argument.size() == 1)
+    // A factor that is negative makes its root fail, and f is then fitted as a whole.
+    if ((name == "abs" || name == "sqrt" || name == "cbrt") && argument.size() == 1)
       return Sum{each(argument[0], [&](Id id) { return builder_.call(name, id); })};
     const auto addends = as_addends(argument);
     if (!addends) return std::nullopt;
@@ -220,6 +221,10 @@ private:
           power = multiply(*power, *a);
         return power;
       }
+      case Op::power:
+        if (a->size() != 1 || masks_[node.b] != 0) return std::nullopt;
+        return Sum{each(a->front(),
+                        [&](Id factor) { return builder_.binary(Op::power, factor, node.b); })};
       case Op::call:
         return call(node.function->name, *a);
       case Op::select:

@@ -69,6 +69,12 @@ void GridAxis::place_points() {
     }
 }
 
+double GridAxis::spacing_at(double x) const {
+  const Piece& piece = *std::partition_point(pieces_.begin(), pieces_.end() - 1,
+                                             [x](const Piece& own) { return own.range.hi <= x; });
+  return piece.range.width() / static_cast<double>(piece.n_points);
+}
+
 void GridAxis::add_tails(std::span<const double> masses, std::span<double> tails) const {
   for (std::size_t p = 0; p < pieces_.size(); ++p) {
     const std::size_t n = pieces_[p].n_points;

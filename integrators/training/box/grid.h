@@ -24,6 +24,9 @@ public:
   /// About the length that each point stands for.
   const std::vector<double>& weights() const { return weights_; }
 
+  /// The mean distance between the points around x.
+  double spacing_at(double x) const;
+
   /// Adds, for each piece, the integral of the last terms of the series through `masses`, which are
   /// values times weights.
   void add_tails(std::span<const double> masses, std::span<double> tails) const;

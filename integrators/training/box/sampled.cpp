@@ -88,12 +88,12 @@ public:
       const double allowed = options_.tolerance * model.scale;
       if (!(model.error <= allowed)) {
         // It is inaccurate anyway, but by how much only a search could say.
-        const Searched searched = search(f_, model, model.error);
+        const Searched searched = search(f_, model, axes_, model.error);
         if (searched.missed) model.error = infinity;
         model.error += searched.unsearched;
         break;
       }
-      const Searched searched = search(f_, model, allowed);
+      const Searched searched = search(f_, model, axes_, allowed);
       evaluations_ += searched.evaluations;
       model.error += searched.unsearched;
       if (!searched.missed) break;
@@ -120,7 +120,7 @@ private:
   }
 
   double share_of(double share, double scale) const {
-    return std::max(share * options_.tolerance, least_share) * scale;
+    return std::max(share * std::max(options_.tolerance, unresolved_), least_share) * scale;
   }
 
   /// Values times weights.
@@ -166,6 +166,7 @@ private:
     const double scale = size_of(masses);
     const double allowed = share_of(tail_share, scale);
     if (size_of(tails) <= allowed) return false;
+    largest_tail_ = std::max(largest_tail_, size_of(tails) / scale);
     std::vector<GridAxis> finer = axes_;
     const double limit =
         std::max(allowed / static_cast<double>(tails.size()), 4 * least_share * scale);
@@ -175,14 +176,17 @@ private:
   }
 
   BoxWeights fit_resolved() {
+    unresolved_ = 0;
     bool is_whole = false;
     for (int count = 0;; ++count) {
       bool changed = false;
       if (is_whole) {
         const Rules rules = grid();
         std::vector<double> masses = sample(rules);
+        largest_tail_ = 0;
         for (unsigned axis = 0; axis < box_.size() && count < max_refinements; ++axis)
           changed |= refine(axis, rules, masses);
+        unresolved_ = changed ? 0 : largest_tail_;
         if (!changed) return train(std::move(masses));
       } else {
         for (unsigned axis = 0; axis < box_.size(); ++axis) {
@@ -270,6 +274,8 @@ private:
   const BoxFitOptions& options_;
   std::size_t& evaluations_;
   std::vector<GridAxis> axes_;
+  double largest_tail_ = 0;  ///< As a share of ∫|f|, of the axes that were not resolved.
+  double unresolved_ = 0;    ///< That of the final grid. No model needs to be closer.
 };
 
 }  // namespace

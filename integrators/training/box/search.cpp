@@ -18,6 +18,10 @@ constexpr std::size_t max_boxes = 1'500'000;
 /// miss.
 constexpr double negligible_share = 1e-3;
 constexpr double missed_share = 0.5;
+/// What the grid can miss has boxes under this share of its spacing. Of the other boxes only some
+/// are compared, if the model has more than this many terms.
+constexpr double fine_share = 0.25;
+constexpr std::size_t cheap_terms = 500;
 constexpr std::size_t boxes_per_comparison = 128;
 constexpr std::uint64_t least_doubles = 1U << 16U;
 
@@ -30,8 +34,9 @@ struct Suspect {
 
 class Searcher {
 public:
-  Searcher(const BoxIntegrand& f, const BoxWeights& model, double allowed)
-      : f_(f), structure_(*f.structure()), model_(model), allowed_(allowed) {}
+  Searcher(const BoxIntegrand& f, const BoxWeights& model, std::span<const GridAxis> grid,
+           double allowed)
+      : f_(f), structure_(*f.structure()), model_(model), grid_(grid), allowed_(allowed) {}
 
   Searched run() {
     Suspect whole;
@@ -66,6 +71,11 @@ private:
         std::isnan(bounds.width()) ? infinity : largest_abs(bounds) * volume_of(box_of(suspect));
     if (suspect.mass <= negligible_share * allowed_) return;
     if (behaviour != Behaviour::smooth) return queue_.push(suspect);
+    bool is_coarse = true;
+    for (unsigned axis = 0; axis < f_.dimension(); ++axis)
+      is_coarse &= suspect.box[axis].width() >
+                   fine_share * grid_[axis].spacing_at(centre(suspect.box[axis]));
+    if (is_coarse && n_coarse_++ % (1 + model_.terms.size() / cheap_terms) != 0) return;
     smooth_.push_back(suspect);
     if (smooth_.size() == boxes_per_comparison) compare();
   }
@@ -111,7 +121,9 @@ private:
   const BoxIntegrand& f_;
   const BoxStructure& structure_;
   const BoxWeights& model_;
+  std::span<const GridAxis> grid_;
   double allowed_;
+  std::size_t n_coarse_ = 0;
   std::priority_queue<Suspect> queue_;
   std::vector<Suspect> smooth_;  ///< Not yet compared.
   Searched result_;
@@ -119,8 +131,9 @@ private:
 
 }  // namespace
 
-Searched search(const BoxIntegrand& f, const BoxWeights& model, double allowed) {
-  return Searcher(f, model, allowed).run();
+Searched search(const BoxIntegrand& f, const BoxWeights& model, std::span<const GridAxis> grid,
+                double allowed) {
+  return Searcher(f, model, grid, allowed).run();
 }
 
 }  // namespace primitiva::internal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "integrators/models/box/box_weights.h"
+#include "integrators/training/box/grid.h"
 
 namespace primitiva::internal {
 
@@ -12,6 +13,7 @@ struct Searched {
 
 /// Compares a formula with its model wherever its interval bounds leave room for a narrow feature.
 /// `allowed` is the model's absolute tolerance.
-Searched search(const BoxIntegrand& f, const BoxWeights& model, double allowed);
+Searched search(const BoxIntegrand& f, const BoxWeights& model, std::span<const GridAxis> grid,
+                double allowed);
 
 }  // namespace primitiva::internal

@@ -130,6 +130,28 @@ TEST(Adapter, AgreesWithCreateRightHandSide) {
   two_fields.distribute_dofs(dealii::FESystem<1>(dealii::FE_Q<1>(1), 2));
   dealii::Vector<double> rhs(two_fields.n_dofs());
   EXPECT_TRUE(refuses([&] { create_right_hand_side(two_fields, dnni, rhs); }, "scalar"));
+
+  const dealii::Functions::ConstantFunction<1> constants(std::vector{2.0, 5.0});
+  const GaussIntegrator second(as_integrand(constants, 1));
+  create_right_hand_side(two_fields, {dnni, second}, rhs);
+  std::array<double, 2> totals{};
+  for (unsigned i = 0; i < rhs.size(); ++i) totals.at(i % 2) += rhs[i];
+  EXPECT_NEAR(totals[0], std::sin(7) / 7 + 0.5, 1e-12);
+  EXPECT_NEAR(totals[1], 5, 1e-12);
+}
+
+TEST(Adapter, TakesAMeshThatEndsARoundingErrorBeyondTheModel) {
+  const DnniIntegrator dnni(fit(source, {0, 1}).model);
+  for (unsigned n = 1; n <= 200; ++n) {
+    dealii::Triangulation<1> triangulation;
+    dealii::GridGenerator::subdivided_hyper_rectangle(
+        triangulation, {std::vector(n, 1.0 / n)}, dealii::Point<1>(0), dealii::Point<1>(1), false);
+    dealii::DoFHandler<1> dof_handler(triangulation);
+    dof_handler.distribute_dofs(dealii::FE_Q<1>(1));
+    dealii::Vector<double> rhs(dof_handler.n_dofs());
+    create_right_hand_side(dof_handler, dnni, rhs);
+    EXPECT_NEAR(rhs.mean_value() * (n + 1), std::sin(7) / 7 + 0.5, 1e-12) << n;
+  }
 }
 
 #if defined(DEAL_II_WITH_PETSC) && defined(DEAL_II_WITH_TRILINOS)

@@ -67,7 +67,7 @@ public:
     for (const auto [from, to, weight] : links_) slots[to] += weight * slots[from];
     for (std::size_t slot = 0; const Index index : owned_)
       if (const double load = slots[slot++]; load != 0) visit(index, load);
-    for (const auto [index, slot] : foreign_)
+    for (const auto& [index, slot] : foreign_)
       if (slots[slot] != 0) visit(index, slots[slot]);
   }
 

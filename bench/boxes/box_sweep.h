@@ -1,0 +1,30 @@
+#pragma once
+
+#include <primitiva/benchmark.h>
+#include <primitiva/box.h>
+
+/// The benchmark on a box: whole deal.II vectors, on even meshes.
+namespace primitiva::bench {
+
+enum class BoxMethod { dnni, gauss, dealii };
+inline constexpr std::array box_method_names{"dnni", "gauss", "dealii"};
+
+struct BoxSweepOptions {
+  std::size_t first_nodes = 100;  ///< Vertices, roughly.
+  std::size_t last_nodes = 1'000'000;
+  unsigned degree = 1;
+  unsigned gauss_points = 0;  ///< Along each axis; 0 means the degree + 1.
+  BoxFitOptions fit;
+  Progress progress;
+};
+
+/// A run's `setup` is all that comes before the first fill, its `load` one more fill, and its
+/// `total` both. Its `max_error` is that of the worst entry, against the vector of a closer model,
+/// with that model's own error. A result's `setup_seconds` is the training alone, and its
+/// `cell_seconds` the rest of a first fill, for each vertex of the largest mesh. `shortfall` is
+/// that of the training.
+std::vector<BenchmarkResult> run_box_sweep(const BoxIntegrand& f, const Box& box,
+                                           const std::vector<BoxMethod>& methods,
+                                           const BoxSweepOptions& options, std::string& shortfall);
+
+}  // namespace primitiva::bench

@@ -1,0 +1,58 @@
+#include <fmt/format.h>
+
+#include "bench/boxes/box_sweep.h"
+#include "cli/benchmarks/sweep_reply.h"
+#include "cli/catalogue.h"
+#include "cli/commands/boxes.h"
+#include "integrators/core/box_structure.h"
+#include "integrators/core/text.h"
+
+namespace primitiva::cli {
+namespace {
+
+using bench::BoxMethod;
+
+std::vector<BoxMethod> parse_methods(const std::string& text) {
+  const auto& names = bench::box_method_names;
+  std::vector<BoxMethod> methods;
+  for (const std::string_view name : internal::split_list(text, ',')) {
+    const auto* found = std::ranges::find(names, internal::lower_case(name));
+    if (found == names.end())
+      throw Error(
+          fmt::format("on a box, expected dnni, gauss or dealii, not {}", internal::quote(name)));
+    methods.push_back(static_cast<BoxMethod>(found - names.begin()));
+  }
+  std::ranges::sort(methods);
+  methods.erase(std::unique(methods.begin(), methods.end()), methods.end());
+  return methods;
+}
+
+}  // namespace
+
+void primitiva_bench_box(const Arguments& arguments, Reply& reply) {
+  arguments.forbid(
+      {"case", "alpha", "beta", "gamma", "conservative", "left", "right", "exact", "model", "mesh"},
+      "does not go with a box, on which only the loads of --f are timed");
+  if (arguments.count("threads", 1, 1024).value_or(1) > 1)
+    throw Error("--threads: on a box, every fill takes one thread");
+  const auto [f, box, sign, fit] = read_box_problem(arguments, reply);
+  if (std::isinf(internal::volume_of(box))) throw Error("a mesh needs a finite --domain");
+  bench::BoxSweepOptions options{
+      .degree = static_cast<unsigned>(arguments.count("degree", 1, max_element_degree).value_or(1)),
+      .gauss_points = static_cast<unsigned>(arguments.count("gauss-points", 1, 100).value_or(0)),
+      .fit = fit,
+      .progress = terminal_progress()};
+  read_sizes(arguments, options.first_nodes, options.last_nodes);
+  const auto methods =
+      arguments.get("integrator", parse_methods).value_or(parse_methods("dnni,gauss,dealii"));
+
+  const std::vector<BenchmarkResult> results =
+      run_box_sweep(f, box, methods, options, reply.shortfall);
+  bench::Sweep sweep{.entries = {}, .contests = {}, .solves = false};
+  for (const BenchmarkResult& result : results) sweep.entries.push_back({result, result.name});
+  for (std::size_t i = results.size(); i-- > 1 && methods[0] == BoxMethod::dnni;)
+    sweep.contests.push_back(bench::contest_of(results[0], results[i]));
+  describe_sweep(arguments, sweep, reply);
+}
+
+}  // namespace primitiva::cli
