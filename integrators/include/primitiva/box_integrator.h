@@ -115,7 +115,8 @@ public:
 
   /// `net` is the cell's map at those nodes, and `slots` say where each test function's load goes.
   void add(std::span<const Coordinates> net, std::span<const std::uint32_t> slots);
-  CellSet finish();
+  /// Every slot is below `n_slots`.
+  CellSet finish(std::size_t n_slots);
 
 private:
   struct State;

@@ -127,7 +127,7 @@ struct CellCollector::State {
       is_new_row |= axis > 0;
     }
     const auto [row, is_new] = is_new_row ? rows.find(last_numbers[1], last_numbers[2])
-                                          : std::pair(cells.aligned.back().row, false);
+                                          : std::pair(cells.aligned.back().b, false);
     if (is_new) cells.rows.push_back({last_numbers[1], last_numbers[2]});
     cells.aligned.push_back({last_numbers[0], row});
     cells.aligned_slots.insert(cells.aligned_slots.end(), slots.begin(), slots.end());
@@ -197,7 +197,7 @@ void CellCollector::add(std::span<const Coordinates> net, std::span<const std::u
   cells.mapped_slots.insert(cells.mapped_slots.end(), slots.begin(), slots.end());
 }
 
-CellSet CellCollector::finish() {
+CellSet CellCollector::finish(std::size_t n_slots) {
   Cells& cells = state_->cells;
   for (unsigned axis = 0; axis < cells.dimension; ++axis)
     cells.chains[axis] = link(cells.intervals[axis]);
@@ -205,10 +205,7 @@ CellSet CellCollector::finish() {
   std::iota(cells.rows_by_z.begin(), cells.rows_by_z.end(), 0);
   std::ranges::stable_sort(cells.rows_by_z, {},
                            [&](std::uint32_t row) { return cells.rows[row].z; });
-  std::uint32_t count = 0;
-  for (const auto* slots : {&cells.aligned_slots, &cells.mapped_slots})
-    for (const std::uint32_t slot : *slots) count = std::max(count, slot + 1);
-  cells.n_slots = count;
+  cells.n_slots = n_slots;
   return CellSet(std::move(cells));
 }
 

@@ -140,7 +140,7 @@ double CellMap::Line::coordinate(unsigned axis, double s) const {
   return sum_of(position, degree, s)[axis];
 }
 
-std::pair<Coordinates, double> CellMap::Line::at(double s) const {
+std::pair<Coordinates, std::array<Coordinates, 3>> CellMap::Line::frame_at(double s) const {
   Coordinates point = position[degree];
   Coordinates t{};
   for (unsigned k = degree; k-- > 0;)
@@ -148,10 +148,20 @@ std::pair<Coordinates, double> CellMap::Line::at(double s) const {
       t[axis] = t[axis] * s + point[axis];
       point[axis] = point[axis] * s + position[k][axis];
     }
-  const Coordinates a = sum_of(across[0], degree, s);
-  const Coordinates b = is_flat ? Coordinates{0, 0, 1} : sum_of(across[1], degree, s);
-  return {point, std::abs(t[0] * (a[1] * b[2] - a[2] * b[1]) + t[1] * (a[2] * b[0] - a[0] * b[2]) +
-                          t[2] * (a[0] * b[1] - a[1] * b[0]))};
+  return {point,
+          {t, sum_of(across[0], degree, s),
+           is_flat ? Coordinates{0, 0, 1} : sum_of(across[1], degree, s)}};
+}
+
+std::pair<Coordinates, double> CellMap::Line::at(double s) const {
+  const auto [point, frame] = frame_at(s);
+  return {point, std::abs(determinant(frame))};
+}
+
+double determinant(const std::array<Coordinates, 3>& matrix) {
+  const auto& [t, a, b] = matrix;
+  return t[0] * (a[1] * b[2] - a[2] * b[1]) + t[1] * (a[2] * b[0] - a[0] * b[2]) +
+         t[2] * (a[0] * b[1] - a[1] * b[0]);
 }
 
 Ranges CellMap::bounds(const Ranges& part) const {

@@ -23,6 +23,8 @@ public:
     std::array<Curve, 2> across;  ///< The derivatives by the other two coordinates.
 
     double coordinate(unsigned axis, double s) const;
+    /// The point, and its derivatives along the line and across it.
+    std::pair<Coordinates, std::array<Coordinates, 3>> frame_at(double s) const;
     /// The point, and |det J|.
     std::pair<Coordinates, double> at(double s) const;
   };
@@ -45,6 +47,8 @@ private:
   unsigned degree_ = 1;
   std::vector<Coordinates> powers_;
 };
+
+double determinant(const std::array<Coordinates, 3>& matrix);
 
 /// Multiplies an array of `n` entries along each axis by the n × n `matrix`, along each in turn.
 void transform_axes(std::span<double> values, unsigned dimension, std::span<const double> matrix);

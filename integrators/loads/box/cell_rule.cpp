@@ -10,26 +10,6 @@ namespace primitiva::internal {
 namespace {
 
 constexpr std::size_t points_per_pass = 1024;
-/// A crossing this near another, as a share of the range, is the same one.
-constexpr double same_share = 1e-14;
-
-void add_crossings(const CellMap::Line& line, Interval range, Plane plane,
-                   std::vector<double>& crossings) {
-  const auto excess = [&](double s) { return line.coordinate(plane.axis, s) - plane.value; };
-  // A curved line may cross more than once.
-  const unsigned n_steps = 2 * line.degree - 1;
-  for (unsigned i = 0; i < n_steps; ++i) {
-    Interval bracket{from_local(range, 2.0 * i / n_steps - 1),
-                     from_local(range, 2.0 * (i + 1) / n_steps - 1)};
-    const double at_lo = excess(bracket.lo);
-    if ((at_lo < 0) == (excess(bracket.hi) < 0)) continue;
-    while (line.degree > 1 && bracket.width() > std::sqrt(epsilon) * range.width() &&
-           bracket.width() > 4 * epsilon)
-      ((excess(centre(bracket)) < 0) == (at_lo < 0) ? bracket.lo : bracket.hi) = centre(bracket);
-    crossings.push_back(bracket.lo + bracket.width() * excess(bracket.lo) /
-                                         (excess(bracket.lo) - excess(bracket.hi)));
-  }
-}
 
 }  // namespace
 
@@ -54,29 +34,10 @@ CellRule::Sums CellRule::integrate(const CellMap& map, const Ranges& part, unsig
   return sums;
 }
 
-std::vector<double> CellRule::cuts(unsigned level, Coordinates s) const {
-  const Interval range = part_[directions_[level]];
-  std::vector<double> crossings;
-  for (unsigned corner = 0; corner < (1U << level) && !planes_.empty(); ++corner) {
-    for (unsigned inner = 0; inner < level; ++inner) {
-      const Interval across = part_[directions_[inner]];
-      s[directions_[inner]] = ((corner >> inner) & 1U) != 0 ? across.hi : across.lo;
-    }
-    const CellMap::Line edge = map_->line(directions_[level], s);
-    for (const Plane plane : planes_) add_crossings(edge, range, plane, crossings);
-  }
-  std::ranges::sort(crossings);
-  std::vector<double> ends{range.lo};
-  for (const double crossing : crossings)
-    if (std::min(crossing - ends.back(), range.hi - crossing) > same_share * range.width())
-      ends.push_back(crossing);
-  ends.push_back(range.hi);
-  return ends;
-}
-
 void CellRule::add_level(unsigned level, Coordinates s, double weight) {
   const GaussRule& rule = gauss_rule(n_);
-  const std::vector<double> ends = cuts(level, s);
+  const std::vector<double> ends =
+      smooth_ranges(*map_, part_, planes_, std::span(directions_).first(level + 1), s);
   const auto visit_points = [&](const auto& visit) {
     for (std::size_t i = 1; i < ends.size(); ++i)
       for (unsigned q = 0; q < n_; ++q)

@@ -1,14 +1,9 @@
 #pragma once
 
 #include "integrators/loads/box/cells.h"
+#include "integrators/loads/box/crossings.h"
 
 namespace primitiva::internal {
-
-/// Where the source is not smooth: the coordinate `axis` has this value.
-struct Plane {
-  unsigned axis = 0;
-  double value = 0;
-};
 
 /// Gauss quadrature on parts of mapped cells.
 class CellRule {
@@ -22,16 +17,12 @@ public:
     double magnitude = 0;         ///< ∫|f|.
   };
 
-  /// With `n` points along each direction, between any two planes. Lines are cut where they cross a
-  /// plane, and the outer integrals where one crosses an edge, so that each is of a smooth
-  /// function.
+  /// With `n` points along each direction, on each of its `smooth_ranges`.
   Sums integrate(const CellMap& map, const Ranges& part, unsigned n,
                  std::span<const Plane> planes = {});
   std::size_t n_points() const { return n_points_; }
 
 private:
-  /// The ends of the part along the direction of `level`, with the crossings between them.
-  std::vector<double> cuts(unsigned level, Coordinates s) const;
   void add_level(unsigned level, Coordinates s, double weight);
   void add_points();
 

@@ -2,6 +2,7 @@
 
 #include <primitiva/box_integrator.h>
 
+#include "integrators/core/simd/outer_products.h"
 #include "integrators/loads/box/cell_map.h"
 
 namespace primitiva::internal {
@@ -18,10 +19,8 @@ struct Cells {
     std::uint32_t y = 0;
     std::uint32_t z = 0;
   };
-  struct Aligned {
-    std::uint32_t x = 0;
-    std::uint32_t row = 0;
-  };
+  /// An interval along x, and a row.
+  using Aligned = simd::ItemPair;
   struct Mapped {
     CellMap map;
     Ranges bounds;
@@ -51,8 +50,8 @@ struct Cells {
   static const Cells& of(const CellSet& set) { return *set.cells_; }
 
   Ranges box_of(Aligned cell) const {
-    const Row row = rows[cell.row];
-    return {intervals[0][cell.x], intervals[1][row.y],
+    const Row row = rows[cell.b];
+    return {intervals[0][cell.a], intervals[1][row.y],
             dimension > 2 ? intervals[2][row.z] : Interval()};
   }
   /// Adds a mapped cell's loads, from its Legendre moments, which it overwrites.

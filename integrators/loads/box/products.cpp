@@ -11,7 +11,7 @@
 namespace primitiva::internal {
 namespace {
 
-constexpr std::uint32_t untouched = UINT32_MAX;
+constexpr std::uint32_t untouched = simd::Blocks::none;
 
 /// A block of numbers for each of some items that the source touches.
 struct Table {
@@ -98,7 +98,12 @@ Table row_loads(const BoxWeights& model, const Cells& cells, const Placement& pl
       pairs.emplace_back(term.modes[0], term.modes[1]);
     }
 
-  Table table{model.modes[0].size() * n * nz, std::vector(cells.rows.size(), untouched), {}};
+  const std::size_t width = simd::OuterProducts::padded(n * nz);
+  Table table{model.modes[0].size() * width, std::vector(cells.rows.size(), untouched), {}};
+  table.values.reserve(
+      table.block * static_cast<std::size_t>(std::ranges::count_if(cells.rows, [&](Cells::Row row) {
+        return along_y.find(row.y) != nullptr && along_z.find(row.z) != nullptr;
+      })));
   std::vector<double> plane;
   for (const double* plane_z = nullptr; const std::uint32_t row : cells.rows_by_z) {
     const double* y = along_y.find(cells.rows[row].y);
@@ -115,36 +120,9 @@ Table row_loads(const BoxWeights& model, const Cells& cells, const Placement& pl
     for (std::size_t p = 0; p < pairs.size(); ++p)
       for (std::size_t k = 0; k < nz; ++k)
         for (std::size_t j = 0; j < n; ++j)
-          out[(pairs[p].first * nz + k) * n + j] += plane[p * nz + k] * y[pairs[p].second * n + j];
+          out[pairs[p].first * width + k * n + j] += plane[p * nz + k] * y[pairs[p].second * n + j];
   }
   return table;
-}
-
-/// `N` and `Across` are the counts of test functions along a row and across it, or 0 for any.
-template <std::size_t N, std::size_t Across>
-std::size_t add_block(const Cells& cells, std::size_t block, const Table& along,
-                      const Table& across, std::span<double> loads) {
-  const std::size_t n = N > 0 ? N : cells.degree + 1;
-  const std::size_t m = N > 0 ? Across : cells.n_tests / n;
-  const std::size_t n_modes = along.block / n;
-  const std::size_t end = std::min((block + 1) * Cells::block_size, cells.aligned.size());
-  std::size_t count = 0;
-  std::conditional_t<(N > 0), std::array<double, N * Across>, std::vector<double>> sums{};
-  if constexpr (N == 0) sums.resize(n * m);
-  for (std::size_t c = block * Cells::block_size; c < end; ++c) {
-    const double* x = along.find(cells.aligned[c].x);
-    const double* row = across.find(cells.aligned[c].row);
-    if (x == nullptr || row == nullptr) continue;
-    ++count;
-    for (std::size_t j = 0; j < m; ++j)
-      for (std::size_t i = 0; i < n; ++i) sums[j * n + i] = row[j] * x[i];
-    for (std::size_t r = 1; r < n_modes; ++r)
-      for (std::size_t j = 0; j < m; ++j)
-        for (std::size_t i = 0; i < n; ++i) sums[j * n + i] += row[r * m + j] * x[r * n + i];
-    const std::uint32_t* slots = &cells.aligned_slots[c * n * m];
-    for (std::size_t t = 0; t < n * m; ++t) loads[slots[t]] += sums[t];
-  }
-  return count;
 }
 
 }  // namespace
@@ -156,10 +134,12 @@ std::size_t add_products(const BoxWeights& model, const Cells& cells, const Plac
   const Table across = row_loads(model, cells, placement);
   if (!simd::all_finite(along.values) || !simd::all_finite(across.values))
     throw Error("the loads overflow");
-  constexpr std::array flat{add_block<0, 0>, add_block<2, 2>, add_block<3, 3>, add_block<4, 4>};
-  constexpr std::array solid{add_block<0, 0>, add_block<2, 4>, add_block<3, 9>, add_block<4, 16>};
-  const auto add =
-      (cells.dimension > 2 ? solid : flat)[cells.degree < flat.size() ? cells.degree : 0];
+  const std::size_t n = cells.degree + 1;
+  const simd::OuterProducts products{n,
+                                     cells.n_tests / n,
+                                     model.modes[0].size(),
+                                     {along.places.data(), along.values.data()},
+                                     {across.places.data(), across.values.data()}};
   std::size_t count = 0;
   for (std::size_t block = 0; block < cells.block_bounds.size(); ++block) {
     bool touches = true;
@@ -168,7 +148,13 @@ std::size_t add_products(const BoxWeights& model, const Cells& cells, const Plac
       touches &= cells.block_bounds[block][axis].lo < reach.hi &&
                  reach.lo < cells.block_bounds[block][axis].hi;
     }
-    if (touches) count += add(cells, block, along, across, loads);
+    const std::size_t first = block * Cells::block_size;
+    if (touches)
+      count += add_outer_products(
+          products,
+          std::span(cells.aligned)
+              .subspan(first, std::min(Cells::block_size, cells.aligned.size() - first)),
+          &cells.aligned_slots[first * cells.n_tests], loads.data());
   }
   return count;
 }

@@ -39,6 +39,8 @@ constexpr double blur_share = 1e-9;
 /// Two pieces do not join smoothly if their first terms differ by this share of ∫|f|.
 constexpr double rough_share = 1e-11;
 constexpr std::size_t joined_terms = 4;
+/// They are compared over this share of a piece, on which their own errors do not yet grow.
+constexpr double reach_share = 0.01;
 
 /// The mass by which one piece, continued across a part of the next, would miss it.
 double mismatch(const PolynomialPiece& left, const PolynomialPiece& right) {
@@ -47,7 +49,7 @@ double mismatch(const PolynomialPiece& left, const PolynomialPiece& right) {
   Polynomial b;
   simd::shift_polynomial(left.polynomial, 1, a);
   simd::shift_polynomial(right.polynomial, -1, b);
-  const double reach = std::min(left.range.width(), right.range.width()) / 8;
+  const double reach = reach_share * std::min(left.range.width(), right.range.width());
   double sum = 0;
   for (unsigned k = 0; k < joined_terms; ++k)
     sum += std::abs(a[k] * std::pow(2 * reach / left.range.width(), k) -

@@ -1,10 +1,38 @@
 #include "integrators/models/box/box_weights.h"
 
+#include <numeric>
+#include <utility>
+
 #include "integrators/core/intervals.h"
 #include "integrators/models/networks.h"
 #include "integrators/piecewise/expansion/cap.h"
 
 namespace primitiva::internal {
+namespace {
+
+/// The modes' values at this many points stay in the cache.
+constexpr std::size_t points_per_pass = 128;
+
+/// The points of one piece at a time, in vector registers.
+void evaluate_mode(const Expansion& mode, std::span<const double> x, double* f) {
+  std::array<std::uint8_t, points_per_pass> left{};
+  std::array<std::uint8_t, points_per_pass> own{};
+  std::array<double, points_per_pass> t{};
+  std::array<double, points_per_pass> values{};
+  std::iota(left.begin(), left.end(), 0);
+  for (std::size_t n_left = x.size(); n_left > 0;) {
+    const PolynomialPiece& piece = mode.piece_at(x[left[0]]);
+    std::size_t count = 0;
+    for (const std::uint8_t i : std::span(left).first(std::exchange(n_left, 0)))
+      (piece.range.contains(x[i]) ? own[count++] : left[n_left++]) = i;
+    for (std::size_t k = 0; k < count; ++k) t[k] = to_local(piece.range, x[own[k]]);
+    simd::evaluate_polynomial(piece.polynomial, std::span(t).first(count), values.data());
+    for (std::size_t k = 0; k < count; ++k)
+      f[own[k]] = piece.cap ? cap_density(*piece.cap, x[own[k]]) : values[k];
+  }
+}
+
+}  // namespace
 
 const Expansion& BoxWeights::expansion(unsigned axis, std::size_t mode) const {
   return Networks::of(modes[axis][mode]).expansion();
@@ -43,36 +71,31 @@ BoxWeights::PerMode BoxWeights::partners(const PerMode& sizes) const {
 }
 
 void BoxWeights::evaluate(const BoxIntegrand::Points& points, std::span<double> f) const {
-  // The modes' values at this many points stay in the cache.
-  constexpr std::size_t pass = 128;
   thread_local PerMode values;
-  std::array<double, pass> t{};
+  std::array<std::size_t, points_per_pass> inside{};
+  std::array<double, points_per_pass> x{};
   std::ranges::fill(f, 0);
-  for (std::size_t first = 0; first < f.size(); first += pass) {
-    const std::size_t count = std::min(pass, f.size() - first);
-    values[2].assign(pass, 1);
+  for (std::size_t next = 0; next < f.size();) {
+    std::size_t count = 0;
+    for (; next < f.size() && count < points_per_pass; ++next)
+      if (box[0].contains(points[0][next]) && box[1].contains(points[1][next]) &&
+          (dimension() == 2 || box[2].contains(points[2][next])))
+        inside[count++] = next;
+    if (count == 0) return;
+    values[2].assign(count, 1);
     for (unsigned axis = 0; axis < dimension(); ++axis) {
-      const auto x = points[axis].subspan(first, count);
-      const auto [least, most] = std::ranges::minmax(x);
-      values[axis].resize(pass * modes[axis].size());
-      for (std::size_t mode = 0; mode < modes[axis].size(); ++mode) {
-        const Expansion& own = expansion(axis, mode);
-        double* out = &values[axis][mode * pass];
-        if (const PolynomialPiece& piece = own.piece_at(least);
-            !piece.cap && piece.range.contains(least) && piece.range.contains(most)) {
-          for (std::size_t i = 0; i < count; ++i) t[i] = to_local(piece.range, x[i]);
-          simd::evaluate_polynomial(piece.polynomial, std::span(t).first(count), out);
-        } else {
-          for (std::size_t i = 0; i < count; ++i) out[i] = box[axis].contains(x[i]) ? own(x[i]) : 0;
-        }
-      }
+      for (std::size_t i = 0; i < count; ++i) x[i] = points[axis][inside[i]];
+      values[axis].resize(count * modes[axis].size());
+      for (std::size_t mode = 0; mode < modes[axis].size(); ++mode)
+        evaluate_mode(expansion(axis, mode), std::span(x).first(count),
+                      &values[axis][mode * count]);
     }
-    for (const auto& [factor, at] : terms) {
-      const double* x = &values[0][at[0] * pass];
-      const double* y = &values[1][at[1] * pass];
-      const double* z = &values[2][at[2] * pass];
-      for (std::size_t i = 0; i < count; ++i) f[first + i] += factor * x[i] * y[i] * z[i];
-    }
+    std::array<double, points_per_pass> sums{};
+    for (const auto& [factor, at] : terms)
+      for (std::size_t i = 0; i < count; ++i)
+        sums[i] += factor * values[0][at[0] * count + i] * values[1][at[1] * count + i] *
+                   values[2][at[2] * count + i];
+    for (std::size_t i = 0; i < count; ++i) f[inside[i]] = sums[i];
   }
 }
 

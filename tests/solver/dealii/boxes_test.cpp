@@ -97,8 +97,8 @@ void expect_agreement(const dealii::FiniteElement<Dim>& element, Grid kind) {
   const auto constraints = hanging_nodes(dof_handler);
   Vector theirs(dof_handler.n_dofs());
   Vector ours = theirs;
-  dealii::VectorTools::create_right_hand_side(dof_handler, dealii::QGauss<Dim>(9), function, theirs,
-                                              constraints);
+  dealii::VectorTools::create_right_hand_side(dof_handler, dealii::QGauss<Dim>(8 + element.degree),
+                                              function, theirs, constraints);
   SCOPED_TRACE(fmt::format("{} on grid {}", element.get_name(), static_cast<int>(kind)));
   const LoadReport report = create_right_hand_side(dof_handler, dnni, ours, constraints);
   EXPECT_EQ(report.message, "");

@@ -32,26 +32,23 @@ public:
         n_slots_(owned_.n_elements()) {
     check_slots();
     const auto& elements = dof_handler.get_fe_collection();
-    std::vector<std::vector<Part>> parts(elements.size());
-    std::vector<bool> is_seen(elements.size());
+    std::vector<std::optional<Kind>> kinds(elements.size());
     Nets<Dim> nets(mapping);
-    std::vector<Index> indices;
     for (const auto& cell : dof_handler.active_cell_iterators()) {
       if (!cell->is_locally_owned()) continue;
-      const unsigned kind = cell->active_fe_index();
-      if (!is_seen[kind])
-        parts[kind] = parts_of(elements[kind],
-                               dof_handler.get_triangulation().n_active_cells() / elements.size());
-      is_seen[kind] = true;
-      if (parts[kind].empty()) continue;
-      indices.resize(elements[kind].n_dofs_per_cell());
-      cell->get_dof_indices(indices);
-      const auto net =
-          nets.of(cell, elements[kind].reference_cell().is_hyper_cube(), parts[kind][0].collector);
-      for (Part& part : parts[kind]) add_cell(part, net, indices);
+      std::optional<Kind>& kind = kinds[cell->active_fe_index()];
+      if (!kind)
+        kind.emplace(kind_of(cell->get_fe(),
+                             dof_handler.get_triangulation().n_active_cells() / elements.size()));
+      if (kind->parts.empty()) continue;
+      cell->get_dof_indices(kind->indices);
+      const auto net = nets.of(cell, kind->is_cube, kind->parts[0].collector);
+      for (Part& part : kind->parts) add_cell(part, net, kind->indices);
     }
-    for (std::vector<Part>& own : parts)
-      for (Part& part : own) groups_.push_back({part.component, part.collector.finish()});
+    for (std::optional<Kind>& kind : kinds)
+      if (kind)
+        for (Part& part : kind->parts)
+          groups_.push_back({part.component, part.collector.finish(n_slots_)});
     maps_fit_ = nets.all_fit();
   }
 
@@ -79,15 +76,22 @@ private:
     std::vector<std::uint32_t> slots;
   };
 
-  static std::vector<Part> parts_of(const dealii::FiniteElement<Dim>& element,
-                                    std::size_t n_cells) {
+  /// The cells of one element.
+  struct Kind {
+    std::vector<Part> parts;
+    bool is_cube;
+    std::vector<Index> indices;
+  };
+
+  static Kind kind_of(const dealii::FiniteElement<Dim>& element, std::size_t n_cells) {
     std::vector<Part> parts;
     for (unsigned component = 0;
          component < element.n_components() && element.n_dofs_per_cell() > 0; ++component)
       if (const ComponentShapes shapes = shapes_of(element, component); !shapes.links.empty())
         parts.push_back({component, shapes, CellCollector(Dim, shapes.nodes, n_cells),
                          std::vector<std::uint32_t>(shapes.n_tests)});
-    return parts;
+    return {std::move(parts), element.reference_cell().is_hyper_cube(),
+            std::vector<Index>(element.n_dofs_per_cell())};
   }
 
   void check_slots() const {
