@@ -1,4 +1,4 @@
-"""What an engineer asks of the program: fluxes, sweeps, tables, pipes and plots."""
+"""What an engineer asks of the program: fluxes, sweeps, tables, pipes, boxes and plots."""
 
 import math
 import subprocess
@@ -145,6 +145,45 @@ class Files(ProgramTest):
         self.refuses("--columns", family)
         self.assert_close(self.reply(family, "--columns", "time,a")["values"],
                           [(1 - 3 * math.exp(-2)) / 4], 1e-5)
+
+
+class Boxes(ProgramTest):
+    def test_integrals_are_right_or_say_that_they_are_not(self):
+        for f, box, truth in (
+            ("exp(-x^2-y^2)", "-inf:inf,inf:-inf", -math.pi),
+            ("sin(x+y+z)", "0:1,0:1,0:1", 8 * math.sin(0.5)**3 * math.sin(1.5)),
+            ("1/sqrt(x*y)", "0:1,0:1", 4),
+            ("1/hypot(x,y)", "0:1,0:1", 2 * math.asinh(1)),
+            ("(x-y)^8", "100:101,100:101", 1 / 45),
+            ("exp(1000(x-y))", "1:1.001,1:1.001", (math.e - 1) * (1 - 1 / math.e) * 1e-6),
+            ("exp(-1e6((x-.3)^2+(x-.3)(y-.6)+(y-.6)^2))", "0:1,0:1", 2e-6 * math.pi / 3**0.5),
+            ("log(1+exp(-1e6((x-.3)^2+(y-.6)^2))+x*0)+1", "0:1,0:1", 1 + 1e-6 * math.pi**3 / 12),
+        ):
+            reply = self.reply("integrate --f", f, "--domain", box)
+            self.assert_close([reply["value"] / truth], [1], 1e-10)
+        disc = self.reply("integrate --f x^2+y^2<1 --domain -1:1,-1:1", status="inaccurate")
+        self.assert_close([disc["value"]], [math.pi], disc["error_estimate"])
+        self.refuses("diverges", "integrate --f 1/(x*y) --domain 0:1,0:1")
+        self.refuses("unknown name 'z'", "integrate --f z --domain 0:1,0:1")
+        self.refuses("one interval", "solve --alpha 1 --domain 0:1,0:1")
+
+    def test_a_model_is_saved_and_a_stored_one_opens(self):
+        self.reply("fit --f x*y+1/(1+x+y) --domain 0:1,0:1 --out m.json --plot m.svg")
+        truth = 0.25 + 3 * math.log(3) - 4 * math.log(2)
+        for model in ("m.json", DATA / "v3-box.json"):
+            self.assert_close(self.reply("eval", model)["values"], [truth], 1e-10)
+        self.assert_close(self.reply("eval m.json --at 0.5,0.5")["values"],
+                          [1 / 64 + 2 * math.log(2) - 3 * math.log(1.5)], 1e-10)
+        self.refuses("on a box", "export m.json --to c --out m.c")
+
+    def test_bench_times_whole_vectors_and_shows_what_gauss_misses(self):
+        reply = self.reply("bench --f 1e4exp(-1e4((x-.31)^2+(y-.4)^2)) --domain 0:1,0:1",
+                           *"--nodes 25:100 --plot b.svg".split())
+        errors = {run["integrator"]: run["max_error"] for run in reply["runs"]}
+        self.assertLess(errors["dnni"], 1e-10)
+        self.assertGreater(errors["gauss"], 0.1)
+        self.assertAlmostEqual(errors["gauss"], errors["dealii"], 10)
+        self.assertEqual([entry["against"] for entry in reply["break_even"]], ["dealii", "gauss"])
 
 
 class Plots(ProgramTest):

@@ -150,6 +150,8 @@ class Libraries(ProgramTest):
             ("export m.json --to torchscript --out m.pt", ["libtorch_cpu"]),
             ("bench --case 14 --nodes 100 --integrator dnni,gauss", []),
             ("solve --case 15 --out u.vtu", []),
+            ("integrate --f 1/(1+x*y) --domain 0:1,0:1", []),
+            ("bench --f x*y --domain 0:1,0:1 --nodes 100", ["libdeal.ii"]),
         ):
             self.assertEqual(heavy_libraries(PROGRAM, *words.split()), expected, words)
 

@@ -14,7 +14,7 @@ constexpr std::size_t points_per_pass = 1024;
 }  // namespace
 
 CellRule::Sums CellRule::integrate(const CellMap& map, const Ranges& part, unsigned n,
-                                   std::span<const Plane> planes) {
+                                   std::span<const Plane> planes, bool is_swapped) {
   Sums sums{std::vector<double>(cells_.n_tests)};
   map_ = &map;
   part_ = part;
@@ -27,6 +27,7 @@ CellRule::Sums CellRule::integrate(const CellMap& map, const Ranges& part, unsig
     const auto travel = map.travel(part);
     std::ranges::sort(std::span(directions_).first(cells_.dimension), std::greater(),
                       [&](unsigned k) { return travel[k][planes[0].axis]; });
+    if (is_swapped && cells_.dimension > 2) std::swap(directions_[1], directions_[2]);
   }
   add_level(cells_.dimension - 1, {}, 1);
   add_points();

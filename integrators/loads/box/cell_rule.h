@@ -17,9 +17,10 @@ public:
     double magnitude = 0;         ///< ∫|f|.
   };
 
-  /// With `n` points along each direction, on each of its `smooth_ranges`.
+  /// With `n` points along each direction, on each of its `smooth_ranges`. With planes, the two
+  /// outer integrals can be swapped, so that a cut that one order misses shows against the other.
   Sums integrate(const CellMap& map, const Ranges& part, unsigned n,
-                 std::span<const Plane> planes = {});
+                 std::span<const Plane> planes = {}, bool is_swapped = false);
   std::size_t n_points() const { return n_points_; }
 
 private:

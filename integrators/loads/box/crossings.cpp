@@ -8,12 +8,16 @@ namespace primitiva::internal {
 namespace {
 
 /// A crossing this near another, as a share of the range, is the same one.
-constexpr double same_share = 1e-14;
+constexpr double same_share = 1e-13;
 constexpr int max_newton_steps = 30;
 /// After a step of this share of the part, Newton's method is within round-off.
 constexpr double settled_share = 1e-9;
 /// A point that rounding may have put outside the part is cut at all the same.
 constexpr double outside_share = 1e-6;
+/// In half-widths of the part: from this far away, Newton's method does not come back.
+constexpr double lost_distance = 20;
+/// Curves may meet twice, so it starts from near each corner of the free directions.
+constexpr double start_t = 0.6;
 
 void add_crossings(const CellMap::Line& line, Interval range, Plane plane,
                    std::vector<double>& crossings) {
@@ -33,11 +37,11 @@ void add_crossings(const CellMap::Line& line, Interval range, Plane plane,
   }
 }
 
-/// Where as many planes as there are `free` directions meet inside the part, by Newton's method.
+/// Where as many planes as there are `free` directions meet, by Newton's method from `s`. Nothing
+/// unless that is inside the part.
 std::optional<Coordinates> meeting_point(const CellMap& map, const Ranges& part,
                                          std::span<const Plane> planes,
                                          std::span<const unsigned> free, Coordinates s) {
-  for (const unsigned k : free) s[k] = centre(part[k]);
   for (int step = 0; step < max_newton_steps; ++step) {
     const auto [point, frame] = map.line(0, s).frame_at(s[0]);
     std::array<Coordinates, 3> columns{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
@@ -47,29 +51,25 @@ std::optional<Coordinates> meeting_point(const CellMap& map, const Ranges& part,
       for (std::size_t j = 0; j < free.size(); ++j) columns[j][i] = frame[free[j]][planes[i].axis];
     }
     double moved = 0;
-    double held_back = 0;
+    double furthest = 0;
     for (std::size_t j = 0; j < free.size(); ++j) {
       auto replaced = columns;
       replaced[j] = excess;
-      // Beyond the part, the map may fold.
-      const Interval range = part[free[j]];
-      const double wanted = s[free[j]] - determinant(replaced) / determinant(columns);
-      const double next = std::clamp(wanted, std::lerp(s[free[j]], range.lo, 0.99),
-                                     std::lerp(s[free[j]], range.hi, 0.99));
-      moved = max_or_nan(moved, std::abs(next - s[free[j]]) / range.width());
-      held_back = std::max(held_back, std::abs(wanted - next) / range.width());
-      s[free[j]] = next;
+      const double move = determinant(replaced) / determinant(columns);
+      s[free[j]] -= move;
+      moved = max_or_nan(moved, std::abs(move) / part[free[j]].width());
+      furthest = max_or_nan(furthest, std::abs(to_local(part[free[j]], s[free[j]])));
     }
-    if (!(moved > settled_share))
-      return moved <= settled_share && held_back <= outside_share ? std::optional(s) : std::nullopt;
+    if (!(furthest < lost_distance)) break;
+    if (moved <= settled_share)
+      return furthest <= 1 + outside_share ? std::optional(s) : std::nullopt;
   }
   return std::nullopt;
 }
 
 /// For each choice of planes across different axes, one for each free direction.
 void add_meetings(const CellMap& map, const Ranges& part, std::span<const Plane> planes,
-                  std::span<const unsigned> free, const Coordinates& s,
-                  std::vector<double>& crossings) {
+                  std::span<const unsigned> free, Coordinates s, std::vector<double>& crossings) {
   for (unsigned choice = 0; choice < (1U << planes.size()); ++choice) {
     if (std::popcount(choice) != std::ssize(free)) continue;
     std::array<Plane, 3> chosen{};
@@ -77,8 +77,13 @@ void add_meetings(const CellMap& map, const Ranges& part, std::span<const Plane>
     for (std::size_t i = 0, count = 0; i < planes.size(); ++i)
       if (((choice >> i) & 1U) != 0) axes |= 1U << (chosen.at(count++) = planes[i]).axis;
     if (std::popcount(axes) != std::ssize(free)) continue;
-    if (const auto point = meeting_point(map, part, std::span(chosen).first(free.size()), free, s))
-      crossings.push_back((*point)[free.front()]);
+    for (unsigned corner = 0; corner < (1U << free.size()); ++corner) {
+      for (std::size_t j = 0; j < free.size(); ++j)
+        s[free[j]] = from_local(part[free[j]], ((corner >> j) & 1U) != 0 ? start_t : -start_t);
+      if (const auto point =
+              meeting_point(map, part, std::span(chosen).first(free.size()), free, s))
+        crossings.push_back((*point)[free.front()]);
+    }
   }
 }
 

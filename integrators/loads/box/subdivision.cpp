@@ -31,9 +31,11 @@ constexpr double extra_parts = 2000;
 constexpr double seen_share = 1e-6;
 constexpr int max_depth = 120;
 constexpr std::size_t max_planes = 4;
-/// The budget of points: for each cell, and beyond that for all.
+/// The budget of points: for each cell, and beyond that for all. A point counts once more for
+/// each so many terms of the model.
 constexpr std::size_t points_per_cell = 20'000;
 constexpr std::size_t extra_points = 200'000'000;
+constexpr std::size_t terms_per_point = 100;
 /// A piece under this share of its neighbours is only the blur around a jump.
 constexpr double blur_share = 1e-9;
 /// Two pieces do not join smoothly if their first terms differ by this share of ∫|f|.
@@ -179,8 +181,10 @@ private:
       for (auto point = std::ranges::upper_bound(rough_[axis], own[axis].lo);
            point != rough_[axis].end() && *point < own[axis].hi; ++point)
         planes.push_back({axis, placement_.shift[axis] + placement_.stretch[axis] * *point});
-    const bool is_last = depth == max_depth ||
-                         rule_.n_points() > extra_points + points_per_cell * cells_.mapped.size();
+    const bool is_last =
+        depth == max_depth ||
+        rule_.n_points() > extra_points / (1 + model_.terms.size() / terms_per_point) +
+                               points_per_cell * cells_.mapped.size();
 
     // The first rule that sees the part, and the axis that is in the way of the one before it.
     std::size_t first = 0;
@@ -198,10 +202,10 @@ private:
     if (planes.size() > max_planes) planes.clear();
 
     first = is_last ? 0 : first;
-    CellRule::Sums sums = rule_.integrate(map, part, points_of(first), planes);
+    CellRule::Sums sums = rule_.integrate(map, part, points_of(first), planes, first % 2 == 1);
     for (std::size_t next = first + 1; next < rules.size(); ++next) {
       const CellRule::Sums before =
-          std::exchange(sums, rule_.integrate(map, part, points_of(next), planes));
+          std::exchange(sums, rule_.integrate(map, part, points_of(next), planes, next % 2 == 1));
       double error = 0;
       for (std::size_t t = 0; t < sums.moments.size(); ++t)
         error = std::max(error, std::abs(sums.moments[t] - before.moments[t]));

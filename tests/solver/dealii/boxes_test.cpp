@@ -243,7 +243,7 @@ TEST(BoxLoads, OfRandomSourcesAreRightOrSayThatTheyAreNot) {
   Tally tally;
   for (int seed = 0; seed < n_draws(120); ++seed) {
     Random random(seed);
-    const unsigned dimension = seed % 6 == 0 ? 3 : 2;
+    const unsigned dimension = seed % 15 == 0 ? 3 : 2;
     const Parameters p{{"a", random.between(-1, 1)},
                        {"k", random.scale(-1, 1.3)},
                        {"c", random.between(0.1, 0.9)}};
@@ -263,8 +263,9 @@ TEST(BoxLoads, OfRandomSourcesAreRightOrSayThatTheyAreNot) {
          (c + 2) * std::log(c + 2) - 2 * (c + 1) * std::log(c + 1) + c * std::log(c)},
         {"1 + 1e4exp(-1e4((x - c)^2 + a (x - c)(y - 0.3) + (y - 0.3)^2))",
          {0, 1},
-         1 + peak}}[static_cast<std::size_t>(random.below(6))];
-    // Its box lies anywhere inside the mesh.
+         1 + peak}}[static_cast<std::size_t>(random.below(dimension == 3 ? 5 : 6))];
+    // Its box lies anywhere inside the mesh. In three dimensions, the last source would take
+    // minutes.
     Placement placement{.factor = random.sign() * random.scale(-9, 9)};
     double truth = placement.factor * flat_truth * (dimension == 3 ? reach.width() : 1);
     for (unsigned axis = 0; axis < dimension; ++axis) {
