@@ -30,7 +30,7 @@ def folder_of(path: str) -> str:
     """The row that a file of this project belongs to."""
     if path.startswith("tests/"):
         return "tests/"
-    return path.rpartition("/")[0].removesuffix("/primitiva") + "/"
+    return path.rpartition("/")[0].partition("/primitiva")[0] + "/"
 
 
 def may_use(folder: str, used: str, rows: dict[str, tuple[str, ...]]) -> bool:
