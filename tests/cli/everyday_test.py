@@ -90,12 +90,14 @@ class Sweeps(ProgramTest):
                            *"--param a=1:2:2 --param b=1:3:2 --tol 1e-10".split())
         self.assert_close([run["u"][0] for run in reply["runs"]], [0.5, 4.5, 1, 9], 1e-9)
         reply = self.reply("solve --beta 1 --left dirichlet=0 --domain 0:3 --at 3 --tol 1e-4",
-                           "--model", DATA / "v1-family.json", *"--param q=1 --param a=1:2:2".split())
+                           "--model", DATA / "v1-family.json",
+                           *"--param q=1 --param a=1:2:2".split())
         self.assert_close([run["u"][0] for run in reply["runs"]],
                           [1 - 4 * math.exp(-3), (1 - 7 * math.exp(-6)) / 4], 1e-5)
 
     def test_have_the_worst_status_of_their_runs(self):
-        reply = self.reply(STRING, *"--f 1 --gamma -g*pi^2 --param g=0:2:3".split(), status="refused")
+        reply = self.reply(STRING, *"--f 1 --gamma -g*pi^2 --param g=0:2:3".split(),
+                           status="refused")
         self.assertEqual([run["status"] for run in reply["runs"]], ["ok", "refused", "ok"])
         self.assertIn("g = 1", reply["message"])
         self.reply(FIN, "--param", "m=1:1e4:2", status="inaccurate")
@@ -130,16 +132,19 @@ class Files(ProgramTest):
         self.refuses("both name", "fit --f x --domain 0:1 --out m.svg --plot link.svg")
 
     def test_vtu_keeps_the_nodes_of_a_far_mesh_apart(self):
-        self.reply("solve --beta 1 --f 1 --left dirichlet=0 --domain 1e9:1e9+1 --nodes 5 --out u.vtu")
+        self.reply("solve --beta 1 --f 1 --left dirichlet=0 --domain 1e9:1e9+1 --nodes 5",
+                   "--out", "u.vtu")
         points = ElementTree.parse("u.vtu").find(".//Points/DataArray")
         self.assertEqual(points.get("type"), "Float64")
-        self.assertEqual([float(x) for x in points.text.split()[::3]], [1e9 + i / 4 for i in range(5)])
+        self.assertEqual([float(x) for x in points.text.split()[::3]],
+                         [1e9 + i / 4 for i in range(5)])
 
     def test_eval_does_not_guess_among_columns(self):
         self.reply("fit --f exp(-x) --domain 0:inf --out m.json")
         Path("p.csv").write_text("n,time\n7,0\n8,inf\n")
         self.refuses("--columns", "eval m.json --points p.csv")
-        self.assert_close(self.reply("eval m.json --points p.csv --columns time")["values"], [0, 1], 1e-9)
+        self.assert_close(self.reply("eval m.json --points p.csv --columns time")["values"],
+                          [0, 1], 1e-9)
         Path("p.csv").write_text("time,a\n1,2\n")
         family = f"eval {DATA}/v1-family.json --points p.csv --param q=1"
         self.refuses("--columns", family)
@@ -198,7 +203,7 @@ class Plots(ProgramTest):
             self.assertIn(words, text_in("p.svg"))
 
     def test_axes_take_the_names_of_the_columns(self):
-        Path("d.csv").write_bytes("Zeit;Wärme (°C) <`a`>\n10:00;1\n10:30;2\n11:00;3\n".encode("latin-1"))
+        Path("d.csv").write_text("Zeit;Wärme (°C) <`a`>\n10:00;1\n10:30;2\n11:00;3\n", "latin-1")
         self.reply("fit --data d.csv --time-unit h --out m.json --plot p.svg")
         for words in ("Zeit (h from the first row)", "Wärme (°C) <"):
             self.assertIn(words, text_in("p.svg"))
