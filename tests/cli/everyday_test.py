@@ -134,9 +134,9 @@ class Files(ProgramTest):
     def test_vtu_keeps_the_nodes_of_a_far_mesh_apart(self):
         self.reply("solve --beta 1 --f 1 --left dirichlet=0 --domain 1e9:1e9+1 --nodes 5",
                    "--out", "u.vtu")
-        points = ElementTree.parse("u.vtu").find(".//Points/DataArray")
+        (points,) = ElementTree.parse("u.vtu").findall(".//Points/DataArray")
         self.assertEqual(points.get("type"), "Float64")
-        self.assertEqual([float(x) for x in points.text.split()[::3]],
+        self.assertEqual([float(x) for x in str(points.text).split()[::3]],
                          [1e9 + i / 4 for i in range(5)])
 
     def test_eval_does_not_guess_among_columns(self):

@@ -56,7 +56,7 @@ private:
 /// For each direction of the reference cell, the axis that it runs along; nothing unless the cell
 /// is a box.
 template <unsigned Dim>
-std::optional<std::array<unsigned, 3>> axes_of(std::span<const Coordinates> corners) {
+std::optional<std::array<unsigned, 3>> axes_of(std::span<const Coordinates> corners, double& skew) {
   std::array<unsigned, 3> axes{0, 1, 2};
   const Coordinates& first = corners.front();
   const Coordinates& last = corners.back();
@@ -67,10 +67,12 @@ std::optional<std::array<unsigned, 3>> axes_of(std::span<const Coordinates> corn
     for (unsigned tries = 1; tries < Dim && std::abs(corners[1U << k][axis] - first[axis]) <= slack;
          ++tries)
       k = (k + 1) % Dim;
-    bool fits = std::abs(last[axis] - first[axis]) > 2 * slack;
+    const double width = std::abs(last[axis] - first[axis]);
+    double off = 0;
     for (unsigned v = 1; v + 1 < (1U << Dim); ++v)
-      fits &= std::abs(corners[v][axis] - (((v >> k) & 1U) != 0 ? last : first)[axis]) <= slack;
-    if (!fits) return std::nullopt;
+      off = std::max(off, std::abs(corners[v][axis] - (((v >> k) & 1U) != 0 ? last : first)[axis]));
+    if (!(width > 2 * slack && off <= slack)) return std::nullopt;
+    if (off > 0) skew = std::max(skew, off / width);
     axes[k] = axis;
     used |= 1U << k;
   }
@@ -107,7 +109,7 @@ struct CellCollector::State {
 
   template <unsigned Dim>
   bool add_aligned(std::span<const Coordinates> corners, std::span<const std::uint32_t> slots) {
-    const auto axes = axes_of<Dim>(corners);
+    const auto axes = axes_of<Dim>(corners, cells.skew);
     if (!axes) return false;
     if (cells.aligned.size() % Cells::block_size == 0)
       cells.block_bounds.emplace_back().fill({infinity, -infinity});

@@ -43,6 +43,7 @@ struct Cells {
   std::vector<std::uint32_t>
       aligned_slots;  ///< In the order of x, y and z, however a cell is turned.
   std::vector<Ranges> block_bounds;
+  double skew = 0;  ///< The largest share of its width by which an aligned cell is no box.
 
   std::vector<Mapped> mapped;
   std::vector<std::uint32_t> mapped_slots;

@@ -23,13 +23,12 @@ LoadReport DnniBoxIntegrator::integrate(const CellSet& cells, const Placement& p
 
   LoadReport report = add_subdivided(model, own, placement, allowed, loads);
   report.exact_cells = add_products(model, own, placement, loads);
+  if (report.exact_cells > 0) report.error_estimate += own.skew * gain * model.scale;
   if (!model.shortfall.empty())
     report.message = "the model missed its tolerance when it was fitted: " + model.shortfall;
   else if (!(report.error_estimate <= allowed))
     report.message = fmt::format(
-        "on cells whose sides are not along the axes, the quadrature's error estimate {:.2g} is "
-        "above "
-        "the {:.2g} asked for; try a looser tolerance, or smaller cells where the source is rough",
+        "on cells whose sides are not quite along the axes, the error estimate {:.2g} is above the {:.2g} asked for; try a looser tolerance, smaller cells where the source is rough, or an origin near a narrow source",
         report.error_estimate, allowed);
   report.status = report.message.empty() ? Status::ok : Status::inaccurate;
   report.error_estimate += gain * model.error;

@@ -30,6 +30,10 @@ constexpr double extra_parts = 2000;
 /// error.
 constexpr double seen_share = 1e-6;
 constexpr int max_depth = 120;
+/// A part whose rounding is this share of its width is given up. Two rules agree if they are within
+/// this many times what that rounding can do.
+constexpr double max_blur = 0.01;
+constexpr double blur_margin = 16;
 constexpr std::size_t max_planes = 4;
 /// The budget of points: for each cell, and beyond that for all. A point counts once more for
 /// each so many terms of the model.
@@ -160,9 +164,13 @@ private:
 
   void add_part(const CellMap& map, const Ranges& part, const Ranges& bounds, int depth) {
     Ranges own{};
+    double blurred_share = 0;
     for (unsigned axis = 0; axis < cells_.dimension; ++axis) {
-      own[axis] = between(unplaced(placement_, axis, bounds[axis].lo),
-                          unplaced(placement_, axis, bounds[axis].hi));
+      // The mesh's coordinates place the part only to within their rounding.
+      const double blur = ulp(bounds[axis]);
+      own[axis] = between(unplaced(placement_, axis, bounds[axis].lo - blur), unplaced(placement_, axis, bounds[axis].hi + blur));
+      const double reach = std::min(bounds[axis].width(), std::abs(placement_.stretch[axis]) * model_.box[axis].width());
+      blurred_share += blur / reach;
       if (!(own[axis].lo < model_.box[axis].hi && model_.box[axis].lo < own[axis].hi)) return;
     }
     BoxWeights::PerMode sizes;
@@ -171,7 +179,7 @@ private:
         sizes[axis].push_back(mass_bound(model_.expansion(axis, r), own[axis]));
     const BoxWeights::PerMode weights = model_.partners(sizes);
     const double bound = gain_ * dot(weights[0], sizes[0]);
-    if (bound <= floor_) {
+    if (bound <= floor_ || !(blurred_share < max_blur)) {
       report_.error_estimate += bound;
       return;
     }
@@ -209,8 +217,8 @@ private:
       double error = 0;
       for (std::size_t t = 0; t < sums.moments.size(); ++t)
         error = std::max(error, std::abs(sums.moments[t] - before.moments[t]));
-      if (!is_last && error > floor_ + std::max(relative_, 16 * epsilon) * sums.magnitude) continue;
-      report_.error_estimate += is_last ? bound + sums.magnitude : error;
+      if (!is_last && error > floor_ + (std::max(relative_, 16 * epsilon) + blur_margin * blurred_share) * sums.magnitude) continue;
+      report_.error_estimate += is_last ? bound + sums.magnitude : error + blurred_share * sums.magnitude;
       moments_.resize(sums.moments.size());
       std::ranges::transform(moments_, sums.moments, moments_.begin(), std::plus());
       return;
@@ -240,6 +248,8 @@ private:
   const Placement& placement_;
   BoxIntegrand::Batch source_ = [this](const BoxIntegrand::Points& points, std::span<double> f) {
     model_.evaluate(points, f);
+// A point may be rounded onto a singular plane.
+std::ranges::replace_if(f, [](double value) { return !std::isfinite(value); }, 0);
   };
   CellRule rule_;
   std::array<std::vector<double>, 3> rough_;

@@ -233,6 +233,15 @@ TEST(BoxLoads, AddUpToTheSourceHoweverNarrowItIs) {
   expect_totals<3>("1/(1 + x + y + z)^4", Box(3, {0, 1}), {}, 1 / 24.0);
 }
 
+TEST(BoxLoads, SayWhenASourceIsAsNarrowAsTheRoundingOfASlantedCell) {
+  const DnniBoxIntegrator dnni(fit_box(parse_box_formula("1", 2), Box(2, {-1, 1})).model);
+  for (const double width : {1e-9, 1e-18}) {
+    const BoxSources source{{dnni, {{0.3, 0.2, 0}, {width, width, 1}}}};
+    EXPECT_NE(total_on<2>(Grid::distorted, 4, source, 4 * width * width).shortfall, "") << width;
+    EXPECT_LE(total_on<2>(Grid::even, 4, source, 4 * width * width).excess, 1) << width;
+  }
+}
+
 TEST(BoxLoads, AddUpToAGoldakEllipsoidThatJumps) {
   expect_totals<3>(
       "6sqrt(3)/(pi sqrt(pi)) * (x > 0 ? 0.6exp(-3x^2) : 1.4/2*exp(-3(x/2)^2)) * exp(-3y^2 - 3z^2)",

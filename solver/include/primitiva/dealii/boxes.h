@@ -109,6 +109,7 @@ private:
     std::vector<Index> indices;
     std::vector<Number> values;
     const auto add_entry = [&](Index index, Number value) {
+      if (!std::isfinite(std::abs(value))) throw Error("a load overflows the vector's numbers");
       indices.push_back(index);
       values.push_back(value);
     };
