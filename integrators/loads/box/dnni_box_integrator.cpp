@@ -28,7 +28,9 @@ LoadReport DnniBoxIntegrator::integrate(const CellSet& cells, const Placement& p
     report.message = "the model missed its tolerance when it was fitted: " + model.shortfall;
   else if (!(report.error_estimate <= allowed))
     report.message = fmt::format(
-        "on cells whose sides are not quite along the axes, the error estimate {:.2g} is above the {:.2g} asked for; try a looser tolerance, smaller cells where the source is rough, or an origin near a narrow source",
+        "on cells whose sides are not quite along the axes, the error estimate {:.2g} is above the "
+        "{:.2g} asked for; try a looser tolerance, smaller cells where the source is rough, or an "
+        "origin near a narrow source",
         report.error_estimate, allowed);
   report.status = report.message.empty() ? Status::ok : Status::inaccurate;
   report.error_estimate += gain * model.error;

@@ -30,8 +30,11 @@ struct Table {
 };
 
 Interval reach_of(const BoxWeights& model, const Placement& placement, unsigned axis) {
-  return between(placement.shift[axis] + placement.stretch[axis] * model.box[axis].lo,
-                 placement.shift[axis] + placement.stretch[axis] * model.box[axis].hi);
+  const Interval reach =
+      between(placement.shift[axis] + placement.stretch[axis] * model.box[axis].lo,
+              placement.shift[axis] + placement.stretch[axis] * model.box[axis].hi);
+  // However narrow it is, it reaches into the cells on both sides of a node.
+  return {std::nextafter(reach.lo, -infinity), std::nextafter(reach.hi, infinity)};
 }
 
 /// For each interval, by mode and then by test function.

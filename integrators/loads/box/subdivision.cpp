@@ -168,8 +168,10 @@ private:
     for (unsigned axis = 0; axis < cells_.dimension; ++axis) {
       // The mesh's coordinates place the part only to within their rounding.
       const double blur = ulp(bounds[axis]);
-      own[axis] = between(unplaced(placement_, axis, bounds[axis].lo - blur), unplaced(placement_, axis, bounds[axis].hi + blur));
-      const double reach = std::min(bounds[axis].width(), std::abs(placement_.stretch[axis]) * model_.box[axis].width());
+      own[axis] = between(unplaced(placement_, axis, bounds[axis].lo - blur),
+                          unplaced(placement_, axis, bounds[axis].hi + blur));
+      const double reach = std::min(bounds[axis].width(),
+                                    std::abs(placement_.stretch[axis]) * model_.box[axis].width());
       blurred_share += blur / reach;
       if (!(own[axis].lo < model_.box[axis].hi && model_.box[axis].lo < own[axis].hi)) return;
     }
@@ -217,8 +219,12 @@ private:
       double error = 0;
       for (std::size_t t = 0; t < sums.moments.size(); ++t)
         error = std::max(error, std::abs(sums.moments[t] - before.moments[t]));
-      if (!is_last && error > floor_ + (std::max(relative_, 16 * epsilon) + blur_margin * blurred_share) * sums.magnitude) continue;
-      report_.error_estimate += is_last ? bound + sums.magnitude : error + blurred_share * sums.magnitude;
+      if (!is_last &&
+          error > floor_ + (std::max(relative_, 16 * epsilon) + blur_margin * blurred_share) *
+                               sums.magnitude)
+        continue;
+      report_.error_estimate +=
+          is_last ? bound + sums.magnitude : error + blurred_share * sums.magnitude;
       moments_.resize(sums.moments.size());
       std::ranges::transform(moments_, sums.moments, moments_.begin(), std::plus());
       return;
@@ -248,8 +254,9 @@ private:
   const Placement& placement_;
   BoxIntegrand::Batch source_ = [this](const BoxIntegrand::Points& points, std::span<double> f) {
     model_.evaluate(points, f);
-// A point may be rounded onto a singular plane.
-std::ranges::replace_if(f, [](double value) { return !std::isfinite(value); }, 0);
+    // A point may be rounded onto a singular plane.
+    std::ranges::replace_if(
+        f, [](double value) { return !std::isfinite(value); }, 0);
   };
   CellRule rule_;
   std::array<std::vector<double>, 3> rough_;

@@ -26,7 +26,9 @@ constexpr double scale_boxes = 30'000;
 constexpr std::size_t steps_per_piece = 8;
 constexpr Blame grid_blame{
     StopReason::budget,
-    "f could not be resolved within the budget, as when it jumps or is singular along a curve, has a sharp ridge across the axes, or has terms that cancel; try a looser tolerance or a smaller box, or use quadrature"};
+    "f could not be resolved within the budget, as when it jumps or is singular along a curve, has "
+    "a sharp ridge across the axes, or has terms that cancel; try a looser tolerance or a smaller "
+    "box, or use quadrature"};
 
 /// Ascending points that follow the pieces of some modes.
 std::vector<double> telling_knots(std::span<const Antiderivative> modes, std::size_t most) {

@@ -76,7 +76,9 @@ ComponentShapes shapes_of(const dealii::FiniteElement<Dim>& element, unsigned co
   constexpr double polynomial_slack = 1e-8;
   constexpr Coordinates probe{0.3, 0.41, 0.23};
   const dealii::ReferenceCell cell = element.reference_cell();
-  const auto& base = element.n_components() == 1 ? element : element.base_element(element.component_to_base_index(component).first);
+  const auto& base = element.n_components() == 1
+                         ? element
+                         : element.base_element(element.component_to_base_index(component).first);
   if (!element.is_primitive() || base.degree > Moments::max_degree ||
       !(cell.is_hyper_cube() || cell.is_simplex()))
     throw Error(
@@ -97,15 +99,15 @@ ComponentShapes shapes_of(const dealii::FiniteElement<Dim>& element, unsigned co
     try {
       return element.shape_value(dof, reference_point<Dim>(cell, unit));
     } catch (const dealii::ExceptionBase&) {
-      throw Error("the adapter needs shape functions on the reference cell, unlike " + element.get_name());
+      throw Error("the adapter needs shape functions on the reference cell, unlike " +
+                  element.get_name());
     }
   };
   for (unsigned dof = 0; dof < element.n_dofs_per_cell(); ++dof) {
     if (element.system_to_component_index(dof).first != component) continue;
     double misfit = value_of(dof, probe);
     for (unsigned t = 0; t < grid.size(); ++t)
-      if (const double weight = value_of(dof, grid[t]);
-          std::abs(weight) > round_off) {
+      if (const double weight = value_of(dof, grid[t]); std::abs(weight) > round_off) {
         shapes.links.push_back({dof, t, weight});
         misfit -= weight * at_probe[t];
       }
