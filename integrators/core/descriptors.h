@@ -20,10 +20,12 @@ class DescriptorBuffer final : public std::streambuf {
 public:
   explicit DescriptorBuffer(int descriptor) : descriptor_(descriptor) { reset(); }
 
-private:
-  void reset() { setp(buffer_.data(), buffer_.data() + buffer_.size()); }
+protected:
   int_type overflow(int_type c) override;
   int sync() override;
+
+private:
+  void reset() { setp(buffer_.data(), buffer_.data() + buffer_.size()); }
 
   int descriptor_;
   std::array<char, std::size_t{1} << 16U> buffer_{};

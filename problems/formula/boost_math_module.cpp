@@ -62,7 +62,7 @@ std::optional<long double> limit_of(Boosted function, double order, long double 
 }
 
 template <class Number>
-Number call_boost(Boosted function, double order, Number x) {
+Number call_boost(Boosted function, double order, const Number& x) {
   using enum Boosted;
   const Policy policy;
   switch (function) {

@@ -28,7 +28,9 @@ Names as_names(const Fields& fields) {
 
 /// How many characters of the record stand before `place`.
 std::size_t column_of(const Record& record, const char* place) {
-  return split_characters({record.text.data(), place}).size();
+  return split_characters(
+             record.text.substr(0, static_cast<std::size_t>(place - record.text.data())))
+      .size();
 }
 
 /// Joins each word to the one before it, if `belongs` says so of the two and the blanks between.

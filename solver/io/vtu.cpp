@@ -34,7 +34,7 @@ void write_vtu(const Trace& trace, std::ostream& stream) {
              [](std::size_t i) { return fmt::format("{} {}\n", i, i + 1); });
   cell_array(R"(type="Int64" Name="offsets")",
              [](std::size_t i) { return fmt::format("{}\n", 2 * i + 2); });
-  constexpr const char* vtk_line = "3\n";
+  static constexpr const char* vtk_line = "3\n";
   cell_array(R"(type="UInt8" Name="types")", [](std::size_t) { return vtk_line; });
   stream << "</Cells>\n<PointData Scalars=\"u\">\n";
   point_array(R"(type="Float64" Name="u")",

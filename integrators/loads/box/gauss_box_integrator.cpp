@@ -84,7 +84,9 @@ private:
 
   /// Turns the fastest index of points into the slowest of test functions.
   void sum_along_an_axis(std::size_t count) {
-    const std::size_t n_lines = values_.size() / (n_ * count);
+    const std::size_t line_size = n_ * count;
+    if (line_size == 0) return;
+    const std::size_t n_lines = values_.size() / line_size;
     sums_.assign((cells_.degree + 1) * n_lines * count, 0);
     for (std::size_t i = 0; i <= cells_.degree; ++i)
       for (std::size_t line = 0; line < n_lines; ++line)

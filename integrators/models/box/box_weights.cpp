@@ -133,8 +133,8 @@ double mass_bound(const Expansion& f, Interval range) {
        piece != end && piece->range.lo < range.hi; ++piece) {
     const Interval part{std::max(range.lo, piece->range.lo), std::min(range.hi, piece->range.hi)};
     if (!(part.lo < part.hi)) continue;
-    if (piece->cap) {
-      sum += std::abs(cap_integral(*piece->cap, part.hi) - cap_integral(*piece->cap, part.lo));
+    if (const auto& cap = piece->cap) {
+      sum += std::abs(cap_integral(*cap, part.hi) - cap_integral(*cap, part.lo));
       continue;
     }
     Polynomial local;

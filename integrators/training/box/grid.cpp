@@ -131,8 +131,11 @@ bool GridAxis::refine(std::span<const double> tails, double limit) {
 void GridAxis::grade_towards(Interval range) {
   const double width = pieces_.back().range.hi - pieces_.front().range.lo;
   std::vector<double> knots{range.lo, range.hi};
-  for (double distance = grading_ratio * range.width(); distance < width; distance *= grading_ratio)
+  double distance = grading_ratio * range.width();
+  while (distance < width) {
     knots.insert(knots.end(), {range.lo - distance, range.hi + distance});
+    distance *= grading_ratio;
+  }
   cut(std::move(knots), least_points);
 }
 
