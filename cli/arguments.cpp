@@ -17,7 +17,7 @@ void Arguments::fall_back_on(const Arguments& weaker) {
                                                            {"nodes", "mesh", "tol"}};
   const Arguments own = *this;
   for (const auto& [key, values] : weaker.values_) {
-    bool overridden = own.has(key) && !is_repeatable(key);
+    bool overridden = own.has(key) && !accumulates(key);
     for (const auto& keys : alternatives)
       if (std::ranges::count(keys, key) > 0)
         overridden |=

@@ -77,8 +77,14 @@ private:
   std::map<std::string, std::vector<Value>> values_;
 };
 
-inline bool is_repeatable(const std::string& key) {
+/// Its values add to those from a problem file, and do not replace them.
+inline bool accumulates(const std::string& key) {
   return key == "param" || key == "table" || key == "missing";
+}
+
+inline bool is_repeatable(const std::string& key) {
+  return accumulates(key) || key == "equation" || key == "left" || key == "right" ||
+         key == "guess" || key == "initial" || key == "unknown";
 }
 
 /// The key under which a command's file, which has no option's name, is kept.

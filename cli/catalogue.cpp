@@ -46,7 +46,7 @@ Options recipe_options() {
 
 Options problem_options() {
   return {{"case", "14|15", "one of the paper's equations"},
-          {"alpha", "F", "the coefficient of u'' (default 0)"},
+          {"alpha", "F", "in alpha u'' + beta u' + gamma u = f (default 0)"},
           {"beta", "F", "the coefficient of u' (default 0)"},
           {"gamma", "F", "the coefficient of u (default 0)"},
           {"conservative", "", "the first term is (alpha u')'"},
@@ -57,29 +57,44 @@ Options problem_options() {
           {"exact", "F", "the exact solution, to measure the true errors"}};
 }
 
+Options typed_options() {
+  return {{"equation", "TEXT",
+           "an equation such as \"u'' + exp(u) = 0\", in place of alpha, beta, gamma and f; "
+           "repeatable. --left and --right are then equations too, and repeatable"},
+          {"periodic", "", "the ends are joined, in place of --left and --right"},
+          {"guess", "\"u = F\"", "where the search for u starts; repeatable"},
+          {"unknown", "NAME=V", "a constant to be found, and its starting value; repeatable"},
+          {"initial", "\"u = F\"", "u at t = 0, for an equation with u_t; repeatable"},
+          {"until", "T", "the last time"},
+          {"times", "T,T,...", "further times to report; A:B:N is N even ones"}};
+}
+
 std::vector<Command> make_commands() {
   using enum Command::File;
   const Option plot{"plot", "FILE", "draw the result, as .svg or .png; needs gnuplot"};
   const Option threads{"threads", "N",
                        "for LibTorch, which gains only on large families (default 1)"};
   return {
-      {"solve", "Solve alpha u'' + beta u' + gamma u = f on an interval.",
+      {"solve", "Solve differential equations on an interval, steady or in time.",
        "[PROBLEM.ini] [options]",
-       "--alpha -1 --f \"pi^2*sin(pi*x)\" --domain 0:1 --left dirichlet=0 --right dirichlet=0 "
-       "--tol 1e-10 --at 0.5",
+       "--equation \"u'' + exp(u) = 0\" --domain 0:1 --left \"u = 0\" --right \"u = 0\" --at 0.5",
        problem,
-       join({problem_options(),
+       join({typed_options(),
+             problem_options(),
              source_options(),
              {{"param", "NAME=V",
                "a constant or a model's parameter; NAME=LO:HI:N sweeps it; repeatable"},
               {"model", "FILE", "take the loads from a saved model, without training"},
               {"nodes", "N", "evenly spaced cell ends (default 1001)"},
               {"mesh", "FILE", "the nodes, one on each line"},
-              {"tol", "T", "refine until the error is under T times max|u| everywhere"},
+              {"tol", "T",
+               "refine until the error is under T times max|u| everywhere (typed equations: 1e-8; "
+               "in time, 1e-6)"},
               {"integrator", "NAME",
                "dnni (default), gauss, adaptive, chebyshev, dnni-direct or gauss33"},
               {"at", "X,X,...", "print u, u' and the flux at these points; A:B:N is N even ones"},
-              {"out", "FILE", "write the solution, as .csv or .vtu; or a sweep's table"},
+              {"out", "FILE",
+               "write the solution, as .csv, .vtu or, in time, .pvd; or a sweep's table"},
               plot,
               {"threads", "N", "for the loads (default: one for each core)"}},
              recipe_options()}),

@@ -16,6 +16,15 @@ target_include_directories(primitiva_libtorch SYSTEM INTERFACE
 target_link_libraries(primitiva_libtorch INTERFACE ${PRIMITIVA_TORCH_CPU} ${PRIMITIVA_TORCH_C10})
 
 if(PRIMITIVA_SOLVER)
+  find_path(PRIMITIVA_EIGEN_INCLUDE Eigen/Eigenvalues PATH_SUFFIXES eigen3 REQUIRED)
+  # IDA's library holds the serial vectors too. From version 7 on, it needs the core.
+  find_path(PRIMITIVA_SUNDIALS_INCLUDE ida/ida.h REQUIRED)
+  find_library(PRIMITIVA_SUNDIALS_IDA sundials_ida REQUIRED)
+  find_library(PRIMITIVA_SUNDIALS_CORE sundials_core)
+  add_library(primitiva_sundials INTERFACE)
+  target_include_directories(primitiva_sundials SYSTEM INTERFACE ${PRIMITIVA_SUNDIALS_INCLUDE})
+  target_link_libraries(primitiva_sundials INTERFACE
+    ${PRIMITIVA_SUNDIALS_IDA} $<$<BOOL:${PRIMITIVA_SUNDIALS_CORE}>:${PRIMITIVA_SUNDIALS_CORE}>)
   include(${CMAKE_CURRENT_LIST_DIR}/DealII.cmake)
 endif()
 

@@ -42,7 +42,8 @@ void check_source_options(const Arguments& arguments) {
   if (!arguments.has("data") && !arguments.has("table"))
     arguments.forbid({"columns", "missing", "time-unit", "date-order"},
                      "goes with --data or --table");
-  if (!arguments.has("f")) arguments.forbid({"break"}, "goes with --f");
+  if (!arguments.has("f") && !arguments.has("equation"))
+    arguments.forbid({"break"}, "goes with --f");
 }
 
 std::optional<double> read_tolerance(const Arguments& arguments) {

@@ -7,7 +7,6 @@
 #include "cli/commands/boxes.h"
 #include "integrators/core/arguments.h"
 #include "integrators/training/fit_curve.h"
-#include "problems/formula/point_loads.h"
 #include "problems/input/values.h"
 #include "problems/paper_cases.h"
 #include "solver/equation/equation.h"
@@ -105,6 +104,12 @@ Poser::Poser(const Arguments& given, std::optional<double> tolerance, unsigned t
     options_.tolerance = fit_tolerance_for(options_.recipe, tolerance);
 }
 
+void Poser::pose_formula(internal::SplitSource split, const Scope& scope, Posed& posed) const {
+  posed.key = {split.spread, read_points(arguments_, "break", scope), {}};
+  posed.source.f = integrand_of(std::move(split.spread)).with_breaks(posed.key.numbers);
+  posed.point_loads = std::move(split.point_loads);
+}
+
 std::optional<Interval> Poser::pose_source(const Scope& scope, Posed& posed) const {
   internal::SourceTerm& source = posed.source;
   if (source.uncertainty) return source.uncertainty->expansion().domain();
@@ -120,15 +125,32 @@ std::optional<Interval> Poser::pose_source(const Scope& scope, Posed& posed) con
   }
   if (auto split = arguments_.get("f", [&](const std::string& text) {
         return split_point_loads(parse_tape(text, scope, internal::Deltas::allowed));
-      })) {
-    posed.key = {split->spread, read_points(arguments_, "break", scope), {}};
-    source.f = integrand_of(std::move(split->spread)).with_breaks(posed.key.numbers);
-    posed.point_loads = std::move(split->point_loads);
-  }
+      }))
+    pose_formula(std::move(*split), scope, posed);
   return std::nullopt;
 }
 
+Posed Poser::pose(Problem problem, const internal::Tape& source, const Scope& scope) const {
+  Posed posed{.problem = std::move(problem), .source = pattern_};
+  pose_formula(split_point_loads(source), scope, posed);
+  complete(scope, posed);
+  return posed;
+}
+
+internal::SourceTerm Poser::source_term(Integrand f, Interval domain) const {
+  internal::SourceTerm source = pattern_;
+  source.f = std::move(f);
+  source.domain = domain;
+  return trained_by(options_, std::move(source));
+}
+
 Posed Poser::pose(const Scope& scope) const {
+  arguments_.forbid({"equation"},
+                    "is for solve; a benchmark takes --alpha, --beta, --gamma and --f");
+  for (const char* key : {"left", "right"})
+    if (arguments_.all(key).size() > 1)
+      throw Error(arguments_.all(key).back().origin +
+                  " is given twice, which goes with --equation");
   const auto condition = [&](const char* key) {
     return arguments_
         .get(key, [&](const std::string& text) { return internal::parse_condition(text, scope); })
@@ -141,25 +163,30 @@ Posed Poser::pose(const Scope& scope) const {
                           .right = condition("right"),
                           .conservative = arguments_.flag("conservative")},
               .source = pattern_};
-  if (arguments_.has("exact")) posed.exact = read_formula(arguments_, "exact", scope);
-
   Problem& problem = posed.problem;
-  internal::SourceTerm& source = posed.source;
   const std::optional<Interval> covered = pose_source(scope, posed);
-  problem.source = source.f;
   const std::optional<Interval> implied = mesh_ ? mesh_->domain() : covered;
   problem.domain = implied && !arguments_.has("domain") ? *implied : read_domain(arguments_, scope);
   internal::check_domain(problem.domain);
-  if (std::isinf(problem.domain.width())) throw Error("an equation needs a finite --domain");
+  if (std::isinf(problem.domain.width()))
+    throw Error("an equation needs a finite --domain, unless it is typed with --equation");
   if (covered && !(covered->contains(problem.domain.lo) && covered->contains(problem.domain.hi)))
     throw Error(fmt::format("the source covers only [{}, {}] of the domain [{}, {}]", covered->lo,
                             covered->hi, problem.domain.lo, problem.domain.hi));
-  source.domain = posed.key.domain = problem.domain;
+  complete(scope, posed);
+  return posed;
+}
+
+void Poser::complete(const Scope& scope, Posed& posed) const {
+  if (arguments_.has("exact")) posed.exact = read_formula(arguments_, "exact", scope);
+  internal::SourceTerm& source = posed.source;
+  posed.problem.source = source.f;
+  source.domain = posed.key.domain = posed.problem.domain;
   place_point_loads(posed);
 
-  if (source.train) return posed;
+  if (source.train) return;
   source = trained_by(options_, source);
-  if (options_.recipe == Recipe::paper) return posed;
+  if (options_.recipe == Recipe::paper) return;
   posed.closer_source = [source, options = options_](const std::vector<double>& breaks) {
     internal::SourceTerm closer = source;
     closer.f = source.f.with_breaks(breaks);
@@ -168,7 +195,6 @@ Posed Poser::pose(const Scope& scope) const {
     closest.tolerance = fit_tolerance_for(options.recipe, 0);
     return trained_by(closest, std::move(closer));
   };
-  return posed;
 }
 
 }  // namespace primitiva::cli

@@ -6,6 +6,7 @@
 #include "cli/commands/inputs.h"
 #include "integrators/core/point_load.h"
 #include "integrators/loads/by_name.h"
+#include "problems/formula/point_loads.h"
 
 namespace primitiva::cli {
 
@@ -37,6 +38,10 @@ public:
   Poser(const Arguments& given, std::optional<double> tolerance, unsigned threads, Reply& reply);
 
   Posed pose(const Scope& scope) const;
+  /// The same for a problem that was typed. Its source may hold deltas.
+  Posed pose(Problem problem, const internal::Tape& source, const Scope& scope) const;
+  /// A formula as a source, with the recipe of the options.
+  internal::SourceTerm source_term(Integrand f, Interval domain) const;
 
   const Scope& tables() const { return tables_; }
   const std::optional<Mesh>& mesh() const { return mesh_; }  ///< From --mesh.
@@ -47,6 +52,9 @@ public:
 private:
   /// Returns the range that the source covers, if it has one of its own.
   std::optional<Interval> pose_source(const Scope& scope, Posed& posed) const;
+  void pose_formula(internal::SplitSource split, const Scope& scope, Posed& posed) const;
+  /// Once the problem has its domain.
+  void complete(const Scope& scope, Posed& posed) const;
 
   Arguments arguments_;
   Scope tables_;

@@ -124,10 +124,11 @@ TapeBuilder::Id TapeBuilder::special(std::shared_ptr<const Special> function, do
   return fold_or_add({Op::special, a, a, a, order, nullptr, 0, std::move(function)});
 }
 
-Tape TapeBuilder::finish(Id root) const {
+Tape TapeBuilder::finish(std::span<Id> roots) const {
+  const Id root = std::ranges::max(roots);
   const auto is_leaf = [](const Node& node) { return node.op == Op::constant || node.op == Op::x; };
   std::vector<bool> needed(root + 1);
-  needed[root] = true;
+  for (const Id id : roots) needed[id] = true;
   for (Id i = root + 1; i-- > 0;)
     if (needed[i] && !is_leaf(tape_[i]))
       for (const Id operand : {tape_[i].a, tape_[i].b, tape_[i].c}) needed[operand] = true;
@@ -140,6 +141,7 @@ Tape TapeBuilder::finish(Id root) const {
     Node& node = tape.emplace_back(tape_[i]);
     for (Id* operand : {&node.a, &node.b, &node.c}) *operand = renumbered[*operand];
   }
+  for (Id& id : roots) id = renumbered[id];
   return tape;
 }
 

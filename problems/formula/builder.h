@@ -28,15 +28,21 @@ public:
   Id call(std::string_view name, Id a);
   Id special(std::shared_ptr<const Special> function, double order, Id a);
   Id delta(Id a);
+  Id prime(Id a) { return add({Op::prime, a, a, a}); }
 
   const Node& operator[](Id id) const { return tape_[id]; }
+  std::size_t size() const { return tape_.size(); }
 
   /// The nodes that `root` needs, with it last.
-  Tape finish(Id root) const;
+  Tape finish(Id root) const { return finish({&root, 1}); }
+  /// The nodes that the roots need, in their order here. Each root becomes its index among those.
+  Tape finish(std::span<Id> roots) const;
+
+protected:
+  Id fold_or_add(Node node);
 
 private:
   Id add(Node node);
-  Id fold_or_add(Node node);
   Id power(Id base, Id exponent);
   /// A product with `heaviside`, as a choice: where that is 0, the other factor may be undefined.
   std::optional<Id> switched(Op op, Id a, Id b);

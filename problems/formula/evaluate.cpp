@@ -43,11 +43,8 @@ void run_step(const Node& node, const std::vector<simd::Operand>& operands, doub
   if (node.op == Op::whole_power) return raise(a, node.value, out, n);
   if (node.op == Op::call && node.function->vectorised)
     return simd::apply(*node.function->vectorised, a.values, out, n);
-  const auto at = [](simd::Operand operand, std::size_t i) {
-    return operand.values != nullptr ? operand.values[i] : operand.constant;
-  };
   for (std::size_t i = 0; i < n; ++i)
-    out[i] = apply(node, at(a, i), at(b, i), at(operands[node.c], i));
+    out[i] = apply(node, value_of(a, i), value_of(b, i), value_of(operands[node.c], i));
 }
 
 /// A factor of size about `size` and a sign that look random, but depend only on the value, so that
@@ -124,6 +121,31 @@ void evaluate(const Tape& tape, std::span<const std::span<const double>> variabl
     if (tape.back().op == Op::x) std::copy_n(operands.back().values, n, &f[first]);
     if (tape.back().op == Op::constant) std::fill_n(&f[first], n, tape.back().value);
   }
+}
+
+std::span<const simd::Operand> evaluate_steps(const Tape& tape, std::size_t n_steps,
+                                              std::span<const simd::Operand> variables,
+                                              std::size_t n) {
+  thread_local std::vector<double> scratch;
+  thread_local std::vector<simd::Operand> operands;
+  if (scratch.size() < n_steps * n) scratch.resize(n_steps * n);
+  operands.resize(n_steps);
+  for (std::size_t i = 0; i < n_steps; ++i) {
+    const Node& node = tape[i];
+    if (node.op == Op::constant || node.op == Op::x) {
+      operands[i] =
+          node.op == Op::x ? variables[axis_of(node)] : simd::Operand{nullptr, node.value};
+      continue;
+    }
+    const std::array own{operands[node.a], operands[node.b], operands[node.c]};
+    if (own[0].values == nullptr && own[1].values == nullptr && own[2].values == nullptr) {
+      operands[i] = {nullptr, apply(node, own[0].constant, own[1].constant, own[2].constant)};
+    } else {
+      run_step(node, operands, &scratch[i * n], n);
+      operands[i] = {&scratch[i * n]};
+    }
+  }
+  return operands;
 }
 
 Quad evaluate_precisely(const Tape& tape, double x) {

@@ -26,13 +26,15 @@ std::optional<double> named_constant(std::string_view name) {
 /// Recursive descent; each method reads one level of precedence, from the loosest down.
 class Parser {
 public:
-  Parser(std::string_view text, const Scope& scope, Deltas deltas)
-      : text_(text), scope_(scope), deltas_(deltas) {}
+  Parser(std::string_view text, const Scope& scope, Deltas deltas, TapeBuilder& builder,
+         Vocabulary* vocabulary = nullptr)
+      : text_(text), scope_(scope), deltas_(deltas), builder_(builder), vocabulary_(vocabulary) {}
 
-  Tape parse() {
-    const Id root = conditional();
+  std::vector<Id> parse() {
+    std::vector<Id> sides{conditional()};
+    if (vocabulary_ != nullptr && accept("=")) sides.push_back(conditional());
     if (!text_.at_end()) fail_on_leftover();
-    return builder_.finish(root);
+    return sides;
   }
 
 private:
@@ -44,6 +46,7 @@ private:
     const char c = text_.peek();
     if (c == ',') fail("unexpected ',' (a decimal point is written '.')");
     if (c == ')') fail("')' has no matching '('");
+    if (c == '=' && vocabulary_ != nullptr) fail("unexpected '=' (each equation has just one)");
     if (c == '=') fail("unexpected '=' (a formula is only the right-hand side; '==' compares)");
     if (is_digit(c)) fail("an operator is missing (a number stands first in a product, as in 2x)");
     fail("unexpected character");
@@ -159,14 +162,26 @@ private:
     const char c = text_.peek();
     const std::size_t start = text_.position();
     if (is_digit(c) || c == '.') return builder_.constant(text_.take_number());
-    if (is_letter(c)) return name();
+    if (is_letter(c)) return primed(name());
     if (accept(Scanner::root_sign)) return root();
     if (!accept("("))
       fail(text_.at_end() ? "the formula ends where a value is expected"
                           : "expected a number, a name or '('");
     const Id inside = nested(&Parser::conditional);
     close_bracket(start);
-    return inside;
+    return primed(inside);
+  }
+
+  Id primed(Id value) {
+    if (vocabulary_ == nullptr) return value;
+    const std::size_t start = text_.position();
+    const unsigned count = text_.take_primes();
+    if (count > 0 && builder_[value].op == Op::constant)
+      text_.fail(start, "a prime follows a constant");
+    if (count > max_derivative)
+      text_.fail(start, fmt::format("derivatives are limited to the order {}", max_derivative));
+    for (unsigned i = 0; i < count; ++i) value = builder_.prime(value);
+    return value;
   }
 
   Id root() {
@@ -194,12 +209,17 @@ private:
                                       word));
       return builder_.constant(found->second);
     }
+    if (vocabulary_ != nullptr)
+      if (const auto meaning =
+              vocabulary_->read(word, start, text_, [this] { return nested(&Parser::atom); }))
+        return *meaning;
     if (is_known || scope_.tables.contains(word)) return raised_call(word, start);
     for (unsigned axis = 0; axis < scope_.n_variables; ++axis)
       if (plain == axis_names.at(axis)) return builder_.x(axis);
     if (const auto value = named_constant(plain)) return builder_.constant(*value);
     if (plain == "nan") text_.fail(start, "NaN is not a number");
-    text_.fail(start, fmt::format("unknown {} {}", has_bracket ? "function" : "name", quote(word)));
+    text_.fail(start, fmt::format("unknown {} {}{}", has_bracket ? "function" : "name", quote(word),
+                                  vocabulary_ != nullptr ? vocabulary_->hint(word) : ""));
   }
 
   /// As in sin(x) and sin^2(x).
@@ -235,7 +255,8 @@ private:
       if (arguments.size() != 1) text_.fail(start, fmt::format("{} takes one argument", word));
       if (table != scope_.tables.end()) return builder_.special(table->second, 0, arguments[0]);
       if (deltas_ == Deltas::refused)
-        text_.fail(start, "delta is a point load, which only the --f of solve may hold");
+        text_.fail(start,
+                   "delta is a point load, which only the --f or the --equation of solve may hold");
       return builder_.delta(arguments[0]);
     }
     try {
@@ -248,18 +269,30 @@ private:
   Scanner text_;
   const Scope& scope_;
   Deltas deltas_;
-  TapeBuilder builder_;
+  TapeBuilder& builder_;
+  Vocabulary* vocabulary_;
   unsigned depth_ = 0;
 };
 
-}  // namespace
-
-Tape parse_tape(std::string_view text, const Scope& scope, Deltas deltas) {
+void check_input(std::string_view text, const Scope& scope) {
   if (text.size() > max_formula_length)
     throw Error(fmt::format("the formula has {} characters; the limit is {}", text.size(),
                             max_formula_length));
   for (const auto& parameter : scope.values) check_parameter_name(parameter.first);
-  return Parser(text, scope, deltas).parse();
+}
+
+}  // namespace
+
+Tape parse_tape(std::string_view text, const Scope& scope, Deltas deltas) {
+  check_input(text, scope);
+  TapeBuilder builder;
+  return builder.finish(Parser(text, scope, deltas, builder).parse().front());
+}
+
+std::vector<Id> parse_sides(std::string_view text, const Scope& scope, Vocabulary& vocabulary,
+                            TapeBuilder& builder) {
+  check_input(text, scope);
+  return Parser(text, scope, Deltas::allowed, builder, &vocabulary).parse();
 }
 
 double parse_constant(std::string_view text, const Scope& scope) {

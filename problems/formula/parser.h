@@ -2,13 +2,14 @@
 
 #include <primitiva/formula.h>
 
+#include "problems/formula/builder.h"
 #include "problems/formula/tabulated.h"
-#include "problems/formula/tape.h"
 
 namespace primitiva::internal {
 
 inline constexpr std::size_t max_formula_length = 20'000;
 inline constexpr unsigned max_formula_nesting = 200;
+inline constexpr unsigned max_derivative = 4;
 
 /// The names that a user has given a meaning.
 struct Scope {
@@ -20,6 +21,28 @@ struct Scope {
 enum class Deltas { refused, allowed };
 
 Tape parse_tape(std::string_view text, const Scope& scope, Deltas deltas = Deltas::refused);
+
+class Scanner;
+
+/// The further names of a typed equation.
+class Vocabulary {
+public:
+  using Id = TapeBuilder::Id;
+
+  virtual ~Vocabulary() = default;
+
+  /// What `word` stands for, if it is one of them. It has just been taken from `text`, where it
+  /// began at `start`. `bracket` reads the bracket that comes next.
+  virtual std::optional<Id> read(std::string_view word, std::size_t start, Scanner& text,
+                                 const std::function<Id()>& bracket) = 0;
+  /// What to add to the message about a name that means nothing.
+  virtual std::string hint(std::string_view word) const = 0;
+};
+
+/// One formula, or two with '=' between them, in which a prime differentiates.
+std::vector<TapeBuilder::Id> parse_sides(std::string_view text, const Scope& scope,
+                                         Vocabulary& vocabulary, TapeBuilder& builder);
+
 /// The tape holds no delta.
 Integrand integrand_of(Tape tape);
 BoxIntegrand box_integrand_of(Tape tape, unsigned dimension);

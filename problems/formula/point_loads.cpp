@@ -73,15 +73,10 @@ private:
     return terms;
   }
 
-  /// δ(s (x − a)) is δ(x − a) / |s|.
   PointLoad place(const Tape& argument, Id factor) const {
-    const Quad offset = evaluate_precisely(argument, 0);
-    const Quad slope = evaluate_precisely(argument, 1) - offset;
-    const double position = static_cast<double>(-offset / slope) + 0.0;
-    if (!is_linear(argument) || !std::isfinite(position))
-      throw Error("the argument of delta must be linear in x, as in delta(x - 0.3)");
-    const auto weight = static_cast<double>(evaluate_precisely(builder_.finish(factor), position) /
-                                            (slope < 0 ? -slope : slope));
+    const auto [position, unit] = unit_load(argument);
+    const auto weight =
+        static_cast<double>(evaluate_precisely(builder_.finish(factor), position) * unit);
     if (!std::isfinite(weight))
       throw Error(fmt::format("the factor of the point load at x = {} is not finite", position));
     return {position, weight};
@@ -92,6 +87,15 @@ private:
 };
 
 }  // namespace
+
+PointLoad unit_load(const Tape& argument) {
+  const Quad offset = evaluate_precisely(argument, 0);
+  const Quad slope = evaluate_precisely(argument, 1) - offset;
+  const double position = static_cast<double>(-offset / slope) + 0.0;
+  if (!is_linear(argument) || !std::isfinite(position))
+    throw Error("the argument of delta must be linear in x, as in delta(x - 0.3)");
+  return {position, std::abs(static_cast<double>(1 / slope))};
+}
 
 SplitSource split_point_loads(const Tape& tape) {
   if (std::ranges::count(tape, Op::delta, &Node::op) == 0) return {tape, {}};

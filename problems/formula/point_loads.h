@@ -5,6 +5,9 @@
 
 namespace primitiva::internal {
 
+/// δ(argument) as a load of weight 1 / |slope|. Throws unless the argument is linear in x.
+PointLoad unit_load(const Tape& argument);
+
 struct SplitSource {
   Tape spread;  ///< What is left without the deltas.
   std::vector<PointLoad> point_loads;

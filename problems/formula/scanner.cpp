@@ -24,6 +24,8 @@ constexpr auto signs = std::to_array<Spelling>(
      {"·", "*"},          {"⋅", "*"},           {"∙", "*"},
      {"∗", "*"},          {"÷", "/"},           {"∕", "/"},
      {"≤", "<="},         {"≥", ">="},          {"≠", "!="},
+     {"′", "'"},          {"’", "'"},           {"″", "''"},
+     {"”", "''"},         {"‴", "'''"},         {"⁗", "''''"},
      {"\u00A0", " "},     {"\u2009", " "},      {"\u202F", " "},
      {"\u200B", ""},      {"\uFEFF", ""},       {Scanner::root_sign, "\x7F"},
      {"\x1F", "\x7F"}});
@@ -90,6 +92,12 @@ std::string_view Scanner::peek_name() {
   std::size_t end = at_;
   while (is_letter(plain_[end]) || is_digit(plain_[end])) ++end;
   return std::string_view(plain_).substr(at_, end - at_);
+}
+
+unsigned Scanner::take_primes() {
+  unsigned count = 0;
+  for (; peek() == '\'' || peek() == '"'; ++at_) count += peek() == '"' ? 2U : 1U;
+  return count;
 }
 
 double Scanner::take_number() {

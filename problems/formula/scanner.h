@@ -28,6 +28,8 @@ public:
   bool accept(std::string_view symbol);
   /// The name that comes next, without taking it; empty if there is none.
   std::string_view peek_name();
+  /// Takes the primes that come next, and counts them. A quotation mark is two.
+  unsigned take_primes();
   /// Takes the number that comes next. Throws if there is none.
   double take_number();
 

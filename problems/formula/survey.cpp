@@ -216,6 +216,14 @@ private:
 
 }  // namespace
 
+std::vector<Interval> survey_steps(const Tape& tape, std::span<const Interval> box) {
+  std::vector<Interval> bounds;
+  bounds.reserve(tape.size());
+  for (const auto& part : Surveyor<double>::run(tape, box))
+    bounds.push_back({part.bounds.lo, part.bounds.hi});
+  return bounds;
+}
+
 Survey survey(const Tape& tape, std::span<const Interval> box) {
   const auto& parts = Surveyor<double>::run(tape, box);
   // After an overflow, doubles know nothing of x^200 exp(−x).

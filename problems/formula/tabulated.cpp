@@ -9,12 +9,52 @@ namespace {
 /// Of the rows' range. It is the same as for the ends of a mesh file.
 constexpr double end_slack = 1e-6;
 
+class Stairs final : public Special {
+public:
+  /// Each step but the first starts at one of `starts`.
+  Stairs(Interval domain, std::vector<double> starts, std::vector<double> heights)
+      : domain_(domain), starts_(std::move(starts)), heights_(std::move(heights)) {}
+
+  long double in_wide(double /*order*/, long double x) const override {
+    return domain_.contains(static_cast<double>(x)) ? *step_at(x) : not_a_number;
+  }
+  Quad in_quad(double order, Quad x) const override {
+    return in_wide(order, static_cast<long double>(x));
+  }
+  Interval domain(double /*order*/) const override { return domain_; }
+  Part survey(double /*order*/, Range range) const override {
+    const auto [least, most] = std::minmax_element(step_at(range.lo), step_at(range.hi) + 1);
+    return {{*least, *most}, *least == *most ? Behaviour::smooth : Behaviour::switches};
+  }
+
+private:
+  const double* step_at(long double x) const {
+    return heights_.data() + (std::ranges::upper_bound(starts_, x) - starts_.begin());
+  }
+
+  Interval domain_;
+  std::vector<double> starts_;
+  std::vector<double> heights_;
+};
+
 }  // namespace
 
 Tabulated::Tabulated(std::vector<double> x, std::vector<double> f)
     : x_(std::move(x)), f_(std::move(f)) {
   if (x_.size() > max_rows)
     throw Error(fmt::format("the table has {} rows; the limit is {}", x_.size(), max_rows));
+}
+
+std::shared_ptr<const Special> Tabulated::slope() const {
+  std::vector<double> slopes(x_.size() - 1);
+  for (std::size_t i = 0; i < slopes.size(); ++i)
+    slopes[i] = (f_[i + 1] - f_[i]) / (x_[i + 1] - x_[i]);
+  return std::make_shared<const Stairs>(domain(0), std::vector(x_.begin() + 1, x_.end() - 1),
+                                        std::move(slopes));
+}
+
+bool is_table_slope(const Special& function) {
+  return dynamic_cast<const Stairs*>(&function) != nullptr;
 }
 
 Interval Tabulated::domain(double /*order*/) const {

@@ -16,6 +16,8 @@ public:
   Tabulated(std::vector<double> x, std::vector<double> f);
 
   const std::vector<double>& x() const { return x_; }
+  /// The derivative, which is constant between two rows.
+  std::shared_ptr<const Special> slope() const;
 
   long double in_wide(double /*order*/, long double x) const override { return at(x); }
   Quad in_quad(double /*order*/, Quad x) const override { return at(x); }
@@ -30,5 +32,7 @@ private:
   std::vector<double> x_;
   std::vector<double> f_;
 };
+
+bool is_table_slope(const Special& function);
 
 }  // namespace primitiva::internal

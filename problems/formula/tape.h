@@ -14,7 +14,7 @@ namespace primitiva::internal {
 
 enum class Op : std::uint8_t {
   constant,
-  x,  ///< Or y or z, as `value` is 0, 1 or 2.
+  x,  ///< The variable whose axis is `value`: x, y and z, or those of a typed equation.
   add,
   subtract,
   multiply,
@@ -29,7 +29,8 @@ enum class Op : std::uint8_t {
   less_equal,
   equal,
   select,  ///< a ≠ 0 ? b : c
-  delta,   ///< Dirac's, which `split_point_loads` takes out before anything is evaluated.
+  delta,   ///< Dirac's, which is taken out before anything is evaluated.
+  prime,   ///< (a)' in a typed equation, which is taken out too.
 };
 
 /// One step of a formula. Its operands are earlier steps.
@@ -144,6 +145,15 @@ void evaluate(const Tape& tape, std::span<const double> x, std::span<double> f);
 /// The same for several variables, in doubles only.
 void evaluate(const Tape& tape, std::span<const std::span<const double>> variables,
               std::span<double> f);
+/// The first `n_steps` nodes at `n` points. The results stay valid until this thread's next call.
+std::span<const simd::Operand> evaluate_steps(const Tape& tape, std::size_t n_steps,
+                                              std::span<const simd::Operand> variables,
+                                              std::size_t n);
+inline double value_of(simd::Operand operand, std::size_t i) {
+  return operand.values != nullptr ? operand.values[i] : operand.constant;
+}
+/// Bounds on each node over the box.
+std::vector<Interval> survey_steps(const Tape& tape, std::span<const Interval> box);
 /// See `Structure`.
 Quad evaluate_precisely(const Tape& tape, double x);
 double shift_by(Jitter jitter, const Tape& tape, double x);

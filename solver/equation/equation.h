@@ -23,9 +23,6 @@ struct EndCondition {
 
 enum class Side { left, right };
 
-/// Points that a user typed are meant to be the same if they are within this many doubles.
-inline constexpr double same_point_doubles = 4;
-
 /// Near a point, at the distance d, the equation goes as d² u'' + damping · d u' + potential · u,
 /// or in first order as d u' + potential · u. Both are 0 where the coefficients are regular.
 struct Singularity {

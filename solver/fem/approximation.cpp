@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "integrators/core/doubles.h"
+#include "integrators/core/intervals.h"
 #include "integrators/core/simd/kernels.h"
 
 namespace primitiva::internal {
@@ -34,6 +34,12 @@ double Approximation::value(std::size_t cell, double s) const {
       rise += terms_(cell, k) * (legendre[k] - legendre[k - 2]);
   }
   return terms_(cell, 0) + rise;
+}
+
+double Approximation::mean_slope(std::size_t i, double x) const {
+  const Interval range = cell(i);
+  const double own = slope(i, to_local(range, x));
+  return x == range.lo && i > 0 ? 0.5 * (own + slope(i - 1, 1)) : own;
 }
 
 double Approximation::slope(std::size_t cell, double s) const {

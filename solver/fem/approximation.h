@@ -35,6 +35,8 @@ public:
   /// At the point of the cell that s in [-1, 1] stands for.
   double value(std::size_t cell, double s) const;
   double slope(std::size_t cell, double s) const;
+  /// u' at an x in the cell; at its left end, the mean of both sides.
+  double mean_slope(std::size_t i, double x) const;
   /// What multiplies each c_k at s.
   LegendreArray shapes(double s) const;
   /// u on a cell, as the coefficients of the powers of s.

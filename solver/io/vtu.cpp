@@ -4,17 +4,18 @@
 
 namespace primitiva::internal {
 
-void write_vtu(const Trace& trace, std::ostream& stream) {
+void write_vtu(const std::vector<std::string>& names, const Trace& trace, std::ostream& stream) {
   std::size_t n_points = 0;
-  trace([&](double, double, double) { ++n_points; });
+  trace([&](double, std::span<const double>) { ++n_points; });
   const auto array = [&](const char* attributes, const auto& write_values) {
     stream << fmt::format("<DataArray {} format=\"ascii\">\n", attributes);
     if (stream) write_values();
     stream << "</DataArray>\n";
   };
   const auto point_array = [&](const char* attributes, const auto& line) {
-    array(attributes,
-          [&] { trace([&](double x, double u, double du) { stream << line(x, u, du); }); });
+    array(attributes, [&] {
+      trace([&](double x, std::span<const double> values) { stream << line(x, values); });
+    });
   };
   const auto cell_array = [&](const char* attributes, const auto& line) {
     array(attributes, [&] {
@@ -28,7 +29,7 @@ void write_vtu(const Trace& trace, std::ostream& stream) {
       "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
       n_points, n_points - 1);
   point_array(R"(type="Float64" NumberOfComponents="3")",
-              [](double x, double, double) { return fmt::format("{} 0 0\n", x); });
+              [](double x, std::span<const double>) { return fmt::format("{} 0 0\n", x); });
   stream << "</Points>\n<Cells>\n";
   cell_array(R"(type="Int64" Name="connectivity")",
              [](std::size_t i) { return fmt::format("{} {}\n", i, i + 1); });
@@ -36,11 +37,11 @@ void write_vtu(const Trace& trace, std::ostream& stream) {
              [](std::size_t i) { return fmt::format("{}\n", 2 * i + 2); });
   static constexpr const char* vtk_line = "3\n";
   cell_array(R"(type="UInt8" Name="types")", [](std::size_t) { return vtk_line; });
-  stream << "</Cells>\n<PointData Scalars=\"u\">\n";
-  point_array(R"(type="Float64" Name="u")",
-              [](double, double u, double) { return fmt::format("{}\n", u); });
-  point_array(R"(type="Float64" Name="du")",
-              [](double, double, double du) { return fmt::format("{}\n", du); });
+  stream << fmt::format("</Cells>\n<PointData Scalars=\"{}\">\n", names.front());
+  for (std::size_t k = 0; k < names.size(); ++k)
+    point_array(
+        fmt::format(R"(type="Float64" Name="{}")", names[k]).c_str(),
+        [k](double, std::span<const double> values) { return fmt::format("{}\n", values[k]); });
   stream << "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
 }
 

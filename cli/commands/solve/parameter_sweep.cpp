@@ -5,7 +5,8 @@
 
 #include <set>
 
-#include "cli/commands/solve/plots.h"
+#include "cli/commands/inputs.h"
+#include "integrators/core/doubles.h"
 #include "integrators/core/files.h"
 #include "report/gnuplot.h"
 #include "report/table.h"
@@ -18,11 +19,15 @@ constexpr std::size_t max_points = 5'000'000;
 /// A plot has colours for this many curves in a panel.
 constexpr std::size_t max_curves = 7;
 
-constexpr std::array column_names{
-    "x",        "u",   "du",  "flux_left",      "flux_right",
-    "integral", "min", "max", "error_estimate", "flux_error_estimate"};
-enum Column : std::uint8_t { x_column, u_column, left_column = 3, right_column, integral_column };
-using Row = std::array<double, column_names.size()>;
+enum Column : std::uint8_t {
+  x_column,
+  u_column,
+  left_column = 3,
+  right_column,
+  integral_column,
+  first_other_column = 8,
+};
+using Row = std::vector<double>;
 
 /// What the table and the plot need of one run.
 struct Digest {
@@ -31,22 +36,18 @@ struct Digest {
   std::vector<Row> rows;  ///< One for each point.
 };
 
-std::vector<Row> rows_of(const Outcome& outcome) {
-  std::vector<Row> rows;
-  const auto& [integral, min, max] = outcome.summary;
-  for (std::size_t i = 0; const double x : outcome.points) {
-    rows.push_back({x, outcome.solution(x), outcome.solution.derivative(x), outcome.fluxes.left[i],
-                    outcome.fluxes.right[i], integral, min, max,
-                    outcome.solution.report().error_estimate, outcome.fluxes.error});
-    ++i;
-  }
-  return rows;
+std::vector<std::string> columns_of(const SweepRun& run) {
+  std::vector<std::string> names{"x",          run.name,   "d" + run.name, "flux_left",
+                                 "flux_right", "integral", "min",          "max"};
+  names.insert(names.end(), run.others.begin(), run.others.end());
+  names.insert(names.end(), {"error_estimate", "flux_error_estimate"});
+  return names;
 }
 
 /// A row for each run and point. `format` makes a number's text.
 template <class Format>
-report::Table table_of(const ParameterSweep& sweep, const std::vector<Digest>& digests,
-                       const Format& format) {
+report::Table table_of(const ParameterSweep& sweep, const std::vector<std::string>& column_names,
+                       const std::vector<Digest>& digests, const Format& format) {
   report::Table table(1);
   // A parameter may have the name of a column.
   for (const std::string& name : sweep.names)
@@ -74,12 +75,12 @@ std::set<std::size_t> spread_over(std::size_t count) {
   return indices;
 }
 
-report::Plot sweep_plot(const std::string& name, std::vector<Digest> digests,
-                        report::Panel profiles) {
+report::Plot sweep_plot(const std::string& name, const std::vector<std::string>& columns,
+                        std::vector<Digest> digests, report::Panel profiles) {
   std::ranges::stable_sort(digests, {}, &Digest::values);
   const Digest& model = *std::ranges::max_element(
       digests, {}, [](const Digest& digest) { return digest.rows.size(); });
-  const auto series_of = [&](std::size_t point, Column column) {
+  const auto series_of = [&](std::size_t point, std::size_t column) {
     constexpr std::size_t few_runs = 30;
     report::Series series{.style = digests.size() > few_runs
                                        ? report::Series::Style::line
@@ -96,18 +97,24 @@ report::Plot sweep_plot(const std::string& name, std::vector<Digest> digests,
                            : fmt::format("x = {:g}", model.rows[point][x_column]);
     return series;
   };
-  report::Panel values{.title = "u at each point", .x_label = name, .y_label = "u"};
-  report::Panel fluxes{.title = "Flux at each point", .x_label = name, .y_label = "α du/dx"};
-  for (const std::size_t point : spread_over(model.rows.size())) {
-    values.series.push_back(series_of(point, u_column));
-    fluxes.series.push_back(series_of(point, left_column));
-  }
-  report::Plot plot{std::move(profiles), values};
+  const auto panel_of = [&](const std::string& title, const std::string& label,
+                            std::size_t column) {
+    report::Panel panel{.title = title + " at each point", .x_label = name, .y_label = label};
+    for (const std::size_t point : spread_over(model.rows.size()))
+      panel.series.push_back(series_of(point, column));
+    return panel;
+  };
+  const std::string& u = columns[u_column];
+  profiles.y_label = u;
+  report::Plot plot{std::move(profiles), panel_of(u, u, u_column)};
+  for (std::size_t column = first_other_column; column + 2 < columns.size(); ++column)
+    plot.push_back(panel_of(columns[column], columns[column], column));
   if (std::ranges::any_of(model.rows, [](const Row& row) {
         return row[left_column] != 0 || row[right_column] != 0;
       }))
-    plot.push_back(fluxes);
-  plot.push_back({.title = "Integral of u",
+    plot.push_back(panel_of("Flux", "flux", left_column));
+  if (std::isnan(model.rows[0][integral_column])) return plot;
+  plot.push_back({.title = "Integral of " + u,
                   .x_label = name,
                   .y_label = "integral",
                   .series = {series_of(0, integral_column)},
@@ -167,8 +174,9 @@ private:
 
 }  // namespace
 
-void sweep_parameters(const Arguments& arguments, const ParameterSweep& sweep, Runner& runner,
-                      Reply& reply) {
+void sweep_parameters(const Arguments& arguments, const ParameterSweep& sweep,
+                      const std::function<SweepRun(const Scope&, SweepNeeds)>& solve,
+                      const std::string& x_name, Reply& reply) {
   const auto out = arguments.output("out", {".csv"});
   const auto plot = plot_path(arguments);
   if (plot && sweep.names.size() > 1)
@@ -183,8 +191,8 @@ void sweep_parameters(const Arguments& arguments, const ParameterSweep& sweep, R
 
   Collector collector(sweep, reply);
   std::vector<Digest> digests;
-  report::Panel profiles{
-      .title = "Solutions", .x_label = runner.poser().x_name(), .y_label = "u", .height = 1.3};
+  std::vector<std::string> columns;
+  report::Panel profiles{.title = "Solutions", .x_label = x_name, .height = 1.3};
   for (std::size_t i = 0; i < sweep.runs.size(); ++i) {
     if (progress)
       progress("sweeping", static_cast<double>(i) / static_cast<double>(sweep.runs.size()));
@@ -193,13 +201,14 @@ void sweep_parameters(const Arguments& arguments, const ParameterSweep& sweep, R
       digest.values.push_back(sweep.runs[i].values.at(name));
     Reply own;
     try {
-      Outcome outcome = runner.run(sweep.runs[i], needs_rows ? 2 : 0);
-      if (needs_rows) digest.rows = rows_of(outcome);
+      SweepRun run = solve(sweep.runs[i], {needs_rows, drawn.contains(i)});
+      if (columns.empty()) columns = columns_of(run);
+      digest.rows = std::move(run.rows);
       if (drawn.contains(i)) {
-        profiles.series.push_back(curve_of(outcome.solution));
+        profiles.series.push_back(std::move(run.curve));
         profiles.series.back().label = collector.label(digest.values);
       }
-      own = std::move(outcome.reply);
+      own = std::move(run.reply);
     } catch (const Error& error) {
       own = {.shortfall = with_table_ranges(error.what(), sweep.runs[i]), .is_refused = true};
     }
@@ -211,18 +220,19 @@ void sweep_parameters(const Arguments& arguments, const ParameterSweep& sweep, R
 
   if (out)
     internal::write_file(*out, [&](std::ostream& stream) {
-      for (const auto& row :
-           table_of(sweep, digests, [](double value, bool) { return fmt::format("{}", value); }))
+      for (const auto& row : table_of(sweep, columns, digests,
+                                      [](double value, bool) { return fmt::format("{}", value); }))
         stream << fmt::format("{}\n", fmt::join(row, ","));
     });
   if (!in_json)
-    reply.text = out ? fmt::format("wrote {}\n", out->string())
-                     : report::as_text(table_of(sweep, digests, [](double value, bool is_estimate) {
-                         return fmt::format("{:.{}g}", value, is_estimate ? 2 : 10);
-                       }));
+    reply.text =
+        out ? fmt::format("wrote {}\n", out->string())
+            : report::as_text(table_of(sweep, columns, digests, [](double value, bool is_estimate) {
+                return fmt::format("{:.{}g}", value, is_estimate ? 2 : 10);
+              }));
   if (plot)
-    report::draw(sweep_plot(sweep.names[0], std::move(digests), std::move(profiles)), *plot,
-                 reply.warnings);
+    report::draw(sweep_plot(sweep.names[0], columns, std::move(digests), std::move(profiles)),
+                 *plot, reply.warnings);
 }
 
 }  // namespace primitiva::cli

@@ -18,12 +18,12 @@ constexpr double telling_share = 0.05;
 /// u is flat if it varies by less than this share of itself.
 constexpr double flat_share = 1e-12;
 
-report::Series curve_within(const Solution& solution, Interval range) {
-  const auto all = solution.mesh().nodes();
+report::Series curve_within(const Plotted& function, Interval range) {
+  const auto all = function.nodes;
   const std::span nodes(std::ranges::lower_bound(all, range.lo),
                         std::ranges::upper_bound(all, range.hi));
   std::vector<double> x = internal::even_steps(range, max_shown);
-  const std::size_t n_inner = nodes.size() > max_shown ? 1 : 2 * solution.degree() - 1;
+  const std::size_t n_inner = nodes.size() > max_shown ? 1 : 2 * function.degree - 1;
   x.reserve(x.size() + n_inner * nodes.size());
   for (std::size_t i = 0; i + 1 < nodes.size(); ++i)
     for (std::size_t j = 0; j < n_inner; ++j)
@@ -32,15 +32,15 @@ report::Series curve_within(const Solution& solution, Interval range) {
   std::inplace_merge(x.begin(), x.begin() + max_shown, x.end());
   x.erase(std::unique(x.begin(), x.end()), x.end());
   std::vector<double> u(x.size());
-  std::ranges::transform(x, u.begin(), std::cref(solution));
+  std::ranges::transform(x, u.begin(), function.at);
   return report::thinned(x, u);
 }
 
-std::optional<Interval> find_layer(const report::Series& u, const internal::Summary& summary) {
+std::optional<Interval> find_layer(const report::Series& u) {
   const auto slope = [&](std::size_t i) {
     return std::abs((u.y[i + 1] - u.y[i]) / (u.x[i + 1] - u.x[i]));
   };
-  const double range = summary.max - summary.min;
+  const double range = std::ranges::max(u.y) - std::ranges::min(u.y);
   // The steepest of the steps that are more than round-off.
   std::optional<std::size_t> steepest;
   for (std::size_t i = 0; i + 1 < u.x.size(); ++i)
@@ -61,8 +61,9 @@ std::optional<Interval> find_layer(const report::Series& u, const internal::Summ
                   std::min(u.x[last] + width, u.x.back())};
 }
 
-report::Panel panel_of(report::Series u, const std::optional<Integrand>& exact, std::string title) {
-  report::Panel panel{.title = std::move(title), .y_label = "u", .series = {u}};
+report::Panel panel_of(report::Series u, const std::string& name,
+                       const std::optional<Integrand>& exact, std::string title) {
+  report::Panel panel{.title = std::move(title), .y_label = name, .series = {u}};
   if (exact) {
     (*exact)(u.x, u.y);
     panel.series[0].label = "computed";
@@ -71,11 +72,12 @@ report::Panel panel_of(report::Series u, const std::optional<Integrand>& exact, 
   return panel;
 }
 
-report::Series cell_widths(const Mesh& mesh) {
+report::Series cell_widths(std::span<const double> nodes, Interval range) {
   report::Series widths;
-  const auto nodes = mesh.nodes();
-  for (std::size_t i = 0; i < mesh.n_cells(); ++i) {
-    widths.x.insert(widths.x.end(), {nodes[i], nodes[i + 1]});
+  for (std::size_t i = 0; i + 1 < nodes.size(); ++i) {
+    if (nodes[i + 1] <= range.lo || nodes[i] >= range.hi) continue;
+    widths.x.insert(widths.x.end(),
+                    {std::max(nodes[i], range.lo), std::min(nodes[i + 1], range.hi)});
     widths.y.insert(widths.y.end(), 2, nodes[i + 1] - nodes[i]);
   }
   return report::thinned(widths.x, widths.y);
@@ -83,29 +85,34 @@ report::Series cell_widths(const Mesh& mesh) {
 
 }  // namespace
 
-report::Series curve_of(const Solution& solution) {
-  return curve_within(solution, solution.mesh().domain());
+Plotted plotted(const Solution& solution) {
+  return {"u", std::cref(solution), solution.mesh().nodes(), solution.degree(),
+          solution.mesh().domain()};
 }
 
-report::Plot solution_plot(const Outcome& outcome, const std::string& x_name) {
-  const Solution& solution = outcome.solution;
-  const Mesh& mesh = solution.mesh();
+report::Series curve_of(const Plotted& function) { return curve_within(function, function.range); }
+
+report::Plot solution_plot(const std::vector<Plotted>& functions,
+                           const std::optional<Integrand>& exact, const std::string& x_name) {
+  const Plotted& first = functions.front();
   const std::string about_mesh =
-      fmt::format("Mesh: {} cells of degree {}", mesh.n_cells(), solution.degree());
-  const bool is_even = internal::is_even(mesh);
-  const report::Series u = curve_of(solution);
-  report::Plot plot{panel_of(u, outcome.exact,
+      fmt::format("Mesh: {} cells of degree {}", first.nodes.size() - 1, first.degree);
+  const bool is_even = internal::is_even(Mesh({first.nodes.begin(), first.nodes.end()}));
+  const report::Series u = curve_of(first);
+  report::Plot plot{panel_of(u, first.name, exact,
                              is_even ? fmt::format("Solution. {}, even", about_mesh) : "Solution")};
-  if (const auto layer = find_layer(u, outcome.summary)) {
+  if (const auto layer = find_layer(u)) {
     plot.push_back(
-        panel_of(curve_within(solution, *layer), outcome.exact, "Close-up of the steepest layer"));
+        panel_of(curve_within(first, *layer), first.name, exact, "Close-up of the steepest layer"));
     plot.back().height = 0.8;
   }
+  for (const Plotted& other : std::span(functions).subspan(1))
+    plot.push_back(panel_of(curve_of(other), other.name, std::nullopt, other.name));
   if (!is_even)
     plot.push_back({.title = about_mesh,
                     .y_label = "cell width",
                     .log_y = true,
-                    .series = {cell_widths(mesh)},
+                    .series = {cell_widths(first.nodes, first.range)},
                     .height = 0.55});
   for (report::Panel& panel : plot) panel.x_label = x_name;
   return plot;

@@ -5,10 +5,23 @@
 
 namespace primitiva::cli {
 
-/// u at enough points to show all that it does.
-report::Series curve_of(const Solution& solution);
+/// A piecewise polynomial. What it refers to must outlive it.
+struct Plotted {
+  std::string name;
+  std::function<double(double)> at;
+  std::span<const double> nodes;
+  unsigned degree;
+  Interval range;  ///< The part that is shown.
+};
 
-/// u; a close-up, if it has a layer too thin to see; and the mesh, unless it is even.
-report::Plot solution_plot(const Outcome& outcome, const std::string& x_name);
+Plotted plotted(const Solution& solution);
+
+/// At enough points to show all that it does.
+report::Series curve_of(const Plotted& function);
+
+/// Each function; a close-up of the first, if it has a layer too thin to see; and the mesh, unless
+/// it is even. `exact` belongs to the first.
+report::Plot solution_plot(const std::vector<Plotted>& functions,
+                           const std::optional<Integrand>& exact, const std::string& x_name);
 
 }  // namespace primitiva::cli

@@ -11,6 +11,7 @@
 #include "solver/adaptivity/adaptivity.h"
 #include "solver/fem/nodal_error.h"
 #include "solver/quantities/true_errors.h"
+#include "solver/transient/transient.h"
 
 namespace primitiva::cli {
 namespace {
@@ -52,7 +53,28 @@ void add_values(const Outcome& outcome, bool has_points, Json& data) {
   data["max"] = outcome.summary.max;
 }
 
+/// Typed equations have a tolerance unless they have a mesh.
+std::optional<double> tolerance_of(const Arguments& arguments) {
+  if (!arguments.has("equation") || arguments.has("tol") || arguments.has("nodes") ||
+      arguments.has("mesh"))
+    return read_tolerance(arguments);
+  return arguments.has("until") ? internal::typed::default_time_tolerance
+                                : AdaptiveOptions().tolerance;
+}
+
 }  // namespace
+
+std::vector<double> points_in(Interval domain, const Arguments& arguments, const Scope& scope) {
+  std::vector<double> points = read_points(arguments, "at", scope);
+  for (double& x : points) {
+    // An end may have been worked out in two ways.
+    if (const double inside = std::clamp(x, domain.lo, domain.hi);
+        std::abs(x - inside) <= internal::same_point_doubles * internal::ulp(inside))
+      x = inside;
+    internal::check_inside(domain, x, "the problem's");
+  }
+  return points;
+}
 
 struct Runner::Attempt {
   Integrator loads;  ///< With the point loads.
@@ -64,7 +86,7 @@ struct Runner::Attempt {
 
 Runner::Runner(const Arguments& arguments, Reply& reply)
     : arguments_(arguments),
-      tolerance_(read_tolerance(arguments)),
+      tolerance_(tolerance_of(arguments)),
       poser_(arguments, tolerance_,
              static_cast<unsigned>(arguments.count("threads", 1, 1024).value_or(0)), reply),
       method_(
@@ -130,17 +152,9 @@ Runner::Attempt Runner::best_attempt(const Posed& posed) {
   return best;
 }
 
-Outcome Runner::run(const Scope& scope, std::size_t n_shown) {
-  const Posed posed = poser_.pose(scope);
-  std::vector<double> points = read_points(arguments_, "at", scope);
+Outcome Runner::run(const Posed& posed, const Scope& scope, std::size_t n_shown) {
   const Interval domain = posed.problem.domain;
-  for (double& x : points) {
-    // An end may have been worked out in two ways.
-    if (const double inside = std::clamp(x, domain.lo, domain.hi);
-        std::abs(x - inside) <= internal::same_point_doubles * internal::ulp(inside))
-      x = inside;
-    internal::check_inside(domain, x, "the problem's");
-  }
+  std::vector<double> points = points_in(domain, arguments_, scope);
   const bool has_points = !points.empty();
   if (!has_points && n_shown > 0) points = internal::even_steps(domain, n_shown);
 

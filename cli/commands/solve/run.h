@@ -14,7 +14,11 @@ struct Outcome {
   internal::Fluxes fluxes;
   internal::Summary summary;
   Reply reply;  ///< Without its text.
+  std::string name = "u";
 };
+
+/// Those of --at. Throws if one is outside the domain.
+std::vector<double> points_in(Interval domain, const Arguments& arguments, const Scope& scope);
 
 /// Solves for one value of the parameters after another. A source that stays the same is set up
 /// once.
@@ -24,15 +28,18 @@ public:
   Runner(const Arguments& arguments, Reply& reply);
 
   /// Without --at, fluxes are found at `n_shown` even points, which the reply leaves out.
-  Outcome run(const Scope& scope, std::size_t n_shown);
+  Outcome run(const Posed& posed, const Scope& scope, std::size_t n_shown);
 
   const Poser& poser() const { return poser_; }
+  internal::Method method() const { return method_; }
+  /// Without one, there is a mesh.
+  std::optional<double> tolerance() const { return tolerance_; }
+  std::optional<Mesh> mesh_on(Interval domain);
 
 private:
   struct Attempt;
   using Integrator = std::shared_ptr<const LoadIntegrator>;
 
-  std::optional<Mesh> mesh_on(Interval domain);
   /// Sets `integrator` up, unless it is already.
   Attempt attempt(const Posed& posed, const internal::SourceTerm& source, Integrator& integrator);
   Attempt best_attempt(const Posed& posed);

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "problems/equations/jet.h"
+
+namespace primitiva::internal::typed {
+
+/// A formula in x, t and jets, with its exact derivative by each jet.
+struct Relation {
+  /// Its variables are x, t, the jets and the coefficients, in this order.
+  Tape tape;
+  std::vector<Jet> jets;
+  /// The parts in x alone, which a mesh needs only once.
+  std::vector<Tape> coefficients;
+  /// The parts that hold t and no jet, as formulas in x and t.
+  std::vector<Tape> timed_parts;
+  Algebra::Id value = 0;            ///< It needs no later node.
+  std::vector<Algebra::Id> slopes;  ///< By each jet.
+};
+
+/// A root of an unknown is taken of no less than this, so that Newton's method may pass through
+/// negative values. Whether a solution stays above them is for the solver to check.
+inline constexpr double least_radicand = 1e-300;
+
+/// `root` holds no prime and no delta.
+Relation relation_of(Algebra& algebra, Algebra::Id root);
+
+}  // namespace primitiva::internal::typed

@@ -1,0 +1,204 @@
+#include "problems/equations/system.h"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <primitiva/status.h>
+
+#include "integrators/core/arguments.h"
+#include "problems/equations/jumps.h"
+#include "problems/equations/linear_form.h"
+
+namespace primitiva::internal::typed {
+namespace {
+
+using Id = Algebra::Id;
+using Kind = Unknown::Kind;
+
+std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+class SystemBuilder {
+public:
+  SystemBuilder(const Statement& statement, const Scope& scope)
+      : statement_(statement),
+        formulas_(read_statement(statement, scope, algebra_)),
+        system_{.domain = statement.domain,
+                .has_time = statement.has_time,
+                .is_periodic = statement.is_periodic,
+                .n_functions = formulas_.n_functions} {}
+
+  System build() {
+    std::vector<Id> equations;
+    equations.reserve(formulas_.equations.size());
+    for (const auto& [left, right] : formulas_.equations)
+      equations.push_back(highest_order(right) > highest_order(left) ? algebra_.minus(right, left)
+                                                                     : algebra_.minus(left, right));
+    form_ = flux_form(algebra_, equations, std::span(formulas_.names).first(formulas_.n_functions),
+                      formulas_.names.size());
+    for (auto* conditions : {&formulas_.left, &formulas_.right})
+      for (Id& condition : *conditions) condition = without_primes(condition);
+    list_unknowns();
+    count_conditions();
+    if (system_.has_time) prepare_time(equations);
+    if (!system_.has_time && !system_.is_periodic)
+      system_.linear = linear_form(algebra_, form_, formulas_, system_.domain);
+    if (system_.linear) return std::move(system_);
+
+    take_jumps(algebra_, form_, system_);
+    for (std::size_t i = 0; i < form_.rows.size(); ++i) add_row(i);
+    for (const Id id : formulas_.left) system_.left.push_back(relation_of(algebra_, id));
+    for (const Id id : formulas_.right) system_.right.push_back(relation_of(algebra_, id));
+    if (system_.is_periodic) link_ends();
+    system_.flux = relation_of(algebra_, first_flux());
+    return std::move(system_);
+  }
+
+private:
+  /// At a single point, where a constant's derivatives are 0.
+  Id without_primes(Id root) { return expand_primes(algebra_, root, true); }
+
+  unsigned highest_order(Id side) {
+    const Id plain = without_primes(side);
+    return std::ranges::max(orders_in(algebra_, {&plain, 1}, formulas_.names.size()));
+  }
+
+  void list_unknowns() {
+    for (unsigned j = 0; j < form_.orders.size(); ++j) {
+      Unknown& unknown = system_.unknowns.emplace_back(Unknown{
+          .kind = Kind::flux, .order = form_.orders[j], .spare_order = form_.spare_orders[j]});
+      if (j >= formulas_.names.size()) continue;
+      unknown.name = formulas_.names[j];
+      if (j >= formulas_.n_functions) {
+        const double start = statement_.constants[j - formulas_.n_functions].second;
+        unknown = {unknown.name, Kind::constant, 1};
+        unknown.start = algebra_.finish(algebra_.constant(start));
+        check_is_used(j);
+      } else {
+        unknown.kind = Kind::function;
+        if (const auto start = formulas_.starts[j])
+          unknown.start = algebra_.finish(without_primes(*start));
+      }
+    }
+  }
+
+  void check_is_used(unsigned constant) {
+    for (const auto* list : {&form_.rows, &formulas_.left, &formulas_.right})
+      for (const Id id : *list)
+        if (std::ranges::count(jets_in(algebra_, id), constant, &Jet::unknown) > 0) return;
+    throw Error(fmt::format("the unknown constant {} is in no equation or condition",
+                            formulas_.names[constant]));
+  }
+
+  unsigned typed_order(std::size_t j) const { return form_.orders[j] + form_.spare_orders[j]; }
+
+  void count_conditions() const {
+    if (system_.is_periodic && std::isinf(system_.domain.width()))
+      throw Error("periodic ends need a finite domain");
+    std::size_t needed = statement_.constants.size();
+    std::vector<std::string> reasons;
+    for (std::size_t j = 0; j < formulas_.n_functions && !system_.is_periodic; ++j) {
+      needed += typed_order(j);
+      reasons.push_back(fmt::format("{} for {}{}", typed_order(j), formulas_.names[j],
+                                    std::string(typed_order(j), '\'')));
+    }
+    if (system_.is_periodic) reasons.emplace_back("none for periodic ends");
+    for (const auto& constant : statement_.constants) reasons.push_back("1 for " + constant.first);
+    const std::size_t given = formulas_.left.size() + formulas_.right.size();
+    if (given != needed)
+      throw Error(
+          fmt::format("too {} conditions: the problem takes {} ({}), and has {} on the left and {} "
+                      "on the right",
+                      given < needed ? "few" : "many", counted(needed, "condition"),
+                      fmt::join(reasons, ", "), formulas_.left.size(), formulas_.right.size()));
+  }
+
+  void prepare_time(const std::vector<Id>& equations) {
+    if (!statement_.constants.empty()) throw Error("a problem in time has no unknown constants");
+    std::vector<bool> has_rate(form_.rows.size());
+    for (std::size_t i = 0; i < form_.rows.size(); ++i)
+      for (const Jet jet : jets_in(algebra_, form_.rows[i]))
+        if (jet.is_rate) has_rate[i] = system_.unknowns[jet.unknown].evolves = true;
+    if (std::ranges::count(has_rate, true) == 0)
+      throw Error("a problem in time needs a derivative by t, such as u_t");
+    for (const Unknown& unknown : system_.unknowns)
+      if (unknown.evolves && !unknown.start)
+        throw Error(
+            fmt::format("the initial value of {0} is missing, as in \"{0} = 0\"", unknown.name));
+    // A row such as q = k u' stands for a prime. At the degree of the others, it would leave u a
+    // mode that no equation moves.
+    for (std::size_t i = 0; i < form_.rows.size(); ++i)
+      if (Unknown& partner = system_.unknowns[form_.partners[i]];
+          !has_rate[i] && form_.depths[i] == 0 && partner.evolves && partner.order == 1 &&
+          partner.spare_order == 0)
+        form_.depths[i] = partner.spare_order = 1;
+    for (const Id equation : equations) {
+      std::map<Id, Id> deltas;
+      for (const Id id : algebra_.nodes_of(equation))
+        if (algebra_[id].op == Op::delta) deltas[id] = algebra_.constant(0);
+      system_.expanded.push_back(
+          relation_of(algebra_, without_primes(algebra_.replace(equation, deltas))));
+    }
+  }
+
+  /// The terms without an unknown go to the right. A constant alone needs no integrator, and has no
+  /// integral over an infinite domain.
+  void add_row(std::size_t i) {
+    Id rest = algebra_.constant(0);
+    Id source = rest;
+    Id constant = rest;
+    for (const auto& [term, factor] : algebra_.terms(form_.rows[i])) {
+      Id& sum = algebra_.uses(term, Uses::unknown) ? rest
+                : algebra_.uses(term, Uses::x)     ? source
+                                                   : constant;
+      sum = algebra_.plus(sum, algebra_.times(factor, term));
+    }
+    const bool has_source = form_.depths[i] == 0 && !algebra_.is(source, 0);
+    system_.rows.push_back(
+        {relation_of(algebra_, has_source ? algebra_.plus(rest, constant) : form_.rows[i]),
+         has_source ? std::optional(algebra_.finish(algebra_.negate(source))) : std::nullopt,
+         form_.depths[i], form_.partners[i]});
+  }
+
+  void link_ends() {
+    const auto n_unknowns = static_cast<unsigned>(system_.unknowns.size());
+    for (unsigned j = 0; j < n_unknowns; ++j)
+      for (unsigned order = 0; system_.unknowns[j].varies() && order < form_.orders[j]; ++order) {
+        const Jet link{static_cast<unsigned>(system_.unknowns.size())};
+        system_.unknowns.push_back({.kind = Kind::link, .order = 1});
+        system_.left.push_back(relation_of(
+            algebra_, algebra_.minus(node_of(algebra_, {j, order}), node_of(algebra_, link))));
+        system_.right.push_back(system_.left.back());
+      }
+  }
+
+  Id first_flux() {
+    auto row =
+        static_cast<std::size_t>(std::ranges::find(form_.partners, 0U) - form_.partners.begin());
+    // Back from the row that defines a flux to the one that was typed.
+    while (row >= formulas_.n_functions) {
+      const auto flux = static_cast<unsigned>(formulas_.names.size() + row - formulas_.n_functions);
+      row = static_cast<std::size_t>(std::ranges::find(form_.fluxes, flux) - form_.fluxes.begin());
+    }
+    if (typed_order(0) < 2 && !form_.fluxes[row]) return algebra_.constant(0);
+    const unsigned unknown = form_.fluxes[row].value_or(0);
+    const unsigned order = std::max(form_.orders[unknown], 1U);
+    return algebra_.times(algebra_.slope(form_.rows[row], node_of(algebra_, {unknown, order})),
+                          node_of(algebra_, {unknown, order - 1}));
+  }
+
+  const Statement& statement_;
+  Algebra algebra_;
+  Formulas formulas_;
+  FluxForm form_;
+  System system_;
+};
+
+}  // namespace
+
+System system_of(const Statement& statement, const Scope& scope) {
+  check_domain(statement.domain);
+  return SystemBuilder(statement, scope).build();
+}
+
+}  // namespace primitiva::internal::typed

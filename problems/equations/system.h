@@ -1,0 +1,75 @@
+#pragma once
+
+#include <primitiva/problem.h>
+
+#include "problems/equations/relation.h"
+#include "problems/equations/statement.h"
+
+namespace primitiva::internal::typed {
+
+struct Unknown {
+  enum class Kind {
+    function,
+    constant,
+    flux,  ///< What stands under a prime.
+    link,  ///< A constant that carries a value from one periodic end to the other.
+  };
+
+  std::string name;
+  Kind kind = Kind::function;
+  /// Of its highest derivative. The lower ones are its states, which are continuous; a constant is
+  /// one state.
+  unsigned order = 0;
+  unsigned spare_order = 0;   ///< How many more derivatives it would have without the fluxes.
+  bool evolves = false;       ///< It bears `_t`.
+  std::optional<Tape> start;  ///< Its initial value, guess or starting value.
+
+  bool varies() const { return kind == Kind::function || kind == Kind::flux; }
+  bool is_named() const { return kind == Kind::function || kind == Kind::constant; }
+};
+
+/// relation = source.
+struct Row {
+  Relation relation;
+  std::optional<Tape> source;  ///< In x and t.
+  unsigned depth = 0;          ///< How many primes stood over it.
+  unsigned partner = 0;        ///< An unknown whose highest derivative it holds.
+};
+
+/// What a point load does: the last state of `unknown` rises by `size` at `position`.
+struct Jump {
+  double position = 0;
+  unsigned unknown = 0;
+  Relation size;
+};
+
+/// α u'' + β u' + γ u = source, as `solve_adaptively` takes it.
+struct LinearForm {
+  Problem problem;  ///< Without its source.
+  Tape source;      ///< It may hold deltas.
+};
+
+/// Typed equations, checked and ready for a solver.
+struct System {
+  Interval domain;
+  bool has_time = false;
+  bool is_periodic = false;
+  std::vector<Unknown> unknowns;  ///< The functions come first, and then the constants.
+  std::size_t n_functions = 0;
+  std::vector<Row> rows;
+  /// Each is 0 at its end. Together they are as many as the states.
+  std::vector<Relation> left;
+  std::vector<Relation> right;
+  std::vector<Jump> jumps;  ///< By ascending position.
+  /// Of the first unknown: its last derivative but one, times the factor of its last.
+  Relation flux;
+  /// The equations as typed, with their primes worked out. Only a problem in time has them.
+  std::vector<Relation> expanded;
+  std::optional<LinearForm> linear;  ///< If the problem has that form.
+  std::vector<std::string> warnings;
+};
+
+/// Throws, with the cause, unless the statement poses a problem.
+System system_of(const Statement& statement, const Scope& scope);
+
+}  // namespace primitiva::internal::typed

@@ -1,0 +1,88 @@
+#include "solver/nonlinear/meshes/gauge.h"
+
+#include "integrators/core/intervals.h"
+#include "solver/nonlinear/meshes/anchors.h"
+
+namespace primitiva::internal::typed {
+namespace {
+
+/// An unknown grows if it is this many times larger at the cut than a quarter of the way there.
+constexpr double growth = 1.3;
+/// Round-off of a larger share of an unknown has swamped it.
+constexpr double lost_share = 1e-2;
+/// Beside the largest unknown, round-off stays under this share.
+constexpr double nothing_share = 1e-10;
+/// Between the places at which a difference is taken, it may be this many times larger.
+constexpr double between_places = 1.25;
+
+}  // namespace
+
+Gauge Gauge::of(const Profile& profile, const Discretisation& discrete, Interval core) {
+  const Scheme& scheme = discrete.scheme();
+  Gauge gauge{sizes_of(scheme, profile.nodes, profile.values), round_off_of(discrete),
+              std::vector<bool>(scheme.probes.size())};
+  const Interval domain = scheme.system.domain;
+  if (std::isfinite(domain.width())) return gauge;
+
+  const std::size_t first = profile.cell_at(core.lo);
+  const std::vector<double> core_sizes = sizes_of(
+      scheme, std::span(profile.nodes).subspan(first, profile.cell_at(core.hi) - first + 2),
+      std::span(profile.values).subspan(first * scheme.layout.stride));
+  const Interval range = profile.range();
+  const Interval inner = widened(domain, range, 0.25);
+  for (unsigned j = 0; j < gauge.sizes.size(); ++j) {
+    const auto grows_towards = [&](double cut, double before) {
+      const double size = std::abs(profile.at(j, 0, cut));
+      return size > 0.5 * gauge.sizes[j] && size > growth * std::abs(profile.at(j, 0, before));
+    };
+    if (!grows_towards(range.lo, inner.lo) && !grows_towards(range.hi, inner.hi)) continue;
+    gauge.grows[j] = true;
+    gauge.noise[j] *= core_sizes[j] / gauge.sizes[j];
+    gauge.sizes[j] = core_sizes[j];
+  }
+  return gauge;
+}
+
+bool Gauge::is_nothing(std::size_t unknown) const {
+  const double largest = std::ranges::max(sizes);
+  if (largest == 0) return noise[unknown] < std::sqrt(nothing_share);
+  return sizes[unknown] <= std::max(4 * noise[unknown], epsilon * epsilon * largest) &&
+         noise[unknown] <= nothing_share * largest;
+}
+
+bool Gauge::is_lost(const System& system) const {
+  for (std::size_t j = 0; j < sizes.size(); ++j)
+    if (system.unknowns[j].is_named() && !(noise[j] <= lost_share * sizes[j]) && !is_nothing(j))
+      return true;
+  return false;
+}
+
+std::vector<double> distance(const Profile& coarser, const Profile& finer, const Gauge& gauge) {
+  constexpr std::array places{-1.0, -0.85, -0.6, -0.3, 0.0, 0.3, 0.6, 0.85, 1.0};
+  const Interval range = coarser.range();
+  std::vector<double> largest(gauge.sizes.size());
+  for (unsigned j = 0; j < largest.size(); ++j) {
+    Interval own;
+    Series rival;
+    for (std::size_t i = 0; i < finer.n_cells(); ++i) {
+      const Interval cell = finer.cell(i);
+      if (gauge.grows[j] && !range.contains(centre(cell))) continue;
+      const Series series = finer.series(j, 0, i);
+      for (const double s : places) {
+        const double x = std::clamp(from_local(cell, s), range.lo, range.hi);
+        if (!own.contains(x) || own.width() == 0 || (s < 1 && x == own.hi && x < range.hi)) {
+          const std::size_t index = coarser.cell_at(s < 1 ? x : std::nextafter(x, range.lo));
+          own = coarser.cell(index);
+          rival = coarser.series(j, 0, index);
+        }
+        const double value = series(to_local(cell, from_local(cell, s)));
+        const double share = gauge.grows[j] ? std::min(1.0, gauge.sizes[j] / std::abs(value)) : 1;
+        largest[j] = max_or_nan(largest[j],
+                                between_places * share * std::abs(value - rival(to_local(own, x))));
+      }
+    }
+  }
+  return largest;
+}
+
+}  // namespace primitiva::internal::typed

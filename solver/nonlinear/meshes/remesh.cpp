@@ -1,0 +1,153 @@
+#include "solver/nonlinear/meshes/remesh.h"
+
+#include "integrators/core/intervals.h"
+#include "solver/nonlinear/meshes/anchors.h"
+#include "solver/nonlinear/meshes/spectrum.h"
+
+namespace primitiva::internal::typed {
+namespace {
+
+using enum Fit::Lean;
+
+/// A flux is reported, so it is resolved too, but no tolerance is promised for it.
+constexpr double flux_slack = 10;
+/// Terms that fall more slowly than this from one to the next show a cell that is rough.
+constexpr double slow_fall = 0.55;
+/// New cells aim at this share of the error that is allowed, and merged ones at the second.
+constexpr double aim = 0.2;
+constexpr double merged_aim = 0.02;
+constexpr double max_parts = 6;
+/// A merged cell is at most this many times as wide as a neighbour.
+constexpr double max_width_ratio = 4;
+/// Towards a rough end, cells shrink by this ratio: so often in a round, and in a check.
+constexpr double grading_ratio = 4;
+constexpr int graded_levels = 3;
+constexpr int checked_levels = 7;
+/// A cell sees a layer of up to this many e-folds. Nodes in a layer start at the second many.
+constexpr double seen_folds = 16;
+constexpr double first_folds = 2.5;
+
+/// What the last terms of a highest derivative say about the first one that is missing.
+struct Tail {
+  double next = 0;
+  Fit::Lean lean = none;
+};
+
+Tail tail_of(const double* terms, unsigned count) {
+  const double* last = terms + count - 4;
+  const double early = std::abs(last[0]) + std::abs(last[1]);
+  const double late = std::abs(last[2]) + std::abs(last[3]);
+  const double fall = late < early ? std::sqrt(late / early) : 1;
+  Tail tail{fall * std::max(std::abs(last[3]), fall * std::abs(last[2]))};
+  // The Legendre polynomials are all 1 at the right end, and alternate at the left one.
+  const auto all_have_sign = [&](double sign) {
+    return std::ranges::all_of(std::array{0, 1, 2}, [&](int k) {
+      return sign * last[k] * std::copysign(1.0, last[k + 1]) > 0.1 * std::abs(last[k + 1]);
+    });
+  };
+  if (fall > slow_fall) tail.lean = all_have_sign(1) ? right : all_have_sign(-1) ? left : none;
+  return tail;
+}
+
+void add_graded(Interval cell, Fit::Lean lean, int levels, std::vector<double>& points) {
+  double distance = cell.width();
+  for (int level = 0; level < levels; ++level) {
+    distance /= grading_ratio;
+    points.push_back(lean == left ? cell.lo + distance : cell.hi - distance);
+  }
+}
+
+}  // namespace
+
+std::vector<Fit> fits_of(const System& system, const Profile& profile, const Gauge& gauge,
+                         double tolerance) {
+  std::vector<Fit> fits(profile.n_cells());
+  for (std::size_t j = 0; const Layout::Slot& slot : profile.layout.slots) {
+    const Unknown& unknown = system.unknowns[j];
+    const double share = tolerance * (unknown.kind == Unknown::Kind::flux ? flux_slack : 1);
+    const double size = gauge.sizes[j];
+    const double floor = gauge.is_nothing(j) ? infinity : gauge.noise[j];
+    ++j;
+    if (slot.n_terms == 0) continue;
+    const std::size_t last_state =
+        slot.order > 0 ? slot.first_state + slot.order - 1 : slot.first_term;
+    double last_size = 0;
+    for (std::size_t i = 0; i < fits.size(); ++i)
+      last_size = std::max(last_size, std::abs(profile.numbers(i)[last_state]));
+    for (std::size_t i = 0; Fit & fit : fits) {
+      const double* numbers = profile.numbers(i);
+      const double width = profile.cell(i++).width();
+      const Tail tail = tail_of(numbers + slot.first_term, slot.n_terms);
+      double error = tail.next;
+      for (unsigned d = 0; d < slot.order; ++d) error *= 0.5 * width / slot.n_terms;
+      const double local = std::abs(numbers[slot.order > 0 ? slot.first_state : slot.first_term]);
+      const double excess = error > 0 ? error / (share * std::max(size, local) + floor) : 0;
+      if (excess > fit.excess) fit = {excess, fit.leak, tail.lean};
+      if (last_size > 0 && std::isfinite(floor))
+        fit.leak = std::max(fit.leak, tail.next * width / last_size);
+    }
+  }
+  return fits;
+}
+
+std::vector<double> refined(const Profile& profile, std::span<const Fit> fits, double threshold) {
+  std::vector<double> points;
+  for (std::size_t i = 0; const Fit& fit : fits) {
+    const Interval cell = profile.cell(i++);
+    if (!(fit.excess > threshold)) continue;
+    double parts = std::ceil(std::pow(fit.excess / aim, 1.0 / (profile.layout.degree + 1)));
+    parts = fit.lean != none ? 2 : std::clamp(parts, 2.0, max_parts);
+    if (fit.lean != none) add_graded(cell, fit.lean, graded_levels, points);
+    for (int k = 1; k < parts; ++k) points.push_back(from_local(cell, 2 * k / parts - 1));
+  }
+  return as_mesh(profile.range(), std::move(points), profile.nodes);
+}
+
+void coarsen(const Profile& profile, std::span<const Fit> fits, const std::vector<double>& anchors,
+             std::vector<double>& nodes) {
+  std::vector<double> dropped;
+  for (std::size_t i = 1; i < fits.size(); ++i) {
+    const double width = profile.nodes[i + 1] - profile.nodes[i - 1];
+    const auto would_do = [&](std::size_t own, std::size_t neighbour) {
+      const double ratio = width / profile.cell(own).width();
+      return fits[own].excess * std::pow(ratio, profile.layout.degree + 2) < merged_aim &&
+             (neighbour >= fits.size() ||
+              width < max_width_ratio * profile.cell(neighbour).width());
+    };
+    if (fits.size() > dropped.size() + 4 && would_do(i - 1, i - 2) && would_do(i, i + 1) &&
+        !std::ranges::binary_search(anchors, profile.nodes[i]))
+      dropped.push_back(profile.nodes[i++]);
+  }
+  std::erase_if(nodes, [&](double x) { return std::ranges::binary_search(dropped, x); });
+}
+
+std::vector<double> halved(const Profile& profile, std::span<const Fit> fits,
+                           const std::vector<double>& anchors) {
+  std::vector<double> points;
+  for (std::size_t i = 0; const Fit& fit : fits) {
+    const Interval cell = profile.cell(i++);
+    points.push_back(centre(cell));
+    if (fit.lean != none &&
+        std::ranges::binary_search(anchors, fit.lean == left ? cell.lo : cell.hi))
+      add_graded(cell, fit.lean, checked_levels, points);
+  }
+  return as_mesh(profile.range(), std::move(points), profile.nodes);
+}
+
+void grade_into_layer(const System& system, const Profile& profile, std::size_t cell, bool is_right,
+                      double stiffness, std::vector<double>& points) {
+  double folds = 0;
+  for (const auto rate : rates_in(system, profile, cell, {stiffness}, seen_folds))
+    folds = std::max(folds, is_right ? rate.real() : -rate.real());
+  if (!(folds > seen_folds) || std::isinf(folds)) return;
+  const Interval range = profile.cell(cell);
+  // Once the layer has died away, cells grow faster.
+  double reached = first_folds;
+  while (reached < 0.6 * folds) {
+    const double distance = range.width() * reached / folds;
+    points.push_back(is_right ? range.hi - distance : range.lo + distance);
+    reached *= reached < 2 * seen_folds ? 2 : grading_ratio;
+  }
+}
+
+}  // namespace primitiva::internal::typed

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "solver/nonlinear/meshes/gauge.h"
+
+namespace primitiva::internal::typed {
+
+/// How well a cell holds the solution, judged by how its Legendre terms fall.
+struct Fit {
+  enum class Lean : std::uint8_t { none, left, right };
+
+  double excess = 0;  ///< Its error, as a multiple of what is allowed.
+  /// The error that it passes on in its last states, as a share of those. Where the solution is not
+  /// smooth, that can matter more than its own.
+  double leak = 0;
+  Lean lean = Lean::none;  ///< The end at which it is rough, if it is at one.
+};
+
+/// Each unknown may be off by `tolerance` times its size.
+std::vector<Fit> fits_of(const System& system, const Profile& profile, const Gauge& gauge,
+                         double tolerance);
+
+/// The mesh with those cells cut whose excess is above `threshold`.
+std::vector<double> refined(const Profile& profile, std::span<const Fit> fits, double threshold);
+/// Takes out of `nodes` those of the profile whose two cells would do as one, except anchors.
+void coarsen(const Profile& profile, std::span<const Fit> fits, const std::vector<double>& anchors,
+             std::vector<double>& nodes);
+/// Each cell halved, and graded deeper towards an anchor at which it is rough.
+std::vector<double> halved(const Profile& profile, std::span<const Fit> fits,
+                           const std::vector<double>& anchors);
+/// Adds nodes for a layer that could start at one end of the cell, if it is too thin for the cell.
+void grade_into_layer(const System& system, const Profile& profile, std::size_t cell, bool is_right,
+                      double stiffness, std::vector<double>& points);
+
+}  // namespace primitiva::internal::typed

@@ -1,0 +1,170 @@
+// The landmarks of a function of x are known beforehand, but those of a function of u move with the
+// solution. So each such step of a formula is sampled up to the ends of each cell, and bounded.
+
+#include "solver/nonlinear/meshes/watch.h"
+
+#include "integrators/core/intervals.h"
+#include "solver/nonlinear/meshes/anchors.h"
+
+namespace primitiva::internal::typed {
+namespace {
+
+/// The inner ones are about the Gauss points. The outer ones stay clear of a coefficient's jump.
+constexpr std::array places{-0.999999, -0.96, -0.8, -0.53, -0.18, 0.18, 0.53, 0.8, 0.96, 0.999999};
+/// A cell with a jump in it is cut down to this share of the tolerance, of the mesh's width. The
+/// error of a kink is kept to the second.
+constexpr double jump_share = 1e-4;
+constexpr double kink_share = 1e-2;
+/// Smooth features are followed down to this share of the mesh.
+constexpr double least_feature = 1e-12;
+/// A step or a peak under this share of the whole range of its function is too faint to matter.
+constexpr double faint_share = 1e-4;
+/// A bound that is this many times beyond all samples hints at a peak between them.
+constexpr double peak_ratio = 10;
+/// A switch that changes by less than this share of its range only follows round-off.
+constexpr double noise_share = 1e-13;
+/// A radicand may be negative by this many times the tolerance, of its range.
+constexpr double root_slack = 10;
+
+enum class Risk { jump, kink, peak, step, pole };
+
+struct Sighting {
+  Interval samples{infinity, -infinity};  ///< Of the argument, or of the two sides' difference.
+  Interval values{infinity, -infinity};
+  Interval bounds;      ///< Of the argument; for a jump, of the value.
+  double at_edges = 0;  ///< The largest change beyond the outer Gauss points.
+};
+
+void include(Interval& range, double value) {
+  if (std::isfinite(value)) range = {std::min(range.lo, value), std::max(range.hi, value)};
+}
+
+struct Suspect {
+  std::size_t step;
+  Risk risk;
+  std::vector<Sighting> cells;
+  Sighting whole;
+};
+
+std::optional<Risk> risk_of(const Node& node, bool divisor_varies) {
+  if (node.op == Op::less || node.op == Op::less_equal) return Risk::jump;
+  if (node.op == Op::min || node.op == Op::max) return Risk::kink;
+  if (node.op == Op::divide && divisor_varies) return Risk::pole;
+  if (node.op == Op::special) return Risk::step;
+  if (node.op != Op::call) return std::nullopt;
+  if (node.function->shape == Shape::steps) return Risk::jump;
+  if (node.function->hazard == Hazard::kink) return Risk::kink;
+  if (node.function->name == "exp") return Risk::peak;
+  const Hazard hazard = node.function->hazard;
+  return hazard == Hazard::exponential || hazard == Hazard::turn ? std::optional(Risk::step)
+                                                                 : std::nullopt;
+}
+
+std::vector<Suspect> suspects_in(const Relation& relation) {
+  std::vector<Suspect> suspects;
+  std::vector<bool> varies;
+  for (const Node& node : std::span(relation.tape).first(relation.value + 1)) {
+    const bool is_leaf = node.op == Op::constant || node.op == Op::x;
+    varies.push_back(is_leaf ? is_jet(node) && axis_of(node) < first_jet_axis + relation.jets.size()
+                             : varies[node.a] || varies[node.b] || varies[node.c]);
+    if (const auto risk = is_leaf ? std::nullopt : risk_of(node, varies[node.b]);
+        risk && varies.back())
+      suspects.push_back({varies.size() - 1, *risk, {}, {}});
+  }
+  return suspects;
+}
+
+void sight(const Relation& relation, Interval cell, double t, std::span<const simd::Operand> steps,
+           std::vector<Suspect>& suspects) {
+  std::vector<Interval> box(first_jet_axis + relation.jets.size(), {infinity, -infinity});
+  for (std::size_t i = 0; i <= relation.value; ++i)
+    if (const Node& node = relation.tape[i]; node.op == Op::x && axis_of(node) < box.size())
+      for (std::size_t q = 0; q < places.size(); ++q)
+        include(box[axis_of(node)], value_of(steps[i], q));
+  const Interval inner{from_local(cell, places.front()), from_local(cell, places.back())};
+  box[x_axis] = inner;
+  box[t_axis] = {t, t};
+  for (const Tape& coefficient : relation.coefficients)
+    box.push_back(survey(coefficient, inner).bounds);
+  const std::vector<Interval> bounds = survey_steps(relation.tape, box);
+
+  for (Suspect& suspect : suspects) {
+    const Node& node = relation.tape[suspect.step];
+    const std::size_t argument = suspect.risk == Risk::pole ? node.b : node.a;
+    const bool compares = node.a != node.b && suspect.risk <= Risk::kink;
+    const auto value = [&](std::size_t q) { return value_of(steps[suspect.step], q); };
+    Sighting own{
+        .bounds = bounds[suspect.risk == Risk::jump ? suspect.step : argument],
+        .at_edges = std::max(std::abs(value(0) - value(1)),
+                             std::abs(value(places.size() - 1) - value(places.size() - 2)))};
+    for (std::size_t q = 0; q < places.size(); ++q) {
+      const double sample =
+          value_of(steps[argument], q) - (compares ? value_of(steps[node.b], q) : 0);
+      for (Sighting* sighting : {&own, &suspect.whole}) {
+        include(sighting->samples, sample);
+        include(sighting->values, value(q));
+      }
+    }
+    suspect.cells.push_back(own);
+  }
+}
+
+/// `share` is the cell's of the mesh.
+bool is_hiding(const Suspect& suspect, const Sighting& own, double share, double tolerance) {
+  const double range = largest_abs(suspect.whole.samples);
+  const bool steps_at_edge = own.at_edges > 0.5 * own.values.width() &&
+                             own.at_edges > faint_share * suspect.whole.values.width() &&
+                             own.at_edges > noise_share / faint_share * largest_abs(own.values);
+  const auto nearest = [](Interval a) { return std::abs(std::clamp(0.0, a.lo, a.hi)); };
+  if (!(own.samples.lo <= own.samples.hi)) return false;
+  switch (suspect.risk) {
+    case Risk::jump:
+      return share > jump_share * tolerance && own.bounds.width() > 0 &&
+             own.samples.width() > noise_share * range;
+    case Risk::kink:
+      return share * std::min(own.samples.hi, -own.samples.lo) > kink_share * tolerance * range;
+    case Risk::pole:
+      return share > least_feature && peak_ratio * nearest(own.bounds) < nearest(own.samples);
+    case Risk::peak:
+      if (std::isfinite(own.bounds.hi) && own.bounds.hi > own.samples.hi + std::log(peak_ratio) &&
+          own.bounds.hi > suspect.whole.samples.hi + std::log(faint_share))
+        return share > least_feature;
+      [[fallthrough]];
+    default:
+      return share > least_feature && steps_at_edge;
+  }
+}
+
+}  // namespace
+
+Watched watch(const System& system, const Profile& profile, const Profile* rates, double t,
+              double tolerance) {
+  Watched watched;
+  for (const Row& row : system.rows) {
+    const Relation& relation = row.relation;
+    std::vector<Suspect> suspects = suspects_in(relation);
+    if (suspects.empty()) continue;
+    watched.is_hiding.resize(profile.n_cells());
+    for (std::size_t i = 0; i < profile.n_cells(); ++i)
+      sight(relation, profile.cell(i), t, steps_of(relation, profile, rates, t, i, places),
+            suspects);
+    for (const Suspect& suspect : suspects) {
+      const Node& node = relation.tape[suspect.step];
+      const bool guards_a_root =
+          node.op == Op::max && relation.tape[node.b].value == least_radicand;
+      for (std::size_t i = 0; const Sighting& own : suspect.cells) {
+        const Interval cell = profile.cell(i);
+        if (cell.width() > 2 * least_width(largest_abs(cell), profile.range().width()) &&
+            is_hiding(suspect, own, cell.width() / profile.range().width(), tolerance))
+          watched.is_hiding[i] = true;
+        if (guards_a_root && !watched.negative_root &&
+            -own.samples.lo > root_slack * tolerance * largest_abs(suspect.whole.samples))
+          watched.negative_root = centre(cell);
+        ++i;
+      }
+    }
+  }
+  return watched;
+}
+
+}  // namespace primitiva::internal::typed

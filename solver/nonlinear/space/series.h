@@ -1,0 +1,24 @@
+#pragma once
+
+#include <array>
+#include <span>
+
+namespace primitiva::internal::typed {
+
+/// A polynomial on [-1, 1], by its Legendre coefficients.
+struct Series {
+  static constexpr unsigned capacity = 24;
+
+  std::array<double, capacity> terms{};
+  unsigned size = 0;
+
+  /// The one with these values at as many Gauss points.
+  static Series through(std::span<const double> values);
+
+  double operator()(double s) const;
+  /// By x, on a cell of twice this width. The integral has the value `start` at the left end.
+  void integrate(double half, double start);
+  void differentiate(double half);
+};
+
+}  // namespace primitiva::internal::typed

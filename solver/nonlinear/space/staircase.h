@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+namespace primitiva::internal::typed {
+
+/// A linear system of overlapping dense blocks, one for each cell, solved by elimination with
+/// scaled partial pivoting. Rows pass from block to block, as many as there are conditions on the
+/// left. The blocks are too small for LAPACK to gain on, and loading it takes longer than a solve.
+class Staircase {
+public:
+  /// A block has `stride` columns of its own, and shares the next `overlap` with the next block.
+  Staircase(std::size_t n_blocks, std::size_t stride, std::size_t overlap, std::size_t n_left);
+
+  std::size_t width() const { return stride_ + overlap_; }
+  std::size_t n_rows(std::size_t block) const {
+    return block + 1 == n_blocks_ ? width() : n_left_ + stride_;
+  }
+
+  /// The block, row by row and set to 0. Except in the first, the caller leaves the first `n_left`
+  /// rows alone.
+  double* open(std::size_t block);
+  /// Blocks are eliminated in order. `sizes` says how large each column's unknown may be. Returns
+  /// false if the matrix is singular.
+  bool eliminate(std::size_t block, std::span<const double> sizes);
+
+  /// Turns a right side into the solution.
+  void solve(std::span<double> values) const;
+
+private:
+  double* entries(std::size_t block) const {
+    return &entries_[block * (n_left_ + stride_) * width()];
+  }
+  std::size_t n_pivots(std::size_t block) const {
+    return block + 1 == n_blocks_ ? width() : stride_;
+  }
+  void take_over_rows(std::size_t block);
+
+  std::size_t n_blocks_;
+  std::size_t stride_;
+  std::size_t overlap_;
+  std::size_t n_left_;
+  std::unique_ptr<double[]> entries_;
+  std::vector<std::uint32_t> pivots_;
+  std::vector<double> scales_;   ///< Of the rows that each block takes over.
+  std::vector<double> weights_;  ///< Of the current block's rows, for the choice of pivots.
+};
+
+}  // namespace primitiva::internal::typed

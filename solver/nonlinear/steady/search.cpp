@@ -1,0 +1,249 @@
+#include "solver/nonlinear/steady/search.h"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <primitiva/status.h>
+
+#include "integrators/core/intervals.h"
+#include "solver/nonlinear/meshes/anchors.h"
+#include "solver/nonlinear/steady/marching.h"
+#include "solver/nonlinear/steady/start.h"
+
+namespace primitiva::internal::typed {
+namespace {
+
+/// A try is given up if it is not roughly resolved on this many cells beyond the anchors. Only the
+/// last one may take all.
+constexpr std::size_t quick_cells = 400;
+/// The steps of a continuation are resolved to this, on up to that many cells.
+constexpr double path_tolerance = 1e-5;
+constexpr std::size_t path_cells = 2000;
+/// A continuation starts from the first of these stiffnesses that Newton's method can solve.
+constexpr std::array first_stiffnesses{4.0, 30.0, 1e3, 1e5, 1e8, 1e12};
+/// Its steps, as logarithms of the stiffness.
+constexpr double first_step = 0.7;
+constexpr double longest_step = 2.3;
+constexpr double shortest_step = 4e-3;
+constexpr int max_path_steps = 400;
+constexpr std::array other_seeds{Seed{1, 0}, Seed{0, 1}, Seed{0, -1}, Seed{-1, 0}, Seed{1, 0.1}};
+
+bool is_alike(const Layout& a, const Layout& b) {
+  return std::ranges::equal(a.slots, b.slots, {}, &Layout::Slot::order, &Layout::Slot::order);
+}
+
+class Search {
+public:
+  Search(Workshop& shop, double tolerance)
+      : shop_(shop), system_(shop.system), tolerance_(tolerance) {
+    std::vector<double> points = plain_nodes(system_.domain, shop.core);
+    for (const Unknown& unknown : system_.unknowns)
+      if (unknown.start) {
+        has_guess_ |= unknown.varies();
+        std::ranges::copy(landmarks_of(*unknown.start, shop.core, "the guess"),
+                          std::back_inserter(points));
+      }
+    nodes_ = shop.mesh_with(as_mesh(shop.core, std::move(points)));
+  }
+
+  Found run(const Profile* near) {
+    const bool follows = near != nullptr && is_alike(near->layout, shop_.scheme.layout);
+    if (follows && attempt(fitted(*near), quick_cells + near->n_cells(), true)) return found();
+    if (follows) warn("the last solution");
+    const bool is_one_sided = system_.left.empty() || system_.right.empty();
+    if (is_one_sided && !has_guess_ && shop_.scheme.layout.n_states > 0 && by_marching())
+      return found();
+
+    Profile start = guess({});
+    if (auto better = with_constants_held(start); better && attempt(*better, quick_cells))
+      return found();
+    if (attempt(start, quick_cells)) return found();
+    const Settled first = last_;
+    tried_.emplace_back(has_guess_ ? "Newton's method from the guess" : "Newton's method");
+    if (attempt(first_guess(shop_.scheme, cut_finer(start), {}), quick_cells)) return found();
+    if (has_guess_) warn("the guess");
+    if (by_continuation({})) return found();
+    if (has_free_function()) {
+      for (const Seed seed : other_seeds)
+        if (attempt(guess(seed), quick_cells) || (!has_path_ && by_continuation(seed)))
+          return found();
+      tried_.push_back(fmt::format("{} other starts", other_seeds.size()));
+    }
+    if (first.verdict == Verdict::too_fine && attempt(start, SIZE_MAX)) return found();
+    fail(first);
+  }
+
+private:
+  Found found() {
+    if (!profile_) throw std::logic_error("no solution was kept");
+    return {std::move(*profile_), std::move(last_), std::move(warnings_)};
+  }
+
+  void warn(const char* start) {
+    warnings_ = {
+        fmt::format("Newton's method did not converge from {}, so this solution may be "
+                    "another one than that near it",
+                    start)};
+  }
+
+  bool has_free_function() const {
+    return std::ranges::any_of(std::span(system_.unknowns).first(system_.n_functions),
+                               [](const Unknown& unknown) { return !unknown.start; });
+  }
+
+  /// On the first mesh, graded into the layers that it would have at the ends.
+  Profile guess(Seed seed) const {
+    Profile plain = first_guess(shop_.scheme, nodes_, seed);
+    std::vector<double> points;
+    grade_into_layer(system_, plain, 0, false, 1, points);
+    grade_into_layer(system_, plain, plain.n_cells() - 1, true, 1, points);
+    if (points.empty()) return plain;
+    return first_guess(shop_.scheme, as_mesh(shop_.core, std::move(points), nodes_), seed);
+  }
+
+  std::vector<double> cut_finer(const Profile& profile) const {
+    return refined(profile, std::vector<Fit>(profile.n_cells(), {.excess = infinity}), 0);
+  }
+
+  /// The solution of a neighbouring problem, stretched to this one's range.
+  Profile fitted(Profile near) const {
+    if (const Interval old = near.range();
+        std::isfinite(system_.domain.width()) && old != shop_.core)
+      for (double& x : near.nodes) x = from_local(shop_.core, to_local(old, x));
+    near.nodes.erase(std::unique(near.nodes.begin(), near.nodes.end()), near.nodes.end());
+    return moved(near, shop_.scheme.layout, shop_.mesh_with(near.nodes));
+  }
+
+  bool attempt(Profile start, std::size_t cells, bool may_coarsen = false) {
+    const std::size_t limit = std::max(cells, cells + 2 * shop_.anchors.size());
+    last_ = settle(shop_, start,
+                   {.tolerance = tolerance_, .max_rough_cells = limit, .may_coarsen = may_coarsen});
+    if (last_.is_roughly_right) profile_ = std::move(start);
+    return last_.is_roughly_right;
+  }
+
+  bool by_marching() {
+    Marched marched = march(shop_, tolerance_);
+    if (marched.profile) return attempt(std::move(*marched.profile), SIZE_MAX);
+    const double start = system_.right.empty() ? shop_.core.lo : shop_.core.hi;
+    if (marched.reached == start) return false;
+    throw Error(fmt::format("no solution was found beyond x = {:.9g}: {}", marched.reached,
+                            shop_.effort.operations > Workshop::max_operations
+                                ? "the limit on the work is reached; try a shorter domain"
+                                : "it blows up there, or the equations stop being defined"));
+  }
+
+  /// Without a guess, the functions that go with the constants' starting values: those that meet
+  /// all conditions but as many as there are constants. They lead to the nearest eigenvalue.
+  std::optional<Profile> with_constants_held(const Profile& start) {
+    const auto n_constants = static_cast<std::size_t>(
+        std::ranges::count(system_.unknowns, Unknown::Kind::constant, &Unknown::kind));
+    if (has_guess_ || n_constants == 0) return std::nullopt;
+    for (std::size_t first = system_.left.size() + system_.right.size() - n_constants + 1;
+         first-- > 0;) {
+      System held = system_;
+      for (std::size_t k = 0; k < n_constants; ++k) {
+        const auto constant = static_cast<unsigned>(system_.n_functions + k);
+        Algebra algebra;
+        const std::size_t index = first + k;
+        (index < held.left.size() ? held.left[index] : held.right[index - held.left.size()]) =
+            relation_of(algebra,
+                        algebra.minus(node_of(algebra, {constant}),
+                                      algebra.constant(start.at(constant, 0, shop_.core.lo))));
+      }
+      Workshop own{held,
+                   shop_.sources,
+                   Scheme(held, shop_.scheme.layout.degree),
+                   {},
+                   {},
+                   shop_.core,
+                   shop_.anchors,
+                   shop_.effort};
+      Profile profile = start;
+      const Settled settled =
+          settle(own, profile, {.tolerance = path_tolerance, .max_rough_cells = quick_cells});
+      shop_.effort = own.effort;
+      if (settled && settled.gauge.sizes[0] > 0) return profile;
+    }
+    return std::nullopt;
+  }
+
+  Settled settle_at(double stiffness, Profile& profile) {
+    return settle(shop_, profile,
+                  {.tolerance = path_tolerance,
+                   .easing = {stiffness, {}},
+                   .max_rough_cells = path_cells + 2 * shop_.anchors.size(),
+                   .may_coarsen = true});
+  }
+
+  bool by_continuation(Seed seed) {
+    for (const double first : first_stiffnesses) {
+      Profile profile = first_guess(shop_.scheme, nodes_, seed);
+      if (!settle_at(first, profile)) continue;
+      has_path_ = true;
+      double reached = std::log(first);
+      double step = first_step;
+      for (int n = 0; reached > 0 && step > shortest_step && n < max_path_steps; ++n) {
+        const double next = reached < 1.2 * step ? 0 : reached - step;
+        Profile trial = profile;
+        if (!settle_at(std::exp(next), trial)) {
+          step = 0.4 * (reached - next);
+          continue;
+        }
+        profile = std::move(trial);
+        reached = next;
+        step = std::min(1.4 * step, longest_step);
+      }
+      if (reached == 0 && attempt(std::move(profile), path_cells, true)) return true;
+      tried_.push_back(reached == 0 ? "continuation, whose result did not persist on finer meshes"
+                                    : fmt::format("continuation, which solved the problem with its "
+                                                  "highest derivatives {:.3g} times larger, but no "
+                                                  "nearer one",
+                                                  std::exp(reached)));
+      return false;
+    }
+    return false;
+  }
+
+  [[noreturn]] void fail(const Settled& first) const {
+    const std::string tried = fmt::format("tried: {}", fmt::join(tried_, "; "));
+    if (first.verdict == Verdict::singular)
+      throw Error(fmt::format(
+          "no isolated solution was found: the linearised problem is singular, or so nearly that "
+          "round-off decides. The conditions may leave a constant or a shift open, or contradict "
+          "the equations; if not, try another guess ({})",
+          tried));
+    if (first.verdict == Verdict::undefined)
+      throw Error(
+          fmt::format("no solution was found: the equations or the conditions are not "
+                      "finite at the start; give a guess at which they are ({})",
+                      tried));
+    if (first.verdict == Verdict::too_fine || first.verdict == Verdict::too_rough)
+      throw Error(fmt::format(
+          "no solution was found that persists on finer meshes: near x = {:.6g} it keeps changing. "
+          "It may be singular there, or oscillate beyond the limit on cells ({})",
+          first.worst_place, tried));
+    throw Error(
+        fmt::format("no solution was found, which does not prove that there is none ({}). "
+                    "Try a guess, or sweep a parameter from a value that works",
+                    tried));
+  }
+
+  Workshop& shop_;
+  const System& system_;
+  double tolerance_;
+  std::vector<double> nodes_;
+  bool has_guess_ = false;
+  bool has_path_ = false;  ///< A continuation has got started.
+  std::optional<Profile> profile_;
+  Settled last_;
+  std::vector<std::string> tried_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace
+
+Found search(Workshop& shop, double tolerance, const Profile* near) {
+  return Search(shop, tolerance).run(near);
+}
+
+}  // namespace primitiva::internal::typed

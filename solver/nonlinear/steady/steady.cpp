@@ -1,0 +1,302 @@
+#include "solver/nonlinear/steady/steady.h"
+
+#include <fmt/format.h>
+
+#include "integrators/core/arguments.h"
+#include "integrators/core/intervals.h"
+#include "integrators/core/stopwatch.h"
+#include "solver/nonlinear/meshes/anchors.h"
+#include "solver/nonlinear/meshes/watch.h"
+#include "solver/nonlinear/steady/search.h"
+
+namespace primitiva::internal::typed {
+namespace {
+
+constexpr unsigned degree = 8;
+constexpr unsigned checking_degree = 10;
+/// The mesh is made for this share of the tolerance, and for no less than the first limit, under
+/// which round-off decides, or more than the second, above which a layer could be missed.
+constexpr double mesh_share = 0.3;
+constexpr Interval mesh_tolerances{1e-14, 1e-5};
+constexpr int max_checks = 25;
+/// The checks end after so many in a row that left this share of the error.
+constexpr int max_vain_checks = 3;
+constexpr double vain_share = 0.7;
+/// After a failed check, the cells within this share of the worst are cut.
+constexpr double marked_share = 0.1;
+/// An infinite end is cut further out by the first factor, later by the second, and at most so
+/// often.
+constexpr double first_widening = 4;
+constexpr double later_widening = 16;
+constexpr int max_widenings = 24;
+/// The cut may take this share of the tolerance. Under the second share, changes are the mesh's.
+constexpr double cut_share = 0.25;
+constexpr double unseen_share = 0.02;
+/// On a mesh that is given, an error under this share is `ok`.
+constexpr double given_mesh_share = 0.05;
+
+class Steady {
+public:
+  Steady(const std::shared_ptr<const System>& system, const Sources& sources,
+         const SteadyOptions& options)
+      : system_(system),
+        options_(options),
+        shop_{*system,
+              sources,
+              Scheme(*system, degree),
+              options.breaks,
+              options.progress,
+              first_range(*system, options.points, 0),
+              {},
+              {}},
+        mesh_tolerance_(
+            std::clamp(mesh_share * options.tolerance, mesh_tolerances.lo, mesh_tolerances.hi)) {
+    shop_.cover(shop_.core);
+  }
+
+  Answer solve() {
+    const Stopwatch watch;
+    Found found =
+        search(shop_, mesh_tolerance_, options_.near != nullptr ? &options_.near->rival : nullptr);
+    const double cut_error = std::isinf(system_->domain.width()) ? widen(found) : 0;
+    const double solved = watch.seconds();
+    Answer answer = checked(found, cut_error);
+    if (const auto x = watch_roots(answer))
+      throw Error(
+          fmt::format("no solution was found: the only candidate takes a root of a negative "
+                      "number near x = {:.6g}; if that is to count as 0, write max(..., 0)",
+                      *x));
+    answer.report.seconds = {.solve = solved, .estimate = watch.seconds() - solved};
+    if (options_.mesh) answer = on_mesh(*options_.mesh, std::move(answer));
+    answer.report.error_estimate = answer.errors[0];
+    answer.iterations = shop_.effort.iterations;
+    answer.warnings = system_->warnings;
+    std::ranges::move(found.warnings, std::back_inserter(answer.warnings));
+    return answer;
+  }
+
+private:
+  std::optional<double> watch_roots(const Answer& answer) const {
+    const double error = worst_of(answer.errors, answer.gauge).share;
+    return watch(*system_, answer.profile, nullptr, 0, std::max(options_.tolerance, error))
+        .negative_root;
+  }
+
+  struct Worst {
+    double share = 0;  ///< Of its size.
+    std::size_t unknown = 0;
+  };
+
+  Worst worst_of(const std::vector<double>& errors, const Gauge& gauge) const {
+    Worst worst;
+    for (std::size_t j = 0; j < errors.size(); ++j) {
+      const bool is_zero =
+          errors[j] == 0 || (gauge.is_nothing(j) && errors[j] <= 100 * gauge.noise[j]);
+      if (const double share = errors[j] / gauge.sizes[j];
+          system_->unknowns[j].is_named() && !is_zero && !(share <= worst.share))
+        worst = {std::isnan(share) ? infinity : share, j};
+    }
+    return worst;
+  }
+
+  /// Moves the cut outwards until that changes nothing. Returns the error that is left, as a share.
+  double widen(Found& found) {
+    double change = infinity;
+    for (int n = 0; n < max_widenings; ++n) {
+      const Interval old = found.profile.range();
+      const Interval range = widened(system_->domain, old, n < 3 ? first_widening : later_widening);
+      const std::vector<double> old_anchors = shop_.anchors;
+      shop_.cover(range);
+      std::vector<double> points = plain_nodes(system_->domain, range);
+      std::erase_if(points, [&](double x) { return old.contains(x); });
+      points.insert(points.end(), found.profile.nodes.begin(), found.profile.nodes.end());
+      Profile profile =
+          moved(found.profile, shop_.scheme.layout,
+                shop_.mesh_with(as_mesh(range, std::move(points))), found.settled.gauge.grows);
+      Settled settled = settle(shop_, profile,
+                               {.tolerance = mesh_tolerance_,
+                                .max_rough_cells = 2000 + 2 * shop_.anchors.size(),
+                                .may_coarsen = true});
+      if (!settled) {
+        shop_.anchors = old_anchors;
+        return std::min(2 * change, 1.0);
+      }
+      const double before = change;
+      change = worst_of(distance(found.profile, profile, settled.gauge), settled.gauge).share;
+      found.profile = std::move(profile);
+      found.settled = std::move(settled);
+      // What is left if the changes go on falling as they have.
+      const double left =
+          change * std::max(1.0, change < before ? change / (before - change) : infinity);
+      if (n > 0 && change <= unseen_share * options_.tolerance) return change;
+      if (n > 0 && left <= cut_share * options_.tolerance) return left;
+    }
+    return std::min(max_widenings * change, 1.0);
+  }
+
+  struct Check {
+    Answer answer;
+    Worst worst;
+    std::vector<double> load_errors;  ///< For each discrete equation.
+    bool blames_loads = false;
+  };
+
+  /// Solves again, finer. Empty if that finds no solution.
+  std::optional<Check> check(const Found& found, const Scheme& finer, double cut_error) {
+    Profile profile = moved(found.profile, finer.layout,
+                            halved(found.profile, found.settled.fits, shop_.anchors));
+    Discretisation discrete(finer, shop_.sources, profile.nodes);
+    if (newton(discrete, profile.values, 0.01 * mesh_tolerance_, shop_.effort) !=
+        Verdict::converged)
+      return std::nullopt;
+    Gauge gauge = Gauge::of(profile, discrete, shop_.core);
+    const std::vector<double> from_mesh = distance(found.profile, profile, gauge);
+    std::vector<double> load_errors = discrete.right_side().errors();
+    std::vector<double> from_loads(from_mesh.size());
+    for (const bool with_even_signs : {true, false})
+      if (!load_errors.empty())
+        std::ranges::transform(from_loads, response_to(discrete, load_errors, with_even_signs),
+                               from_loads.begin(), max_or_nan);
+    std::vector<double> errors;
+    for (std::size_t j = 0; j < from_mesh.size(); ++j)
+      errors.push_back(from_mesh[j] + from_loads[j] + gauge.noise[j] + cut_error * gauge.sizes[j]);
+
+    const Worst worst = worst_of(errors, gauge);
+    const std::size_t j = worst.unknown;
+    const std::array<std::pair<double, StopReason>, 4> causes{
+        {{from_mesh[j], found.settled.verdict == Verdict::too_fine ? StopReason::budget
+                                                                   : StopReason::rough_solution},
+         {from_loads[j], StopReason::load_errors},
+         {4 * gauge.noise[j], StopReason::round_off},
+         {cut_error * gauge.sizes[j], StopReason::slow_end}}};
+    const StopReason reason = std::ranges::max(causes).second;
+    return Check{{system_,
+                  std::move(profile),
+                  found.profile,
+                  std::move(gauge),
+                  std::move(errors),
+                  {.reason = reason}},
+                 worst,
+                 std::move(load_errors),
+                 reason == StopReason::load_errors};
+  }
+
+  /// Marks the cells that are most to blame for a check that failed, or all if it found nothing.
+  static std::vector<Fit> blamed(const Found& found, const std::optional<Check>& check) {
+    std::vector<Fit> fits = found.settled.fits;
+    if (check && check->blames_loads) {
+      const Profile& fine = check->answer.profile;
+      for (Fit& fit : fits) fit = {};
+      for (std::size_t i = 0; i < check->load_errors.size(); ++i) {
+        const Interval cell = fine.cell(std::min(i / fine.layout.stride, fine.n_cells() - 1));
+        fits[found.profile.cell_at(centre(cell))].leak += check->load_errors[i] * cell.width();
+      }
+    }
+    const double excess = std::ranges::max(fits, {}, &Fit::excess).excess;
+    const double leak = std::ranges::max(fits, {}, &Fit::leak).leak;
+    for (Fit& fit : fits)
+      fit.excess =
+          !check || fit.excess > marked_share * excess || fit.leak > marked_share * leak ? 2 : 0;
+    return fits;
+  }
+
+  Answer checked(Found& found, double cut_error) {
+    const Scheme finer(*system_, checking_degree);
+    std::optional<Check> best;
+    for (int n = 0, n_vain = 0; n < max_checks; ++n) {
+      std::optional<Check> own = check(found, finer, cut_error);
+      if (own && own->worst.share <= options_.tolerance && found.settled) {
+        own->answer.report = {};
+        return std::move(own->answer);
+      }
+      const std::vector<Fit> fits = blamed(found, own);
+      n_vain = own && (!best || own->worst.share < vain_share * best->worst.share) ? 0 : n_vain + 1;
+      const bool is_final = !found.settled || n_vain == max_vain_checks ||
+                            (own && (own->answer.report.reason == StopReason::round_off ||
+                                     own->answer.report.reason == StopReason::slow_end));
+      // A check that agrees better only by chance must not hide a later one that is worse.
+      if (own) best = std::move(own);
+      if (is_final) break;
+      found.profile = moved(found.profile, shop_.scheme.layout, refined(found.profile, fits, 1));
+      found.settled = settle(shop_, found.profile, {.tolerance = mesh_tolerance_});
+      if (!found.settled.is_roughly_right) best.reset();
+      if (!found.settled.is_roughly_right) break;
+    }
+    if (!best)
+      throw Error(
+          "no solution was found: the only candidate did not persist on a finer mesh at a "
+          "higher degree. That does not prove that there is none; try a guess");
+    fall_short(best->answer, best->worst, options_.tolerance, found.settled.worst_place);
+    return std::move(best->answer);
+  }
+
+  void fall_short(Answer& answer, Worst worst, double tolerance, double place) const {
+    SolveReport& report = answer.report;
+    std::string cause = fmt::format("the solution is too rough near x = {:.6g}", place);
+    if (report.reason == StopReason::budget) cause = "the limit on cells or on work is reached";
+    if (report.reason == StopReason::round_off)
+      cause = "the equations amplify round-off; try a looser tolerance";
+    if (report.reason == StopReason::load_errors)
+      cause = "the equations amplify the errors of the loads";
+    if (report.reason == StopReason::coarse_mesh) cause = "the mesh is too coarse";
+    if (report.reason == StopReason::slow_end)
+      cause =
+          "the solution does not settle as the infinite end is moved further out, so the "
+          "condition there may not be one that it can meet";
+    report.status = Status::inaccurate;
+    report.message = fmt::format(
+        "the error of {} may be {:.2g} of its size, where {:.2g} was asked for: {}",
+        system_->unknowns[worst.unknown].name, std::max(worst.share, tolerance), tolerance, cause);
+  }
+
+  Answer on_mesh(const Mesh& mesh, Answer answer) {
+    const Stopwatch watch;
+    if (mesh.domain() != system_->domain)
+      throw Error(fmt::format("the mesh covers [{}, {}], and the domain is [{}, {}]",
+                              mesh.domain().lo, mesh.domain().hi, system_->domain.lo,
+                              system_->domain.hi));
+    std::vector<double> positions;
+    positions.reserve(system_->jumps.size());
+    for (const Jump& jump : system_->jumps) positions.push_back(jump.position);
+    const Scheme scheme(*system_, options_.mesh_degree);
+    Profile profile =
+        moved(answer.profile, scheme.layout,
+              as_mesh(mesh.domain(), {mesh.nodes().begin(), mesh.nodes().end()}, positions));
+    Discretisation discrete(scheme, shop_.sources, profile.nodes);
+    if (newton(discrete, profile.values, 0.01 * mesh_tolerance_, shop_.effort) !=
+        Verdict::converged)
+      throw Error(
+          "the problem has a solution, but this mesh is too coarse to hold it; give a tolerance "
+          "in its place");
+    // Either mesh may be the finer one at a place.
+    const std::vector<double> there = distance(answer.profile, profile, answer.gauge);
+    const std::vector<double> back = distance(profile, answer.profile, answer.gauge);
+    for (std::size_t j = 0; j < there.size(); ++j) answer.errors[j] += std::max(there[j], back[j]);
+    answer.rival = std::exchange(answer.profile, std::move(profile));
+    const SolveSeconds before = answer.report.seconds;
+    answer.report.seconds = {.solve = watch.seconds(), .estimate = before.solve + before.estimate};
+    if (const Worst worst = worst_of(answer.errors, answer.gauge);
+        worst.share <= given_mesh_share) {
+      answer.report = {.seconds = answer.report.seconds};
+    } else if (answer.report.status == Status::ok) {
+      answer.report.reason = StopReason::coarse_mesh;
+      fall_short(answer, worst, given_mesh_share, 0);
+    }
+    return answer;
+  }
+
+  std::shared_ptr<const System> system_;
+  const SteadyOptions& options_;
+  Workshop shop_;
+  double mesh_tolerance_;
+};
+
+}  // namespace
+
+Answer solve_steady(const std::shared_ptr<const System>& system, const Sources& sources,
+                    const SteadyOptions& options) {
+  check_tolerance(options.tolerance);
+  return Steady(system, sources, options).solve();
+}
+
+}  // namespace primitiva::internal::typed

@@ -1,0 +1,247 @@
+#include "solver/transient/run.h"
+
+#include "integrators/core/intervals.h"
+#include "integrators/core/memory.h"
+#include "integrators/core/module_loader.h"
+#include "solver/nonlinear/steady/start.h"
+#include "solver/transient/semidiscrete.h"
+#include "solver/transient/well_posed.h"
+
+namespace primitiva::internal::typed {
+namespace {
+
+/// The two implicit steps that make a start consistent first take this share of the time to the
+/// next mark. They are shortened by the second factor until the second one moves no unknown by more
+/// than the third share of its scale.
+constexpr double starting_share = 1e-8;
+constexpr double shortening = 1e-4;
+constexpr double starting_change = 1e-6;
+constexpr int max_shortenings = 8;
+/// The cells are judged at every so many steps, and the equations at every second many.
+constexpr unsigned steps_per_look = 4;
+constexpr unsigned steps_per_check = 64;
+/// Where a cell's error is over this, its values say little about the equations.
+constexpr double rough_error = 1e-5;
+/// The stepper is stuck once so many steps in a row are under this share of the time so far.
+constexpr unsigned max_crawling_steps = 300;
+constexpr double crawling_share = 1e-13;
+/// A solution has blown up if it last grew by this factor within the second share of the time.
+constexpr double growth_factor = 1.5;
+constexpr double sudden_share = 1e-3;
+constexpr double largest_size = 1e200;
+
+std::unique_ptr<Stepper> make_stepper(Dae& dae, std::size_t size) {
+  static auto* const make = reinterpret_cast<decltype(&primitiva_make_stepper)>(
+      load_symbol(PRIMITIVA_STEPPER_MODULE, "primitiva_make_stepper"));
+  std::unique_ptr<Stepper> stepper;
+  make(dae, size, stepper);
+  return stepper;
+}
+
+class Runner {
+public:
+  Runner(Workshop& shop, const Scheme& scheme, const Schedule& schedule, const Plan& plan)
+      : shop_(shop),
+        schedule_(schedule),
+        plan_(plan),
+        discrete_(scheme, shop.sources, plan.nodes),
+        dae_(discrete_, plan.scales, plan.step_tolerance, shop.effort),
+        stepper_(make_stepper(dae_, discrete_.size())),
+        now_(scheme.layout, plan.nodes) {
+    check_memory(static_cast<double>(discrete_.size() * (plan.times.size() + plan.frames.size())));
+    run_.fits.resize(now_.n_cells());
+  }
+
+  Run run() {
+    assign_starts(shop_.system, now_);
+    dae_.observe(now_.values);
+    const double until = plan_.times.back();
+    auto jump = schedule_.jumps.begin();
+    bool goes_on = start(0);
+    while (goes_on && run_.at_times.size() < plan_.times.size()) {
+      const bool meets_jump = jump != schedule_.jumps.end();
+      goes_on = advance(meets_jump ? *jump - blur_at(*jump) : until);
+      if (!goes_on || !meets_jump) break;
+      // At the very time of a jump, the solution is that from before it.
+      record(*jump + blur_at(*jump), false);
+      if (run_.at_times.size() < plan_.times.size()) goes_on = start(*jump + blur_at(*jump));
+      ++jump;
+    }
+    dae_.rethrow();
+    run_.sizes = dae_.sizes();
+    if (goes_on) {
+      measure_load_errors(until);
+    } else if (run_.ending == Run::Ending::done) {
+      const bool is_sudden = run_.reached - growth_times_[0] < sudden_share * run_.reached;
+      run_.ending = is_sudden ? Run::Ending::blown_up : Run::Ending::stuck;
+      look(now_, 1);
+    }
+    return std::move(run_);
+  }
+
+private:
+  /// The next mark but one, so that a step that ends near a mark leaves no sliver.
+  double next_stop(double t) const {
+    const auto next = std::ranges::upper_bound(schedule_.marks, t);
+    return schedule_.marks.end() - next > 1 ? next[1] : schedule_.marks.back();
+  }
+
+  double next_time() const {
+    return plan_.times[std::min(run_.at_times.size(), plan_.times.size() - 1)];
+  }
+
+  /// One implicit step from `now_`.
+  std::optional<std::vector<double>> stepped(const std::vector<double>& from, double t,
+                                             double length) {
+    std::vector<double> values = from;
+    const Verdict verdict =
+        newton(discrete_, values, 1e-3 * plan_.step_tolerance, shop_.effort, {&from, t, length});
+    return verdict == Verdict::converged ? std::optional(std::move(values)) : std::nullopt;
+  }
+
+  /// Makes the conditions and the equations without a rate hold, and starts the stepper.
+  bool start(double t) {
+    started_ = t;
+    if (t == 0) check_where_resolved(now_, 0, {});
+    const double first_time = *std::ranges::upper_bound(plan_.times, t);
+    double length = starting_share * (std::min(first_time, next_stop(t)) - t);
+    for (int n = 0; n <= max_shortenings; ++n, length *= shortening) {
+      const bool is_last = n == max_shortenings || length * shortening < blur_at(t) / 16;
+      length = (t + std::max(length, blur_at(t) / 16)) - t;
+      const auto first = stepped(now_.values, t + length, length);
+      const auto second = first ? stepped(*first, t + 2 * length, length) : std::nullopt;
+      if (!first || !second) {
+        if (is_last) break;
+        continue;
+      }
+      dae_.observe(*second);
+      std::vector<double> rates(second->size());
+      std::ranges::transform(*second, *first, rates.begin(), std::minus());
+      if (!is_last && !is_small(rates)) continue;
+      for (double& rate : rates) rate /= length;
+      now_.values = *second;
+      if (t == 0) record_initial();
+      run_.reached = t + 2 * length;
+      stepper_->start(run_.reached, now_.values, rates, 100 * length);
+      return true;
+    }
+    return false;
+  }
+
+  bool is_small(const std::vector<double>& change) const {
+    const std::vector<double> sizes = sizes_of(discrete_.scheme(), now_.nodes, change);
+    for (std::size_t j = 0; j < sizes.size(); ++j)
+      if (shop_.system.unknowns[j].evolves && sizes[j] > starting_change * dae_.scales()[j])
+        return false;
+    return true;
+  }
+
+  /// At t = 0 a function is its initial value, even where that contradicts a condition.
+  void record_initial() {
+    Profile initial = now_;
+    assign_starts(shop_.system, initial, true);
+    if (plan_.times.front() == 0) run_.at_times.push_back(initial);
+    if (!plan_.frames.empty()) run_.at_frames.push_back(initial);
+  }
+
+  bool advance(double end) {
+    for (unsigned n_crawling = 0; run_.reached < end - blur_at(end) / 8;) {
+      if (shop_.effort.operations > max_time_operations) run_.ending = Run::Ending::out_of_work;
+      const double before = run_.reached;
+      const double stop = next_stop(before);
+      if (run_.ending != Run::Ending::done ||
+          !stepper_->step(stop > end - 2 * blur_at(end) ? end : stop))
+        return false;
+      const double t = run_.reached = stepper_->time();
+      stepper_->read(t, now_.values);
+      dae_.observe(now_.values);
+      n_crawling = t - before < crawling_share * (t - started_) ? n_crawling + 1 : 0;
+      if (!follow_growth(t) || n_crawling > max_crawling_steps) return false;
+      record(t, true);
+      if (++run_.n_steps % steps_per_look != 0 || t > next_time()) continue;
+      // An error from long before the next time that is asked for has mostly faded by then.
+      const std::vector<Fit> fits = look(now_, (t - started_) / (next_time() - started_));
+      if (run_.n_steps % steps_per_check == steps_per_look) check_where_resolved(now_, t, fits);
+      if (shop_.progress) shop_.progress(plan_.task, t / plan_.times.back());
+    }
+    record(end, false);
+    return true;
+  }
+
+  /// Returns false on overflow.
+  bool follow_growth(double t) {
+    const double size = std::ranges::max(std::span(dae_.sizes()).first(shop_.system.n_functions));
+    if (size > growth_factor * grown_size_) {
+      growth_times_ = {growth_times_[1], t};
+      grown_size_ = size;
+    }
+    if (size > largest_size) run_.ending = Run::Ending::blown_up;
+    return size <= largest_size;
+  }
+
+  /// Keeps the solution at each time up to `t` that is wanted.
+  void record(double t, bool interpolates) {
+    for (const bool is_frame : {false, true}) {
+      const std::span<const double> times = is_frame ? plan_.frames : plan_.times;
+      std::vector<Profile>& kept = is_frame ? run_.at_frames : run_.at_times;
+      while (kept.size() < times.size() && times[kept.size()] <= t) {
+        const double time = times[kept.size()];
+        Profile& profile = kept.emplace_back(now_);
+        if (interpolates) stepper_->read(time, profile.values);
+        if (!is_frame) look(profile, 1);
+      }
+    }
+  }
+
+  std::vector<Fit> look(const Profile& profile, double weight) {
+    Gauge gauge{dae_.scales(), dae_.scales(), {}};
+    for (std::size_t j = 0; j < gauge.noise.size(); ++j)
+      gauge.noise[j] = shop_.system.unknowns[j].is_named() ? epsilon * gauge.sizes[j] : infinity;
+    std::vector<Fit> fits = fits_of(shop_.system, profile, gauge, plan_.mesh_tolerance);
+    for (std::size_t i = 0; Fit & worst : run_.fits) {
+      const Fit& fit = fits[i++];
+      if (weight * fit.excess > worst.excess) worst = {weight * fit.excess, worst.leak, fit.lean};
+      worst.leak = std::max(worst.leak, weight * fit.leak);
+    }
+    return fits;
+  }
+
+  /// Without `fits`, all cells count as resolved.
+  void check_where_resolved(const Profile& profile, double t, const std::vector<Fit>& fits) const {
+    if (std::ranges::any_of(
+            fits, [&](const Fit& fit) { return fit.excess * plan_.mesh_tolerance > rough_error; }))
+      return;
+    check_well_posed(shop_.system, profile, t, plan_.times.back());
+  }
+
+  /// As if they had acted for the whole run, in one implicit step.
+  void measure_load_errors(double until) {
+    run_.load_errors.assign(run_.sizes.size(), 0);
+    const std::vector<double> errors = discrete_.right_side().errors();
+    const std::vector<double> rates(discrete_.size());
+    if (!errors.empty() &&
+        dae_.linearise(run_.reached, now_.values.data(), rates.data(), 1 / until))
+      run_.load_errors = response_to(discrete_, errors, true);
+  }
+
+  Workshop& shop_;
+  const Schedule& schedule_;
+  const Plan& plan_;
+  Discretisation discrete_;
+  Semidiscrete dae_;
+  std::unique_ptr<Stepper> stepper_;
+  Profile now_;
+  Run run_;
+  double started_ = 0;  ///< When the stepper last did.
+  double grown_size_ = 0;
+  std::array<double, 2> growth_times_{};  ///< When the solution last reached such a size, twice.
+};
+
+}  // namespace
+
+Run run_through_time(Workshop& shop, const Scheme& scheme, const Schedule& schedule,
+                     const Plan& plan) {
+  return Runner(shop, scheme, schedule, plan).run();
+}
+
+}  // namespace primitiva::internal::typed

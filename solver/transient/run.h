@@ -1,0 +1,40 @@
+#pragma once
+
+#include "solver/nonlinear/steady/refiner.h"
+#include "solver/transient/schedule.h"
+
+namespace primitiva::internal::typed {
+
+/// One pass through time, on one mesh.
+struct Plan {
+  std::vector<double> nodes;
+  double step_tolerance = 0;
+  double mesh_tolerance = 0;  ///< What the cells' excess refers to.
+  /// What each unknown's errors are measured against, until it grows beyond that.
+  std::vector<double> scales;
+  std::span<const double> times;   ///< Ascending; the last ends the run.
+  std::span<const double> frames;  ///< Further times, at which no accuracy is asked for.
+  std::string task;                ///< For the progress bar.
+};
+
+struct Run {
+  enum class Ending { done, stuck, blown_up, out_of_work };
+
+  Ending ending = Ending::done;
+  double reached = 0;
+  unsigned n_steps = 0;
+  std::vector<Profile> at_times;
+  std::vector<Profile> at_frames;
+  std::vector<double> sizes;        ///< The largest of each unknown.
+  std::vector<Fit> fits;            ///< The worst of each cell, as far as it matters at the times.
+  std::vector<double> load_errors;  ///< What the integrators' errors do to each unknown.
+};
+
+/// Its memory does not grow with the number of steps. Throws if the problem turns out ill-posed.
+Run run_through_time(Workshop& shop, const Scheme& scheme, const Schedule& schedule,
+                     const Plan& plan);
+
+/// The work of about a minute.
+inline constexpr double max_time_operations = 4 * Workshop::max_operations;
+
+}  // namespace primitiva::internal::typed

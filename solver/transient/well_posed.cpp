@@ -1,0 +1,92 @@
+#include "solver/transient/well_posed.h"
+
+#include <fmt/format.h>
+#include <primitiva/status.h>
+
+#include "integrators/core/intervals.h"
+#include "solver/nonlinear/meshes/spectrum.h"
+#include "solver/nonlinear/space/dense.h"
+
+namespace primitiva::internal::typed {
+namespace {
+
+/// Two waves, far shorter than any cell that is affordable, in radians over the domain.
+constexpr std::array wave_numbers{1e5, 1e6};
+/// Growth is unbounded if it is this many times faster for the shorter, and makes at least the
+/// second many e-folds of the run.
+constexpr double faster = 3;
+constexpr double least_folds = 100;
+/// Growth under this share of the largest rate anywhere comes of small errors, as where a
+/// diffusivity is 0.
+constexpr double faint_share = 1e-4;
+/// In e-folds of the run: growth so fast that only the highest derivatives can answer it.
+constexpr double sudden = 1e14;
+
+struct Growth {
+  double fastest = 0;
+  double largest = 0;  ///< Of any rate, of decay and oscillation too.
+};
+
+/// The growth in time of a wave exp(i k x) in the middle of the cell. Complex numbers are
+/// held as real 2 × 2 blocks.
+Growth growth_of(const System& system, const Profile& profile, std::size_t cell, double t,
+                 double k) {
+  const std::size_t n = system.n_functions;
+  Dense solved_for(2 * n, 2 * n);
+  Dense given(2 * n, 2 * n);
+  const double middle = 0;
+  for (std::size_t i = 0; const Relation& relation : system.expanded) {
+    const auto steps = steps_of(relation, profile, nullptr, t, cell, {&middle, 1});
+    for (std::size_t index = 0; const Jet jet : relation.jets) {
+      std::complex<double> entry = value_of(steps[relation.slopes[index++]], 0);
+      for (unsigned d = 0; d < jet.order; ++d) entry *= std::complex(0.0, k);
+      const bool is_given = system.unknowns[jet.unknown].evolves && !jet.is_rate;
+      Dense& matrix = is_given ? given : solved_for;
+      if (is_given) entry = -entry;
+      const std::size_t j = jet.unknown;
+      matrix(i, j) += entry.real();
+      matrix(n + i, n + j) += entry.real();
+      matrix(n + i, j) += entry.imag();
+      matrix(i, n + j) -= entry.imag();
+    }
+    ++i;
+  }
+  auto flow = quotient(std::move(solved_for), std::move(given));
+  if (!flow) return {};
+  if (n == 1) return {(*flow)(0, 0), std::hypot((*flow)(0, 0), (*flow)(1, 0))};
+  Growth growth;
+  for (const std::complex<double> rate : eigenvalues(std::move(*flow), 0))
+    growth = {std::max(growth.fastest, rate.real()), std::max(growth.largest, std::abs(rate))};
+  return growth;
+}
+
+}  // namespace
+
+void check_well_posed(const System& system, const Profile& profile, double t, double until) {
+  const double width = profile.range().width();
+  std::vector<Growth> growths;
+  double largest = 0;
+  for (std::size_t cell = 0; cell < profile.n_cells(); ++cell)
+    largest = std::max(
+        largest,
+        growths.emplace_back(growth_of(system, profile, cell, t, wave_numbers[1] / width)).largest);
+  for (std::size_t cell = 0; cell < profile.n_cells(); ++cell) {
+    const double growth = growths[cell].fastest;
+    const double floor = faint_share * largest;
+    if (growth * until > least_folds && growth > floor &&
+        growth > faster * growth_of(system, profile, cell, t, wave_numbers[0] / width).fastest)
+      throw Error(fmt::format(
+          "the problem is ill-posed at t = {:.6g}, near x = {:.6g}: the finer a disturbance, the "
+          "faster it grows, as in diffusion backwards. Check the sign of the highest derivative",
+          t, centre(profile.cell(cell))));
+  }
+  for (const std::size_t cell : {std::size_t{0}, profile.n_cells() - 1})
+    if (hides_growth(system, profile, cell, {1, t, sudden / until}))
+      throw Error(fmt::format(
+          "the problem is ill-posed at t = {:.6g}: near x = {:.6g}, a condition stands at the "
+          "wrong "
+          "end. Diffusion takes one at each end, and transport takes its own where the flow enters",
+          t, centre(profile.cell(cell))));
+}
+
+}  // namespace primitiva::internal::typed
