@@ -11,7 +11,8 @@ target_link_libraries(primitiva_solver
 set_source_files_properties(fem/banded.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 primitiva_tables(primitiva_solver SOURCES dealii/tabulate_main.cpp LIBRARIES primitiva::dealii)
 
-primitiva_module(primitiva_stepper transient/sundials/ida_module.cpp)
+primitiva_module(primitiva_stepper transient/sundials/ida_module.cpp
+  transient/sundials/vectors_module.cpp)
 target_compile_features(primitiva_stepper PRIVATE cxx_std_20)
 target_link_libraries(primitiva_stepper PRIVATE primitiva_sundials)
 target_compile_definitions(primitiva_solver PRIVATE

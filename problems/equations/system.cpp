@@ -5,6 +5,7 @@
 #include <primitiva/status.h>
 
 #include "integrators/core/arguments.h"
+#include "integrators/core/intervals.h"
 #include "problems/equations/jumps.h"
 #include "problems/equations/linear_form.h"
 
@@ -132,6 +133,8 @@ private:
           !has_rate[i] && form_.depths[i] == 0 && partner.evolves && partner.order == 1 &&
           partner.spare_order == 0)
         form_.depths[i] = partner.spare_order = 1;
+    for (std::size_t i = 0; i < form_.rows.size(); ++i)
+      system_.unknowns[form_.partners[i]].drift = drift_of(form_.rows[i], form_.partners[i]);
     for (const Id equation : equations) {
       std::map<Id, Id> deltas;
       for (const Id id : algebra_.nodes_of(equation))
@@ -139,6 +142,47 @@ private:
       system_.expanded.push_back(
           relation_of(algebra_, without_primes(algebra_.replace(equation, deltas))));
     }
+  }
+
+  /// Of a speed, at t = 0.
+  int sign_at_start(Id formula) {
+    std::map<Id, Id> starts{{algebra_.x(t_axis), algebra_.constant(0)}};
+    for (unsigned j = 0; j < formulas_.n_functions; ++j)
+      if (const auto start = formulas_.starts[j])
+        starts[node_of(algebra_, {j})] = without_primes(*start);
+    formula = algebra_.replace(formula, starts);
+    if (algebra_.uses(formula, Uses::unknown | Uses::t)) return 0;
+    constexpr std::size_t n_samples = 257;
+    std::vector<double> values(n_samples);
+    evaluate(algebra_.finish(formula), even_steps(system_.domain, n_samples), values);
+    const auto [least, most] = std::ranges::minmax(values);
+    if (least < 0 && most > 0)
+      throw Error(
+          "transport without diffusion needs a flow that has one direction everywhere; add a small "
+          "term in the second derivative");
+    return (least > 0 ? 1 : 0) - (most < 0 ? 1 : 0);
+  }
+
+  /// 0 unless the row is one of transport, and the direction is certain.
+  int drift_of(Id row, unsigned j) {
+    std::vector<Jet> jets = jets_in(algebra_, row);
+    std::erase_if(jets, [](Jet jet) { return jet.order == 0 && !jet.is_rate; });
+    const std::array own{Jet{j, 1}, Jet{j, 0, true}};
+    if (typed_order(j) != 1 || !std::ranges::is_permutation(jets, own)) return 0;
+    const Id speed = algebra_.over(algebra_.slope(row, node_of(algebra_, own[0])),
+                                   algebra_.slope(row, node_of(algebra_, own[1])));
+    if (system_.is_periodic) return sign_at_start(speed);
+    // The condition stands where the flow enters.
+    const auto has_it = [&](const std::vector<Id>& conditions) {
+      return std::ranges::any_of(conditions,
+                                 [&](Id id) {
+                                   return std::ranges::count(jets_in(algebra_, id), j,
+                                                             &Jet::unknown) > 0;
+                                 })
+                 ? 1
+                 : 0;
+    };
+    return has_it(formulas_.left) - has_it(formulas_.right);
   }
 
   /// The terms without an unknown go to the right. A constant alone needs no integrator, and has no

@@ -20,8 +20,10 @@ struct Unknown {
   /// Of its highest derivative. The lower ones are its states, which are continuous; a constant is
   /// one state.
   unsigned order = 0;
-  unsigned spare_order = 0;   ///< How many more derivatives it would have without the fluxes.
-  bool evolves = false;       ///< It bears `_t`.
+  unsigned spare_order = 0;  ///< How many more derivatives it would have without the fluxes.
+  bool evolves = false;      ///< It bears `_t`.
+  /// If a flow carries it and nothing diffuses it: 1 for rightward, and -1 for leftward.
+  int drift = 0;
   std::optional<Tape> start;  ///< Its initial value, guess or starting value.
 
   bool varies() const { return kind == Kind::function || kind == Kind::flux; }

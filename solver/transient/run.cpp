@@ -20,6 +20,14 @@ constexpr int max_shortenings = 8;
 /// The cells are judged at every so many steps, and the equations at every second many.
 constexpr unsigned steps_per_look = 4;
 constexpr unsigned steps_per_check = 64;
+/// Where errors are trusted to fade, a cell's counts by this power of the share of the time gone.
+constexpr double fading_power = 4;
+/// Before the first share of that time, and after so many steps, their tolerance is then looser, by
+/// up to the third factor and the fourth value.
+constexpr double early_share = 0.03;
+constexpr unsigned smooth_start_steps = 32;
+constexpr double max_slack = 100;
+constexpr double loosest_step = 1e-3;
 /// Where a cell's error is over this, its values say little about the equations.
 constexpr double rough_error = 1e-5;
 /// The stepper is stuck once so many steps in a row are under this share of the time so far.
@@ -30,12 +38,21 @@ constexpr double growth_factor = 1.5;
 constexpr double sudden_share = 1e-3;
 constexpr double largest_size = 1e200;
 
-std::unique_ptr<Stepper> make_stepper(Dae& dae, std::size_t size) {
+std::unique_ptr<Stepper> make_stepper(Dae& dae, std::size_t size, int max_order) {
   static auto* const make = reinterpret_cast<decltype(&primitiva_make_stepper)>(
       load_symbol(PRIMITIVA_STEPPER_MODULE, "primitiva_make_stepper"));
   std::unique_ptr<Stepper> stepper;
-  make(dae, size, stepper);
+  make(dae, size, max_order, stepper);
   return stepper;
+}
+
+void keep_worst(std::span<const Fit> fits, double weight, std::span<Fit> worsts) {
+  for (std::size_t i = 0; Fit & worst : worsts) {
+    const Fit& fit = fits[i++];
+    if (weight * fit.excess > worst.excess)
+      worst = {weight * fit.excess, worst.leak, fit.lean, fit.is_rough};
+    worst.leak = std::max(worst.leak, weight * fit.leak);
+  }
 }
 
 class Runner {
@@ -46,10 +63,10 @@ public:
         plan_(plan),
         discrete_(scheme, shop.sources, plan.nodes),
         dae_(discrete_, plan.scales, plan.step_tolerance, shop.effort),
-        stepper_(make_stepper(dae_, discrete_.size())),
+        stepper_(make_stepper(dae_, discrete_.size(), plan.max_order)),
         now_(scheme.layout, plan.nodes) {
     check_memory(static_cast<double>(discrete_.size() * (plan.times.size() + plan.frames.size())));
-    run_.fits.resize(now_.n_cells());
+    run_.wary_fits = run_.fits = std::vector<Fit>(now_.n_cells());
   }
 
   Run run() {
@@ -90,6 +107,16 @@ private:
     return plan_.times[std::min(run_.at_times.size(), plan_.times.size() - 1)];
   }
 
+  /// A rough start takes most of its steps long before any time that is asked for. A smooth one
+  /// takes the same few in every run, so that a check would not show their errors.
+  double step_tolerance_at(double t) const {
+    if (!plan_.trusts_fading || run_.n_steps < steps_at_start_ + smooth_start_steps)
+      return plan_.step_tolerance;
+    const double slack =
+        std::clamp(early_share * (next_time() - started_) / (t - started_), 1.0, max_slack);
+    return std::max(plan_.step_tolerance, std::min(slack * plan_.step_tolerance, loosest_step));
+  }
+
   /// One implicit step from `now_`.
   std::optional<std::vector<double>> stepped(const std::vector<double>& from, double t,
                                              double length) {
@@ -102,6 +129,7 @@ private:
   /// Makes the conditions and the equations without a rate hold, and starts the stepper.
   bool start(double t) {
     started_ = t;
+    steps_at_start_ = run_.n_steps;
     if (t == 0) check_where_resolved(now_, 0, {});
     const double first_time = *std::ranges::upper_bound(plan_.times, t);
     double length = starting_share * (std::min(first_time, next_stop(t)) - t);
@@ -149,6 +177,7 @@ private:
       if (shop_.effort.operations > max_time_operations) run_.ending = Run::Ending::out_of_work;
       const double before = run_.reached;
       const double stop = next_stop(before);
+      dae_.set_tolerance(step_tolerance_at(before));
       if (run_.ending != Run::Ending::done ||
           !stepper_->step(stop > end - 2 * blur_at(end) ? end : stop))
         return false;
@@ -198,11 +227,8 @@ private:
     for (std::size_t j = 0; j < gauge.noise.size(); ++j)
       gauge.noise[j] = shop_.system.unknowns[j].is_named() ? epsilon * gauge.sizes[j] : infinity;
     std::vector<Fit> fits = fits_of(shop_.system, profile, gauge, plan_.mesh_tolerance);
-    for (std::size_t i = 0; Fit & worst : run_.fits) {
-      const Fit& fit = fits[i++];
-      if (weight * fit.excess > worst.excess) worst = {weight * fit.excess, worst.leak, fit.lean};
-      worst.leak = std::max(worst.leak, weight * fit.leak);
-    }
+    keep_worst(fits, weight, run_.wary_fits);
+    keep_worst(fits, plan_.trusts_fading ? std::pow(weight, fading_power) : weight, run_.fits);
     return fits;
   }
 
@@ -233,6 +259,7 @@ private:
   Profile now_;
   Run run_;
   double started_ = 0;  ///< When the stepper last did.
+  unsigned steps_at_start_ = 0;
   double grown_size_ = 0;
   std::array<double, 2> growth_times_{};  ///< When the solution last reached such a size, twice.
 };

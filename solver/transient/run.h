@@ -9,12 +9,16 @@ namespace primitiva::internal::typed {
 struct Plan {
   std::vector<double> nodes;
   double step_tolerance = 0;
+  int max_order = 5;          ///< Of the steps.
   double mesh_tolerance = 0;  ///< What the cells' excess refers to.
   /// What each unknown's errors are measured against, until it grows beyond that.
   std::vector<double> scales;
   std::span<const double> times;   ///< Ascending; the last ends the run.
   std::span<const double> frames;  ///< Further times, at which no accuracy is asked for.
-  std::string task;                ///< For the progress bar.
+  /// An error counts less the longer before the next of the times it is made. With this, it is
+  /// trusted to fade quickly, as it does where a rough start diffuses.
+  bool trusts_fading = true;
+  std::string task;  ///< For the progress bar.
 };
 
 struct Run {
@@ -27,6 +31,7 @@ struct Run {
   std::vector<Profile> at_frames;
   std::vector<double> sizes;        ///< The largest of each unknown.
   std::vector<Fit> fits;            ///< The worst of each cell, as far as it matters at the times.
+  std::vector<Fit> wary_fits;       ///< The same, were errors to fade slowly.
   std::vector<double> load_errors;  ///< What the integrators' errors do to each unknown.
 };
 
@@ -34,7 +39,7 @@ struct Run {
 Run run_through_time(Workshop& shop, const Scheme& scheme, const Schedule& schedule,
                      const Plan& plan);
 
-/// The work of about a minute.
-inline constexpr double max_time_operations = 4 * Workshop::max_operations;
+/// The work of about half a minute.
+inline constexpr double max_time_operations = 3 * Workshop::max_operations;
 
 }  // namespace primitiva::internal::typed

@@ -1,5 +1,7 @@
 #include "solver/transient/semidiscrete.h"
 
+#include "integrators/core/doubles.h"
+
 namespace primitiva::internal::typed {
 
 Semidiscrete::Semidiscrete(Discretisation& discrete, std::vector<double> scales, double tolerance,
@@ -9,26 +11,10 @@ Semidiscrete::Semidiscrete(Discretisation& discrete, std::vector<double> scales,
       sizes_(scales_.size()),
       tolerance_(tolerance),
       effort_(effort),
-      reaches_(discrete.size()),
-      owners_(discrete.scheme().layout.stride),
       scratch_(discrete.size()) {
-  const Layout& layout = discrete.scheme().layout;
-  for (std::size_t j = 0; j < layout.slots.size(); ++j) {
-    const Layout::Slot& slot = layout.slots[j];
-    std::fill_n(owners_.data() + slot.first_state, slot.order, j);
-    std::fill_n(owners_.data() + slot.first_term, slot.n_terms, j);
-    // Fluxes and links follow from the functions.
-    if (!discrete.scheme().system.unknowns[j].is_named()) continue;
-    for (std::size_t i = 0; i < discrete.n_cells(); ++i) {
-      const double half = 0.5 * (discrete.nodes()[i + 1] - discrete.nodes()[i]);
-      double* reaches = &reaches_[i * layout.stride];
-      for (unsigned d = 0; d < slot.order; ++d)
-        reaches[slot.first_state + d] = std::pow(0.5 * half, d);
-      for (unsigned m = 0; m < slot.n_terms; ++m)
-        reaches[slot.first_term + m] = std::pow(half / (m + 2), slot.order);
-      if (slot.order > 0) reaches[layout.stride + slot.first_state] = 1;
-    }
-  }
+  const Scheme& scheme = discrete.scheme();
+  for (unsigned j = 0; j < scheme.system.n_functions; ++j)
+    values_.emplace_back(scheme.layout, j, 0, gauss_rule(scheme.layout.degree).points);
 }
 
 template <class Work>
@@ -58,13 +44,11 @@ bool Semidiscrete::linearise(double t, const double* y, const double* rates, dou
   });
 }
 
-void Semidiscrete::weigh(const double* /*y*/, std::span<double> weights) {
-  std::vector<double>& factors = scratch_;
-  for (std::size_t k = 0; k < owners_.size(); ++k)
-    factors[k] = 1 / (tolerance_ * scales_[owners_[k]]);
-  for (std::size_t first = 0; first < weights.size(); first += owners_.size())
-    for (std::size_t k = 0; k < std::min(owners_.size(), weights.size() - first); ++k)
-      weights[first + k] = reaches_[first + k] * factors[k];
+double Semidiscrete::norm(const double* change) const {
+  double worst = 0;
+  for (std::size_t j = 0; j < values_.size(); ++j)
+    worst = max_or_nan(worst, values_[j].largest(change, discrete_.powers()) / scales_[j]);
+  return std::isnan(worst) ? HUGE_VAL : worst / tolerance_;
 }
 
 void Semidiscrete::observe(std::span<const double> y) {

@@ -18,8 +18,9 @@ public:
   bool residual(double t, const double* y, const double* rates, std::span<double> out) override;
   bool linearise(double t, const double* y, const double* rates, double factor) override;
   void solve(std::span<double> values) override { discrete_.solve(values); }
-  void weigh(const double* y, std::span<double> weights) override;
+  double norm(const double* change) const override;
 
+  void set_tolerance(double tolerance) { tolerance_ = tolerance; }
   /// Takes note of the sizes of a solution.
   void observe(std::span<const double> y);
   const std::vector<double>& scales() const { return scales_; }
@@ -37,8 +38,10 @@ private:
   std::vector<double> sizes_;
   double tolerance_;
   Effort& effort_;
-  std::vector<double> reaches_;      ///< How far each number, if it is 1, moves its unknown.
-  std::vector<std::size_t> owners_;  ///< The unknown of each of a cell's numbers.
+  /// For each function, its values at the Gauss points. Between them, and in its derivatives, a
+  /// step's error is amplified so much that the stepper would take it for noise, and stay at the
+  /// order 1.
+  std::vector<Stencil> values_;
   std::vector<double> scratch_;
   std::exception_ptr thrown_;
 };

@@ -25,6 +25,14 @@ constexpr double sudden = 1e14;
 struct Growth {
   double fastest = 0;
   double largest = 0;  ///< Of any rate, of decay and oscillation too.
+  double swing = 0;    ///< The fastest oscillation that decays more slowly than it turns.
+
+  void include(std::complex<double> rate) {
+    fastest = std::max(fastest, rate.real());
+    largest = std::max(largest, std::abs(rate));
+    if (std::abs(rate.imag()) > std::abs(rate.real()))
+      swing = std::max(swing, std::abs(rate.imag()));
+  }
 };
 
 /// The growth in time of a wave exp(i k x) in the middle of the cell. Complex numbers are
@@ -53,14 +61,31 @@ Growth growth_of(const System& system, const Profile& profile, std::size_t cell,
   }
   auto flow = quotient(std::move(solved_for), std::move(given));
   if (!flow) return {};
-  if (n == 1) return {(*flow)(0, 0), std::hypot((*flow)(0, 0), (*flow)(1, 0))};
   Growth growth;
-  for (const std::complex<double> rate : eigenvalues(std::move(*flow), 0))
-    growth = {std::max(growth.fastest, rate.real()), std::max(growth.largest, std::abs(rate))};
+  if (n == 1)
+    growth.include({(*flow)(0, 0), (*flow)(1, 0)});
+  else
+    for (const std::complex<double> rate : eigenvalues(std::move(*flow), 0)) growth.include(rate);
   return growth;
 }
 
 }  // namespace
+
+Waves waves_in(const System& system, const Profile& profile) {
+  const double width = profile.range().width();
+  Waves waves = Waves::damped;
+  for (std::size_t cell = 0; cell < profile.n_cells(); ++cell) {
+    const double swing = growth_of(system, profile, cell, 0, wave_numbers[1] / width).swing;
+    if (swing == 0) continue;
+    const double ratio = swing / growth_of(system, profile, cell, 0, wave_numbers[0] / width).swing;
+    if (ratio > faster)
+      waves =
+          std::max(waves, ratio > faster * wave_numbers[1] / wave_numbers[0] && std::isfinite(ratio)
+                              ? Waves::dispersed
+                              : Waves::carried);
+  }
+  return waves;
+}
 
 void check_well_posed(const System& system, const Profile& profile, double t, double until) {
   const double width = profile.range().width();

@@ -8,4 +8,13 @@ namespace primitiva::internal::typed {
 /// faster the finer they are, or an end has conditions for what leaves through it.
 void check_well_posed(const System& system, const Profile& profile, double t, double until);
 
+/// How the equations treat very short waves.
+enum class Waves {
+  damped,
+  carried,    ///< Undamped, at a speed that has a limit.
+  dispersed,  ///< Undamped, and the shorter the faster.
+};
+
+Waves waves_in(const System& system, const Profile& profile);
+
 }  // namespace primitiva::internal::typed

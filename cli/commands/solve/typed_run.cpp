@@ -142,7 +142,9 @@ std::variant<Outcome, TypedOutcome> TypedRunner::run(const Scope& scope, std::si
     outcome.exact = read_formula(arguments_, "exact", at_end);
   }
   const double read = watch.seconds();
+  // What only a process's first solve has to do: make the tables, and pick the vector instructions.
   internal::chebyshev_fitter();
+  simd::all_finite({});
   const double tables = watch.seconds() - read;
   const double loaded = internal::module_seconds();
   const typed::Sources loads = sources(*system, breaks, asked.back());

@@ -8,10 +8,6 @@ namespace {
 /// A formula's steps on this many cells stay in the first-level cache.
 constexpr std::size_t batch_size = 16;
 
-Powers powers_of(const std::vector<double>& nodes, std::size_t cell) {
-  return Powers(0.5 * (nodes[cell + 1] - nodes[cell]));
-}
-
 }  // namespace
 
 Discretisation::Discretisation(const Scheme& scheme, const Sources& sources,
@@ -25,6 +21,9 @@ Discretisation::Discretisation(const Scheme& scheme, const Sources& sources,
       column_sizes_(matrix_.width()) {
   const System& system = scheme.system;
   const Layout& layout = scheme.layout;
+  powers_.reserve(n_cells());
+  for (std::size_t i = 0; i < n_cells(); ++i)
+    powers_.emplace_back(0.5 * (nodes_[i + 1] - nodes_[i]));
   for (std::size_t row = 0; row < system.rows.size(); ++row) {
     Batch& batch = batches_.emplace_back(Batch{scheme.points(row, nodes_), {}, {}});
     for (const Tape& coefficient : system.rows[row].relation.coefficients)
@@ -73,13 +72,10 @@ void Discretisation::evaluate_row(std::size_t row, std::size_t first, std::size_
   const std::size_t n_jets = relation.jets.size();
 
   inputs_.resize(n_jets * n);
-  for (std::size_t i = 0; i < count; ++i) {
-    const Powers powers = powers_of(nodes_, first + i);
-    for (std::size_t k = 0; k < n_jets; ++k)
-      plan.stencils[k].apply(
-          (relation.jets[k].is_rate ? at.rates : at.values) + (first + i) * scheme_.layout.stride,
-          powers, &inputs_[k * n + i * n_points]);
-  }
+  for (std::size_t k = 0; k < n_jets; ++k)
+    plan.stencils[k].apply(
+        (relation.jets[k].is_rate ? at.rates : at.values) + first * scheme_.layout.stride,
+        powers().subspan(first, count), &inputs_[k * n]);
   variables_ = {{&batch.x[first * n_points]}, {nullptr, at.t}};
   for (std::size_t k = 0; k < n_jets; ++k) {
     if (const double weight = weight_of(relation.jets[k]); weight != 1)
@@ -89,30 +85,34 @@ void Discretisation::evaluate_row(std::size_t row, std::size_t first, std::size_
   for (const std::vector<double>& values : batch.coefficients)
     variables_.push_back({&values[first * n_points]});
 
+  // The loads come first, as they evaluate formulas too, which would overwrite the steps.
+  const std::vector<double>& loads = right_side_.at(at.t);
   const auto steps = evaluate_steps(
       relation.tape, needs_slopes ? relation.tape.size() : relation.value + 1, variables_, n);
-  const std::vector<double>& loads = right_side_.at(at.t);
+  const simd::Operand value = steps[relation.value];
   for (std::size_t i = 0; i < count; ++i)
     for (std::size_t q = 0, entry = scheme_.entry(first + i, row); q < n_points; ++q, ++entry)
-      out[entry] = value_of(steps[relation.value], i * n_points + q) - loads[entry];
+      out[entry] = value_of(value, i * n_points + q) - loads[entry];
   if (!needs_slopes) return;
   batch.slopes.resize(n_jets * batch_size * n_points);
   for (std::size_t k = 0; k < n_jets; ++k) {
     const double weight = relation.jets[k].is_rate ? at.rate_factor : weight_of(relation.jets[k]);
+    const simd::Operand slope = steps[relation.slopes[k]];
     for (std::size_t p = 0; p < n; ++p)
-      batch.slopes[k * batch_size * n_points + p] = weight * value_of(steps[relation.slopes[k]], p);
+      batch.slopes[k * batch_size * n_points + p] = weight * value_of(slope, p);
   }
 }
 
 void Discretisation::evaluate_at_node(const AtNode& own, const Instant& at, std::span<double> out,
                                       double* block) {
   const Relation& relation = *own.relation;
-  const Powers powers = powers_of(nodes_, own.cell);
+  const Powers& powers = powers_[own.cell];
   const std::size_t offset = own.cell * scheme_.layout.stride;
   variables_ = {{nullptr, own.x}, {nullptr, at.t}};
   for (std::size_t k = 0; k < relation.jets.size(); ++k)
-    own.stencils[k].apply((relation.jets[k].is_rate ? at.rates : at.values) + offset, powers,
-                          &variables_.emplace_back().constant);
+    variables_.push_back(
+        {nullptr, own.stencils[k].value((relation.jets[k].is_rate ? at.rates : at.values) + offset,
+                                        powers)});
   for (const double value : own.coefficients) variables_.push_back({nullptr, value});
   const auto steps = evaluate_steps(
       relation.tape, block != nullptr ? relation.tape.size() : relation.value + 1, variables_, 1);
@@ -131,12 +131,11 @@ void Discretisation::close_cell(std::size_t cell, const Instant& at, std::span<d
   const std::size_t n_left = scheme_.system.left.size();
   const std::size_t offset = cell * layout.stride;
   const std::size_t width = matrix_.width();
-  const Powers powers = powers_of(nodes_, cell);
+  const Powers& powers = powers_[cell];
   for (std::size_t k = 0; k < layout.n_states; ++k) {
     const std::size_t row = n_left + layout.stride - layout.n_states + k;
-    double arrival = 0;
-    scheme_.arrivals[k].apply(at.values + offset, powers, &arrival);
-    out[offset + row] = at.values[offset + layout.stride + k] - arrival;
+    out[offset + row] = at.values[offset + layout.stride + k] -
+                        scheme_.arrivals[k].value(at.values + offset, powers);
     if (block == nullptr) continue;
     const double minus_one = -1;
     scheme_.arrivals[k].add_to(powers, &minus_one, block + row * width, 0);
@@ -150,6 +149,8 @@ void Discretisation::close_cell(std::size_t cell, const Instant& at, std::span<d
     out[offset + place] = at.values[offset + place] - easing_.pinned[k];
     if (block != nullptr) block[place * width + place] = 1;
   }
+  if (at_nodes_.empty() || (scheme_.system.jumps.empty() && cell > 0 && cell + 1 < n_cells()))
+    return;
   for (const AtNode& own : std::ranges::equal_range(at_nodes_, cell, {}, &AtNode::cell))
     evaluate_at_node(own, at, out, block);
 }
@@ -201,7 +202,7 @@ Discretisation::Health Discretisation::linearise(const Instant& at, std::span<co
     for (std::size_t row = 0; row < batches_.size(); ++row)
       evaluate_row(row, first, count, at, true, out);
     for (std::size_t i = 0; i < count; ++i) {
-      const Powers powers = powers_of(nodes_, first + i);
+      const Powers& powers = powers_[first + i];
       double* block = matrix_.open(first + i);
       for (std::size_t row = 0; const Scheme::RowPlan& plan : scheme_.rows) {
         const std::size_t n_points = plan.rule->points.size();

@@ -37,6 +37,7 @@ public:
   const std::vector<double>& nodes() const { return nodes_; }
   std::size_t n_cells() const { return nodes_.size() - 1; }
   std::size_t size() const { return scheme_.layout.size(n_cells()); }
+  std::span<const Powers> powers() const { return powers_; }
   const RightSide& right_side() const { return right_side_; }
 
   /// Returns whether it is finite.
@@ -78,6 +79,7 @@ private:
 
   const Scheme& scheme_;
   std::vector<double> nodes_;
+  std::vector<Powers> powers_;
   Easing easing_;
   RightSide right_side_;
   std::vector<Batch> batches_;

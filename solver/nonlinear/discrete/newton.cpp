@@ -34,7 +34,7 @@ std::vector<Extent> measure(const Scheme& scheme, std::span<const double> nodes,
   for (std::size_t i = 0; i + 1 < nodes.size(); ++i) {
     const Powers powers(0.5 * (nodes[i + 1] - nodes[i]));
     for (std::size_t j = 0; j < extents.size(); ++j) {
-      scheme.probes[j].apply(&values[i * scheme.layout.stride], powers, probed.data());
+      scheme.probes[j].apply(&values[i * scheme.layout.stride], {&powers, 1}, probed.data());
       const double scale = weights.empty() ? 0 : 1 / weights[j];
       for (const double value : probed) {
         extents[j].largest = max_or_nan(extents[j].largest, std::abs(value));

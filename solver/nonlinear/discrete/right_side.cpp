@@ -56,7 +56,7 @@ void RightSide::add_rest(const Sources::Rest& rest, double t) {
 }
 
 const std::vector<double>& RightSide::at(double t) {
-  if (time_ == t) return values_;
+  if (time_ == t || (sources_.terms().empty() && sources_.rests().empty())) return values_;
   std::ranges::fill(values_, 0);
   for (std::size_t k = 0; const Sources::Term& term : sources_.terms()) {
     const double factor = term.factor ? value_at(*term.factor, t) : 1;

@@ -8,8 +8,12 @@ Scheme::Scheme(const System& own_system, unsigned degree)
     : system(own_system), layout(own_system, degree) {
   for (std::size_t first = 0; const Row& row : system.rows) {
     RowPlan& plan = rows.emplace_back(RowPlan{&gauss_rule(degree + row.depth), first, {}});
+    // For transport, this makes it the discontinuous Galerkin method with upwind fluxes, which
+    // damps the short waves on which backward differences are unstable.
     for (const Jet jet : row.relation.jets)
-      plan.stencils.emplace_back(layout, jet.unknown, jet.order, plan.rule->points);
+      plan.stencils.emplace_back(
+          layout, jet.unknown, jet.order, plan.rule->points,
+          jet.is_rate && jet.unknown == row.partner ? system.unknowns[jet.unknown].drift : 0);
     first += plan.rule->points.size();
   }
   // Uneven, so that no even or odd shape is 0 at all of them.
@@ -51,7 +55,7 @@ std::span<const simd::Operand> steps_of(const Relation& relation, const Profile&
   double* next = inputs.data() + first_jet_axis * n;
   for (const Jet jet : relation.jets) {
     if (const Profile* own = jet.is_rate ? rates : &profile)
-      std::ranges::transform(places, next, own->series(jet.unknown, jet.order, cell));
+      own->series(jet.unknown, jet.order, cell).evaluate(places, next);
     next += n;
   }
   for (const Tape& coefficient : relation.coefficients) {

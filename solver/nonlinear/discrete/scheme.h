@@ -2,6 +2,7 @@
 
 #include "integrators/core/legendre.h"
 #include "solver/nonlinear/space/profile.h"
+#include "solver/nonlinear/space/stencil.h"
 
 namespace primitiva::internal::typed {
 

@@ -62,23 +62,32 @@ std::vector<double> distance(const Profile& coarser, const Profile& finer, const
   const Interval range = coarser.range();
   std::vector<double> largest(gauge.sizes.size());
   for (unsigned j = 0; j < largest.size(); ++j) {
-    Interval own;
-    Series rival;
     for (std::size_t i = 0; i < finer.n_cells(); ++i) {
       const Interval cell = finer.cell(i);
       if (gauge.grows[j] && !range.contains(centre(cell))) continue;
-      const Series series = finer.series(j, 0, i);
-      for (const double s : places) {
-        const double x = std::clamp(from_local(cell, s), range.lo, range.hi);
-        if (!own.contains(x) || own.width() == 0 || (s < 1 && x == own.hi && x < range.hi)) {
-          const std::size_t index = coarser.cell_at(s < 1 ? x : std::nextafter(x, range.lo));
-          own = coarser.cell(index);
-          rival = coarser.series(j, 0, index);
-        }
-        const double value = series(to_local(cell, from_local(cell, s)));
-        const double share = gauge.grows[j] ? std::min(1.0, gauge.sizes[j] / std::abs(value)) : 1;
-        largest[j] = max_or_nan(largest[j],
-                                between_places * share * std::abs(value - rival(to_local(own, x))));
+      std::array<double, places.size()> x{};
+      std::array<double, places.size()> local{};
+      std::array<double, places.size()> values{};
+      std::array<double, places.size()> rivals{};
+      for (std::size_t q = 0; q < places.size(); ++q) {
+        x[q] = std::clamp(from_local(cell, places[q]), range.lo, range.hi);
+        local[q] = to_local(cell, from_local(cell, places[q]));
+      }
+      finer.series(j, 0, i).evaluate(local, values.data());
+      // The places in each cell of the coarser mesh go together.
+      for (std::size_t first = 0, q = 0; first < places.size(); first = q) {
+        const std::size_t index = coarser.cell_at(x[first]);
+        const Interval own = coarser.cell(index);
+        do local[q] = to_local(own, x[q]);
+        while (++q < places.size() && x[q] <= own.hi);
+        coarser.series(j, 0, index)
+            .evaluate(std::span(local).subspan(first, q - first), &rivals[first]);
+      }
+      for (std::size_t q = 0; q < places.size(); ++q) {
+        const double share =
+            gauge.grows[j] ? std::min(1.0, gauge.sizes[j] / std::abs(values[q])) : 1;
+        largest[j] =
+            max_or_nan(largest[j], between_places * share * std::abs(values[q] - rivals[q]));
       }
     }
   }

@@ -31,6 +31,7 @@ constexpr double first_folds = 2.5;
 struct Tail {
   double next = 0;
   Fit::Lean lean = none;
+  bool is_rough = false;
 };
 
 Tail tail_of(const double* terms, unsigned count) {
@@ -45,8 +46,14 @@ Tail tail_of(const double* terms, unsigned count) {
       return sign * last[k] * std::copysign(1.0, last[k + 1]) > 0.1 * std::abs(last[k + 1]);
     });
   };
-  if (fall > slow_fall) tail.lean = all_have_sign(1) ? right : all_have_sign(-1) ? left : none;
+  tail.is_rough = fall > slow_fall;
+  if (tail.is_rough) tail.lean = all_have_sign(1) ? right : all_have_sign(-1) ? left : none;
   return tail;
+}
+
+bool is_rough_at_anchor(Interval cell, const Fit& fit, const std::vector<double>& anchors) {
+  return fit.lean != none &&
+         std::ranges::binary_search(anchors, fit.lean == left ? cell.lo : cell.hi);
 }
 
 void add_graded(Interval cell, Fit::Lean lean, int levels, std::vector<double>& points) {
@@ -82,7 +89,7 @@ std::vector<Fit> fits_of(const System& system, const Profile& profile, const Gau
       for (unsigned d = 0; d < slot.order; ++d) error *= 0.5 * width / slot.n_terms;
       const double local = std::abs(numbers[slot.order > 0 ? slot.first_state : slot.first_term]);
       const double excess = error > 0 ? error / (share * std::max(size, local) + floor) : 0;
-      if (excess > fit.excess) fit = {excess, fit.leak, tail.lean};
+      if (excess > fit.excess) fit = {excess, fit.leak, tail.lean, tail.is_rough};
       if (last_size > 0 && std::isfinite(floor))
         fit.leak = std::max(fit.leak, tail.next * width / last_size);
     }
@@ -121,15 +128,24 @@ void coarsen(const Profile& profile, std::span<const Fit> fits, const std::vecto
   std::erase_if(nodes, [&](double x) { return std::ranges::binary_search(dropped, x); });
 }
 
+std::vector<double> graded_points(const std::vector<double>& nodes, std::span<const Fit> fits,
+                                  const std::vector<double>& anchors) {
+  std::vector<double> points;
+  for (std::size_t i = 0; i < fits.size(); ++i)
+    if (const Interval cell{nodes[i], nodes[i + 1]};
+        fits[i].excess > 1 && is_rough_at_anchor(cell, fits[i], anchors))
+      add_graded(cell, fits[i].lean, graded_levels, points);
+  return points;
+}
+
 std::vector<double> halved(const Profile& profile, std::span<const Fit> fits,
-                           const std::vector<double>& anchors) {
+                           const std::vector<double>& anchors, double least_excess) {
   std::vector<double> points;
   for (std::size_t i = 0; const Fit& fit : fits) {
     const Interval cell = profile.cell(i++);
+    if (fit.excess < least_excess) continue;
     points.push_back(centre(cell));
-    if (fit.lean != none &&
-        std::ranges::binary_search(anchors, fit.lean == left ? cell.lo : cell.hi))
-      add_graded(cell, fit.lean, checked_levels, points);
+    if (is_rough_at_anchor(cell, fit, anchors)) add_graded(cell, fit.lean, checked_levels, points);
   }
   return as_mesh(profile.range(), std::move(points), profile.nodes);
 }

@@ -13,6 +13,7 @@ struct Fit {
   /// smooth, that can matter more than its own.
   double leak = 0;
   Lean lean = Lean::none;  ///< The end at which it is rough, if it is at one.
+  bool is_rough = false;   ///< Its terms fall so slowly that a higher degree would gain little.
 };
 
 /// Each unknown may be off by `tolerance` times its size.
@@ -24,9 +25,13 @@ std::vector<double> refined(const Profile& profile, std::span<const Fit> fits, d
 /// Takes out of `nodes` those of the profile whose two cells would do as one, except anchors.
 void coarsen(const Profile& profile, std::span<const Fit> fits, const std::vector<double>& anchors,
              std::vector<double>& nodes);
-/// Each cell halved, and graded deeper towards an anchor at which it is rough.
+/// Points that close in on each anchor at which a cell has excess and is rough.
+std::vector<double> graded_points(const std::vector<double>& nodes, std::span<const Fit> fits,
+                                  const std::vector<double>& anchors);
+/// Each cell with at least this excess halved, and graded deeper towards an anchor at which it is
+/// rough.
 std::vector<double> halved(const Profile& profile, std::span<const Fit> fits,
-                           const std::vector<double>& anchors);
+                           const std::vector<double>& anchors, double least_excess = 0);
 /// Adds nodes for a layer that could start at one end of the cell, if it is too thin for the cell.
 void grade_into_layer(const System& system, const Profile& profile, std::size_t cell, bool is_right,
                       double stiffness, std::vector<double>& points);

@@ -1,5 +1,7 @@
 #include "solver/nonlinear/space/dense.h"
 
+// In a virtual machine, asking for the sizes of the caches takes longer than all that is done here.
+#define EIGEN_NO_CPUID
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
 

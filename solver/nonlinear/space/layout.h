@@ -28,37 +28,4 @@ struct Layout {
   std::size_t stride = 0;
 };
 
-/// The powers of half a cell's width.
-class Powers {
-public:
-  explicit Powers(double half);
-  double operator[](int power) const { return *(values_.begin() + reach + power); }
-
-private:
-  static constexpr int reach = max_derivative;
-  std::array<double, 2 * reach + 1> values_{};
-};
-
-/// A derivative of an unknown at fixed places in a cell, as a linear map of the cell's numbers.
-class Stencil {
-public:
-  Stencil(const Layout& layout, unsigned unknown, unsigned order, std::span<const double> places);
-  /// At one end, where a state is that of the node.
-  static Stencil at_end(const Layout& layout, unsigned unknown, unsigned order, bool is_right);
-
-  void apply(const double* cell, const Powers& powers, double* values) const;
-  /// Adds the map's rows, each times its factor, to rows that lie `width` apart.
-  void add_to(const Powers& powers, const double* factors, double* rows, std::size_t width) const;
-
-private:
-  struct Column {
-    std::size_t index;
-    int power;
-  };
-
-  std::size_t n_places_;
-  std::vector<Column> columns_;
-  std::vector<double> weights_;  ///< By column, and then by place.
-};
-
 }  // namespace primitiva::internal::typed

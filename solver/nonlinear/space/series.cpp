@@ -12,6 +12,12 @@ constexpr auto ratios = [] {
   return table;
 }();
 
+constexpr auto odd_inverses = [] {
+  std::array<double, Series::capacity> table{};
+  for (unsigned k = 0; k < table.size(); ++k) table[k] = 1 / (2 * k + 1.0);
+  return table;
+}();
+
 /// Calls `visit(k, P_k(s))` for each k below `count`.
 template <class Visit>
 void for_each_legendre(unsigned count, double s, const Visit& visit) {
@@ -26,6 +32,15 @@ void for_each_legendre(unsigned count, double s, const Visit& visit) {
 }
 
 }  // namespace
+
+std::vector<double> legendre_table(unsigned count, std::span<const double> places) {
+  std::vector<double> table(count * places.size());
+  for (std::size_t q = 0; q < places.size(); ++q)
+    for_each_legendre(count, places[q], [&](unsigned k, double legendre) {
+      table[k * places.size() + q] = legendre;
+    });
+  return table;
+}
 
 Series Series::through(std::span<const double> values) {
   Series series{.size = static_cast<unsigned>(values.size())};
@@ -44,14 +59,35 @@ double Series::operator()(double s) const {
   return sum;
 }
 
-void Series::integrate(double half, double start) {
-  std::array<double, capacity> sums{start + half * terms[0]};
-  for (unsigned k = 0; k < size; ++k) {
-    const double part = half * terms[k] / (2 * k + 1);
-    sums[k + 1] += part;
-    if (k > 0) sums[k - 1] -= part;
+void Series::evaluate(std::span<const double> places, double* values) const {
+  // A few at once, as each step of the recurrence waits for the last.
+  constexpr std::size_t n_lanes = 4;
+  for (std::size_t first = 0; first < places.size(); first += n_lanes) {
+    const std::size_t count = std::min(n_lanes, places.size() - first);
+    std::array<double, n_lanes> s{};
+    std::array<double, n_lanes> before{};
+    std::array<double, n_lanes> legendre{1, 1, 1, 1};
+    std::array<double, n_lanes> sums{};
+    for (std::size_t q = 0; q < n_lanes; ++q) s[q] = places[first + std::min(q, count - 1)];
+    for (unsigned k = 0; k < size; ++k)
+      for (std::size_t q = 0; q < n_lanes; ++q) {
+        sums[q] += terms[k] * legendre[q];
+        const double next = (1 + ratios[k]) * s[q] * legendre[q] - ratios[k] * before[q];
+        before[q] = legendre[q];
+        legendre[q] = next;
+      }
+    for (std::size_t q = 0; q < count; ++q) values[first + q] = sums[q];
   }
-  terms = sums;
+}
+
+void Series::integrate(double half, double start) {
+  const auto part = [&](unsigned k) { return k < size ? half * terms[k] * odd_inverses[k] : 0; };
+  double before = start + part(0);
+  for (unsigned k = 0; k <= size; ++k) {
+    const double own = part(k);
+    terms[k] = before - part(k + 1);
+    before = own;
+  }
   ++size;
 }
 

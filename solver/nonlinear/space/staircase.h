@@ -34,19 +34,19 @@ private:
   double* entries(std::size_t block) const {
     return &entries_[block * (n_left_ + stride_) * width()];
   }
-  std::size_t n_pivots(std::size_t block) const {
-    return block + 1 == n_blocks_ ? width() : stride_;
-  }
   void take_over_rows(std::size_t block);
+  /// Calls `work` with the block's shape.
+  template <class Work>
+  auto with_shape(std::size_t block, const Work& work) const;
 
   std::size_t n_blocks_;
   std::size_t stride_;
   std::size_t overlap_;
   std::size_t n_left_;
   std::unique_ptr<double[]> entries_;
-  std::vector<std::uint32_t> pivots_;
-  std::vector<double> scales_;   ///< Of the rows that each block takes over.
-  std::vector<double> weights_;  ///< Of the current block's rows, for the choice of pivots.
+  std::vector<std::uint32_t> orders_;    ///< For each block, its rows in the order of the pivots.
+  std::vector<double> scales_;           ///< Of the rows that each block takes over.
+  mutable std::vector<double> scratch_;  ///< A number for each row or column of a block.
 };
 
 }  // namespace primitiva::internal::typed

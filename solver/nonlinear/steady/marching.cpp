@@ -46,7 +46,7 @@ Marched march(Workshop& shop, double tolerance) {
         std::abs(end - reached) < 1.5 * length ? end : reached + std::copysign(length, end - start);
     // A stretch ends on an anchor, or clear of it.
     if (const auto near = std::ranges::lower_bound(shop.anchors, next - 0.1 * length);
-        near != shop.anchors.end() && *near < next + 0.1 * length)
+        next != end && near != shop.anchors.end() && *near < next + 0.1 * length)
       next = *near;
     std::vector<double> nodes = as_mesh(between(reached, next), {}, shop.anchors);
     Profile part = parts.empty() ? first_guess(shop.scheme, std::move(nodes), {})

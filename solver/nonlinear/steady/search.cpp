@@ -60,6 +60,7 @@ public:
     const Settled first = last_;
     tried_.emplace_back(has_guess_ ? "Newton's method from the guess" : "Newton's method");
     if (attempt(first_guess(shop_.scheme, cut_finer(start), {}), quick_cells)) return found();
+    if (!has_guess_ && attempt(guess({.meets_conditions = false}), quick_cells)) return found();
     if (has_guess_) warn("the guess");
     if (by_continuation({})) return found();
     if (has_free_function()) {

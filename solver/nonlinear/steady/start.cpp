@@ -141,7 +141,7 @@ Profile first_guess(const Scheme& scheme, std::vector<double> nodes, Seed seed) 
   Profile guessed(scheme.layout, std::move(nodes));
   assign_starts(system, guessed);
   Polynomials polynomials(system, guessed, seed.level);
-  polynomials.meet_conditions();
+  if (seed.meets_conditions) polynomials.meet_conditions();
 
   Profile profile = guessed;
   const Interval range = profile.range();

@@ -12,6 +12,8 @@ void assign_starts(const System& system, Profile& profile, bool only_if_it_evolv
 struct Seed {
   double level = 0;
   double bump = 0;  ///< The height of an arch over the range, as a share of their size, or of 1.
+  /// A condition on a high derivative can make a polynomial far larger than the solution.
+  bool meets_conditions = true;
 };
 
 /// The guesses, and for the other functions the polynomials of the lowest degree that meet the

@@ -1,12 +1,11 @@
 #include <ida/ida.h>
-#include <nvector/nvector_serial.h>
 #include <sunmatrix/sunmatrix_dense.h>
 
 #include <algorithm>
-#include <cmath>
 #include <stdexcept>
 
 #include "solver/transient/sundials/stepper.h"
+#include "solver/transient/sundials/vectors.h"
 
 namespace primitiva::internal::typed {
 namespace {
@@ -17,25 +16,10 @@ constexpr double stale_share = 0.05;
 /// Each failure cuts a step to a quarter, and the first may be too long by any factor.
 constexpr int max_failures = 60;
 
-std::span<double> span_of(N_Vector vector) {
-  return {N_VGetArrayPointer(vector), static_cast<std::size_t>(N_VGetLength(vector))};
-}
-
 Dae& dae_of(void* data) { return *static_cast<Dae*>(data); }
 
-/// The tolerance bounds the error everywhere, where a mean would let it gather at a front.
-double largest_weighted(N_Vector vector, N_Vector weights) {
-  const std::span<const double> values = span_of(vector);
-  const double* factors = N_VGetArrayPointer(weights);
-  double largest = 0;
-  double sum = 0;  // It shows a NaN.
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    const double size = std::abs(values[i] * factors[i]);
-    largest = std::max(largest, size);
-    sum += size;
-  }
-  return std::isnan(sum) ? HUGE_VAL : largest;
-}
+/// The equations that this thread is stepping. SUNDIALS hands a norm no data of ours.
+thread_local const Dae* stepped = nullptr;
 
 void check(int flag) {
   if (flag < 0) throw std::runtime_error("SUNDIALS could not be set up");
@@ -70,7 +54,7 @@ SUNContext new_context() {
 
 class Ida final : public Stepper {
 public:
-  Ida(Dae& dae, std::size_t size)
+  Ida(Dae& dae, std::size_t size, int max_order)
       : dae_(dae),
         context_(new_context()),
         y_(made(N_VNew_Serial(static_cast<sunindextype>(size), context_.get()))),
@@ -78,7 +62,13 @@ public:
         solver_(made(SUNLinSolNewEmpty(context_.get()))),
         matrix_(made(SUNDenseMatrix(1, 1, context_.get()))),
         memory_(made(IDACreate(context_.get()))) {
-    y_->ops->nvwrmsnorm = rates_->ops->nvwrmsnorm = largest_weighted;
+    for (N_Vector vector : {y_.get(), rates_.get()}) {
+      set_operations(vector);
+      vector->ops->nvwrmsnorm = [](N_Vector change, N_Vector) {
+        return stepped->norm(span_of(change).data());
+      };
+    }
+    check(IDASetMaxOrd(memory_.get(), max_order));
     solver_->content = &dae;
     solver_->ops->gettype = [](SUNLinearSolver) { return SUNLINEARSOLVER_DIRECT; };
     solver_->ops->solve = [](SUNLinearSolver solver, SUNMatrix, N_Vector x, N_Vector b, double) {
@@ -102,6 +92,7 @@ public:
 
   bool step(double stop) override {
     const double before = time_;
+    stepped = &dae_;
     return IDASetStopTime(memory_.get(), stop) >= 0 &&
            IDASolve(memory_.get(), stop, &time_, y_.get(), rates_.get(), IDA_ONE_STEP) >= 0 &&
            time_ > before;
@@ -129,10 +120,8 @@ private:
         },
         time_, y_.get(), rates_.get()));
     check(IDASetUserData(memory, &dae_));
-    check(IDAWFtolerances(memory, [](N_Vector y, N_Vector weights, void* data) {
-      dae_of(data).weigh(span_of(y).data(), span_of(weights));
-      return 0;
-    }));
+    // The norm needs no weights.
+    check(IDAWFtolerances(memory, [](N_Vector, N_Vector, void*) { return 0; }));
     // The matrix is only a token, by which IDA knows to ask for Jacobians.
     check(IDASetLinearSolver(memory, solver_.get(), matrix_.get()));
     check(IDASetJacFn(memory, [](double t, double factor, N_Vector y, N_Vector rates, N_Vector,
@@ -159,8 +148,9 @@ private:
 
 }  // namespace
 
-void primitiva_make_stepper(Dae& dae, std::size_t size, std::unique_ptr<Stepper>& result) {
-  result = std::make_unique<Ida>(dae, size);
+void primitiva_make_stepper(Dae& dae, std::size_t size, int max_order,
+                            std::unique_ptr<Stepper>& result) {
+  result = std::make_unique<Ida>(dae, size, max_order);
 }
 
 }  // namespace primitiva::internal::typed

@@ -16,8 +16,8 @@ public:
   /// Factorises ∂F/∂y + factor · ∂F/∂y'.
   virtual bool linearise(double t, const double* y, const double* rates, double factor) = 0;
   virtual void solve(std::span<double> values) = 0;
-  /// A step's error in no entry of y may exceed 1 over its weight.
-  virtual void weigh(const double* y, std::span<double> weights) = 0;
+  /// The size of a change in y, as a multiple of the error that a step may have.
+  virtual double norm(const double* change) const = 0;
 };
 
 /// SUNDIALS' IDA: backward differences of the orders 1 to 5, with its own choice of steps.
@@ -36,7 +36,7 @@ public:
 };
 
 /// In a module, so that only problems in time load SUNDIALS. The equations must outlive the result.
-extern "C" void primitiva_make_stepper(Dae& dae, std::size_t size,
+extern "C" void primitiva_make_stepper(Dae& dae, std::size_t size, int max_order,
                                        std::unique_ptr<Stepper>& result);
 
 }  // namespace primitiva::internal::typed

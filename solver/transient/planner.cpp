@@ -1,0 +1,234 @@
+#include "solver/transient/planner.h"
+
+#include <fmt/format.h>
+
+#include "integrators/core/intervals.h"
+#include "solver/nonlinear/meshes/anchors.h"
+#include "solver/nonlinear/meshes/spacing.h"
+#include "solver/nonlinear/steady/start.h"
+#include "solver/transient/well_posed.h"
+
+namespace primitiva::internal::typed {
+namespace {
+
+/// The cells get the tolerance at first, and each step this share of it. Under the first limit
+/// round-off decides, and above the second steps miss things.
+constexpr double step_share = 0.3;
+constexpr Interval tolerances{3e-14, 1e-5};
+/// The steps of the run that checks get this share of that, and those of the first pilot this much.
+constexpr double checking_share = 0.125;
+constexpr double first_pilot_tolerance = 3e-3;
+/// Among undamped waves, steps and pilots get these shares of the cells' tolerance.
+constexpr double wave_step_share = 0.003;
+constexpr double wave_pilot_share = 0.1;
+/// Pilots go on while a cell has more excess than the first. A mesh is changed at the second after
+/// a pilot, and at the third after a full run.
+constexpr double pilot_excess = 3e4;
+constexpr double near_excess = 0.5;
+constexpr double checked_excess = 2;
+/// After a pilot, a cell may grow this many times. After so many meshes, an end that is still rough
+/// is taken to be singular.
+constexpr double max_growth = 3;
+constexpr int plain_refinements = 2;
+constexpr int max_first_rounds = 40;
+constexpr std::size_t max_cells = 20'000;
+/// A check halves a rough cell from the first excess on, and any that would have the second if
+/// errors faded slowly. It grades no deeper where they would make it the third many times worse.
+constexpr double rough_excess = 0.01;
+constexpr double early_excess = 30;
+constexpr double early_ratio = 3;
+/// A check that fails by this factor ends the trust in fading.
+constexpr double distrusted_excess = 10;
+/// A failure is the solution's own if it recurs so often, on finer meshes, within this share of the
+/// time.
+constexpr int n_confirmations = 3;
+constexpr double same_time_share = 1e-2;
+/// After one, no cell counts as having more excess than this.
+constexpr double failed_excess = 300;
+/// A scale that is this many times too large has let errors pass.
+constexpr double scale_slack = 3;
+/// An unknown under this share of another may be round-off and nothing else.
+constexpr double faint_share = 1e-13;
+constexpr double widening = 4;
+
+/// The cells in which a higher degree alone would not show the error get an excess of 1.
+std::vector<Fit> suspects_of(const Run& run) {
+  std::vector<Fit> suspects = run.fits;
+  for (std::size_t i = 0; Fit & fit : suspects) {
+    const double wary = run.wary_fits[i++].excess;
+    const bool is_rough = fit.is_rough && fit.excess > rough_excess;
+    if (!is_rough || wary > early_ratio * fit.excess) fit.lean = Fit::Lean::none;
+    fit.excess = is_rough || wary > early_excess ? 1 : 0;
+  }
+  return suspects;
+}
+
+}  // namespace
+
+Planner::Planner(Workshop& shop, const TransientOptions& options)
+    : shop_(shop),
+      system_(shop.system),
+      options_(options),
+      pilot_tolerance_(first_pilot_tolerance),
+      is_faint_(system_.unknowns.size()) {
+  plan_.mesh_tolerance = std::clamp(options.tolerance, tolerances.lo, tolerances.hi);
+  step_tolerance_ = std::max(step_share * plan_.mesh_tolerance, tolerances.lo);
+  plan_.times = options.times;
+  plan_.nodes = first_mesh(shop.core);
+  allow_for_waves();
+}
+
+const Plan& Planner::next_plan() {
+  ++n_runs_;
+  plan_.step_tolerance = std::max(is_pilot_ ? pilot_tolerance_ / n_runs_ : 0, step_tolerance_);
+  plan_.task = fmt::format("run {}", n_runs_);
+  return plan_;
+}
+
+bool Planner::accepts(const Run& run, bool is_last_chance) {
+  const bool was_misled = rescale(run);
+  const double excess = std::ranges::max(run.fits, {}, &Fit::excess).excess;
+  const bool was_pilot = std::exchange(is_pilot_, was_misled || excess > pilot_excess);
+  if (was_misled) return false;
+  if (excess > (was_pilot ? near_excess : checked_excess) && !is_last_chance &&
+      refine(run.fits, was_pilot))
+    return false;
+  is_pilot_ = false;
+  return !was_pilot;
+}
+
+/// One that resolves the initial values. Its nodes all stay, as later times say nothing of those.
+std::vector<double> Planner::first_mesh(Interval range) {
+  schedule_ = schedule_of(system_, shop_.sources, range, options_.times.back());
+  shop_.breaks = schedule_.breaks;
+  std::ranges::copy(options_.breaks, std::back_inserter(shop_.breaks));
+  for (const Unknown& unknown : system_.unknowns)
+    if (unknown.start)
+      std::ranges::copy(landmarks_of(*unknown.start, range, "the initial value"),
+                        std::back_inserter(shop_.breaks));
+  shop_.cover(range);
+  std::vector<double> nodes = shop_.mesh_with(plain_nodes(system_.domain, range));
+  for (int round = 0; round < max_first_rounds; ++round) {
+    Profile initial(shop_.scheme.layout, nodes);
+    assign_starts(system_, initial);
+    Gauge gauge{
+        sizes_of(shop_.scheme, nodes, initial.values), std::vector<double>(is_faint_.size()), {}};
+    if (plan_.scales.empty() || round > 0) plan_.scales = gauge.sizes;
+    nodes = refined(initial, fits_of(system_, initial, gauge, plan_.mesh_tolerance), 1);
+    if (nodes.size() == initial.nodes.size() || nodes.size() > max_cells) break;
+  }
+  std::ranges::replace(plan_.scales, 0.0, 1.0);
+  shop_.anchors = nodes;
+  return nodes;
+}
+
+/// Backward differences above the order 2 amplify undamped waves, until those make the steps'
+/// errors. That noise must stay under what the cells are judged by. Where short waves have no
+/// limit to their speed, it would also leave no step long enough.
+void Planner::allow_for_waves() {
+  Profile initial(shop_.scheme.layout, plan_.nodes);
+  assign_starts(system_, initial);
+  const Waves waves = waves_in(system_, initial);
+  if (waves == Waves::damped) return;
+  plan_.trusts_fading = false;
+  step_tolerance_ = std::max(wave_step_share * plan_.mesh_tolerance, tolerances.lo);
+  pilot_tolerance_ = wave_pilot_share * plan_.mesh_tolerance;
+  if (waves == Waves::dispersed) plan_.max_order = 2;
+}
+
+/// Returns whether the scales of the run were too large.
+bool Planner::rescale(const Run& run) {
+  bool was_misled = false;
+  for (std::size_t j = 0; j < run.sizes.size(); ++j) {
+    if (run.sizes[j] == 0 || is_faint_[j]) continue;
+    was_misled |= system_.unknowns[j].is_named() && plan_.scales[j] > scale_slack * run.sizes[j];
+    plan_.scales[j] = run.sizes[j];
+  }
+  return was_misled;
+}
+
+/// Returns whether the mesh has changed.
+bool Planner::refine(const std::vector<Fit>& fits, bool may_coarsen) {
+  std::vector<double> nodes = respaced(plan_.nodes, fits, shop_.scheme.layout.degree, shop_.anchors,
+                                       may_coarsen ? max_growth : 1);
+  if (++n_refinements_ > plain_refinements)
+    nodes = as_mesh({nodes.front(), nodes.back()}, graded_points(plan_.nodes, fits, shop_.anchors),
+                    nodes);
+  if (nodes == plan_.nodes || nodes.size() > std::max(max_cells, 2 * shop_.anchors.size()))
+    return false;
+  plan_.nodes = std::move(nodes);
+  return true;
+}
+
+void Planner::recover_from(const Run& run) {
+  const auto functions = std::span(plan_.scales).first(system_.n_functions);
+  bool has_faint = false;
+  for (std::size_t j = 0; j < functions.size(); ++j)
+    if (const double largest = std::ranges::max(functions); functions[j] < faint_share * largest) {
+      has_faint = is_faint_[j] = true;
+      functions[j] = std::sqrt(faint_share) * largest;
+    }
+  if (has_faint) return;
+
+  n_failures_ =
+      std::abs(run.reached - failed_at_) <= same_time_share * run.reached ? n_failures_ + 1 : 1;
+  failed_at_ = run.reached;
+  if (n_failures_ >= n_confirmations) fail(run);
+  // Near a singularity, refinement would have no end.
+  std::vector<Fit> fits = run.fits;
+  for (Fit& fit : fits) fit.excess = std::min(fit.excess, failed_excess);
+  refine(fits, false);
+}
+
+void Planner::fail(const Run& run) const {
+  const auto largest = std::ranges::max_element(std::span(run.sizes).first(system_.n_functions));
+  const std::string& name =
+      system_.unknowns[static_cast<std::size_t>(&*largest - run.sizes.data())].name;
+  if (run.ending == Run::Ending::blown_up)
+    throw Error(
+        fmt::format("the solution blows up at about t = {:.4g}, where |{}| has reached {:.2g}",
+                    run.reached, name, *largest));
+  if (run.reached == 0)
+    throw Error(
+        "no start was found at t = 0: the equations are not finite for the initial values, or "
+        "the conditions and the equations without _t have no solution near them. A guess for "
+        "the other unknowns may help; a diffusivity that is 0 needs a small floor");
+  throw Error(fmt::format(
+      "no solution was found beyond t = {:.4g}, where |{}| has reached {:.2g}: it blows up, "
+      "forms a shock or leaves the range in which the equations are defined",
+      run.reached, name, *largest));
+}
+
+Plan Planner::checking_plan(const Run& run) {
+  Plan plan = plan_;
+  plan.nodes = halved(run.at_times.back(), suspects_of(run), shop_.anchors, 1);
+  if (std::isinf(system_.domain.width())) plan.nodes = widen(plan.nodes);
+  plan.step_tolerance = checking_share * step_tolerance_;
+  plan.task = "checking " + plan_.task;
+  return plan;
+}
+
+/// The nodes, with more beyond them towards each infinite end. The anchors cover those too.
+std::vector<double> Planner::widen(const std::vector<double>& nodes) {
+  const Interval old{nodes.front(), nodes.back()};
+  const Interval range = widened(system_.domain, old, widening);
+  std::vector<double> points = first_mesh(range);
+  std::erase_if(points, [&](double x) { return old.contains(x); });
+  return as_mesh(range, std::move(points), nodes);
+}
+
+bool Planner::tighten(std::vector<Fit> fits, double excess) {
+  if (step_tolerance_ <= tolerances.lo) return false;
+  if (++n_tightenings_ > 1 || excess > distrusted_excess) plan_.trusts_fading = false;
+  const double factor = std::clamp(3 * excess, 4.0, 100.0);
+  step_tolerance_ = std::max(step_tolerance_ / factor, tolerances.lo);
+  plan_.mesh_tolerance = std::max(plan_.mesh_tolerance / factor, tolerances.lo);
+  const double leak = std::ranges::max(fits, {}, &Fit::leak).leak;
+  for (Fit& fit : fits)
+    fit.excess = std::max(factor * fit.excess, fit.leak > 0.3 * leak ? 1.0 : 0.0);
+  refine(fits, false);
+  if (std::isinf(system_.domain.width())) plan_.nodes = widen(plan_.nodes);
+  return true;
+}
+
+}  // namespace primitiva::internal::typed
