@@ -6,6 +6,7 @@
 #include "integrators/core/intervals.h"
 #include "integrators/core/module_loader.h"
 #include "integrators/core/stopwatch.h"
+#include "solver/nonlinear/meshes/anchors.h"
 #include "solver/nonlinear/meshes/watch.h"
 #include "solver/transient/planner.h"
 
