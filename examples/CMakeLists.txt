@@ -1,4 +1,5 @@
-set(names solve_problem own_integrator own_benchmark antiderivatives dealii_poisson dealii_heat)
+set(names solve_problem typed_equations own_integrator own_benchmark antiderivatives dealii_poisson
+  dealii_heat)
 if(DEAL_II_WITH_P4EST AND DEAL_II_WITH_TRILINOS)
   list(APPEND names dealii_laser)
 endif()
