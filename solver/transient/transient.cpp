@@ -19,6 +19,9 @@ constexpr int max_runs = 40;
 /// The checks end after so many in a row that left this share of the error.
 constexpr int max_vain_checks = 2;
 constexpr double vain_share = 0.6;
+/// Both runs start with much the same steps, whose errors their distance does not show. Those count
+/// as this many times the tolerance of the finer run's steps.
+constexpr double unseen_steps = 2;
 
 class Transient {
 public:
@@ -62,7 +65,7 @@ public:
         recover_from(finer);
         continue;
       }
-      const double share = compare(run, finer, best.emplace());
+      const double share = compare(run, finer, unseen_steps * plan.step_tolerance, best.emplace());
       n_vain = share < vain_share * best_share ? 0 : n_vain + 1;
       best_share = share;
       if (share <= options_.tolerance ||
@@ -86,7 +89,7 @@ private:
   }
 
   /// Moves the runs' profiles into `history`. Returns the worst error, as a share of its unknown.
-  double compare(Run& first, Run& second, History& history) {
+  double compare(Run& first, Run& second, double unseen_share, History& history) {
     const std::size_t n = second.sizes.size();
     Gauge gauge{second.sizes, std::vector<double>(n), std::vector<bool>(n)};
     for (const Profile& profile : second.at_times)
@@ -96,7 +99,7 @@ private:
     for (std::size_t k = 0; k < options_.times.size(); ++k) {
       std::vector<double> errors = distance(first.at_times[k], second.at_times[k], gauge);
       for (std::size_t j = 0; j < system_->n_functions; ++j) {
-        errors[j] += second.load_errors[j];
+        errors[j] += second.load_errors[j] + unseen_share * gauge.sizes[j];
         const double share = errors[j] == 0 ? 0 : errors[j] / planner_.scale_of(j, gauge.sizes[j]);
         if (share <= worst_share) continue;
         worst_share = std::isnan(share) ? infinity : share;

@@ -84,6 +84,15 @@ class Examples(ProgramTest):
         self.assertAlmostEqual(coarse, truth, delta=1e-6)
         self.assertAlmostEqual(fine, truth, delta=1e-11)
 
+    def test_typed_equations(self):
+        theta = 1.0  # Bratu's solution, where theta = sqrt(2) cosh(theta/4).
+        for _ in range(50):
+            theta = math.sqrt(2) * math.cosh(theta / 4)
+        slab = [sum(4 / (n * math.pi) * math.sin(n * math.pi / 2) * math.exp(-(n * math.pi)**2 * t)
+                    for n in (1, 3, 5)) for t in (0.1, 0.2)]
+        self.assert_close(self.numbers("typed_equations", "="),
+                          [2 * math.log(math.cosh(theta / 4)), *slab], 1e-6)
+
     def test_own_integrator(self):
         self.assert_close(self.numbers("own_integrator", "="), [0.3 * 0.7], 1e-13)
 

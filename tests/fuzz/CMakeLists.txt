@@ -1,4 +1,4 @@
-foreach(name formula table problem_file model)
+foreach(name formula equation table problem_file model)
   add_executable(fuzz_${name} ${name}.cpp)
   primitiva_configure(fuzz_${name})
   target_link_libraries(fuzz_${name} PRIVATE primitiva::problems nlohmann_json::nlohmann_json)

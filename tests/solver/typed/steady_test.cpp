@@ -1,0 +1,115 @@
+// Typed two-point problems of each kind, against closed forms.
+
+#include "tests/solver/typed/counting.h"
+#include "tests/support.h"
+
+namespace primitiva::test {
+namespace {
+
+/// The default tolerance holds for u, on `seen` if the domain is infinite.
+EquationSolution expect_solution(const Equations& problem, const std::string& truth,
+                                 std::optional<Interval> seen = {}) {
+  SCOPED_TRACE(problem.equations[0]);
+  EquationSolution found = solve_equations(problem);
+  EXPECT_EQ(found.report().status, Status::ok) << found.report().message;
+  const Integrand exact = parse_formula(truth);
+  const std::vector<double> points = even_steps(seen.value_or(problem.domain), 201);
+  const double size = largest_difference(exact, Integrand(0.0), points);
+  EXPECT_LE(largest_difference([&](double x) { return found.value("u", x); }, exact, points),
+            1e-8 * size);
+  return found;
+}
+
+TEST(Steady, AGuessPicksAmongSolutions) {
+  // Bratu's solutions, where θ = √2 cosh(θ/4).
+  Equations bratu{{"u'' + exp(u) = 0"}, {0, 1}, {"u = 0"}, {"u = 0"}};
+  const auto branch = [](double theta) {
+    for (int i = 0; i < 30; ++i)
+      theta -= (theta - std::numbers::sqrt2 * std::cosh(theta / 4)) /
+               (1 - std::numbers::sqrt2 * std::sinh(theta / 4) / 4);
+    return fmt::format("-2*log(cosh((x - 0.5)*{0}/2)/cosh({0}/4))", theta);
+  };
+  expect_solution(bratu, branch(1));
+  bratu.guesses = {"u = 4*sin(pi*x)"};
+  expect_solution(bratu, branch(11));
+}
+
+TEST(Steady, TakesEveryKindOfEnd) {
+  expect_solution({{"u'' = 2*u^3"}, {0, 1}, {"u = 1", "u' = -1"}, {}}, "1/(1 + x)");
+  expect_solution({{"u' = -u^2"}, {0, 1}, {}, {"u = 1/2"}}, "1/(1 + x)");
+  expect_solution({{"u'' = 0"}, {0, 1}, {"u = 2"}, {"u' = -u^4"}}, "2 - x");
+  expect_solution({{"u'' + 2/x*u' + u^5 = 0"}, {0, 1}, {"u' = 0"}, {"u = sqrt(3)/2"}},
+                  "1/sqrt(1 + x^2/3)");
+  expect_solution({{"u'' = 2*u^3 - 2*u"}, {0, infinity}, {"u = 0"}, {"u = 1"}}, "tanh(x)", {{0, 30}});
+  expect_solution({{"u'' = u + u^2"}, {-infinity, 0}, {"u = 0"}, {"u = 1.5/sinh(1)^2"}},
+                  "1.5/sinh(1 - x/2)^2", {{-30, 0}});
+  expect_solution({.equations = {"u'' - u^3 - u = -2*cos(x) - cos(x)^3"},
+                   .domain = {0, 2 * pi},
+                   .periodic = true},
+                  "cos(x)");
+}
+
+TEST(Steady, KeepsTheFluxAcrossAJointAndTakesPointLoads) {
+  // u² falls linearly in each material.
+  expect_solution({{"((x < 0.5 ? 1 : 3)*u*u')' = 0"}, {0, 1}, {"u = 3"}, {"u = 1"}},
+                  "sqrt(x < 0.5 ? 9 - 12x : 5 - 4x)");
+  expect_solution({{"u'''' = 48*delta(x - 0.5)"}, {0, 1}, {"u = 0", "u'' = 0"}, {"u = 0", "u'' = 0"}},
+                  "3*min(x, 1 - x) - 4*min(x, 1 - x)^3");
+}
+
+TEST(Steady, FindsAThinLayerWithoutAGuess) {
+  expect_solution({{"1e-5*u'' = u*u'"}, {0, 1}, {"u = 0"}, {"u = -1"}}, "-tanh(x/2e-5)", {{0, 2e-4}});
+}
+
+TEST(Steady, FindsTheEigenvalueNearItsStart) {
+  const EquationSolution mode = expect_solution({.equations = {"u'' + k*u = 0"},
+                                                 .left = {"u = 0", "u' = 2*pi"},
+                                                 .right = {"u = 0"},
+                                                 .unknowns = {{"k", 30}}},
+                                                "sin(2*pi*x)");
+  EXPECT_NEAR(mode.constant("k"), 4 * pi * pi, 4e-7);
+  EXPECT_NEAR(mode.derivative("u", 0.5), -2 * pi, 1e-7);
+  EXPECT_TRUE(refuses([&] { return mode.constant("u"); }, "is a function"));
+  EXPECT_TRUE(refuses([&] { return mode.value("v", 0); }, "no unknown"));
+  EXPECT_TRUE(refuses([&] { return mode.value("u", 2); }, "outside"));
+}
+
+TEST(Steady, HoldsEachUnknownToItsOwnSize) {
+  const EquationSolution found = solve_equations(
+      {{"u'' = 0", "v'' = -4e-10*u*sin(20*x)"}, {0, 1}, {"u = 1", "v = 0"}, {"u = 1", "v = 1e-12*sin(20)"}});
+  EXPECT_NEAR(found.value("v", 0.37), 1e-12 * std::sin(7.4), 1e-20);
+  EXPECT_LE(found.error_estimate("v"), 1e-20);
+}
+
+TEST(Steady, TakesItsSourceOnceAndOnlyFromTheIntegrator) {
+  for (const std::string reaction : {"u", "u + u^3 - sin(x)^2*u"}) {
+    int n_set_ups = 0;
+    const EquationSolution found =
+        solve_equations({{"u'' - (" + reaction + ") = -sin(x)"}, {0, pi}, {"u = 0"}, {"u = 0"}},
+                        with_loads_times(2, n_set_ups));
+    EXPECT_NEAR(found.value("u", 1), std::sin(1), 1e-8) << reaction;
+    EXPECT_EQ(n_set_ups, 1);
+  }
+}
+
+TEST(Steady, GivesNoFalseSolution) {
+  const auto fails = [](const Equations& problem, std::string_view words) {
+    return refuses([&] { return solve_equations(problem); }, words);
+  };
+  // Bratu's problem has solutions up to the factor 3.513830719.
+  EXPECT_TRUE(fails({{"u'' + 3.5139*exp(u) = 0"}, {0, 1}, {"u = 0"}, {"u = 0"}},
+                    "does not prove that there is none (tried: "));
+  EXPECT_TRUE(fails({{"u' = 1 + u^2"}, {0, 2}, {"u = 0"}, {}}, "beyond x = 1.5707"));
+  EXPECT_TRUE(fails({.equations = {"u'' = sin(2*pi*x)"}, .periodic = true}, "no isolated solution"));
+}
+
+TEST(Steady, SaysWhenRoundOffDecides) {
+  const SolveReport report =
+      solve_equations({{"u'' + exp(u) = 0"}, {0, 1}, {"u = 0"}, {"u = 0"}}, {.tolerance = 1e-17})
+          .report();
+  EXPECT_EQ(report.status, Status::inaccurate);
+  EXPECT_EQ(report.reason, StopReason::round_off);
+}
+
+}  // namespace
+}  // namespace primitiva::test

@@ -1,0 +1,123 @@
+// Problems in time of each kind, against closed forms, series and balances.
+
+#include <primitiva/fit.h>
+
+#include "tests/solver/typed/counting.h"
+#include "tests/support.h"
+
+namespace primitiva::test {
+namespace {
+
+Equations heat(const std::string& equation, const std::string& left, const std::string& right,
+               const std::string& initial, Interval domain = {0, 1}) {
+  return {.equations = {equation},
+          .domain = domain,
+          .left = {left},
+          .right = {right},
+          .initial = {initial}};
+}
+
+/// The largest |u| of the run must be 1. The estimate then covers the error, within the tolerance.
+void expect_history(const Equations& problem, const std::vector<double>& times,
+                    const std::string& truth, std::optional<Interval> seen = {}) {
+  SCOPED_TRACE(problem.equations[0]);
+  const std::vector<EquationSolution> found = solve_in_time(problem, times);
+  ASSERT_EQ(found.size(), times.size());
+  for (std::size_t k = 0; k < times.size(); ++k) {
+    EXPECT_EQ(found[k].report().status, Status::ok) << found[k].report().message;
+    const double error = largest_difference([&](double x) { return found[k].value("u", x); },
+                                            parse_formula(truth, {{"t", times[k]}}),
+                                            even_steps(seen.value_or(problem.domain), 401));
+    EXPECT_LE(error, found[k].error_estimate("u")) << "at t = " << times[k];
+    EXPECT_LE(found[k].error_estimate("u"), 1.001e-6);
+  }
+}
+
+double content(const EquationSolution& found) {
+  return integrate([&](double x) { return found.value("u", x); }, 0, 1, {.tolerance = 1e-9}).value;
+}
+
+TEST(Transient, FollowsAConditionThatDependsOnTime) {
+  expect_history(heat("pi^2*u_t = u''", "u = 0", "u' = -pi*exp(-t)", "u = sin(pi*x)"), {0, 0.3, 2},
+                 "exp(-t)*sin(pi*x)");
+}
+
+TEST(Transient, TakesAStartThatHasAKinkOrContradictsACondition) {
+  expect_history(heat("u_t = u''", "u = 0", "u = 0", "u = 1"), {1e-7, 1e-3},
+                 "erf(x/sqrt(4t)) - erfc((1 - x)/sqrt(4t))");
+  expect_history(heat("u_t = u''", "u = 1", "u = 1", "u = abs(x)", {-1, 1}), {1e-3},
+                 "x*erf(x/sqrt(4t)) + sqrt(4t/pi)*exp(-x^2/(4t))");
+}
+
+TEST(Transient, TakesSpheresCylindersLayersAndInfiniteEnds) {
+  expect_history(heat("u_t = u'' + 2/x*u'", "u' = 0", "u = 0", "u = sinc(pi*x)"), {0.1},
+                 "exp(-pi^2*t)*sinc(pi*x)");
+  expect_history(heat("x*u_t = (x*u')'", "u' = 0", "u = exp(-t)*j0(1)", "u = j0(x)"), {0.5},
+                 "exp(-t)*j0(x)");
+  // Two bodies in contact take a temperature that is weighted by the roots of their conductivities.
+  expect_history(heat("u_t = ((x < 0 ? 4 : 1)*u')'", "u = 1", "u = 0", "u = x < 0", {-1, 1}), {1e-3},
+                 "x < 0 ? 1 - erfc(-x/sqrt(16t))/3 : 2/3*erfc(x/sqrt(4t))");
+  expect_history(heat("u_t = u''", "u = 1", "u = 0", "u = 0", {0, infinity}), {1, 100},
+                 "erfc(x/sqrt(4t))", {{0, 100}});
+}
+
+TEST(Transient, TakesSystemsWithAnEquationThatHasNoRate) {
+  expect_history({.equations = {"u_t = u'' + v", "v'' = u"},
+                  .domain = {0, pi},
+                  .left = {"u = 0", "v = 0"},
+                  .right = {"u = 0", "v = 0"},
+                  .initial = {"u = sin(x)"}},
+                 {0.7}, "exp(-2t)*sin(x)");
+}
+
+TEST(Transient, CarriesFrontsAndPulses) {
+  const std::string front = "(1 - tanh(5*(x - t/2)))/2";
+  expect_history(heat("u_t + u*u' = 0.05*u''", "u = " + front, "u = " + front, "u = " + front, {-3, 3}),
+                 {2}, front);
+  const std::string pulse = "exp(-50*(x - t)^2)";
+  expect_history({.equations = {"u_t + u' = 0"}, .left = {"u = " + pulse}, .initial = {"u = " + pulse}},
+                 {0.6}, pulse);
+}
+
+TEST(Transient, GainsTheSourcesHeatHoweverShortOrNarrowItIs) {
+  for (const auto& [source, total] : std::vector<std::pair<std::string, double>>{
+           {"x*cos(t)", 0.5 * std::sin(1)},
+           {"1e6*(t > 0.6 && t < 0.6 + 1e-6)*x", 0.5},
+           {"1e4*exp(-((t - 0.71)/1e-4)^2)*x", 0.5 * std::sqrt(pi)},
+           {"100*exp(-((x - 0.2 - 0.6*t)/0.01)^2)", std::sqrt(pi)},
+           {"1e5*exp(-((x - 0.3)/0.01)^2 - ((t - 0.4 - x/100)/1e-3)^2)", pi},
+           {"t*delta(x - 0.3)", 0.5}}) {
+    const EquationSolution found =
+        solve_in_time(heat("u_t = (0.1*(1 + x)*u')' + " + source, "u' = 0", "u' = 0", "u = 0"), {1})[0];
+    EXPECT_EQ(found.report().status, Status::ok) << source << ": " << found.report().message;
+    EXPECT_NEAR(content(found), total, found.error_estimate("u")) << source;
+  }
+}
+
+TEST(Transient, TakesEachSourceOnceAndOnlyFromTheIntegrator) {
+  int n_set_ups = 0;
+  const Equations problem = heat("u_t = u'' + exp(t)*x + cos(x - t)", "u' = 0", "u' = 0", "u = 0");
+  EXPECT_NEAR(content(solve_in_time(problem, {1}, with_loads_times(2, n_set_ups))[0]),
+              std::numbers::e - 1 + 4 * (1 - std::cos(1)), 1e-5);
+  EXPECT_EQ(n_set_ups, 2);
+}
+
+TEST(Transient, ReportsABlowUpAndWhatIsIllPosed) {
+  const auto fails = [](const Equations& problem, std::string_view words) {
+    return refuses([&] { return solve_in_time(problem, {1}); }, words);
+  };
+  EXPECT_TRUE(fails(heat("u_t = u'' + u^2", "u' = 0", "u' = 0", "u = 4"), "blows up at about t = 0.25"));
+  EXPECT_TRUE(fails(heat("u_t = -u''", "u = 0", "u = 0", "u = sin(pi*x)"), "ill-posed at t = 0"));
+  EXPECT_TRUE(fails(heat("u_t = (0.5 - t)*u''", "u = 0", "u = 0", "u = sin(pi*x)"), "t = 0.5"));
+  EXPECT_TRUE(fails({.equations = {"u_t + u' = 0"}, .right = {"u = 0"}, .initial = {"u = 1 - x"}},
+                    "wrong end"));
+}
+
+TEST(Transient, RefusesTimesThatDoNotAscend) {
+  for (const auto& times : std::vector<std::vector<double>>{{}, {0}, {2, 1}, {-1, 1}, {infinity}})
+    EXPECT_TRUE(refuses(
+        [&] { return solve_in_time(heat("u_t = u''", "u = 0", "u = 0", "u = 1"), times); }, "ascend"));
+}
+
+}  // namespace
+}  // namespace primitiva::test
