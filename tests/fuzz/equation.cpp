@@ -30,5 +30,6 @@ void primitiva::fuzz::feed(const std::string& input) {
   std::size_t n_states = 0;
   for (const typed::Unknown& unknown : system.unknowns) n_states += unknown.order;
   expect(system.left.size() + system.right.size() == n_states);
-  expect(std::ssize(system.rows) == std::ranges::count_if(system.unknowns, &typed::Unknown::varies));
+  expect(std::ssize(system.rows) ==
+         std::ranges::count_if(system.unknowns, &typed::Unknown::varies));
 }

@@ -29,14 +29,39 @@ typed::System read(const Texts& equations, const Texts& left, const Texts& right
 }
 
 TEST(Slopes, OfEveryFunctionAgreeWithDifferencesInQuadruplePrecision) {
-  Texts texts{"besselj(2.5, x)", "bessely(0, x)", "besseli(1, x)", "besselk(0.3, x)", "Ai(x)",
-              "Bi(x)", "airyaiprime(x)", "airybiprime(x)", "ellipk(x)", "ellipe(x)",
-              "ellipk(x/2000)", "ellipe(x/2000)", "erfinv(x)", "expint(x)", "expint(0, x)",
-              "expint(3, x)", "sinc(x)", "sinc(x/50)", "gamma(-x)", "x^x", "2^x", "(x - 2)^3",
-              "tan(x)", "atan2(x, 1 - x)", "hypot(x, 2)", "max(x, 1 - x)", "min(x^2, 0.2)",
-              "x < 0.5 ? x^2 : 1/x", "mod(3x, 1)", "abs(x - 0.5)"};
+  Texts texts{"besselj(2.5, x)",
+              "bessely(0, x)",
+              "besseli(1, x)",
+              "besselk(0.3, x)",
+              "Ai(x)",
+              "Bi(x)",
+              "airyaiprime(x)",
+              "airybiprime(x)",
+              "ellipk(x)",
+              "ellipe(x)",
+              "ellipk(x/2000)",
+              "ellipe(x/2000)",
+              "erfinv(x)",
+              "expint(x)",
+              "expint(0, x)",
+              "expint(3, x)",
+              "sinc(x)",
+              "sinc(x/50)",
+              "gamma(-x)",
+              "x^x",
+              "2^x",
+              "(x - 2)^3",
+              "tan(x)",
+              "atan2(x, 1 - x)",
+              "hypot(x, 2)",
+              "max(x, 1 - x)",
+              "min(x^2, 0.2)",
+              "x < 0.5 ? x^2 : 1/x",
+              "mod(3x, 1)",
+              "abs(x - 0.5)"};
   for (const internal::Function& function : internal::functions())
-    texts.push_back(fmt::format("{}(x + {})", function.name, function.domain.contains(0.5) ? 0 : 1));
+    texts.push_back(
+        fmt::format("{}(x + {})", function.name, function.domain.contains(0.5) ? 0 : 1));
   for (const std::string& text : texts) {
     const internal::Tape f = internal::parse_tape(text, {});
     internal::Algebra algebra(f);
@@ -45,7 +70,8 @@ TEST(Slopes, OfEveryFunctionAgreeWithDifferencesInQuadruplePrecision) {
     for (const double x : {0.125, 0.375, 0.8125}) {
       constexpr double h = 0x1p-12;
       const auto rise = [&](double step) {
-        return static_cast<double>(evaluate_precisely(f, x + step) - evaluate_precisely(f, x - step));
+        return static_cast<double>(evaluate_precisely(f, x + step) -
+                                   evaluate_precisely(f, x - step));
       };
       const double truth = (8 * rise(h) - rise(2 * h)) / (12 * h);
       EXPECT_NEAR(slope(x), truth, 1e-9 * (1 + std::abs(truth))) << text << " at " << x;
@@ -77,9 +103,12 @@ TEST(Reading, NamesAMistake) {
 
 TEST(Reading, CountsTheConditionsOut) {
   const Texts equations{"f''' + f*f'' = g", "(k*g')' = f'"};
-  EXPECT_TRUE(refuses([&] { read(equations, {"f = 0", "g = 1"}, {"g = 0"}); },
-                      "too few conditions: the problem takes 5 conditions (3 for f''', 2 for g''), "
-                      "and has 2 on the left and 1 on the right"));
+  EXPECT_TRUE(refuses(
+      [&] {
+        read(equations, {"f = 0", "g = 1"}, {"g = 0"});
+      },
+      "too few conditions: the problem takes 5 conditions (3 for f''', 2 for g''), "
+      "and has 2 on the left and 1 on the right"));
   EXPECT_TRUE(refuses([] { read({"u' = u^2"}, {"u = 0"}, {"u = 1"}); }, "too many conditions"));
 }
 
@@ -92,11 +121,11 @@ TEST(Reading, FindsWhatTheLinearSolverCovers) {
 }
 
 TEST(Reading, SplitsASourceIntoPartsThatAreTrainedOnce) {
-  for (const auto& [text, has_shapes] : std::vector<std::pair<std::string, bool>>{
-           {"exp(-t)*sin(x) + x^2*t", true},
-           {"cos(t)*exp(-(x - t^2)^2/0.01)", true},
-           {"sech(3*x + sin(t))", true},
-           {"sin(x*t)", false}}) {
+  for (const auto& [text, has_shapes] :
+       std::vector<std::pair<std::string, bool>>{{"exp(-t)*sin(x) + x^2*t", true},
+                                                 {"cos(t)*exp(-(x - t^2)^2/0.01)", true},
+                                                 {"sech(3*x + sin(t))", true},
+                                                 {"sin(x*t)", false}}) {
     const typed::System system = read({"u_t = u'' + " + text}, {"u = 0"}, {"u = 0"}, {"u = 0"});
     const double x = 0.3;
     const double t = 0.35;

@@ -40,7 +40,8 @@ TEST(Steady, TakesEveryKindOfEnd) {
   expect_solution({{"u'' = 0"}, {0, 1}, {"u = 2"}, {"u' = -u^4"}}, "2 - x");
   expect_solution({{"u'' + 2/x*u' + u^5 = 0"}, {0, 1}, {"u' = 0"}, {"u = sqrt(3)/2"}},
                   "1/sqrt(1 + x^2/3)");
-  expect_solution({{"u'' = 2*u^3 - 2*u"}, {0, infinity}, {"u = 0"}, {"u = 1"}}, "tanh(x)", {{0, 30}});
+  expect_solution({{"u'' = 2*u^3 - 2*u"}, {0, infinity}, {"u = 0"}, {"u = 1"}}, "tanh(x)",
+                  {{0, 30}});
   expect_solution({{"u'' = u + u^2"}, {-infinity, 0}, {"u = 0"}, {"u = 1.5/sinh(1)^2"}},
                   "1.5/sinh(1 - x/2)^2", {{-30, 0}});
   expect_solution({.equations = {"u'' - u^3 - u = -2*cos(x) - cos(x)^3"},
@@ -53,12 +54,14 @@ TEST(Steady, KeepsTheFluxAcrossAJointAndTakesPointLoads) {
   // u² falls linearly in each material.
   expect_solution({{"((x < 0.5 ? 1 : 3)*u*u')' = 0"}, {0, 1}, {"u = 3"}, {"u = 1"}},
                   "sqrt(x < 0.5 ? 9 - 12x : 5 - 4x)");
-  expect_solution({{"u'''' = 48*delta(x - 0.5)"}, {0, 1}, {"u = 0", "u'' = 0"}, {"u = 0", "u'' = 0"}},
-                  "3*min(x, 1 - x) - 4*min(x, 1 - x)^3");
+  expect_solution(
+      {{"u'''' = 48*delta(x - 0.5)"}, {0, 1}, {"u = 0", "u'' = 0"}, {"u = 0", "u'' = 0"}},
+      "3*min(x, 1 - x) - 4*min(x, 1 - x)^3");
 }
 
 TEST(Steady, FindsAThinLayerWithoutAGuess) {
-  expect_solution({{"1e-5*u'' = u*u'"}, {0, 1}, {"u = 0"}, {"u = -1"}}, "-tanh(x/2e-5)", {{0, 2e-4}});
+  expect_solution({{"1e-5*u'' = u*u'"}, {0, 1}, {"u = 0"}, {"u = -1"}}, "-tanh(x/2e-5)",
+                  {{0, 2e-4}});
 }
 
 TEST(Steady, FindsTheEigenvalueNearItsStart) {
@@ -75,8 +78,10 @@ TEST(Steady, FindsTheEigenvalueNearItsStart) {
 }
 
 TEST(Steady, HoldsEachUnknownToItsOwnSize) {
-  const EquationSolution found = solve_equations(
-      {{"u'' = 0", "v'' = -4e-10*u*sin(20*x)"}, {0, 1}, {"u = 1", "v = 0"}, {"u = 1", "v = 1e-12*sin(20)"}});
+  const EquationSolution found = solve_equations({{"u'' = 0", "v'' = -4e-10*u*sin(20*x)"},
+                                                  {0, 1},
+                                                  {"u = 1", "v = 0"},
+                                                  {"u = 1", "v = 1e-12*sin(20)"}});
   EXPECT_NEAR(found.value("v", 0.37), 1e-12 * std::sin(7.4), 1e-20);
   EXPECT_LE(found.error_estimate("v"), 1e-20);
 }
@@ -100,7 +105,8 @@ TEST(Steady, GivesNoFalseSolution) {
   EXPECT_TRUE(fails({{"u'' + 3.5139*exp(u) = 0"}, {0, 1}, {"u = 0"}, {"u = 0"}},
                     "does not prove that there is none (tried: "));
   EXPECT_TRUE(fails({{"u' = 1 + u^2"}, {0, 2}, {"u = 0"}, {}}, "beyond x = 1.5707"));
-  EXPECT_TRUE(fails({.equations = {"u'' = sin(2*pi*x)"}, .periodic = true}, "no isolated solution"));
+  EXPECT_TRUE(
+      fails({.equations = {"u'' = sin(2*pi*x)"}, .periodic = true}, "no isolated solution"));
 }
 
 TEST(Steady, SaysWhenRoundOffDecides) {

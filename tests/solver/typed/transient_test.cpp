@@ -55,8 +55,8 @@ TEST(Transient, TakesSpheresCylindersLayersAndInfiniteEnds) {
   expect_history(heat("x*u_t = (x*u')'", "u' = 0", "u = exp(-t)*j0(1)", "u = j0(x)"), {0.5},
                  "exp(-t)*j0(x)");
   // Two bodies in contact take a temperature that is weighted by the roots of their conductivities.
-  expect_history(heat("u_t = ((x < 0 ? 4 : 1)*u')'", "u = 1", "u = 0", "u = x < 0", {-1, 1}), {1e-3},
-                 "x < 0 ? 1 - erfc(-x/sqrt(16t))/3 : 2/3*erfc(x/sqrt(4t))");
+  expect_history(heat("u_t = ((x < 0 ? 4 : 1)*u')'", "u = 1", "u = 0", "u = x < 0", {-1, 1}),
+                 {1e-3}, "x < 0 ? 1 - erfc(-x/sqrt(16t))/3 : 2/3*erfc(x/sqrt(4t))");
   expect_history(heat("u_t = u''", "u = 1", "u = 0", "u = 0", {0, infinity}), {1, 100},
                  "erfc(x/sqrt(4t))", {{0, 100}});
 }
@@ -72,11 +72,13 @@ TEST(Transient, TakesSystemsWithAnEquationThatHasNoRate) {
 
 TEST(Transient, CarriesFrontsAndPulses) {
   const std::string front = "(1 - tanh(5*(x - t/2)))/2";
-  expect_history(heat("u_t + u*u' = 0.05*u''", "u = " + front, "u = " + front, "u = " + front, {-3, 3}),
-                 {2}, front);
+  expect_history(
+      heat("u_t + u*u' = 0.05*u''", "u = " + front, "u = " + front, "u = " + front, {-3, 3}), {2},
+      front);
   const std::string pulse = "exp(-50*(x - t)^2)";
-  expect_history({.equations = {"u_t + u' = 0"}, .left = {"u = " + pulse}, .initial = {"u = " + pulse}},
-                 {0.6}, pulse);
+  expect_history(
+      {.equations = {"u_t + u' = 0"}, .left = {"u = " + pulse}, .initial = {"u = " + pulse}}, {0.6},
+      pulse);
 }
 
 TEST(Transient, GainsTheSourcesHeatHoweverShortOrNarrowItIs) {
@@ -87,8 +89,8 @@ TEST(Transient, GainsTheSourcesHeatHoweverShortOrNarrowItIs) {
            {"100*exp(-((x - 0.2 - 0.6*t)/0.01)^2)", std::sqrt(pi)},
            {"1e5*exp(-((x - 0.3)/0.01)^2 - ((t - 0.4 - x/100)/1e-3)^2)", pi},
            {"t*delta(x - 0.3)", 0.5}}) {
-    const EquationSolution found =
-        solve_in_time(heat("u_t = (0.1*(1 + x)*u')' + " + source, "u' = 0", "u' = 0", "u = 0"), {1})[0];
+    const EquationSolution found = solve_in_time(
+        heat("u_t = (0.1*(1 + x)*u')' + " + source, "u' = 0", "u' = 0", "u = 0"), {1})[0];
     EXPECT_EQ(found.report().status, Status::ok) << source << ": " << found.report().message;
     EXPECT_NEAR(content(found), total, found.error_estimate("u")) << source;
   }
@@ -106,7 +108,8 @@ TEST(Transient, ReportsABlowUpAndWhatIsIllPosed) {
   const auto fails = [](const Equations& problem, std::string_view words) {
     return refuses([&] { return solve_in_time(problem, {1}); }, words);
   };
-  EXPECT_TRUE(fails(heat("u_t = u'' + u^2", "u' = 0", "u' = 0", "u = 4"), "blows up at about t = 0.25"));
+  EXPECT_TRUE(
+      fails(heat("u_t = u'' + u^2", "u' = 0", "u' = 0", "u = 4"), "blows up at about t = 0.25"));
   EXPECT_TRUE(fails(heat("u_t = -u''", "u = 0", "u = 0", "u = sin(pi*x)"), "ill-posed at t = 0"));
   EXPECT_TRUE(fails(heat("u_t = (0.5 - t)*u''", "u = 0", "u = 0", "u = sin(pi*x)"), "t = 0.5"));
   EXPECT_TRUE(fails({.equations = {"u_t + u' = 0"}, .right = {"u = 0"}, .initial = {"u = 1 - x"}},
@@ -115,8 +118,9 @@ TEST(Transient, ReportsABlowUpAndWhatIsIllPosed) {
 
 TEST(Transient, RefusesTimesThatDoNotAscend) {
   for (const auto& times : std::vector<std::vector<double>>{{}, {0}, {2, 1}, {-1, 1}, {infinity}})
-    EXPECT_TRUE(refuses(
-        [&] { return solve_in_time(heat("u_t = u''", "u = 0", "u = 0", "u = 1"), times); }, "ascend"));
+    EXPECT_TRUE(
+        refuses([&] { return solve_in_time(heat("u_t = u''", "u = 0", "u = 0", "u = 1"), times); },
+                "ascend"));
 }
 
 }  // namespace
