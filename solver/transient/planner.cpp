@@ -174,6 +174,8 @@ void Planner::recover_from(const Run& run) {
       std::abs(run.reached - failed_at_) <= same_time_share * run.reached ? n_failures_ + 1 : 1;
   failed_at_ = run.reached;
   if (n_failures_ >= n_confirmations) fail(run);
+  // A pilot's long steps may blow up early.
+  if (n_failures_ + 1 == n_confirmations) is_pilot_ = false;
   // Near a singularity, refinement would have no end.
   std::vector<Fit> fits = run.fits;
   for (Fit& fit : fits) fit.excess = std::min(fit.excess, failed_excess);

@@ -59,7 +59,7 @@ class Steady(ProgramTest):
         reply = self.reply(DECAY, "--param", "a=1", "--nodes", 9, "--exact", "1/(1 + x)")
         self.assertEqual((reply["nodes"], reply["degree"]), (9, 1))
         self.assertLess(1e-6, reply["max_error_anywhere"])
-        self.assertAlmostEqual(reply["max_error_anywhere"] / reply["error_estimate"], 1, delta=0.2)
+        self.assertTrue(0.5 < reply["max_error_anywhere"] / reply["error_estimate"] <= 1)
 
     def test_a_sweep_follows_one_branch(self):
         # The guess leads to this branch only at the first value. On it, k = (2 pi/L)^2.

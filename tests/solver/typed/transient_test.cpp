@@ -98,9 +98,10 @@ TEST(Transient, GainsTheSourcesHeatHoweverShortOrNarrowItIs) {
 
 TEST(Transient, TakesEachSourceOnceAndOnlyFromTheIntegrator) {
   int n_set_ups = 0;
-  const Equations problem = heat("u_t = u'' + exp(t)*x + cos(x - t)", "u' = 0", "u' = 0", "u = 0");
+  const Equations problem =
+      heat("u_t = u'' + exp(t)*x + 1/(1 + (x - t)^2)", "u' = 0", "u' = 0", "u = 0");
   EXPECT_NEAR(content(solve_in_time(problem, {1}, with_loads_times(2, n_set_ups))[0]),
-              std::numbers::e - 1 + 4 * (1 - std::cos(1)), 1e-5);
+              std::numbers::e - 1 + pi - std::log(4), 1e-5);
   EXPECT_EQ(n_set_ups, 2);
 }
 
@@ -110,6 +111,8 @@ TEST(Transient, ReportsABlowUpAndWhatIsIllPosed) {
   };
   EXPECT_TRUE(
       fails(heat("u_t = u'' + u^2", "u' = 0", "u' = 0", "u = 4"), "blows up at about t = 0.25"));
+  const Equations nearly = heat("u_t = u'' + u^2", "u' = 0", "u' = 0", "u = 4");
+  EXPECT_NEAR(solve_in_time(nearly, {0.2499})[0].value("u", 0), 1e4, 1e-2);
   EXPECT_TRUE(fails(heat("u_t = -u''", "u = 0", "u = 0", "u = sin(pi*x)"), "ill-posed at t = 0"));
   EXPECT_TRUE(fails(heat("u_t = (0.5 - t)*u''", "u = 0", "u = 0", "u = sin(pi*x)"), "t = 0.5"));
   EXPECT_TRUE(fails({.equations = {"u_t + u' = 0"}, .right = {"u = 0"}, .initial = {"u = 1 - x"}},
