@@ -103,7 +103,9 @@ void check_deltas(Algebra& algebra, Id row) {
   for (const Id id : algebra.nodes_of(row, std::not_fn(has_delta))) {
     const Node& node = algebra[id];
     if (node.op == Op::delta && algebra.uses(node.a, ~Uses::x))
-      throw Error("the argument of delta must be linear in x, as in delta(x - 0.3)");
+      throw Error(
+          "a point load needs a fixed and known place, as in delta(x - 0.3); a narrow Gaussian may "
+          "move");
     if (has_delta(id) && node.op != Op::delta && node.op != Op::add && node.op != Op::subtract &&
         !(node.op == Op::multiply && !(has_delta(node.a) && has_delta(node.b))) &&
         !(node.op == Op::divide && !has_delta(node.b)) &&
@@ -141,7 +143,9 @@ void take_jumps(Algebra& algebra, FluxForm& form, System& system) {
     const double slack = same_point_doubles * ulp(position);
     if (std::abs(position - system.domain.lo) <= slack ||
         std::abs(position - system.domain.hi) <= slack)
-      refuse(position, "it is at an end; put it into the condition there");
+      refuse(position, system.is_periodic
+                           ? "it is at an end; shift the domain so that it lies inside"
+                           : "it is at an end; put it into the condition there");
     if (system.domain.contains(position))
       std::ranges::move(Balance(algebra, form, position).solve(weights),
                         std::back_inserter(system.jumps));

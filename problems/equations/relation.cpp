@@ -55,4 +55,13 @@ Relation relation_of(Algebra& algebra, Id root) {
   return relation;
 }
 
+std::vector<bool> steps_with_unknowns(const Relation& relation) {
+  std::vector<bool> varies;
+  for (const Node& node : std::span(relation.tape).first(relation.value + 1))
+    varies.push_back(node.op == Op::constant || node.op == Op::x
+                         ? is_jet(node) && axis_of(node) < first_jet_axis + relation.jets.size()
+                         : varies[node.a] || varies[node.b] || varies[node.c]);
+  return varies;
+}
+
 }  // namespace primitiva::internal::typed

@@ -24,4 +24,7 @@ inline constexpr double least_radicand = 1e-300;
 /// `root` holds no prime and no delta.
 Relation relation_of(Algebra& algebra, Algebra::Id root);
 
+/// For each step up to its value, whether it depends on a jet.
+std::vector<bool> steps_with_unknowns(const Relation& relation);
+
 }  // namespace primitiva::internal::typed

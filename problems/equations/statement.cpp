@@ -81,11 +81,13 @@ public:
   std::string hint(std::string_view word) const override {
     if (word.ends_with("_tt"))
       return " (write a second derivative by t as two equations, u_t = v and v_t = ...)";
-    if (word.ends_with("_x") || word.ends_with("xx") || word == "dx")
+    if (word.ends_with("_x") || word.ends_with("xx") || word.starts_with("dx") ||
+        word.starts_with("d2") || (word.starts_with('d') && index_of(word.substr(1))))
       return " (a derivative by x is written with primes, as in u'')";
     if (word == "t") return " (the variable is x; t is the time, with --initial and --until)";
-    return " (an unknown bears a prime or _t in some equation; a constant takes --param or "
-           "--unknown)";
+    if (word == "sgn") return " (it is written sign)";
+    return " (the variable is x; an unknown bears a prime or _t in some equation; a constant takes "
+           "--param or --unknown)";
   }
 
 private:

@@ -50,6 +50,8 @@ public:
     for (std::size_t i = 0; i < form_.rows.size(); ++i) add_row(i);
     for (const Id id : formulas_.left) system_.left.push_back(relation_of(algebra_, id));
     for (const Id id : formulas_.right) system_.right.push_back(relation_of(algebra_, id));
+    for (const auto* list : {&form_.rows, &formulas_.left, &formulas_.right})
+      for (const Id id : *list) system_.is_linear &= algebra_.is_linear(id);
     if (system_.is_periodic) link_ends();
     system_.flux = relation_of(algebra_, first_flux());
     return std::move(system_);
@@ -202,6 +204,15 @@ private:
         {relation_of(algebra_, has_source ? algebra_.plus(rest, constant) : form_.rows[i]),
          has_source ? std::optional(algebra_.finish(algebra_.negate(source))) : std::nullopt,
          form_.depths[i], form_.partners[i]});
+    const Jet highest{form_.partners[i], form_.orders[form_.partners[i]]};
+    const Id factor = algebra_.slope(form_.rows[i], node_of(algebra_, highest));
+    system_.rows.back().is_implicit = std::ranges::count(jets_in(algebra_, factor), highest) > 0;
+    system_.rows.back().may_switch = std::ranges::any_of(algebra_.nodes_of(rest), [&](Id id) {
+      const Node node = algebra_[id];
+      return (node.op == Op::less || node.op == Op::less_equal ||
+              (node.op == Op::call && node.function->shape == Shape::steps)) &&
+             algebra_.uses(id, Uses::unknown);
+    });
   }
 
   void link_ends() {

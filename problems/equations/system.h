@@ -36,6 +36,8 @@ struct Row {
   std::optional<Tape> source;  ///< In x and t.
   unsigned depth = 0;          ///< How many primes stood over it.
   unsigned partner = 0;        ///< An unknown whose highest derivative it holds.
+  bool is_implicit = false;    ///< It is not linear in that derivative.
+  bool may_switch = false;     ///< It jumps as an unknown changes.
 };
 
 /// What a point load does: the last state of `unknown` rises by `size` at `position`.
@@ -56,6 +58,7 @@ struct System {
   Interval domain;
   bool has_time = false;
   bool is_periodic = false;
+  bool is_linear = true;          ///< With its conditions, so that it has no branches.
   std::vector<Unknown> unknowns;  ///< The functions come first, and then the constants.
   std::size_t n_functions = 0;
   std::vector<Row> rows;

@@ -44,6 +44,10 @@ private:
 
   [[noreturn]] void fail_on_leftover() {
     const char c = text_.peek();
+    if (c == ',' && vocabulary_ != nullptr)
+      fail(
+          "unexpected ',' (each equation or condition takes an option of its own, and a decimal "
+          "point is written '.')");
     if (c == ',') fail("unexpected ',' (a decimal point is written '.')");
     if (c == ')') fail("')' has no matching '('");
     if (c == '=' && vocabulary_ != nullptr) fail("unexpected '=' (each equation has just one)");

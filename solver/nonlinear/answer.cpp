@@ -5,6 +5,7 @@
 #include "integrators/core/arguments.h"
 #include "integrators/core/intervals.h"
 #include "solver/io/solution_files.h"
+#include "solver/nonlinear/meshes/anchors.h"
 
 namespace primitiva::internal::typed {
 namespace {
@@ -30,7 +31,7 @@ double Answer::at(unsigned unknown, unsigned order, double x) const {
   const Interval range = profile.range();
   if (range.contains(x)) return profile.at(unknown, order, x) + 0.0;
   if (gauge.grows[unknown])
-    throw Error(fmt::format("{} grows without bound, and is known only from x = {:.9g} to {:.9g}",
+    throw Error(fmt::format("{} keeps growing, and was followed only from x = {:.9g} to {:.9g}",
                             system->unknowns[unknown].name, range.lo, range.hi));
   return order == 0 ? profile.at(unknown, 0, x) + 0.0 : 0;
 }
@@ -83,7 +84,26 @@ Summary Answer::summary(unsigned unknown) const {
     }
   }
   if (std::isinf(system->domain.width())) result.integral = not_a_number;
+  for (const double end : {profile.range().lo, profile.range().hi})
+    if (const double value = profile.at(unknown, 0, end);
+        gauge.grows[unknown] && std::abs(value) > gauge.sizes[unknown])
+      (value > 0 ? result.max : result.min) = std::copysign(infinity, value);
   return result;
+}
+
+double Answer::change_from(const Answer& other) const {
+  constexpr std::size_t n_samples = 33;
+  const bool is_cut = std::isinf(system->domain.width());
+  double worst = 0;
+  for (const double place : even_steps({-1, 1}, n_samples)) {
+    const double x = from_local(is_cut ? near_range(system->domain) : profile.range(), place);
+    const double there = is_cut ? x : from_local(other.profile.range(), place);
+    for (unsigned j = 0; j < system->unknowns.size() && system->unknowns[j].is_named(); ++j)
+      if (!gauge.is_nothing(j) && !other.gauge.is_nothing(j))
+        worst = std::max(worst, std::abs(profile.at(j, 0, x) - other.profile.at(j, 0, there)) /
+                                    std::max(gauge.sizes[j], other.gauge.sizes[j]));
+  }
+  return worst;
 }
 
 std::vector<double> Answer::trace() const {

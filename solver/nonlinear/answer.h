@@ -22,8 +22,10 @@ struct Answer {
   /// Throws outside the domain, and far out where the unknown grows without bound.
   double at(unsigned unknown, unsigned order, double x) const;
   Flux flux_at(double x) const;
-  /// Its integral is NaN on an infinite domain.
+  /// Its integral is NaN on an infinite domain, and an extreme is infinite where it keeps growing.
   Summary summary(unsigned unknown) const;
+  /// Roughly, as a share of the unknowns' sizes. The other has the same unknowns.
+  double change_from(const Answer& other) const;
   /// The nodes, and even steps between them.
   std::vector<double> trace() const;
 

@@ -71,6 +71,17 @@ class Steady(ProgramTest):
         self.assert_close([float(row["u"]) for row in read_csv("table.csv")],
                           [1 / 2, 1 / 3, 1 / 4, 1 / 5], 1e-8)
 
+    def test_a_sweep_takes_shorter_steps_or_a_start_of_its_own(self):
+        # On Bratu's upper branch, u(1/2) = 2 log cosh s, where k = 8 (s / cosh s)^2 and s > 1.2.
+        for run in self.reply("solve --equation u''+k*exp(u)=0 --domain 0:1 --left u=0 --right u=0",
+                              *"--param k=3.4:0.4:4 --guess u=2sin(pi*x) --at 0.5".split())["runs"]:
+            s = math.acosh(math.exp(run["u"][0] / 2))
+            self.assertGreater(s, 1.2)
+            self.assertAlmostEqual(8 * (s / math.cosh(s))**2, run["parameters"]["k"], delta=1e-6)
+        runs = self.reply("solve --equation u''+k*u=0 --unknown k=(3n)^2 --param n=1:3:3",
+                          *"--domain 0:1 --left u=0 --left u'=1 --right u=0".split())["runs"]
+        self.assert_close([run["unknowns"]["k"] / math.pi**2 for run in runs], [1, 4, 9], 1e-7)
+
     def test_a_problem_file_repeats_its_keys_and_shows_a_mistakes_line(self):
         text = ("equation = u'' = 2*u^2/v\nequation = \"v' = u*v\"\ndomain = 0:1\n"
                 "left = u = 1\nleft = v' = 1\nright = u = 1/2\nguess = v = 1\n")

@@ -56,6 +56,15 @@ void add_values(const Answer& answer, std::span<const double> points, Json& data
   data["max"] = max;
 }
 
+/// The flux may be 0 at all of the points, or be only the round-off in a constant.
+bool is_poor(const Answer& answer, double flux_error) {
+  constexpr double acceptable_share = 0.05;
+  for (const double x : answer.profile.nodes)
+    if (flux_error <= acceptable_share * std::abs(answer.flux_at(x).left)) return false;
+  const auto [integral, min, max] = answer.summary(0);
+  return acceptable_share * (max - min) > answer.errors[0];
+}
+
 void add_true_errors(const Answer& answer, const Integrand& exact, Json& data) {
   const internal::typed::Profile& profile = answer.profile;
   const internal::GaussRule& rule = internal::gauss_rule(2 * profile.layout.degree + 8);
@@ -165,6 +174,11 @@ void TypedOutcome::describe(const SetUp& set_up, std::size_t n_shown) {
   data["integrator_used"] = set_up.integrator_used;
   data["x"] = points;
   add_values(answer, points, data);
+  if (const double error = data["flux_error_estimate"];
+      error != 0 && reply.shortfall.empty() && is_poor(answer, error))
+    reply.warnings.push_back(
+        fmt::format("{} holds, but the flux is known only to {:.2g}, which is a large part of it",
+                    system.unknowns[0].name, error));
   data["unknowns"] = Json::object();
   for (unsigned j = 0; j < system.unknowns.size(); ++j) {
     const Unknown& unknown = system.unknowns[j];

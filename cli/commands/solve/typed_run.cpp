@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 #include "cli/commands/solve/outcome.h"
 #include "integrators/core/module_loader.h"
 #include "integrators/core/stopwatch.h"
@@ -17,6 +19,17 @@ namespace typed = internal::typed;
 
 /// Times for the map over x and t, and for a series of files that was given none.
 constexpr std::size_t n_frames = 101;
+
+/// A step of a sweep that changes the solution by more than this share may have left its branch. It
+/// is halved, up to so many times.
+constexpr double far_change = 0.2;
+constexpr int max_halvings = 4;
+
+/// A guess that depends on the swept parameter says where each solve is to start.
+bool has_same_starts(const typed::System& a, const typed::System& b) {
+  return std::ranges::equal(a.unknowns, b.unknowns, {}, &typed::Unknown::start,
+                            &typed::Unknown::start);
+}
 
 bool is_meant_as(double t, double until) {
   return std::abs(t - until) <= internal::same_point_doubles * internal::ulp(until);
@@ -165,11 +178,12 @@ std::variant<Outcome, TypedOutcome> TypedRunner::run(const Scope& scope, std::si
       throw Error("an infinite domain takes --tol, not a mesh");
     if (linear_.tolerance())
       arguments_.forbid({"degree"}, "goes with --nodes or --mesh, unless the equation is linear");
+    const bool follows = last_ && has_same_starts(*last_->answer.system, *system);
     outcome.history.answers.push_back(solve_steady(
         system, loads,
         {tolerance, linear_.mesh_on(system->domain), linear_.poser().degree().value_or(1), breaks,
-         outcome.points, last_ ? &*last_ : nullptr, progress}));
-    if (!is_alone) last_ = outcome.history.answers.back();
+         outcome.points, follows ? &last_->answer : nullptr, progress}));
+    if (!is_alone) last_ = {outcome.history.answers.back(), scope.values};
   }
   const internal::Method used =
       loads.terms().empty()
@@ -196,8 +210,29 @@ void TypedRunner::solve_once(const Scope& scope, std::size_t n_shown, Reply& rep
     std::get<TypedOutcome>(outcome).deliver(arguments_, reply);
 }
 
+std::variant<Outcome, TypedOutcome> TypedRunner::follow(const Scope& scope, std::size_t n_shown,
+                                                        int halvings) {
+  const std::optional<Start> before = last_;
+  auto outcome = run(scope, n_shown, false);
+  if (!before || !last_ || halvings == 0 || last_->answer.system->is_linear ||
+      !has_same_starts(*before->answer.system, *last_->answer.system) ||
+      last_->answer.change_from(before->answer) <= far_change)
+    return outcome;
+  Scope halfway = scope;
+  for (auto& [name, value] : halfway.values)
+    value = std::midpoint(value, before->parameters.at(name));
+  Start direct = *std::exchange(last_, before);
+  try {
+    follow(halfway, 0, halvings - 1);
+    return follow(scope, n_shown, halvings - 1);
+  } catch (const Error&) {
+    last_ = std::move(direct);
+    return outcome;
+  }
+}
+
 SweepRun TypedRunner::for_sweep(const Scope& scope, SweepNeeds needs) {
-  auto outcome = run(scope, needs.n_shown(), false);
+  auto outcome = follow(scope, needs.n_shown(), max_halvings);
   if (auto* linear = std::get_if<Outcome>(&outcome))
     return cli::for_sweep(std::move(*linear), needs);
   return std::get<TypedOutcome>(outcome).for_sweep(needs);

@@ -30,11 +30,17 @@ private:
   internal::typed::Sources sources(const internal::typed::System& system,
                                    const std::vector<double>& breaks, double until);
   std::variant<Outcome, TypedOutcome> run(const Scope& scope, std::size_t n_shown, bool is_alone);
+  std::variant<Outcome, TypedOutcome> follow(const Scope& scope, std::size_t n_shown, int halvings);
 
   const Arguments& arguments_;
   Runner& linear_;
   std::vector<std::pair<SourceKey, Integrator>> integrators_;  ///< Those of the last run.
-  std::optional<internal::typed::Answer> last_;
+  /// A solution to start from.
+  struct Start {
+    internal::typed::Answer answer;
+    Parameters parameters;
+  };
+  std::optional<Start> last_;
 };
 
 }  // namespace primitiva::cli

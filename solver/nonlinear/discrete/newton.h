@@ -12,6 +12,7 @@ enum class Verdict {
   undefined,  ///< The equations are not finite at the start.
   too_fine,   ///< The cells or the work ran out.
   too_rough,  ///< A cell that cannot be cut is too coarse.
+  spurious,   ///< Only the discrete equations hold.
 };
 
 /// The work of a whole solve.

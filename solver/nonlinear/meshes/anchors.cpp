@@ -180,6 +180,12 @@ Interval first_range(const System& system, const std::vector<double>& covered, d
           std::isfinite(domain.hi) ? domain.hi : cut(1)};
 }
 
+Interval near_range(Interval domain) {
+  const auto [origin, unit] = origin_of(domain);
+  return {std::max(domain.lo, origin - unit * first_cut / 4),
+          std::min(domain.hi, origin + unit * first_cut / 4)};
+}
+
 Interval widened(Interval domain, Interval range, double factor) {
   const double origin = origin_of(domain).first;
   return {std::isfinite(domain.lo) ? range.lo : origin + factor * (range.lo - origin),

@@ -57,6 +57,17 @@ bool Gauge::is_lost(const System& system) const {
   return false;
 }
 
+Gauge::Worst Gauge::worst_of(const System& system, const std::vector<double>& errors) const {
+  Worst worst;
+  for (std::size_t j = 0; j < errors.size(); ++j) {
+    const bool is_zero = errors[j] == 0 || (is_nothing(j) && errors[j] <= 100 * noise[j]);
+    if (const double share = errors[j] / sizes[j];
+        system.unknowns[j].is_named() && !is_zero && !(share <= worst.share))
+      worst = {std::isnan(share) ? infinity : share, j};
+  }
+  return worst;
+}
+
 std::vector<double> distance(const Profile& coarser, const Profile& finer, const Gauge& gauge) {
   constexpr std::array places{-1.0, -0.85, -0.6, -0.3, 0.0, 0.3, 0.6, 0.85, 1.0};
   const Interval range = coarser.range();

@@ -15,6 +15,13 @@ struct Gauge {
   /// Whether round-off has swamped an unknown, as it does where a solution is not isolated.
   bool is_lost(const System& system) const;
 
+  struct Worst {
+    double share = 0;  ///< Of its size.
+    std::size_t unknown = 0;
+  };
+  /// Among the errors of the unknowns that have a name.
+  Worst worst_of(const System& system, const std::vector<double>& errors) const;
+
   /// The largest size. For an unknown that `grows`, it is that in the core, and further out its
   /// own value counts.
   std::vector<double> sizes;

@@ -6,11 +6,12 @@
 
 namespace primitiva::internal::typed {
 
-/// How the equations are frozen in the middle of a cell.
+/// How the equations are frozen in a cell.
 struct Freezing {
   double stiffness = 1;  ///< As in `Easing`.
   double t = 0;
   double growth = 0;  ///< Disturbances go as exp(growth · t).
+  double place = 0;   ///< From -1 to 1.
 };
 
 /// The rates λ of the disturbances exp(λ x) that the frozen equations allow, each times the cell's

@@ -62,15 +62,10 @@ std::optional<Risk> risk_of(const Node& node, bool divisor_varies) {
 
 std::vector<Suspect> suspects_in(const Relation& relation) {
   std::vector<Suspect> suspects;
-  std::vector<bool> varies;
-  for (const Node& node : std::span(relation.tape).first(relation.value + 1)) {
-    const bool is_leaf = node.op == Op::constant || node.op == Op::x;
-    varies.push_back(is_leaf ? is_jet(node) && axis_of(node) < first_jet_axis + relation.jets.size()
-                             : varies[node.a] || varies[node.b] || varies[node.c]);
-    if (const auto risk = is_leaf ? std::nullopt : risk_of(node, varies[node.b]);
-        risk && varies.back())
-      suspects.push_back({varies.size() - 1, *risk, {}, {}});
-  }
+  const std::vector<bool> varies = steps_with_unknowns(relation);
+  for (std::size_t i = 0; i < varies.size(); ++i)
+    if (const auto risk = risk_of(relation.tape[i], varies[relation.tape[i].b]); risk && varies[i])
+      suspects.push_back({i, *risk, {}, {}});
   return suspects;
 }
 

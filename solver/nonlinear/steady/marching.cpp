@@ -1,5 +1,8 @@
 #include "solver/nonlinear/steady/marching.h"
 
+#include <fmt/format.h>
+#include <primitiva/status.h>
+
 #include "integrators/core/intervals.h"
 #include "solver/nonlinear/meshes/anchors.h"
 #include "solver/nonlinear/steady/start.h"
@@ -25,9 +28,19 @@ Profile joined(const std::vector<Profile>& parts) {
   return whole;
 }
 
-}  // namespace
+/// The last stretch, continued. An equation with several roots for a highest derivative keeps its.
+Profile continued(const System& system, const Profile& last, std::vector<double> nodes) {
+  Profile part = moved(last, last.layout, std::move(nodes));
+  for (const Row& row : system.rows) {
+    const Layout::Slot& slot = part.layout.slots[row.partner];
+    for (std::size_t i = 0; row.is_implicit && i < part.n_cells(); ++i)
+      part.values[i * part.layout.stride + slot.first_term] =
+          last.at(row.partner, slot.order, centre(part.range()));
+  }
+  return part;
+}
 
-Marched march(Workshop& shop, double tolerance) {
+std::optional<Profile> march_from(Seed seed, Workshop& shop, double tolerance) {
   const Interval range{shop.anchors.front(), shop.anchors.back()};
   const bool is_forward = shop.system.right.empty();
   const double start = is_forward ? range.lo : range.hi;
@@ -38,10 +51,15 @@ Marched march(Workshop& shop, double tolerance) {
   std::vector<Profile> parts;
   Aim aim{.tolerance = tolerance, .max_rough_cells = many_cells};
   while (reached != end) {
-    if (length < std::max(least_share * std::abs(reached - start),
-                          least_width(reached, range.width())) ||
-        n_cells > shop.max_cells() || shop.effort.operations > Workshop::max_operations)
-      return {std::nullopt, reached};
+    const bool is_spent =
+        n_cells > shop.max_cells() || shop.effort.operations > Workshop::max_operations;
+    if (is_spent || length < std::max(least_share * std::abs(reached - start),
+                                      least_width(reached, range.width()))) {
+      if (parts.empty()) return std::nullopt;
+      throw Error(fmt::format("no solution was found beyond x = {:.9g}: {}", reached,
+                              is_spent ? "the limit on the work is reached; try a shorter domain"
+                                       : "it blows up there, or the equations stop being defined"));
+    }
     double next =
         std::abs(end - reached) < 1.5 * length ? end : reached + std::copysign(length, end - start);
     // A stretch ends on an anchor, or clear of it.
@@ -49,8 +67,8 @@ Marched march(Workshop& shop, double tolerance) {
         next != end && near != shop.anchors.end() && *near < next + 0.1 * length)
       next = *near;
     std::vector<double> nodes = as_mesh(between(reached, next), {}, shop.anchors);
-    Profile part = parts.empty() ? first_guess(shop.scheme, std::move(nodes), {})
-                                 : moved(parts.back(), shop.scheme.layout, std::move(nodes));
+    Profile part = parts.empty() ? first_guess(shop.scheme, std::move(nodes), seed)
+                                 : continued(shop.system, parts.back(), std::move(nodes));
     if (!settle(shop, part, aim)) {
       length *= shrinking;
       continue;
@@ -64,7 +82,20 @@ Marched march(Workshop& shop, double tolerance) {
     parts.push_back(std::move(part));
   }
   if (!is_forward) std::ranges::reverse(parts);
-  return {joined(parts), end};
+  return joined(parts);
+}
+
+}  // namespace
+
+std::optional<Profile> march(Workshop& shop, double tolerance) {
+  const System& system = shop.system;
+  if (system.left.empty() == system.right.empty()) return std::nullopt;
+  const bool is_implicit = std::ranges::any_of(system.rows, &Row::is_implicit);
+  for (const double ramp : {0, 1, -1})
+    if (auto profile =
+            ramp == 0 || is_implicit ? march_from({.ramp = ramp}, shop, tolerance) : std::nullopt)
+      return profile;
+  return std::nullopt;
 }
 
 }  // namespace primitiva::internal::typed

@@ -4,12 +4,8 @@
 
 namespace primitiva::internal::typed {
 
-struct Marched {
-  std::optional<Profile> profile;
-  double reached = 0;  ///< Where it stopped, if there is none.
-};
-
-/// Solves a problem whose conditions are all at one end stretch by stretch, away from that end.
-Marched march(Workshop& shop, double tolerance);
+/// Solves a problem with all of its conditions at one end, stretch by stretch. Empty for any other
+/// problem, or if the first stretch fails. Throws, with the place, if a later one does.
+std::optional<Profile> march(Workshop& shop, double tolerance);
 
 }  // namespace primitiva::internal::typed

@@ -4,6 +4,7 @@
 #include "solver/nonlinear/meshes/anchors.h"
 #include "solver/nonlinear/meshes/spectrum.h"
 #include "solver/nonlinear/meshes/watch.h"
+#include "solver/nonlinear/steady/spurious.h"
 
 namespace primitiva::internal::typed {
 namespace {
@@ -87,6 +88,9 @@ Settled settle(Workshop& shop, Profile& profile, const Aim& aim) {
     const double worst = worst_fit()->excess;
     const bool is_rough = worst > 1 && worst * aim.tolerance > rough_error;
     result.is_roughly_right = result && !is_rough;
+    if (result.is_roughly_right &&
+        (change_of_root(shop.system, profile, shop.anchors) || crossed_pole(shop.system, profile)))
+      return {Verdict::spurious};
     if (worst <= 1 || !result) mark_hiding_cells(shop, profile, aim, fits);
     result.worst_place = centre(profile.cell(static_cast<std::size_t>(worst_fit() - fits.begin())));
     if (worst_fit()->excess <= 1) return result;

@@ -8,6 +8,7 @@
 #include "solver/nonlinear/meshes/anchors.h"
 #include "solver/nonlinear/steady/marching.h"
 #include "solver/nonlinear/steady/start.h"
+#include "solver/nonlinear/steady/widening.h"
 
 namespace primitiva::internal::typed {
 namespace {
@@ -49,14 +50,15 @@ public:
     const bool follows = near != nullptr && is_alike(near->layout, shop_.scheme.layout);
     if (follows && attempt(fitted(*near), quick_cells + near->n_cells(), true)) return found();
     if (follows) warn("the last solution");
-    const bool is_one_sided = system_.left.empty() || system_.right.empty();
-    if (is_one_sided && !has_guess_ && shop_.scheme.layout.n_states > 0 && by_marching())
+    if (auto marched = has_guess_ ? std::nullopt : march(shop_, tolerance_);
+        marched && attempt(std::move(*marched), SIZE_MAX))
       return found();
+    if (auto widened = from_a_near_cut()) return std::move(*widened);
 
     Profile start = guess({});
     if (auto better = with_constants_held(start); better && attempt(*better, quick_cells))
       return found();
-    if (attempt(start, quick_cells)) return found();
+    if (attempt(start, quick_cells)) return rather_positive(found());
     const Settled first = last_;
     tried_.emplace_back(has_guess_ ? "Newton's method from the guess" : "Newton's method");
     if (attempt(first_guess(shop_.scheme, cut_finer(start), {}), quick_cells)) return found();
@@ -67,7 +69,11 @@ public:
       for (const Seed seed : other_seeds)
         if (attempt(guess(seed), quick_cells) || (!has_path_ && by_continuation(seed)))
           return found();
-      tried_.push_back(fmt::format("{} other starts", other_seeds.size()));
+      for (const double ramp : {1, -1})
+        if (std::ranges::any_of(system_.rows, &Row::is_implicit) &&
+            attempt(guess({.ramp = ramp}), quick_cells))
+          return found();
+      tried_.emplace_back("other starts");
     }
     if (first.verdict == Verdict::too_fine && attempt(start, SIZE_MAX)) return found();
     fail(first);
@@ -122,15 +128,50 @@ private:
     return last_.is_roughly_right;
   }
 
-  bool by_marching() {
-    Marched marched = march(shop_, tolerance_);
-    if (marched.profile) return attempt(std::move(*marched.profile), SIZE_MAX);
-    const double start = system_.right.empty() ? shop_.core.lo : shop_.core.hi;
-    if (marched.reached == start) return false;
-    throw Error(fmt::format("no solution was found beyond x = {:.9g}: {}", marched.reached,
-                            shop_.effort.operations > Workshop::max_operations
-                                ? "the limit on the work is reached; try a shorter domain"
-                                : "it blows up there, or the equations stop being defined"));
+  bool is_open() const {
+    return !system_.is_linear && std::ranges::none_of(system_.unknowns, [](const Unknown& unknown) {
+      return unknown.start.has_value();
+    });
+  }
+
+  /// From a far cut, Newton's method tends to find solutions that overshoot on their way there,
+  /// such as a boundary layer with reversed flow.
+  std::optional<Found> from_a_near_cut() {
+    if (!is_open() || std::isfinite(system_.domain.width())) return std::nullopt;
+    const std::vector<double> anchors = shop_.anchors;
+    const Interval range = near_range(system_.domain);
+    shop_.cover(range);
+    Found near{first_guess(shop_.scheme, shop_.mesh_with(plain_nodes(system_.domain, range)), {})};
+    near.settled =
+        settle(shop_, near.profile, {.tolerance = path_tolerance, .max_rough_cells = quick_cells});
+    if (near.settled && extend(shop_, near, widened(system_.domain, range, 2), path_tolerance) &&
+        extend(shop_, near, shop_.core, tolerance_))
+      return near;
+    shop_.anchors = anchors;
+    return std::nullopt;
+  }
+
+  /// Where a function is negative throughout, a solution near its mirror image is more likely
+  /// meant, as with the fourth power of a temperature.
+  Found rather_positive(Found first) {
+    const auto has_sign = [](const Profile& profile, unsigned j, double sign) {
+      return std::ranges::all_of(profile.nodes,
+                                 [&](double x) { return sign * profile.at(j, 0, x) > 0; });
+    };
+    Profile mirrored = first.profile;
+    std::vector<unsigned> negative;
+    for (unsigned j = 0; is_open() && j < system_.n_functions; ++j) {
+      if (!has_sign(first.profile, j, -1)) continue;
+      negative.push_back(j);
+      mirrored.assign(j, [&](std::span<const double> x, std::span<double> values) {
+        for (std::size_t i = 0; i < x.size(); ++i) values[i] = -first.profile.at(j, 0, x[i]);
+      });
+    }
+    if (negative.empty() || !attempt(std::move(mirrored), quick_cells) || !last_) return first;
+    Found second = found();
+    return std::ranges::all_of(negative, [&](unsigned j) { return has_sign(second.profile, j, 1); })
+               ? second
+               : first;
   }
 
   /// Without a guess, the functions that go with the constants' starting values: those that meet
@@ -207,6 +248,11 @@ private:
 
   [[noreturn]] void fail(const Settled& first) const {
     const std::string tried = fmt::format("tried: {}", fmt::join(tried_, "; "));
+    if (std::ranges::any_of(system_.rows, &Row::may_switch))
+      throw Error(fmt::format(
+          "no solution was found, which does not prove that there is none ({}). Newton's method "
+          "cannot follow a jump that moves with the unknowns; try a steep tanh in its place",
+          tried));
     if (first.verdict == Verdict::singular)
       throw Error(fmt::format(
           "no isolated solution was found: the linearised problem is singular, or so nearly that "

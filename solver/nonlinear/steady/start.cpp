@@ -96,6 +96,11 @@ private:
                                    std::pow(power_cost, -1.0 * m);
         ++k;
       }
+      // It may be defined once the others hold, as where it reads a table.
+      if (!std::isfinite(values(i, 0))) {
+        values(i, 0) = 0;
+        for (std::size_t column = 0; column < n_columns_; ++column) slopes(i, column) = 0;
+      }
       ++i;
     }
     const std::vector<double> change = least_squares(std::move(slopes), std::move(values));
@@ -149,11 +154,13 @@ Profile first_guess(const Scheme& scheme, std::vector<double> nodes, Seed seed) 
     if (system.unknowns[j].start) continue;
     const double size =
         std::max(std::abs(polynomials.at(j, range.lo)), std::abs(polynomials.at(j, range.hi)));
-    const double height = seed.bump * (size > 0 ? size : 1);
+    const double height = size > 0 ? size : 1;
+    const unsigned order = system.unknowns[j].order + system.unknowns[j].spare_order;
     profile.assign(j, [&](std::span<const double> x, std::span<double> values) {
       for (std::size_t i = 0; i < x.size(); ++i) {
         const double s = to_local(range, x[i]);
-        values[i] = polynomials.at(j, x[i]) + height * (1 - s * s);
+        values[i] = polynomials.at(j, x[i]) +
+                    height * (seed.bump * (1 - s * s) + seed.ramp * std::pow((1 + s) / 2, order));
       }
     });
   }

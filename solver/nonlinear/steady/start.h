@@ -14,6 +14,8 @@ struct Seed {
   double bump = 0;  ///< The height of an arch over the range, as a share of their size, or of 1.
   /// A condition on a high derivative can make a polynomial far larger than the solution.
   bool meets_conditions = true;
+  /// The same for the power of x that makes each highest derivative a constant.
+  double ramp = 0;
 };
 
 /// The guesses, and for the other functions the polynomials of the lowest degree that meet the

@@ -7,7 +7,8 @@
 #include "integrators/core/stopwatch.h"
 #include "solver/nonlinear/meshes/anchors.h"
 #include "solver/nonlinear/meshes/watch.h"
-#include "solver/nonlinear/steady/search.h"
+#include "solver/nonlinear/steady/spurious.h"
+#include "solver/nonlinear/steady/widening.h"
 
 namespace primitiva::internal::typed {
 namespace {
@@ -24,14 +25,6 @@ constexpr int max_vain_checks = 3;
 constexpr double vain_share = 0.7;
 /// After a failed check, the cells within this share of the worst are cut.
 constexpr double marked_share = 0.1;
-/// An infinite end is cut further out by the first factor, later by the second, and at most so
-/// often.
-constexpr double first_widening = 4;
-constexpr double later_widening = 16;
-constexpr int max_widenings = 24;
-/// The cut may take this share of the tolerance. Under the second share, changes are the mesh's.
-constexpr double cut_share = 0.25;
-constexpr double unseen_share = 0.02;
 /// On a mesh that is given, an error under this share is `ok`.
 constexpr double given_mesh_share = 0.05;
 
@@ -58,14 +51,12 @@ public:
     const Stopwatch watch;
     Found found =
         search(shop_, mesh_tolerance_, options_.near != nullptr ? &options_.near->rival : nullptr);
-    const double cut_error = std::isinf(system_->domain.width()) ? widen(found) : 0;
+    const double cut_error = std::isinf(system_->domain.width())
+                                 ? widen(shop_, found, options_.tolerance, mesh_tolerance_)
+                                 : 0;
     const double solved = watch.seconds();
     Answer answer = checked(found, cut_error);
-    if (const auto x = watch_roots(answer))
-      throw Error(
-          fmt::format("no solution was found: the only candidate takes a root of a negative "
-                      "number near x = {:.6g}; if that is to count as 0, write max(..., 0)",
-                      *x));
+    examine(answer);
     answer.report.seconds = {.solve = solved, .estimate = watch.seconds() - solved};
     if (options_.mesh) answer = on_mesh(*options_.mesh, std::move(answer));
     answer.report.error_estimate = answer.errors[0];
@@ -76,63 +67,34 @@ public:
   }
 
 private:
-  std::optional<double> watch_roots(const Answer& answer) const {
-    const double error = worst_of(answer.errors, answer.gauge).share;
-    return watch(*system_, answer.profile, nullptr, 0, std::max(options_.tolerance, error))
-        .negative_root;
+  /// For the faults that persist on finer meshes.
+  void examine(Answer& answer) const {
+    const double error =
+        std::max(options_.tolerance, answer.gauge.worst_of(*system_, answer.errors).share);
+    if (const auto x = watch(*system_, answer.profile, nullptr, 0, error).negative_root)
+      throw Error(
+          fmt::format("no solution was found: the only candidate takes a root of a negative "
+                      "number near x = {:.6g}; if that is to count as 0, write max(..., 0)",
+                      *x));
+    if (const auto x = unmet_condition(*system_, answer.rival, answer.profile))
+      throw Error(
+          fmt::format("no solution was found that meets the conditions at x = {:.6g}: that end is "
+                      "singular, and only a derivative that stays bounded can be given there, such "
+                      "as u' = 0 on an axis",
+                      *x));
+    if (answer.report.status != Status::ok) return;
+    if (const auto x = empty_well(*system_, answer.profile, answer.gauge,
+                                  std::min(options_.tolerance, mesh_tolerances.hi)))
+      answer.report = {
+          .status = Status::inaccurate,
+          .message = fmt::format(
+              "the solution is negligible in a second well, near x = {:.6g}. If that has the same "
+              "eigenvalue, the true one fills both; end the domain between them, by symmetry",
+              *x),
+          .reason = StopReason::round_off};
   }
 
-  struct Worst {
-    double share = 0;  ///< Of its size.
-    std::size_t unknown = 0;
-  };
-
-  Worst worst_of(const std::vector<double>& errors, const Gauge& gauge) const {
-    Worst worst;
-    for (std::size_t j = 0; j < errors.size(); ++j) {
-      const bool is_zero =
-          errors[j] == 0 || (gauge.is_nothing(j) && errors[j] <= 100 * gauge.noise[j]);
-      if (const double share = errors[j] / gauge.sizes[j];
-          system_->unknowns[j].is_named() && !is_zero && !(share <= worst.share))
-        worst = {std::isnan(share) ? infinity : share, j};
-    }
-    return worst;
-  }
-
-  /// Moves the cut outwards until that changes nothing. Returns the error that is left, as a share.
-  double widen(Found& found) {
-    double change = infinity;
-    for (int n = 0; n < max_widenings; ++n) {
-      const Interval old = found.profile.range();
-      const Interval range = widened(system_->domain, old, n < 3 ? first_widening : later_widening);
-      const std::vector<double> old_anchors = shop_.anchors;
-      shop_.cover(range);
-      std::vector<double> points = plain_nodes(system_->domain, range);
-      std::erase_if(points, [&](double x) { return old.contains(x); });
-      points.insert(points.end(), found.profile.nodes.begin(), found.profile.nodes.end());
-      Profile profile =
-          moved(found.profile, shop_.scheme.layout,
-                shop_.mesh_with(as_mesh(range, std::move(points))), found.settled.gauge.grows);
-      Settled settled = settle(shop_, profile,
-                               {.tolerance = mesh_tolerance_,
-                                .max_rough_cells = 2000 + 2 * shop_.anchors.size(),
-                                .may_coarsen = true});
-      if (!settled) {
-        shop_.anchors = old_anchors;
-        return std::min(2 * change, 1.0);
-      }
-      const double before = change;
-      change = worst_of(distance(found.profile, profile, settled.gauge), settled.gauge).share;
-      found.profile = std::move(profile);
-      found.settled = std::move(settled);
-      // What is left if the changes go on falling as they have.
-      const double left =
-          change * std::max(1.0, change < before ? change / (before - change) : infinity);
-      if (n > 0 && change <= unseen_share * options_.tolerance) return change;
-      if (n > 0 && left <= cut_share * options_.tolerance) return left;
-    }
-    return std::min(max_widenings * change, 1.0);
-  }
+  using Worst = Gauge::Worst;
 
   struct Check {
     Answer answer;
@@ -161,7 +123,7 @@ private:
     for (std::size_t j = 0; j < from_mesh.size(); ++j)
       errors.push_back(from_mesh[j] + from_loads[j] + gauge.noise[j] + cut_error * gauge.sizes[j]);
 
-    const Worst worst = worst_of(errors, gauge);
+    const Worst worst = gauge.worst_of(*system_, errors);
     const std::size_t j = worst.unknown;
     const std::array<std::pair<double, StopReason>, 4> causes{
         {{from_mesh[j], found.settled.verdict == Verdict::too_fine ? StopReason::budget
@@ -241,12 +203,15 @@ private:
     if (report.reason == StopReason::coarse_mesh) cause = "the mesh is too coarse";
     if (report.reason == StopReason::slow_end)
       cause =
-          "the solution does not settle as the infinite end is moved further out, so the "
-          "condition there may not be one that it can meet";
+          "the solution does not settle as the infinite end is moved further out; it may have no "
+          "limit there, or not one that the conditions allow";
     report.status = Status::inaccurate;
     report.message = fmt::format(
-        "the error of {} may be {:.2g} of its size, where {:.2g} was asked for: {}",
-        system_->unknowns[worst.unknown].name, std::max(worst.share, tolerance), tolerance, cause);
+        "the error of {} may be {}: {}", system_->unknowns[worst.unknown].name,
+        worst.share > tolerance
+            ? fmt::format("{:.2g} of its size, where {:.2g} was asked for", worst.share, tolerance)
+            : "larger than its estimate",
+        cause);
   }
 
   Answer on_mesh(const Mesh& mesh, Answer answer) {
@@ -275,7 +240,7 @@ private:
     answer.rival = std::exchange(answer.profile, std::move(profile));
     const SolveSeconds before = answer.report.seconds;
     answer.report.seconds = {.solve = watch.seconds(), .estimate = before.solve + before.estimate};
-    if (const Worst worst = worst_of(answer.errors, answer.gauge);
+    if (const Worst worst = answer.gauge.worst_of(*system_, answer.errors);
         worst.share <= given_mesh_share) {
       answer.report = {.seconds = answer.report.seconds};
     } else if (answer.report.status == Status::ok) {

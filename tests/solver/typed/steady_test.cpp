@@ -104,9 +104,74 @@ TEST(Steady, GivesNoFalseSolution) {
   // Bratu's problem has solutions up to the factor 3.513830719.
   EXPECT_TRUE(fails({{"u'' + 3.5139*exp(u) = 0"}, {0, 1}, {"u = 0"}, {"u = 0"}},
                     "does not prove that there is none (tried: "));
+  for (const char* equation : {"u'' + 2/x*u' = u^2", "u'' + u'/x = u^2"})
+    EXPECT_TRUE(fails({{equation}, {0, 1}, {"u' = 1"}, {"u = 1"}}, "that end is singular"));
   EXPECT_TRUE(fails({{"u' = 1 + u^2"}, {0, 2}, {"u = 0"}, {}}, "beyond x = 1.5707"));
   EXPECT_TRUE(
       fails({.equations = {"u'' = sin(2*pi*x)"}, .periodic = true}, "no isolated solution"));
+}
+
+TEST(Steady, KeepsToOneRootOfTheHighestDerivative) {
+  expect_solution({{"u'^2 = 4*(1 + u)"}, {0, 1}, {"u = 0"}, {}}, "2x + x^2");
+  expect_solution({{"u'^2 + u^2 = 1"}, {0, 1}, {"u = 0"}, {}}, "sin(x)");
+  expect_solution({{"u''^2 = (1 + u'^2)^3"}, {0, 1}, {"u = 0"}, {"u = 0"}},
+                  "sqrt(1 - (x - 0.5)^2) - sqrt(3)/2");
+}
+
+TEST(Steady, TellsASlowRiseFromGrowthOnAnInfiniteDomain) {
+  const auto limit = [](const Equations& problem) {
+    const EquationSolution found = solve_equations(problem);
+    EXPECT_EQ(found.report().status, Status::ok) << found.report().message;
+    return found.value("u", infinity);
+  };
+  EXPECT_NEAR(limit({{"u' = (90 - u)/6000"}, {0, infinity}, {"u = 20"}, {}}), 90, 1e-6);
+  const double left =
+      limit({{"u' = -3*u*v", "v' = 3*u*v - v"}, {0, infinity}, {"u = 1", "v = 1e-9"}, {}});
+  EXPECT_NEAR(left - std::log(left) / 3, 1 + 1e-9, 1e-7);
+  EXPECT_NEAR(
+      solve_equations({{"u' = -exp(-x) - 1e-12*exp(-x/1e12)"}, {0, infinity}, {}, {"u = 0"}})
+          .value("u", 0),
+      2, 2e-8);
+  EXPECT_TRUE(refuses(
+      [&] {
+        return limit({{"u' = 1/(1 + u)"}, {0, infinity}, {"u = 0"}, {}});
+      },
+      "keeps growing"));
+}
+
+TEST(Steady, FindsTheUsualBranchWithoutAGuess) {
+  // Hartree's wall shear for β = -0.1, and Ostrach's heat transfer for a Prandtl number of 0.72.
+  EXPECT_NEAR(
+      solve_equations(
+          {{"f' = u", "u'' + f*u' = 0.1*(1 - u^2)"}, {0, infinity}, {"f = 0", "u = 0"}, {"u = 1"}})
+          .derivative("u", 0),
+      0.31927, 1e-5);
+  EXPECT_NEAR(solve_equations({{"f''' + 3*f*f'' - 2*f'^2 + T = 0", "T'' + 2.16*f*T' = 0"},
+                               {0, infinity},
+                               {"f = 0", "f' = 0", "T = 1"},
+                               {"f' = 0", "T = 0"}})
+                  .derivative("T", 0),
+              -0.5046, 1e-4);
+  expect_solution({{"u'' = 0"}, {0, 1}, {"u' = -1"}, {"-u' = u^4 - 15"}}, "3 - x");
+  // By shooting. Beyond the pole, only the discrete equations have a solution.
+  EXPECT_NEAR(
+      solve_equations({{"u'' = 20*u/(0.1 + u)"}, {0, 1}, {"u' = 0"}, {"u = 1"}}).value("u", 0),
+      1.1507e-5, 1e-8);
+}
+
+TEST(Steady, DoubtsAnEigenfunctionInOneOfTwoEqualWells) {
+  for (const double a : {4, 5, 7})
+    EXPECT_EQ(solve_equations({.equations = {"-u'' + (x^2 - a^2)^2/4*u = E*u", "N' = u^2"},
+                               .domain = {-infinity, infinity},
+                               .left = {"u = 0", "N = 0"},
+                               .right = {"u = 0", "N = 1"},
+                               .parameters = {{"a", a}},
+                               .unknowns = {{"E", a}},
+                               .guesses = {"u = exp(-(x - a)^2)"}})
+                  .report()
+                  .status,
+              Status::inaccurate)
+        << a;
 }
 
 TEST(Steady, SaysWhenRoundOffDecides) {

@@ -1,0 +1,119 @@
+#include "solver/nonlinear/steady/widening.h"
+
+#include "integrators/core/intervals.h"
+#include "solver/nonlinear/meshes/anchors.h"
+#include "solver/nonlinear/steady/marching.h"
+
+namespace primitiva::internal::typed {
+namespace {
+
+/// An infinite end is cut further out by the first factor, later by the second, and at most so
+/// often.
+constexpr double first_widening = 4;
+constexpr double later_widening = 16;
+constexpr int max_widenings = 24;
+/// A step that fails is halved, down to this factor.
+constexpr double least_widening = 1.15;
+/// It fails if it is not roughly resolved on this many cells beyond twice those that it started on.
+constexpr std::size_t spare_cells = 100;
+/// The cut may take this share of the tolerance. Under the second share, changes are the mesh's,
+/// unless they rise by the third factor and are above round-off.
+constexpr double cut_share = 0.25;
+constexpr double unseen_share = 0.02;
+constexpr double rising_ratio = 2;
+constexpr double round_off_share = 1e-13;
+/// Growth follows a power law once the power changes by less than this.
+constexpr double settled_power = 1e-6;
+
+/// The sum of the powers of x that the slopes of the growing unknowns follow.
+double power_of_growth(const System& system, const Found& found) {
+  const Interval outer = found.profile.range();
+  const Interval inner = widened(system.domain, outer, 1 / std::numbers::e);
+  double sum = 0;
+  for (unsigned j = 0; j < system.n_functions; ++j)
+    for (const auto end : {&Interval::lo, &Interval::hi}) {
+      const auto at = [&](unsigned order, Interval range) {
+        return std::abs(found.profile.at(j, order, range.*end));
+      };
+      if (found.settled.gauge.grows[j] && at(0, outer) > found.settled.gauge.sizes[j] &&
+          std::isnormal(at(1, outer) / at(1, inner)))
+        sum += std::log(at(1, outer) / at(1, inner));
+    }
+  return sum;
+}
+
+bool step_to(Workshop& shop, Found& found, Interval range, double mesh_tolerance) {
+  const Interval old = found.profile.range();
+  const std::vector<double> old_anchors = shop.anchors;
+  shop.cover(range);
+  std::vector<double> points = plain_nodes(shop.system.domain, range);
+  std::erase_if(points, [&](double x) { return old.contains(x); });
+  points.insert(points.end(), found.profile.nodes.begin(), found.profile.nodes.end());
+  Profile profile =
+      moved(found.profile, shop.scheme.layout, shop.mesh_with(as_mesh(range, std::move(points))),
+            found.settled.gauge.grows);
+  const Aim aim{.tolerance = mesh_tolerance,
+                .max_rough_cells = spare_cells + 2 * (profile.n_cells() + shop.anchors.size()),
+                .may_coarsen = true};
+  Settled settled = settle(shop, profile, aim);
+  if (auto marched = settled ? std::nullopt : march(shop, mesh_tolerance)) {
+    profile = std::move(*marched);
+    settled = settle(shop, profile, aim);
+  }
+  if (!settled) {
+    shop.anchors = old_anchors;
+    return false;
+  }
+  found.profile = std::move(profile);
+  found.settled = std::move(settled);
+  return true;
+}
+
+}  // namespace
+
+bool extend(Workshop& shop, Found& found, Interval range, double mesh_tolerance) {
+  for (double factor = infinity; found.profile.range() != range;) {
+    const Interval old = found.profile.range();
+    const double left = range.width() / old.width();
+    const Interval own = widened(shop.system.domain, old, std::min(factor, left));
+    const Interval next = factor < 0.99 * left
+                              ? Interval{std::max(own.lo, range.lo), std::min(own.hi, range.hi)}
+                              : range;
+    if (step_to(shop, found, next, mesh_tolerance)) continue;
+    factor = std::sqrt(std::min(factor, left));
+    if (factor < least_widening || shop.effort.operations > Workshop::max_operations) return false;
+  }
+  return true;
+}
+
+double widen(Workshop& shop, Found& found, double tolerance, double mesh_tolerance) {
+  const System& system = shop.system;
+  double change = infinity;
+  double power = infinity;
+  bool was_near = false;
+  for (int n = 0; n < max_widenings; ++n) {
+    const Profile old = found.profile;
+    const double factor = n < 3 ? first_widening : later_widening;
+    const bool has_arrived =
+        extend(shop, found, widened(system.domain, old.range(), factor), mesh_tolerance);
+    const Gauge& gauge = found.settled.gauge;
+    const double before =
+        std::exchange(change, gauge.worst_of(system, distance(old, found.profile, gauge)).share);
+    if (!has_arrived) return std::min(2 * std::max(before, change), 1.0);
+    // What is left if the changes go on falling as they have. One fall may be another term's.
+    const double left =
+        change * std::max(1.0, change < before ? change / (before - change) : infinity);
+    const bool is_near = n > 0 && left <= cut_share * tolerance;
+    const bool is_twice_near = std::exchange(was_near, is_near) && is_near;
+    // A slow rise to a limit looks like growth at first.
+    const double old_power = std::exchange(power, power_of_growth(system, found));
+    if (!(std::abs(power - old_power) <= std::max(settled_power, 10 * mesh_tolerance))) continue;
+    if (change <= unseen_share * tolerance &&
+        change <= std::max(rising_ratio * before, round_off_share))
+      return change;
+    if (is_twice_near) return left;
+  }
+  return std::min(max_widenings * change, 1.0);
+}
+
+}  // namespace primitiva::internal::typed
