@@ -104,8 +104,8 @@ void check_deltas(Algebra& algebra, Id row) {
     const Node& node = algebra[id];
     if (node.op == Op::delta && algebra.uses(node.a, ~Uses::x))
       throw Error(
-          "a point load needs a fixed and known place, as in delta(x - 0.3); a narrow Gaussian may "
-          "move");
+          "a point load needs a fixed and known place, as in delta(x - 0.3); for a pulse, or a "
+          "load that moves, write a narrow Gaussian");
     if (has_delta(id) && node.op != Op::delta && node.op != Op::add && node.op != Op::subtract &&
         !(node.op == Op::multiply && !(has_delta(node.a) && has_delta(node.b))) &&
         !(node.op == Op::divide && !has_delta(node.b)) &&

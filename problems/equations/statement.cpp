@@ -114,6 +114,10 @@ private:
                      const std::function<Id()>& bracket) {
     if (text.accept("(x)") || text.accept("(x,t)") || text.accept("(x, t)")) return;
     if (holds_an_unknown(text)) return;
+    if (has_time_ && has_comma(text))
+      text.fail(start, fmt::format("write {0} without its arguments; the option says where and "
+                                   "when it holds",
+                                   word));
     const Node argument = algebra_[bracket()];
     if (end_ && argument.op == Op::constant && argument.value == *end_) return;
     text.fail(start,
@@ -122,6 +126,12 @@ private:
                   : fmt::format("{0}(...) is ambiguous (a product is written {0}*(...), and "
                                 "{0} cannot be taken at another point)",
                                 word));
+  }
+
+  static bool has_comma(Scanner text) {
+    for (char next = 0; !text.at_end() && next != ')'; text.accept({&next, 1}))
+      if (next = text.peek(); next == ',') return true;
+    return false;
   }
 
   /// Whether the bracket that comes next does.
@@ -255,9 +265,11 @@ private:
     const std::vector<Id> found = sides(text, std::nullopt);
     const Node& named = algebra_[found.front()];
     const Jet jet = found.size() == 2 && is_jet(named) ? jet_of(named) : Jet{};
+    if (algebra_.uses(found.back(), Uses::delta))
+      throw Error("this cannot hold a delta; a narrow Gaussian may stand for it");
     if ((found.size() == 1 ? formulas_.n_functions > 1 : !is_jet(named)) ||
         jet != Jet{jet.unknown} || jet.unknown >= formulas_.n_functions ||
-        algebra_.uses(found.back(), Uses::unknown | Uses::delta))
+        algebra_.uses(found.back(), Uses::unknown))
       throw Error(
           fmt::format("expected an unknown function, '=' and a formula in x, as in \"{} = 1 "
                       "- x\"",

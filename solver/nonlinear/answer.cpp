@@ -42,7 +42,7 @@ Flux Answer::flux_at(double x) const {
   const bool is_at_end = x == range.lo || x == range.hi;
   const double beside =
       is_at_end ? 0 : 2 * same_point_doubles * std::max(ulp(x), epsilon * epsilon * range.width());
-  Flux flux;
+  Flux flux{.error = shared_flux_error};
   for (const bool is_right : {false, true}) {
     const double point = is_right ? x + beside : x - beside;
     const double value = flux_in(system->flux, profile, t, point);
@@ -57,6 +57,16 @@ Flux Answer::flux_at(double x) const {
     flux.error += std::max(std::abs(flux.left), std::abs(flux.right)) * errors[0] / gauge.sizes[0];
   if (std::abs(flux.left - flux.right) <= flux.error) flux.right = flux.left;
   return flux;
+}
+
+void Answer::widen_flux_errors() {
+  double flux = 0;
+  Interval values{infinity, -infinity};
+  for (const double x : profile.nodes) {
+    flux = std::fmax(flux, std::abs(flux_in(system->flux, profile, t, x)));
+    values = {std::min(values.lo, profile.at(0, 0, x)), std::max(values.hi, profile.at(0, 0, x))};
+  }
+  if (errors[0] > 0) shared_flux_error = flux * errors[0] / std::max(values.width(), errors[0]);
 }
 
 Summary Answer::summary(unsigned unknown) const {

@@ -22,6 +22,8 @@ struct Answer {
   /// Throws outside the domain, and far out where the unknown grows without bound.
   double at(unsigned unknown, unsigned order, double x) const;
   Flux flux_at(double x) const;
+  /// For an error of the first unknown that the rival may share, and that has the unknown's shape.
+  void widen_flux_errors();
   /// Its integral is NaN on an infinite domain, and an extreme is infinite where it keeps growing.
   Summary summary(unsigned unknown) const;
   /// Roughly, as a share of the unknowns' sizes. The other has the same unknowns.
@@ -44,6 +46,7 @@ struct Answer {
   unsigned iterations = 0;
   double t = 0;
   std::vector<std::string> warnings;
+  double shared_flux_error = 0;
 };
 
 }  // namespace primitiva::internal::typed

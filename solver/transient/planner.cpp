@@ -26,6 +26,8 @@ constexpr double wave_pilot_share = 0.1;
 constexpr double pilot_excess = 3e4;
 constexpr double near_excess = 0.5;
 constexpr double checked_excess = 2;
+/// With more excess than this on a refined mesh, a front may overshoot.
+constexpr double overshooting_excess = 300;
 /// After a pilot, a cell may grow this many times. After so many meshes, an end that is still rough
 /// is taken to be singular.
 constexpr double max_growth = 3;
@@ -49,7 +51,9 @@ constexpr double failed_excess = 300;
 constexpr double scale_slack = 3;
 /// An unknown under this share of another may be round-off and nothing else.
 constexpr double faint_share = 1e-13;
+/// The cut of an infinite end moves out by this factor, up to so often before a check.
 constexpr double widening = 4;
+constexpr int max_widenings = 16;
 
 /// The cells in which a higher degree alone would not show the error get an excess of 1.
 std::vector<Fit> suspects_of(const Run& run) {
@@ -61,6 +65,30 @@ std::vector<Fit> suspects_of(const Run& run) {
     fit.excess = is_rough || wary > early_excess ? 1 : 0;
   }
   return suspects;
+}
+
+/// A tolerance that is a share of an infinite size would allow any result.
+void check_bounded(const System& system, const Layout& layout, const std::vector<double>& nodes) {
+  constexpr double narrow_share = 1e-12;
+  constexpr double near_share = 1e-9;
+  constexpr double ratio = 3;
+  Profile initial(layout, nodes);
+  assign_starts(system, initial);
+  const double width = initial.range().width();
+  for (unsigned j = 0; j < system.n_functions; ++j) {
+    const auto size_at = [&](double x) { return std::abs(initial.at(j, 0, x)); };
+    const double x = std::ranges::max(nodes, {}, size_at);
+    const Interval cell = initial.cell(initial.cell_at(x));
+    const auto falls_by = [&](double other) {
+      return !initial.range().contains(other) || size_at(x) > ratio * size_at(other);
+    };
+    if (cell.width() < narrow_share * std::max(width, std::abs(x)) &&
+        falls_by(x - near_share * width) && falls_by(x + near_share * width))
+      throw Error(fmt::format(
+          "the initial value of {} is unbounded near x = {:.6g}, and the tolerance is a "
+          "share of its size; cap it with min(...)",
+          system.unknowns[j].name, x));
+  }
 }
 
 }  // namespace
@@ -86,9 +114,16 @@ const Plan& Planner::next_plan() {
 }
 
 bool Planner::accepts(const Run& run, bool is_last_chance) {
-  const bool was_misled = rescale(run);
+  if (run.nears_cut && n_widenings_++ < max_widenings) {
+    plan_.nodes = widen(plan_.nodes);
+    return false;
+  }
+  const bool had_wrong_scales = rescale(run);
+  const bool was_misled = learns_of_growth(run) || had_wrong_scales;
   const double excess = std::ranges::max(run.fits, {}, &Fit::excess).excess;
-  const bool was_pilot = std::exchange(is_pilot_, was_misled || excess > pilot_excess);
+  if (excess > overshooting_excess && n_runs_ > 1) raises_fences();
+  const bool was_pilot =
+      std::exchange(is_pilot_, (is_pilot_ && was_misled) || excess > pilot_excess);
   if (was_misled) return false;
   if (excess > (was_pilot ? near_excess : checked_excess) && !is_last_chance &&
       refine(run.fits, was_pilot))
@@ -117,6 +152,7 @@ std::vector<double> Planner::first_mesh(Interval range) {
     nodes = refined(initial, fits_of(system_, initial, gauge, plan_.mesh_tolerance), 1);
     if (nodes.size() == initial.nodes.size() || nodes.size() > max_cells) break;
   }
+  check_bounded(system_, shop_.scheme.layout, nodes);
   std::ranges::replace(plan_.scales, 0.0, 1.0);
   shop_.anchors = nodes;
   return nodes;
@@ -126,14 +162,31 @@ std::vector<double> Planner::first_mesh(Interval range) {
 /// errors. That noise must stay under what the cells are judged by. Where short waves have no
 /// limit to their speed, it would also leave no step long enough.
 void Planner::allow_for_waves() {
-  Profile initial(shop_.scheme.layout, plan_.nodes);
-  assign_starts(system_, initial);
-  const Waves waves = waves_in(system_, initial);
+  const Waves waves = waves_in(system_, initial());
   if (waves == Waves::damped) return;
   plan_.trusts_fading = false;
   step_tolerance_ = std::max(wave_step_share * plan_.mesh_tolerance, tolerances.lo);
   pilot_tolerance_ = wave_pilot_share * plan_.mesh_tolerance;
   if (waves == Waves::dispersed) plan_.max_order = 2;
+}
+
+bool Planner::raises_fences() {
+  if (system_.is_linear || !plan_.fences.ranges.empty()) return false;
+  plan_.fences = Fences::around(system_, initial());
+  return true;
+}
+
+Profile Planner::initial() const {
+  Profile profile(shop_.scheme.layout, shop_.anchors);
+  assign_starts(system_, profile);
+  return profile;
+}
+
+bool Planner::learns_of_growth(const Run& run) {
+  if (!run.has_met_growth || plan_.expects_growth) return false;
+  plan_.expects_growth = true;
+  plan_.trusts_fading = false;
+  return true;
 }
 
 /// Returns whether the scales of the run were too large.
@@ -161,6 +214,13 @@ bool Planner::refine(const std::vector<Fit>& fits, bool may_coarsen) {
 }
 
 void Planner::recover_from(const Run& run) {
+  if (run.ending == Run::Ending::fenced_in) {
+    for (std::size_t j = 0; Interval & range : plan_.fences.ranges) {
+      const Interval held = run.fences.ranges[j++];
+      range = {std::isinf(held.lo) ? held.lo : range.lo, std::isinf(held.hi) ? held.hi : range.hi};
+    }
+    return;
+  }
   const auto functions = std::span(plan_.scales).first(system_.n_functions);
   bool has_faint = false;
   for (std::size_t j = 0; j < functions.size(); ++j)
@@ -168,11 +228,13 @@ void Planner::recover_from(const Run& run) {
       has_faint = is_faint_[j] = true;
       functions[j] = std::sqrt(faint_share) * largest;
     }
-  if (has_faint) return;
+  if (has_faint || raises_fences() || learns_of_growth(run)) return;
 
-  n_failures_ =
-      std::abs(run.reached - failed_at_) <= same_time_share * run.reached ? n_failures_ + 1 : 1;
-  failed_at_ = run.reached;
+  if (run.ending != Run::Ending::unresolved) {
+    n_failures_ =
+        std::abs(run.reached - failed_at_) <= same_time_share * run.reached ? n_failures_ + 1 : 1;
+    failed_at_ = run.reached;
+  }
   if (n_failures_ >= n_confirmations) fail(run);
   // A pilot's long steps may blow up early.
   if (n_failures_ + 1 == n_confirmations) is_pilot_ = false;
@@ -183,9 +245,10 @@ void Planner::recover_from(const Run& run) {
 }
 
 void Planner::fail(const Run& run) const {
-  const auto largest = std::ranges::max_element(std::span(run.sizes).first(system_.n_functions));
+  const auto largest =
+      std::ranges::max_element(std::span(run.last_sizes).first(system_.n_functions));
   const std::string& name =
-      system_.unknowns[static_cast<std::size_t>(&*largest - run.sizes.data())].name;
+      system_.unknowns[static_cast<std::size_t>(&*largest - run.last_sizes.data())].name;
   if (run.ending == Run::Ending::blown_up)
     throw Error(
         fmt::format("the solution blows up at about t = {:.4g}, where |{}| has reached {:.2g}",

@@ -33,6 +33,9 @@ public:
 private:
   std::vector<double> first_mesh(Interval range);
   void allow_for_waves();
+  Profile initial() const;
+  bool raises_fences();
+  bool learns_of_growth(const Run& run);
   bool rescale(const Run& run);
   bool refine(const std::vector<Fit>& fits, bool may_coarsen);
   std::vector<double> widen(const std::vector<double>& nodes);
@@ -50,6 +53,7 @@ private:
   int n_runs_ = 0;
   int n_refinements_ = 0;
   int n_tightenings_ = 0;
+  int n_widenings_ = 0;
   int n_failures_ = 0;
   double failed_at_ = 0;
 };

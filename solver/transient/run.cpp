@@ -4,7 +4,8 @@
 #include "integrators/core/memory.h"
 #include "integrators/core/module_loader.h"
 #include "solver/nonlinear/steady/start.h"
-#include "solver/transient/semidiscrete.h"
+#include "solver/transient/inspector.h"
+#include "solver/transient/instability.h"
 #include "solver/transient/well_posed.h"
 
 namespace primitiva::internal::typed {
@@ -20,19 +21,25 @@ constexpr int max_shortenings = 8;
 /// The cells are judged at every so many steps, and the equations at every second many.
 constexpr unsigned steps_per_look = 4;
 constexpr unsigned steps_per_check = 64;
-/// Where errors are trusted to fade, a cell's counts by this power of the share of the time gone.
-constexpr double fading_power = 4;
-/// Before the first share of that time, and after so many steps, their tolerance is then looser, by
-/// up to the third factor and the fourth value.
+/// Where errors are trusted to fade, steps have a looser tolerance before the first share of the
+/// time that is asked for, and after so many: by up to the third factor and the fourth value.
 constexpr double early_share = 0.03;
 constexpr unsigned smooth_start_steps = 32;
 constexpr double max_slack = 100;
 constexpr double loosest_step = 1e-3;
 /// Where a cell's error is over this, its values say little about the equations.
 constexpr double rough_error = 1e-5;
-/// The stepper is stuck once so many steps in a row are under this share of the time so far.
+/// The stepper is stuck once so many steps in a row are under this share of the time so far. It
+/// creeps if the second many together are under the second share.
 constexpr unsigned max_crawling_steps = 300;
 constexpr double crawling_share = 1e-13;
+constexpr unsigned creeping_steps = 1000;
+constexpr double creeping_share = 1e-3;
+/// Instability is looked for so often in a run. It counts from the second many e-folds of the whole
+/// run on, and a step then takes the third many.
+constexpr double n_growth_looks = 12;
+constexpr double least_folds = 3;
+constexpr double step_folds = 0.3;
 /// A solution has blown up if it last grew by this factor within the second share of the time.
 constexpr double growth_factor = 1.5;
 constexpr double sudden_share = 1e-3;
@@ -46,13 +53,18 @@ std::unique_ptr<Stepper> make_stepper(Dae& dae, std::size_t size, int max_order)
   return stepper;
 }
 
-void keep_worst(std::span<const Fit> fits, double weight, std::span<Fit> worsts) {
-  for (std::size_t i = 0; Fit & worst : worsts) {
-    const Fit& fit = fits[i++];
-    if (weight * fit.excess > worst.excess)
-      worst = {weight * fit.excess, worst.leak, fit.lean, fit.is_rough};
-    worst.leak = std::max(worst.leak, weight * fit.leak);
-  }
+/// An end whose condition holds a rate has a content of its own, as a bath has.
+void assign_ends(const System& system, Profile& profile) {
+  for (const bool is_right : {false, true})
+    for (const Relation& condition : is_right ? system.right : system.left)
+      for (const Jet jet : condition.jets) {
+        const std::optional<Tape>& start = system.unknowns[jet.unknown].start;
+        const Layout::Slot& slot = profile.layout.slots[jet.unknown];
+        if (!jet.is_rate || !start || slot.order == 0) continue;
+        const std::size_t node = is_right ? profile.n_cells() : 0;
+        if (const double value = value_at(*start, profile.nodes[node]); std::isfinite(value))
+          profile.values[node * profile.layout.stride + slot.first_state] = value;
+      }
 }
 
 class Runner {
@@ -64,14 +76,19 @@ public:
         discrete_(scheme, shop.sources, plan.nodes),
         dae_(discrete_, plan.scales, plan.step_tolerance, shop.effort),
         stepper_(make_stepper(dae_, discrete_.size(), plan.max_order)),
-        now_(scheme.layout, plan.nodes) {
+        instability_(scheme, shop.sources, shop.effort),
+        now_(scheme.layout, plan.nodes),
+        inspector_(scheme, plan, dae_, run_) {
     check_memory(static_cast<double>(discrete_.size() * (plan.times.size() + plan.frames.size())));
-    run_.wary_fits = run_.fits = std::vector<Fit>(now_.n_cells());
   }
 
   Run run() {
     assign_starts(shop_.system, now_);
-    dae_.observe(now_.values);
+    assign_ends(shop_.system, now_);
+    dae_.observe(0, now_.values);
+    inspector_.begin(now_);
+    run_.fences = plan_.fences;
+    discrete_.confine(run_.fences.ranges);
     const double until = plan_.times.back();
     auto jump = schedule_.jumps.begin();
     bool goes_on = start(0);
@@ -85,13 +102,14 @@ public:
       ++jump;
     }
     dae_.rethrow();
-    run_.sizes = dae_.sizes();
+    run_.last_sizes = dae_.sizes();
+    if (run_.ending == Run::Ending::fenced_in) return std::move(run_);
     if (goes_on) {
       measure_load_errors(until);
     } else if (run_.ending == Run::Ending::done) {
       const bool is_sudden = run_.reached - growth_times_[0] < sudden_share * run_.reached;
       run_.ending = is_sudden ? Run::Ending::blown_up : Run::Ending::stuck;
-      look(now_, 1);
+      inspector_.look(now_, 1);
     }
     return std::move(run_);
   }
@@ -130,19 +148,26 @@ private:
   bool start(double t) {
     started_ = t;
     steps_at_start_ = run_.n_steps;
-    if (t == 0) check_where_resolved(now_, 0, {});
+    if (t == 0) check_well_posed(shop_.system, now_, 0, plan_.times.back());
     const double first_time = *std::ranges::upper_bound(plan_.times, t);
     double length = starting_share * (std::min(first_time, next_stop(t)) - t);
     for (int n = 0; n <= max_shortenings; ++n, length *= shortening) {
       const bool is_last = n == max_shortenings || length * shortening < blur_at(t) / 16;
       length = (t + std::max(length, blur_at(t) / 16)) - t;
-      const auto first = stepped(now_.values, t + length, length);
+      auto first = stepped(now_.values, t + length, length);
+      if (first && n == 0 && !run_.fences.ranges.empty()) {
+        Profile started = now_;
+        started.values = *first;
+        run_.fences.admit_ends(shop_.system, started);
+        discrete_.confine(run_.fences.ranges);
+        first = stepped(now_.values, t + length, length);
+      }
       const auto second = first ? stepped(*first, t + 2 * length, length) : std::nullopt;
       if (!first || !second) {
         if (is_last) break;
         continue;
       }
-      dae_.observe(*second);
+      dae_.observe(t + 2 * length, *second);
       std::vector<double> rates(second->size());
       std::ranges::transform(*second, *first, rates.begin(), std::minus());
       if (!is_last && !is_small(rates)) continue;
@@ -176,25 +201,54 @@ private:
     for (unsigned n_crawling = 0; run_.reached < end - blur_at(end) / 8;) {
       if (shop_.effort.operations > max_time_operations) run_.ending = Run::Ending::out_of_work;
       const double before = run_.reached;
-      const double stop = next_stop(before);
+      const double stop = std::min(next_stop(before), before + longest_step_);
       dae_.set_tolerance(step_tolerance_at(before));
+      if (plan_.expects_growth) dae_.narrow_scales(now_.values);
       if (run_.ending != Run::Ending::done ||
           !stepper_->step(stop > end - 2 * blur_at(end) ? end : stop))
         return false;
       const double t = run_.reached = stepper_->time();
       stepper_->read(t, now_.values);
-      dae_.observe(now_.values);
+      dae_.observe(t, now_.values);
+      look_for_instability(t, t - before);
+      if (creeps_unresolved(t)) return false;
       n_crawling = t - before < crawling_share * (t - started_) ? n_crawling + 1 : 0;
       if (!follow_growth(t) || n_crawling > max_crawling_steps) return false;
       record(t, true);
       if (++run_.n_steps % steps_per_look != 0 || t > next_time()) continue;
       // An error from long before the next time that is asked for has mostly faded by then.
-      const std::vector<Fit> fits = look(now_, (t - started_) / (next_time() - started_));
-      if (run_.n_steps % steps_per_check == steps_per_look) check_where_resolved(now_, t, fits);
+      const double error = inspector_.look(now_, (t - started_) / (next_time() - started_));
+      if (run_.n_steps % steps_per_check == steps_per_look && error <= rough_error)
+        check_well_posed(shop_.system, now_, t, plan_.times.back());
       if (shop_.progress) shop_.progress(plan_.task, t / plan_.times.back());
     }
     record(end, false);
     return true;
+  }
+
+  /// On a mesh that is too coarse, the discrete equations may need endless steps where the true
+  /// ones do not.
+  bool creeps_unresolved(double t) {
+    if ((run_.n_steps + 1) % creeping_steps != 0) return false;
+    const double gain = t - std::exchange(milestone_, t);
+    if (gain > creeping_share * (t - started_) || inspector_.look(now_, 1) <= plan_.mesh_tolerance)
+      return false;
+    run_.ending = Run::Ending::unresolved;
+    return true;
+  }
+
+  void look_for_instability(double t, double step) {
+    const double until = plan_.times.back();
+    const bool is_due =
+        plan_.expects_growth &&
+        (run_.n_steps % steps_per_check == 0 || step > 2 * looked_step_ || step < looked_step_ / 2);
+    if (!is_due && t < looked_at_ + until / n_growth_looks) return;
+    looked_at_ = t;
+    looked_step_ = step;
+    const double rate = instability_.rate_at(
+        now_, t, dae_.scales(), std::max(least_folds / until, step_folds / (4 * step)));
+    run_.has_met_growth |= rate > 0;
+    if (plan_.expects_growth) longest_step_ = step_folds / rate;
   }
 
   /// Returns false on overflow.
@@ -217,27 +271,9 @@ private:
         const double time = times[kept.size()];
         Profile& profile = kept.emplace_back(now_);
         if (interpolates) stepper_->read(time, profile.values);
-        if (!is_frame) look(profile, 1);
+        if (!is_frame) inspector_.look_at_result(profile);
       }
     }
-  }
-
-  std::vector<Fit> look(const Profile& profile, double weight) {
-    Gauge gauge{dae_.scales(), dae_.scales(), {}};
-    for (std::size_t j = 0; j < gauge.noise.size(); ++j)
-      gauge.noise[j] = shop_.system.unknowns[j].is_named() ? epsilon * gauge.sizes[j] : infinity;
-    std::vector<Fit> fits = fits_of(shop_.system, profile, gauge, plan_.mesh_tolerance);
-    keep_worst(fits, weight, run_.wary_fits);
-    keep_worst(fits, plan_.trusts_fading ? std::pow(weight, fading_power) : weight, run_.fits);
-    return fits;
-  }
-
-  /// Without `fits`, all cells count as resolved.
-  void check_where_resolved(const Profile& profile, double t, const std::vector<Fit>& fits) const {
-    if (std::ranges::any_of(
-            fits, [&](const Fit& fit) { return fit.excess * plan_.mesh_tolerance > rough_error; }))
-      return;
-    check_well_posed(shop_.system, profile, t, plan_.times.back());
   }
 
   /// As if they had acted for the whole run, in one implicit step.
@@ -256,10 +292,16 @@ private:
   Discretisation discrete_;
   Semidiscrete dae_;
   std::unique_ptr<Stepper> stepper_;
+  Instability instability_;
   Profile now_;
   Run run_;
+  Inspector inspector_;
   double started_ = 0;  ///< When the stepper last did.
   unsigned steps_at_start_ = 0;
+  double milestone_ = 0;
+  double looked_at_ = 0;  ///< For instability.
+  double looked_step_ = 0;
+  double longest_step_ = infinity;
   double grown_size_ = 0;
   std::array<double, 2> growth_times_{};  ///< When the solution last reached such a size, twice.
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solver/nonlinear/steady/refiner.h"
+#include "solver/transient/fences.h"
 #include "solver/transient/schedule.h"
 
 namespace primitiva::internal::typed {
@@ -18,18 +19,32 @@ struct Plan {
   /// An error counts less the longer before the next of the times it is made. With this, it is
   /// trusted to fade quickly, as it does where a rough start diffuses.
   bool trusts_fading = true;
+  /// Disturbances grow. So steps follow them, and a small solution keeps its own digits.
+  bool expects_growth = false;
+  Fences fences;
   std::string task;  ///< For the progress bar.
 };
 
 struct Run {
-  enum class Ending { done, stuck, blown_up, out_of_work };
+  enum class Ending {
+    done,
+    fenced_in,   ///< The solution has passed a fence.
+    unresolved,  ///< Steps became very short on a mesh that was too coarse.
+    stuck,
+    blown_up,
+    out_of_work,
+  };
 
   Ending ending = Ending::done;
   double reached = 0;
   unsigned n_steps = 0;
+  bool has_met_growth = false;
+  bool nears_cut = false;  ///< Of an infinite end.
   std::vector<Profile> at_times;
   std::vector<Profile> at_frames;
-  std::vector<double> sizes;        ///< The largest of each unknown.
+  std::vector<double> sizes;  ///< The largest of each unknown, while it was roughly resolved.
+  std::vector<double> last_sizes;
+  Fences fences;                    ///< Those that have held.
   std::vector<Fit> fits;            ///< The worst of each cell, as far as it matters at the times.
   std::vector<Fit> wary_fits;       ///< The same, were errors to fade slowly.
   std::vector<double> load_errors;  ///< What the integrators' errors do to each unknown.

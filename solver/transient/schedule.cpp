@@ -1,5 +1,7 @@
 #include "solver/transient/schedule.h"
 
+#include <primitiva/status.h>
+
 #include <deque>
 
 #include "integrators/core/intervals.h"
@@ -121,8 +123,12 @@ public:
 
   void add_function_of_time(const Tape& formula) {
     if (formula.back().op == Op::constant) return;
-    const std::vector<double> ends =
-        as_mesh(times_, landmarks_of(formula, times_, "a function of t"));
+    std::vector<double> ends;
+    try {
+      ends = as_mesh(times_, landmarks_of(formula, times_, "a function of t"));
+    } catch (const Error& error) {
+      throw Error(std::string(error.what()) + " (here x stands for t)");
+    }
     add_pieces(ends, marks_per_piece);
     for (const double t : std::span(ends).subspan(1)) {
       // A jump is as large seen from far as from near, and a steep slope is not.

@@ -3,12 +3,13 @@
 #include <exception>
 
 #include "solver/nonlinear/discrete/newton.h"
+#include "solver/transient/lookout.h"
 #include "solver/transient/sundials/stepper.h"
 
 namespace primitiva::internal::typed {
 
 /// The equations on a mesh, as a stepper takes them. A step's error in each unknown is kept under
-/// `tolerance` times its scale, which rises with the unknown.
+/// `tolerance` times its scale, which is at least the unknown's size.
 class Semidiscrete final : public Dae {
 public:
   /// The discretisation and the effort must outlive it.
@@ -20,12 +21,19 @@ public:
   void solve(std::span<double> values) override { discrete_.solve(values); }
   double norm(const double* change) const override;
 
+  double tolerance() const { return tolerance_; }
   void set_tolerance(double tolerance) { tolerance_ = tolerance; }
-  /// Takes note of the sizes of a solution.
-  void observe(std::span<const double> y);
+  /// Takes note of a solution, from which the next step starts.
+  void observe(double t, std::span<const double> y);
+  /// Measures the next steps against the last solution's own sizes, as far as round-off allows.
+  void narrow_scales(std::span<const double> y);
   const std::vector<double>& scales() const { return scales_; }
-  /// The largest so far.
+  /// Of the last solution.
   const std::vector<double>& sizes() const { return sizes_; }
+  /// The scale of an unknown stays at least this from now on.
+  void hold_scale(std::size_t unknown, double size) {
+    held_scales_[unknown] = std::max(held_scales_[unknown], size);
+  }
   /// Throws what an integrator has thrown within a step, if anything.
   void rethrow() const;
 
@@ -35,6 +43,9 @@ private:
 
   Discretisation& discrete_;
   std::vector<double> scales_;
+  std::vector<double> held_scales_;
+  std::vector<double> step_scales_;
+  std::vector<double> least_scales_;
   std::vector<double> sizes_;
   double tolerance_;
   Effort& effort_;
@@ -42,6 +53,8 @@ private:
   /// step's error is amplified so much that the stepper would take it for noise, and stay at the
   /// order 1.
   std::vector<Stencil> values_;
+  Lookout lookout_;
+  double looked_at_ = 0;  ///< The last time up to which the lookout found the way clear.
   std::vector<double> scratch_;
   std::exception_ptr thrown_;
 };

@@ -22,6 +22,14 @@ constexpr double vain_share = 0.6;
 /// Both runs start with much the same steps, whose errors their distance does not show. Those count
 /// as this many times the tolerance of the finer run's steps.
 constexpr double unseen_steps = 2;
+/// IDA lengthens a step only by doubling it, so a tighter run may take the same steps, and make the
+/// same errors. Where those add up, it is repeated with this share of its tolerance, unless it took
+/// the second many times the steps. They do so after `few_steps` that nothing damps, or
+/// `many_steps`.
+constexpr double retry_share = 0.05;
+constexpr double least_step_ratio = 1.2;
+constexpr unsigned few_steps = 100;
+constexpr unsigned many_steps = 2000;
 
 class Transient {
 public:
@@ -47,8 +55,14 @@ public:
     double best_share = infinity;
     for (int n = 1, n_vain = 0; n <= max_runs && n_vain < max_vain_checks; ++n) {
       Run run = run_through_time(shop_, shop_.scheme, planner_.schedule(), planner_.next_plan());
+      if (getenv("DBG"))
+        fprintf(stderr,
+                "run cells %zu end %d t %g steps %u size %g excess %g growth %d ops %g minh %g\n",
+                planner_.n_cells(), int(run.ending), run.reached, run.n_steps, run.sizes[0],
+                std::ranges::max(run.fits, {}, &Fit::excess).excess, run.has_met_growth,
+                shop_.effort.operations, 0.0);  // DBG
       if (run.ending != Run::Ending::done) {
-        if (best) break;
+        if (best && run.ending != Run::Ending::fenced_in) break;
         recover_from(run);
         continue;
       }
@@ -58,14 +72,24 @@ public:
       Plan plan = planner_.checking_plan(run);
       plan.frames = frames_;
       Run finer = run_through_time(shop_, finer_, planner_.schedule(), plan);
+      if (finer.ending == Run::Ending::done && (!plan.trusts_fading || run.n_steps > many_steps) &&
+          finer.n_steps < least_step_ratio * run.n_steps && run.n_steps > few_steps) {
+        plan.step_tolerance *= retry_share;
+        if (Run again = run_through_time(shop_, finer_, planner_.schedule(), plan);
+            again.ending == Run::Ending::done)
+          finer = std::move(again);
+      }
       estimate_seconds_ += watch_.seconds() - solved;
       if (finer.ending != Run::Ending::done) {
-        if (best) break;
+        if (best && finer.ending != Run::Ending::fenced_in) break;
         finer.fits.assign(run.fits.size(), {.excess = infinity});
         recover_from(finer);
         continue;
       }
       const double share = compare(run, finer, unseen_steps * plan.step_tolerance, best.emplace());
+      if (getenv("DBG"))
+        fprintf(stderr, "check cells %zu steps %u share %g\n", plan.nodes.size(), finer.n_steps,
+                share);  // DBG
       n_vain = share < vain_share * best_share ? 0 : n_vain + 1;
       best_share = share;
       if (share <= options_.tolerance ||
@@ -73,8 +97,9 @@ public:
         break;
     }
     if (!best)
-      throw Error(fmt::format("no solution was found that persists on finer meshes, up to {} cells",
-                              planner_.n_cells()));
+      throw Error(
+          fmt::format("no solution was found: {} runs, the last on {} cells, did not settle on one",
+                      max_runs, planner_.n_cells()));
     return finish(std::move(*best), best_share);
   }
 
@@ -83,7 +108,7 @@ private:
     if (run.ending == Run::Ending::out_of_work)
       throw Error(
           fmt::format("the limit on the work is reached at t = {:.6g}, on {} cells; try a looser "
-                      "tolerance or a shorter time",
+                      "tolerance or a shorter time, or more diffusion if a sharp front moves",
                       run.reached, planner_.n_cells()));
     planner_.recover_from(run);
   }
@@ -95,6 +120,7 @@ private:
     for (const Profile& profile : second.at_times)
       std::ranges::transform(gauge.sizes, sizes_of(finer_, profile.nodes, profile.values),
                              gauge.sizes.begin(), max_or_nan);
+    if (std::isinf(system_->domain.width())) allow_for_growth(second.at_times, gauge);
     double worst_share = 0;
     for (std::size_t k = 0; k < options_.times.size(); ++k) {
       std::vector<double> errors = distance(first.at_times[k], second.at_times[k], gauge);
@@ -107,6 +133,7 @@ private:
       }
       Answer answer{system_, std::move(second.at_times[k]), std::move(first.at_times[k]), gauge,
                     std::move(errors)};
+      answer.widen_flux_errors();
       answer.iterations = second.n_steps;
       answer.t = options_.times[k];
       answer.warnings = system_->warnings;
@@ -118,6 +145,21 @@ private:
       history.frames.push_back(std::move(frame));
     }
     return worst_share;
+  }
+
+  /// For the unknowns that grow towards an infinite end at each of the times.
+  void allow_for_growth(const std::vector<Profile>& profiles, Gauge& gauge) const {
+    std::vector<double> sizes(gauge.sizes.size());
+    gauge.grows.assign(sizes.size(), true);
+    for (const Profile& profile : profiles) {
+      const Gauge own = Gauge::of(profile, finer_, std::vector<double>(sizes.size()), shop_.core);
+      for (std::size_t j = 0; j < sizes.size(); ++j) {
+        gauge.grows[j] = gauge.grows[j] && own.grows[j];
+        sizes[j] = std::max(sizes[j], own.sizes[j]);
+      }
+    }
+    for (std::size_t j = 0; j < sizes.size(); ++j)
+      if (gauge.grows[j]) gauge.sizes[j] = sizes[j];
   }
 
   History finish(History history, double share) const {

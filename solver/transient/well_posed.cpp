@@ -87,6 +87,15 @@ Waves waves_in(const System& system, const Profile& profile) {
   return waves;
 }
 
+double fastest_reaction(const System& system, const Profile& profile, double t) {
+  // Not quite level, or an equation such as v'' = u would not say what v is.
+  const double k = 1e-3 / profile.range().width();
+  double fastest = 0;
+  for (std::size_t cell = 0; cell < profile.n_cells(); ++cell)
+    fastest = std::max(fastest, growth_of(system, profile, cell, t, k).fastest);
+  return fastest;
+}
+
 void check_well_posed(const System& system, const Profile& profile, double t, double until) {
   const double width = profile.range().width();
   std::vector<Growth> growths;

@@ -17,4 +17,7 @@ enum class Waves {
 
 Waves waves_in(const System& system, const Profile& profile);
 
+/// The fastest growth, anywhere, of a disturbance that is level in x.
+double fastest_reaction(const System& system, const Profile& profile, double t);
+
 }  // namespace primitiva::internal::typed

@@ -226,6 +226,8 @@ SweepRun TypedOutcome::for_sweep(SweepNeeds needs) const {
   const Answer& answer = history.answers.back();
   const System& system = *answer.system;
   SweepRun run{reply, system.unknowns[0].name};
+  if (needs.rows && lists_times)
+    run.reply.warnings.emplace_back("a sweep's table is for --until; --json has the other times");
   for (const Unknown& unknown : std::span(system.unknowns).subspan(1))
     if (unknown.is_named()) run.others.push_back(unknown.name);
   const auto [integral, min, max] = answer.summary(0);

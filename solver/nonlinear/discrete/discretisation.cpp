@@ -62,6 +62,10 @@ double Discretisation::weight_of(Jet jet) const {
   return is_highest ? easing_.stiffness : 1;
 }
 
+const Interval* Discretisation::range_of(Jet jet) const {
+  return jet.unknown < ranges_.size() && jet == Jet{jet.unknown} ? &ranges_[jet.unknown] : nullptr;
+}
+
 void Discretisation::evaluate_row(std::size_t row, std::size_t first, std::size_t count,
                                   const Instant& at, bool needs_slopes, std::span<double> out) {
   const Relation& relation = scheme_.system.rows[row].relation;
@@ -80,6 +84,9 @@ void Discretisation::evaluate_row(std::size_t row, std::size_t first, std::size_
   for (std::size_t k = 0; k < n_jets; ++k) {
     if (const double weight = weight_of(relation.jets[k]); weight != 1)
       for (double& input : std::span(inputs_).subspan(k * n, n)) input *= weight;
+    if (const Interval* range = range_of(relation.jets[k]))
+      for (double& input : std::span(inputs_).subspan(k * n, n))
+        input = std::clamp(input, range->lo, range->hi);
     variables_.push_back({&inputs_[k * n]});
   }
   for (const std::vector<double>& values : batch.coefficients)
@@ -100,6 +107,10 @@ void Discretisation::evaluate_row(std::size_t row, std::size_t first, std::size_
     const simd::Operand slope = steps[relation.slopes[k]];
     for (std::size_t p = 0; p < n; ++p)
       batch.slopes[k * batch_size * n_points + p] = weight * value_of(slope, p);
+    if (const Interval* range = range_of(relation.jets[k]))
+      for (std::size_t p = 0; p < n; ++p)
+        if (inputs_[k * n + p] == range->lo || inputs_[k * n + p] == range->hi)
+          batch.slopes[k * batch_size * n_points + p] = 0;
   }
 }
 

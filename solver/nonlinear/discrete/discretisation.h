@@ -40,6 +40,9 @@ public:
   std::span<const Powers> powers() const { return powers_; }
   const RightSide& right_side() const { return right_side_; }
 
+  /// The rows see the value of each of the first unknowns only within its range.
+  void confine(std::vector<Interval> ranges) { ranges_ = std::move(ranges); }
+
   /// Returns whether it is finite.
   bool residual(const Instant& at, std::span<double> out);
   /// The same, and factorises the Jacobian. `sizes` has the rough size of each unknown.
@@ -70,6 +73,7 @@ private:
   void add_at_node(const Relation& relation, std::size_t cell, bool is_right, std::size_t entry,
                    double factor);
   double weight_of(Jet jet) const;
+  const Interval* range_of(Jet jet) const;
   void evaluate_row(std::size_t row, std::size_t first, std::size_t count, const Instant& at,
                     bool needs_slopes, std::span<double> out);
   void close_cell(std::size_t cell, const Instant& at, std::span<double> out, double* block);
@@ -81,6 +85,7 @@ private:
   std::vector<double> nodes_;
   std::vector<Powers> powers_;
   Easing easing_;
+  std::vector<Interval> ranges_;
   RightSide right_side_;
   std::vector<Batch> batches_;
   std::vector<AtNode> at_nodes_;  ///< By ascending cell.

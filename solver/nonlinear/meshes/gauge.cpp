@@ -18,8 +18,12 @@ constexpr double between_places = 1.25;
 }  // namespace
 
 Gauge Gauge::of(const Profile& profile, const Discretisation& discrete, Interval core) {
-  const Scheme& scheme = discrete.scheme();
-  Gauge gauge{sizes_of(scheme, profile.nodes, profile.values), round_off_of(discrete),
+  return of(profile, discrete.scheme(), round_off_of(discrete), core);
+}
+
+Gauge Gauge::of(const Profile& profile, const Scheme& scheme, std::vector<double> noise,
+                Interval core) {
+  Gauge gauge{sizes_of(scheme, profile.nodes, profile.values), std::move(noise),
               std::vector<bool>(scheme.probes.size())};
   const Interval domain = scheme.system.domain;
   if (std::isfinite(domain.width())) return gauge;

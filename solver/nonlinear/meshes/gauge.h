@@ -9,6 +9,9 @@ struct Gauge {
   /// Of a profile that solves the equations, whose Jacobian is factorised. `core` is the first
   /// range of an infinite domain.
   static Gauge of(const Profile& profile, const Discretisation& discrete, Interval core);
+  /// The same where the round-off is known.
+  static Gauge of(const Profile& profile, const Scheme& scheme, std::vector<double> noise,
+                  Interval core);
 
   /// Whether the unknown is 0 but for round-off, beside others that are not.
   bool is_nothing(std::size_t unknown) const;

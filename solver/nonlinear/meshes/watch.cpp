@@ -5,6 +5,7 @@
 
 #include "integrators/core/intervals.h"
 #include "solver/nonlinear/meshes/anchors.h"
+#include "solver/nonlinear/meshes/suspects.h"
 
 namespace primitiva::internal::typed {
 namespace {
@@ -26,8 +27,6 @@ constexpr double noise_share = 1e-13;
 /// A radicand may be negative by this many times the tolerance, of its range.
 constexpr double root_slack = 10;
 
-enum class Risk { jump, kink, peak, step, pole };
-
 struct Sighting {
   Interval samples{infinity, -infinity};  ///< Of the argument, or of the two sides' difference.
   Interval values{infinity, -infinity};
@@ -39,38 +38,13 @@ void include(Interval& range, double value) {
   if (std::isfinite(value)) range = {std::min(range.lo, value), std::max(range.hi, value)};
 }
 
-struct Suspect {
-  std::size_t step;
-  Risk risk;
+struct Record : Suspect {
   std::vector<Sighting> cells;
   Sighting whole;
 };
 
-std::optional<Risk> risk_of(const Node& node, bool divisor_varies) {
-  if (node.op == Op::less || node.op == Op::less_equal) return Risk::jump;
-  if (node.op == Op::min || node.op == Op::max) return Risk::kink;
-  if (node.op == Op::divide && divisor_varies) return Risk::pole;
-  if (node.op == Op::special) return Risk::step;
-  if (node.op != Op::call) return std::nullopt;
-  if (node.function->shape == Shape::steps) return Risk::jump;
-  if (node.function->hazard == Hazard::kink) return Risk::kink;
-  if (node.function->name == "exp") return Risk::peak;
-  const Hazard hazard = node.function->hazard;
-  return hazard == Hazard::exponential || hazard == Hazard::turn ? std::optional(Risk::step)
-                                                                 : std::nullopt;
-}
-
-std::vector<Suspect> suspects_in(const Relation& relation) {
-  std::vector<Suspect> suspects;
-  const std::vector<bool> varies = steps_with_unknowns(relation);
-  for (std::size_t i = 0; i < varies.size(); ++i)
-    if (const auto risk = risk_of(relation.tape[i], varies[relation.tape[i].b]); risk && varies[i])
-      suspects.push_back({i, *risk, {}, {}});
-  return suspects;
-}
-
 void sight(const Relation& relation, Interval cell, double t, std::span<const simd::Operand> steps,
-           std::vector<Suspect>& suspects) {
+           std::vector<Record>& suspects) {
   std::vector<Interval> box(first_jet_axis + relation.jets.size(), {infinity, -infinity});
   for (std::size_t i = 0; i <= relation.value; ++i)
     if (const Node& node = relation.tape[i]; node.op == Op::x && axis_of(node) < box.size())
@@ -83,7 +57,7 @@ void sight(const Relation& relation, Interval cell, double t, std::span<const si
     box.push_back(survey(coefficient, inner).bounds);
   const std::vector<Interval> bounds = survey_steps(relation.tape, box);
 
-  for (Suspect& suspect : suspects) {
+  for (Record& suspect : suspects) {
     const Node& node = relation.tape[suspect.step];
     const std::size_t argument = suspect.risk == Risk::pole ? node.b : node.a;
     const bool compares = node.a != node.b && suspect.risk <= Risk::kink;
@@ -105,7 +79,7 @@ void sight(const Relation& relation, Interval cell, double t, std::span<const si
 }
 
 /// `share` is the cell's of the mesh.
-bool is_hiding(const Suspect& suspect, const Sighting& own, double share, double tolerance) {
+bool is_hiding(const Record& suspect, const Sighting& own, double share, double tolerance) {
   const double range = largest_abs(suspect.whole.samples);
   const bool steps_at_edge = own.at_edges > 0.5 * own.values.width() &&
                              own.at_edges > faint_share * suspect.whole.values.width() &&
@@ -137,23 +111,22 @@ Watched watch(const System& system, const Profile& profile, const Profile* rates
   Watched watched;
   for (const Row& row : system.rows) {
     const Relation& relation = row.relation;
-    std::vector<Suspect> suspects = suspects_in(relation);
+    std::vector<Record> suspects;
+    for (const Suspect& suspect : suspects_in(relation)) suspects.push_back({suspect, {}, {}});
     if (suspects.empty()) continue;
     watched.is_hiding.resize(profile.n_cells());
     for (std::size_t i = 0; i < profile.n_cells(); ++i)
       sight(relation, profile.cell(i), t, steps_of(relation, profile, rates, t, i, places),
             suspects);
-    for (const Suspect& suspect : suspects) {
-      const Node& node = relation.tape[suspect.step];
-      const bool guards_a_root =
-          node.op == Op::max && relation.tape[node.b].value == least_radicand;
+    for (const Record& suspect : suspects) {
       for (std::size_t i = 0; const Sighting& own : suspect.cells) {
         const Interval cell = profile.cell(i);
         if (cell.width() > 2 * least_width(largest_abs(cell), profile.range().width()) &&
             is_hiding(suspect, own, cell.width() / profile.range().width(), tolerance))
           watched.is_hiding[i] = true;
-        if (guards_a_root && !watched.negative_root &&
-            -own.samples.lo > root_slack * tolerance * largest_abs(suspect.whole.samples))
+        if (guards_a_root(relation, suspect.step) && !watched.negative_root &&
+            -own.samples.lo >
+                least_radicand + root_slack * tolerance * largest_abs(suspect.whole.samples))
           watched.negative_root = centre(cell);
         ++i;
       }

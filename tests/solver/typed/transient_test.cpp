@@ -75,6 +75,9 @@ TEST(Transient, CarriesFrontsAndPulses) {
   expect_history(
       heat("u_t + u*u' = 0.05*u''", "u = " + front, "u = " + front, "u = " + front, {-3, 3}), {2},
       front);
+  expect_history(
+      heat("u_t + 50*u' = u''", "u = 0", "u = 0", "u = exp(-x^2)", {-infinity, infinity}), {2},
+      "exp(-(x - 50t)^2/(1 + 4t))/sqrt(1 + 4t)", {{-20, 150}});
   const std::string pulse = "exp(-50*(x - t)^2)";
   expect_history(
       {.equations = {"u_t + u' = 0"}, .left = {"u = " + pulse}, .initial = {"u = " + pulse}}, {0.6},
@@ -105,12 +108,60 @@ TEST(Transient, TakesEachSourceOnceAndOnlyFromTheIntegrator) {
   EXPECT_EQ(n_set_ups, 2);
 }
 
+/// The solution stays level in x.
+void expect_level(const std::string& equation, double start, double until, double truth) {
+  const EquationSolution found =
+      solve_in_time(heat(equation, "u' = 0", "u' = 0", fmt::format("u = {}", start)), {until})[0];
+  EXPECT_EQ(found.report().status, Status::ok) << equation << ": " << found.report().message;
+  EXPECT_NEAR(found.value("u", 0.3), truth, 1e-6 * truth) << equation;
+}
+
+TEST(Transient, StepsOverNoLatentHeat) {
+  for (const std::string peak :
+       {"(abs(u - 50) < 5)/10", "(u > 49.9 && u < 50)*10", "exp(-(u - 50)^2)/sqrt(pi)",
+        "5*sech(10*(u - 50))^2", "(1 - tanh(u - 50)^2)/2", "max(0, 1 - abs(u - 50))",
+        "2e-6/pi/(1e-4 + (u - 50)^2)^2"})
+    expect_level("(1 + 100*" + peak + ")*u_t = u'' + 1", 20, 200, 120);
+}
+
+TEST(Transient, FollowsGrowthFromASmallSolution) {
+  expect_level("u_t = u'' + (t - 7)*u", 1, 14, 1);
+  expect_level("u_t = u'' + (t < 30 ? -u : u*(1 - u))", 1, 60, 1 / (2 - std::exp(-30)));
+  expect_level("u_t = u'' + u*(1 - u/1e10)", 1, 24, 1e10 / (1 + (1e10 - 1) * std::exp(-24)));
+  // Here round-off in 1 + exp(-24.5) decides.
+  EXPECT_EQ(solve_in_time(heat("u_t = u'' + (t - 7)*(u - 1)", "u' = 0", "u' = 0", "u = 2"), {14})[0]
+                .report()
+                .status,
+            Status::inaccurate);
+}
+
+TEST(Transient, TakesAFrontIntoWhatHardlyDiffuses) {
+  expect_history(heat("u_t = ((u + 0.01)*u')'", "u = 1", "u = 0", "u = 0"), {20},
+                 "sqrt(1e-4 + 1.02*(1 - x)) - 0.01");
+  // With v = exp(4u), this is the heat equation.
+  expect_history(heat("exp(4u)*u_t = (exp(4u)*u')'", "u = 1", "u = 0", "u = 0"), {1e-3},
+                 "log(1 + (exp(4) - 1)*erfc(x/sqrt(4t)))/4");
+}
+
+TEST(Transient, GivesABathItsOwnInitialValue) {
+  expect_history(heat("u_t = u''", "u' = 0", "u_t = -u'", "u = x >= 1"), {10}, "0.5");
+}
+
+TEST(Transient, MeasuresAnUnknownThatGrowsTowardsInfinityNearby) {
+  const EquationSolution found =
+      solve_in_time(heat("u_t = u''", "u = 0", "u' = 1", "u = x + 1", {0, infinity}), {1})[0];
+  EXPECT_EQ(found.report().status, Status::ok) << found.report().message;
+  EXPECT_NEAR(found.value("u", 1), 1 + std::erf(0.5), found.error_estimate("u"));
+}
+
 TEST(Transient, ReportsABlowUpAndWhatIsIllPosed) {
   const auto fails = [](const Equations& problem, std::string_view words) {
     return refuses([&] { return solve_in_time(problem, {1}); }, words);
   };
   EXPECT_TRUE(
       fails(heat("u_t = u'' + u^2", "u' = 0", "u' = 0", "u = 4"), "blows up at about t = 0.25"));
+  EXPECT_TRUE(fails(heat("u_t = u'' + 1/(1 - u)", "u' = 0", "u' = 0", "u = 0"), "beyond t = 0.5,"));
+  EXPECT_TRUE(fails(heat("u_t = u''", "u = 0", "u = 0", "u = 1/x"), "unbounded near x = 0"));
   const Equations nearly = heat("u_t = u'' + u^2", "u' = 0", "u' = 0", "u = 4");
   EXPECT_NEAR(solve_in_time(nearly, {0.2499})[0].value("u", 0), 1e4, 1e-2);
   EXPECT_TRUE(fails(heat("u_t = -u''", "u = 0", "u = 0", "u = sin(pi*x)"), "ill-posed at t = 0"));

@@ -1,0 +1,173 @@
+#include "solver/transient/lookout.h"
+
+#include "integrators/core/intervals.h"
+
+namespace primitiva::internal::typed {
+namespace {
+
+/// A step that moves no unknown by more than this share of its scale is never a leap. Where two
+/// moving sides are compared, whose bounds overlap more than they do, the second share holds.
+constexpr double least_move = 1e-7;
+constexpr double least_loose_move = 1e-3;
+/// The argument of an exponential or of a smooth step may pass 0 by so much at once.
+constexpr double longest_stride = 2;
+/// Within a step, an exponent may rise by the first amount above both ends, a denominator may fall
+/// by the second factor, and a table may stray by the third share.
+constexpr double peak_rise = 0.5;
+constexpr double pole_ratio = 2;
+constexpr double stray_share = 1e-4;
+/// Two switches are one if they are within this share of the step.
+constexpr double same_switch = 1e-6;
+
+double nearest(Interval a) { return std::abs(std::clamp(0.0, a.lo, a.hi)); }
+
+/// What decides a suspect: its argument, its divisor, or the difference of its two sides.
+Interval argument_of(const Node& node, Risk risk, std::span<const Interval> bounds) {
+  if (risk == Risk::pole) return bounds[node.b];
+  if (node.op == Op::call || node.op == Op::special) return bounds[node.a];
+  return {bounds[node.a].lo - bounds[node.b].hi, bounds[node.a].hi - bounds[node.b].lo};
+}
+
+/// Whether nothing abrupt can happen within the bounds.
+bool is_calm(const Node& node, const Suspect& suspect, std::span<const Interval> bounds) {
+  const Interval argument = argument_of(node, suspect.risk, bounds);
+  const Interval value = bounds[suspect.step];
+  if (node.op == Op::special) return value.width() <= stray_share * largest_abs(value);
+  switch (suspect.risk) {
+    case Risk::jump:
+      return value.width() == 0;
+    case Risk::kink:
+      return argument.lo >= 0 || argument.hi <= 0;
+    case Risk::peak:
+      return argument.width() <= peak_rise;
+    case Risk::step:
+      return argument.width() <= longest_stride || !argument.contains(0);
+    case Risk::pole:
+      return largest_abs(argument) <= pole_ratio * nearest(argument);
+  }
+  return true;
+}
+
+/// At one point: the bounds of each step of the relation at the start, at the end, and between.
+struct Passage {
+  std::vector<Interval> from;
+  std::vector<Interval> to;
+  std::vector<Interval> between;
+};
+
+bool passes_over(const Relation& relation, std::span<const Suspect> suspects,
+                 const Passage& passage, double move) {
+  std::optional<double> switched;
+  for (const Suspect& suspect : suspects) {
+    const Node& node = relation.tape[suspect.step];
+    if (is_calm(node, suspect, passage.between)) continue;
+    const Interval argument = argument_of(node, suspect.risk, passage.between);
+    const double from = centre(argument_of(node, suspect.risk, passage.from));
+    const double to = centre(argument_of(node, suspect.risk, passage.to));
+    const Interval value = passage.between[suspect.step];
+    const Interval seen =
+        between(centre(passage.from[suspect.step]), centre(passage.to[suspect.step]));
+    bool is_hidden = false;
+    if (node.op == Op::special) {
+      is_hidden = value.width() > seen.width() + stray_share * largest_abs(value);
+    } else if (suspect.risk == Risk::pole) {
+      is_hidden = pole_ratio * nearest(argument) < std::min(std::abs(from), std::abs(to));
+    } else if (suspect.risk > Risk::kink) {
+      is_hidden = (argument.contains(0) && argument.width() > longest_stride) ||
+                  (suspect.risk == Risk::peak && argument.hi > std::max(from, to) + peak_rise);
+    } else if (suspect.risk == Risk::jump ? seen.width() == 0 : from * to > 0) {
+      const bool is_loose = node.op != Op::call && passage.between[node.a].width() > 0 &&
+                            passage.between[node.b].width() > 0;
+      is_hidden = !is_loose || move > least_loose_move;
+    } else if (from * to < 0) {
+      // The stepper sees one switch, but a second may undo it.
+      const double when = from / (from - to);
+      is_hidden = std::abs(when - switched.value_or(when)) > same_switch;
+      switched = when;
+    }
+    if (is_hidden && std::isfinite(argument.width())) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+Lookout::Lookout(const Discretisation& discrete) : discrete_(discrete) {
+  const Scheme& scheme = discrete.scheme();
+  for (std::size_t row = 0; row < scheme.system.rows.size(); ++row) {
+    const Relation& relation = scheme.system.rows[row].relation;
+    Post post{row, suspects_in(relation), {}, {}, {}};
+    std::erase_if(post.suspects,
+                  [&](const Suspect& suspect) { return guards_a_root(relation, suspect.step); });
+    if (post.suspects.empty()) continue;
+    post.tape = relation.tape;
+    post.tape.resize(post.suspects.back().step + 1);
+    const std::vector<double> x = scheme.points(row, discrete.nodes());
+    post.from.assign(first_jet_axis + relation.jets.size(), x);
+    for (const Tape& coefficient : relation.coefficients)
+      sample(coefficient, x, post.from.emplace_back(x.size()));
+    post.to = post.from;
+    posts_.push_back(std::move(post));
+  }
+}
+
+void Lookout::stand_at(double t, const double* values) {
+  const Scheme& scheme = discrete_.scheme();
+  for (Post& post : posts_) {
+    std::ranges::fill(post.from[t_axis], t);
+    for (std::size_t k = 0; const Stencil& stencil : scheme.rows[post.row].stencils)
+      stencil.apply(values, discrete_.powers(), post.from[first_jet_axis + k++].data());
+  }
+}
+
+bool Lookout::is_leap(const Instant& to, std::span<const double> scales) {
+  const Scheme& scheme = discrete_.scheme();
+  for (Post& post : posts_) {
+    std::ranges::fill(post.to[t_axis], to.t);
+    for (std::size_t k = 0; const Jet jet : scheme.system.rows[post.row].relation.jets) {
+      const std::size_t axis = first_jet_axis + k;
+      scheme.rows[post.row].stencils[k++].apply(jet.is_rate ? to.rates : to.values,
+                                                discrete_.powers(), post.to[axis].data());
+      if (jet.is_rate) post.from[axis] = post.to[axis];
+    }
+    if (is_leap(post, 0, post.to[x_axis].size(), scales)) return true;
+  }
+  return false;
+}
+
+/// Among those points, which are halved until all is calm.
+bool Lookout::is_leap(const Post& post, std::size_t first, std::size_t last,
+                      std::span<const double> scales) const {
+  const Relation& relation = discrete_.scheme().system.rows[post.row].relation;
+  double move = 0;
+  for (std::size_t axis = first_jet_axis; const Jet jet : relation.jets) {
+    for (std::size_t q = first; q < last && jet.order == 0 && !jet.is_rate; ++q)
+      move = std::max(move, std::abs(post.to[axis][q] - post.from[axis][q]) / scales[jet.unknown]);
+    ++axis;
+  }
+  if (!(move > least_move) || std::isinf(move)) return false;
+
+  const auto bounds_of = [&](const auto& one, const auto& other) {
+    std::vector<Interval> box(one.size(), {infinity, -infinity});
+    for (std::size_t axis = 0; Interval & side : box) {
+      for (std::size_t q = first; q < last; ++q)
+        side = {std::min({side.lo, one[axis][q], other[axis][q]}),
+                std::max({side.hi, one[axis][q], other[axis][q]})};
+      ++axis;
+    }
+    return survey_steps(post.tape, box);
+  };
+  std::vector<Interval> bounds = bounds_of(post.from, post.to);
+  if (std::ranges::all_of(post.suspects, [&](const Suspect& suspect) {
+        return is_calm(relation.tape[suspect.step], suspect, bounds);
+      }))
+    return false;
+  if (last == first + 1)
+    return passes_over(
+        relation, post.suspects,
+        {bounds_of(post.from, post.from), bounds_of(post.to, post.to), std::move(bounds)}, move);
+  const std::size_t middle = (first + last) / 2;
+  return is_leap(post, first, middle, scales) || is_leap(post, middle, last, scales);
+}
+
+}  // namespace primitiva::internal::typed

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "solver/nonlinear/discrete/discretisation.h"
+#include "solver/nonlinear/meshes/suspects.h"
+
+namespace primitiva::internal::typed {
+
+/// Keeps a step in time from passing over a narrow feature of a function of the unknowns, such as a
+/// latent heat, which the stepper would see at neither of its ends.
+class Lookout {
+public:
+  /// The discretisation must outlive it.
+  explicit Lookout(const Discretisation& discrete);
+
+  /// Where the next step starts.
+  void stand_at(double t, const double* values);
+  /// Whether the step to there passes over one. `scales` has each unknown's.
+  bool is_leap(const Instant& to, std::span<const double> scales);
+
+private:
+  /// A row that has suspects, at its Gauss points.
+  struct Post {
+    std::size_t row;
+    std::vector<Suspect> suspects;
+    Tape tape;  ///< Up to the last of those.
+    /// For each variable of the relation, its values at both ends of the step.
+    std::vector<std::vector<double>> from;
+    std::vector<std::vector<double>> to;
+  };
+
+  bool is_leap(const Post& post, std::size_t first, std::size_t last,
+               std::span<const double> scales) const;
+
+  const Discretisation& discrete_;
+  std::vector<Post> posts_;
+};
+
+}  // namespace primitiva::internal::typed
