@@ -55,12 +55,6 @@ public:
     double best_share = infinity;
     for (int n = 1, n_vain = 0; n <= max_runs && n_vain < max_vain_checks; ++n) {
       Run run = run_through_time(shop_, shop_.scheme, planner_.schedule(), planner_.next_plan());
-      if (getenv("DBG"))
-        fprintf(stderr,
-                "run cells %zu end %d t %g steps %u size %g excess %g growth %d ops %g minh %g\n",
-                planner_.n_cells(), int(run.ending), run.reached, run.n_steps, run.sizes[0],
-                std::ranges::max(run.fits, {}, &Fit::excess).excess, run.has_met_growth,
-                shop_.effort.operations, 0.0);  // DBG
       if (run.ending != Run::Ending::done) {
         if (best && run.ending != Run::Ending::fenced_in) break;
         recover_from(run);
@@ -87,9 +81,6 @@ public:
         continue;
       }
       const double share = compare(run, finer, unseen_steps * plan.step_tolerance, best.emplace());
-      if (getenv("DBG"))
-        fprintf(stderr, "check cells %zu steps %u share %g\n", plan.nodes.size(), finer.n_steps,
-                share);  // DBG
       n_vain = share < vain_share * best_share ? 0 : n_vain + 1;
       best_share = share;
       if (share <= options_.tolerance ||

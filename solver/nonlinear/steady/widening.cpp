@@ -22,6 +22,8 @@ constexpr double cut_share = 0.25;
 constexpr double unseen_share = 0.02;
 constexpr double rising_ratio = 2;
 constexpr double round_off_share = 1e-13;
+/// So are two in a row that add up to less than this share of their sum.
+constexpr double adding_share = 0.8;
 /// Growth follows a power law once the power changes by less than this.
 constexpr double settled_power = 1e-6;
 
@@ -91,8 +93,9 @@ double widen(Workshop& shop, Found& found, double tolerance, double mesh_toleran
   double change = infinity;
   double power = infinity;
   bool was_near = false;
+  Profile old = found.profile;
   for (int n = 0; n < max_widenings; ++n) {
-    const Profile old = found.profile;
+    const Profile older = std::exchange(old, found.profile);
     const double factor = n < 3 ? first_widening : later_widening;
     const bool has_arrived =
         extend(shop, found, widened(system.domain, old.range(), factor), mesh_tolerance);
@@ -112,6 +115,10 @@ double widen(Workshop& shop, Found& found, double tolerance, double mesh_toleran
         change <= std::max(rising_ratio * before, round_off_share))
       return change;
     if (is_twice_near) return left;
+    if (std::max(change, before) <= cut_share * tolerance &&
+        gauge.worst_of(system, distance(older, found.profile, gauge)).share <
+            adding_share * (change + before))
+      return std::max(change, before);
   }
   return std::min(max_widenings * change, 1.0);
 }
