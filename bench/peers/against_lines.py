@@ -1,10 +1,10 @@
 """Solve problems in time with Primitiva's defaults, and by a method of lines in SciPy.
 
-Both must come within 1e-6 of the solution's size. The lines are central differences on an even grid,
-in conservation form across materials. solve_ivp takes them by BDF with their exact sparse Jacobian,
-a constant one where the problem is linear. In hindsight, it gets the coarsest grid and the loosest
-tolerance that are right: for one run, and for two with Richardson's extrapolation. It estimates no
-error, where our time includes the run that checks. Neither side's start-up is counted.
+Both must come within 1e-6 of the solution's size. The lines are central differences on an even
+grid, in conservation form across materials. solve_ivp takes them by BDF with their exact sparse
+Jacobian, a constant one where the problem is linear. In hindsight, it gets the coarsest grid and
+the loosest tolerance that are right: for one run, and for two with Richardson's extrapolation. It
+estimates no error, where our time includes the run that checks. Neither side's start-up is counted.
 """
 
 import time

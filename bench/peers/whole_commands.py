@@ -139,10 +139,24 @@ def compare_sweeps() -> None:
               f"{median(runs) / solves:.2f} times the sum of its solves.")
 
 
+def compare_typed_sizes() -> None:
+    bratu = "solve --equation u''+exp(u)=sin(x) --domain 0:1 --left u=0 --right u=0 --threads 1"
+    wall = "solve --equation u_t=u'' --domain 0:1 --left u=sin(t) --right u=0 --initial u=0"
+    for what, key, commands in (
+        ("cells", "nodes", [f"{bratu} --degree 2 --nodes {n}" for n in ("1e5", "1e6")]),
+        ("steps in time", "iterations", [f"{wall} --until {t}" for t in ("1e3", "1e4")]),
+    ):
+        small, large = in_turns(commands, 5)
+        print(f"Typed, {small[0].reply[key]} {what}: {show(small)}, {small[0].megabytes:.0f} MB; "
+              f"{large[0].reply[key]} take {median(large) / median(small):.1f} times the time and "
+              f"{large[0].megabytes / small[0].megabytes:.1f} times the memory.")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         compare_integrators()
+        compare_typed_sizes()
         compare_recipes()
         list_commands()
         compare_tables()
