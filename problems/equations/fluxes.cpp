@@ -195,6 +195,7 @@ FluxForm flux_form(Algebra& algebra, const std::vector<Id>& equations,
             .fluxes = std::vector<std::optional<unsigned>>(equations.size())};
     if (!is_sound(form)) {
       std::vector<std::string> highest;
+      highest.reserve(functions.size());
       for (std::size_t j = 0; j < functions.size(); ++j)
         highest.push_back(functions[j] + std::string(typed[j], '\''));
       throw Error(fmt::format(

@@ -74,7 +74,7 @@ class Steady(ProgramTest):
     def test_a_sweep_takes_shorter_steps_or_a_start_of_its_own(self):
         # On Bratu's upper branch, u(1/2) = 2 log cosh s, where k = 8 (s / cosh s)^2 and s > 1.2.
         for run in self.reply("solve --equation u''+k*exp(u)=0 --domain 0:1 --left u=0 --right u=0",
-                              *"--param k=3.4:0.4:4 --guess u=2sin(pi*x) --at 0.5".split())["runs"]:
+                              *"--param k=3.4:0.2:5 --guess u=7x(1-x) --at 0.5".split())["runs"]:
             s = math.acosh(math.exp(run["u"][0] / 2))
             self.assertGreater(s, 1.2)
             self.assertAlmostEqual(8 * (s / math.cosh(s))**2, run["parameters"]["k"], delta=1e-6)

@@ -5,10 +5,12 @@
 #include <numeric>
 
 #include "cli/commands/solve/outcome.h"
+#include "integrators/core/intervals.h"
 #include "integrators/core/module_loader.h"
 #include "integrators/core/stopwatch.h"
 #include "integrators/piecewise/chebyshev_fit.h"
 #include "problems/input/values.h"
+#include "solver/nonlinear/meshes/anchors.h"
 #include "solver/nonlinear/steady/steady.h"
 #include "solver/transient/transient.h"
 
@@ -21,14 +23,23 @@ namespace typed = internal::typed;
 constexpr std::size_t n_frames = 101;
 
 /// A step of a sweep that changes the solution by more than this share may have left its branch. It
-/// is halved, up to so many times.
+/// is halved, up to so many times. If it then still changes by the second share, it is a leap.
 constexpr double far_change = 0.2;
+constexpr double leap_change = 0.6;
 constexpr int max_halvings = 4;
 
 /// A guess that depends on the swept parameter says where each solve is to start.
 bool has_same_starts(const typed::System& a, const typed::System& b) {
-  return std::ranges::equal(a.unknowns, b.unknowns, {}, &typed::Unknown::start,
-                            &typed::Unknown::start);
+  // Equal formulas need not have equal tapes.
+  const Interval range = std::isinf(b.domain.width()) ? typed::near_range(b.domain) : b.domain;
+  const auto samples = [&](const typed::Unknown& unknown) {
+    std::vector<double> values;
+    for (const double place : {-0.83, 0.07, 0.61})
+      if (unknown.start)
+        values.push_back(typed::value_at(*unknown.start, internal::from_local(range, place)));
+    return values;
+  };
+  return std::ranges::equal(a.unknowns, b.unknowns, {}, samples, samples);
 }
 
 bool is_meant_as(double t, double until) {
@@ -177,7 +188,7 @@ std::variant<Outcome, TypedOutcome> TypedRunner::run(const Scope& scope, std::si
     if (!linear_.tolerance() && std::isinf(system->domain.width()))
       throw Error("an infinite domain takes --tol, not a mesh");
     if (linear_.tolerance())
-      arguments_.forbid({"degree"}, "goes with --nodes or --mesh, unless the equation is linear");
+      arguments_.forbid({"degree"}, "goes with --nodes or --mesh for these equations");
     const bool follows = last_ && has_same_starts(*last_->answer.system, *system);
     outcome.history.answers.push_back(solve_steady(
         system, loads,
@@ -214,25 +225,35 @@ std::variant<Outcome, TypedOutcome> TypedRunner::follow(const Scope& scope, std:
                                                         int halvings) {
   const std::optional<Start> before = last_;
   auto outcome = run(scope, n_shown, false);
-  if (!before || !last_ || halvings == 0 || last_->answer.system->is_linear ||
+  if (!before || !last_ || last_->answer.system->is_linear ||
       !has_same_starts(*before->answer.system, *last_->answer.system) ||
       last_->answer.change_from(before->answer) <= far_change)
     return outcome;
+  if (halvings == 0) {
+    has_leapt_ |= last_->answer.change_from(before->answer) > leap_change &&
+                  before->answer.gauge.sizes[0] > 0 && last_->answer.gauge.sizes[0] > 0;
+    return outcome;
+  }
   Scope halfway = scope;
   for (auto& [name, value] : halfway.values)
     value = std::midpoint(value, before->parameters.at(name));
-  Start direct = *std::exchange(last_, before);
+  std::optional<Start> direct = std::exchange(last_, before);
   try {
     follow(halfway, 0, halvings - 1);
     return follow(scope, n_shown, halvings - 1);
   } catch (const Error&) {
+    has_leapt_ = true;
     last_ = std::move(direct);
     return outcome;
   }
 }
 
 SweepRun TypedRunner::for_sweep(const Scope& scope, SweepNeeds needs) {
+  has_leapt_ = false;
   auto outcome = follow(scope, needs.n_shown(), max_halvings);
+  if (auto* own = std::get_if<TypedOutcome>(&outcome); own != nullptr && has_leapt_)
+    own->reply.warnings.emplace_back(
+        "the solution changes abruptly from the last one, and may be on another branch");
   if (auto* linear = std::get_if<Outcome>(&outcome))
     return cli::for_sweep(std::move(*linear), needs);
   return std::get<TypedOutcome>(outcome).for_sweep(needs);

@@ -41,6 +41,7 @@ private:
     Parameters parameters;
   };
   std::optional<Start> last_;
+  bool has_leapt_ = false;  ///< On the way to the current run.
 };
 
 }  // namespace primitiva::cli

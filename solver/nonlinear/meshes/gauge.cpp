@@ -93,8 +93,8 @@ std::vector<double> distance(const Profile& coarser, const Profile& finer, const
       for (std::size_t first = 0, q = 0; first < places.size(); first = q) {
         const std::size_t index = coarser.cell_at(x[first]);
         const Interval own = coarser.cell(index);
-        do local[q] = to_local(own, x[q]);
-        while (++q < places.size() && x[q] <= own.hi);
+        for (; q < places.size() && (q == first || x[q] <= own.hi); ++q)
+          local[q] = to_local(own, x[q]);
         coarser.series(j, 0, index)
             .evaluate(std::span(local).subspan(first, q - first), &rivals[first]);
       }

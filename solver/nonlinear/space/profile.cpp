@@ -83,8 +83,8 @@ std::size_t Profile::cell_at(double x) const {
                                   nodes.begin() - 1);
 }
 
-Series Profile::series(unsigned unknown, unsigned order, std::size_t i) const {
-  return layout.series(numbers(i), 0.5 * cell(i).width(), unknown, order);
+Series Profile::series(unsigned unknown, unsigned order, std::size_t cell) const {
+  return layout.series(numbers(cell), 0.5 * (nodes[cell + 1] - nodes[cell]), unknown, order);
 }
 
 double Profile::at(unsigned unknown, unsigned order, double x) const {

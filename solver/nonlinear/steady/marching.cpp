@@ -56,9 +56,10 @@ std::optional<Profile> march_from(Seed seed, Workshop& shop, double tolerance) {
     if (is_spent || length < std::max(least_share * std::abs(reached - start),
                                       least_width(reached, range.width()))) {
       if (parts.empty()) return std::nullopt;
-      throw Error(fmt::format("no solution was found beyond x = {:.9g}: {}", reached,
-                              is_spent ? "the limit on the work is reached; try a shorter domain"
-                                       : "it blows up there, or the equations stop being defined"));
+      throw Error(fmt::format(
+          "no solution was found beyond x = {:.9g}: {}", reached,
+          is_spent ? "the limit on the work is reached; try a shorter domain"
+                   : "it blows up there, or the equations or their loads stop being defined"));
     }
     double next =
         std::abs(end - reached) < 1.5 * length ? end : reached + std::copysign(length, end - start);

@@ -6,6 +6,7 @@
 
 #include "integrators/core/intervals.h"
 #include "solver/nonlinear/meshes/anchors.h"
+#include "solver/nonlinear/steady/eigenvalues.h"
 #include "solver/nonlinear/steady/marching.h"
 #include "solver/nonlinear/steady/start.h"
 #include "solver/nonlinear/steady/widening.h"
@@ -26,6 +27,8 @@ constexpr double first_step = 0.7;
 constexpr double longest_step = 2.3;
 constexpr double shortest_step = 4e-3;
 constexpr int max_path_steps = 400;
+/// No nearer constants are looked for once they are within this share of their starting values.
+constexpr double near_constant = 1e-3;
 constexpr std::array other_seeds{Seed{1, 0}, Seed{0, 1}, Seed{0, -1}, Seed{-1, 0}, Seed{1, 0.1}};
 
 bool is_alike(const Layout& a, const Layout& b) {
@@ -36,6 +39,7 @@ class Search {
 public:
   Search(Workshop& shop, double tolerance)
       : shop_(shop), system_(shop.system), tolerance_(tolerance) {
+    make_room_for_a_mode(shop);
     std::vector<double> points = plain_nodes(system_.domain, shop.core);
     for (const Unknown& unknown : system_.unknowns)
       if (unknown.start) {
@@ -56,8 +60,7 @@ public:
     if (auto widened = from_a_near_cut()) return std::move(*widened);
 
     Profile start = guess({});
-    if (auto better = with_constants_held(start); better && attempt(*better, quick_cells))
-      return found();
+    if (auto nearest = near_the_constants(start)) return std::move(*nearest);
     if (attempt(start, quick_cells)) return rather_positive(found());
     const Settled first = last_;
     tried_.emplace_back(has_guess_ ? "Newton's method from the guess" : "Newton's method");
@@ -174,39 +177,29 @@ private:
                : first;
   }
 
-  /// Without a guess, the functions that go with the constants' starting values: those that meet
-  /// all conditions but as many as there are constants. They lead to the nearest eigenvalue.
-  std::optional<Profile> with_constants_held(const Profile& start) {
-    const auto n_constants = static_cast<std::size_t>(
-        std::ranges::count(system_.unknowns, Unknown::Kind::constant, &Unknown::kind));
-    if (has_guess_ || n_constants == 0) return std::nullopt;
-    for (std::size_t first = system_.left.size() + system_.right.size() - n_constants + 1;
-         first-- > 0;) {
-      System held = system_;
-      for (std::size_t k = 0; k < n_constants; ++k) {
-        const auto constant = static_cast<unsigned>(system_.n_functions + k);
-        Algebra algebra;
-        const std::size_t index = first + k;
-        (index < held.left.size() ? held.left[index] : held.right[index - held.left.size()]) =
-            relation_of(algebra,
-                        algebra.minus(node_of(algebra, {constant}),
-                                      algebra.constant(start.at(constant, 0, shop_.core.lo))));
+  /// Without a guess, the solution whose constants are nearest to their starting values, among
+  /// those that `with_constants_held` leads to.
+  std::optional<Found> near_the_constants(const Profile& start) {
+    std::optional<Found> best;
+    double least = infinity;
+    const std::size_t n = n_constants(system_);
+    if (has_guess_ || n == 0) return best;
+    for (std::size_t first = system_.left.size() + system_.right.size() - n + 1;
+         first-- > 0 && least > near_constant;) {
+      const std::optional<Profile> held = with_constants_held(shop_, start, first);
+      if (!held || !attempt(*held, quick_cells + 2 * held->n_cells())) continue;
+      Found own = found();
+      double change = 0;
+      for (auto j = static_cast<unsigned>(system_.n_functions); j < system_.n_functions + n; ++j) {
+        const double from = start.at(j, 0, shop_.core.lo);
+        const double to = own.profile.at(j, 0, shop_.core.lo);
+        change += from == to ? 0 : std::abs(to - from) / std::abs(from != 0 ? from : 1);
       }
-      Workshop own{held,
-                   shop_.sources,
-                   Scheme(held, shop_.scheme.layout.degree),
-                   {},
-                   {},
-                   shop_.core,
-                   shop_.anchors,
-                   shop_.effort};
-      Profile profile = start;
-      const Settled settled =
-          settle(own, profile, {.tolerance = path_tolerance, .max_rough_cells = quick_cells});
-      shop_.effort = own.effort;
-      if (settled && settled.gauge.sizes[0] > 0) return profile;
+      if (change >= least) continue;
+      least = change;
+      best = std::move(own);
     }
-    return std::nullopt;
+    return best;
   }
 
   Settled settle_at(double stiffness, Profile& profile) {

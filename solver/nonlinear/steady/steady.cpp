@@ -119,9 +119,9 @@ private:
       if (!load_errors.empty())
         std::ranges::transform(from_loads, response_to(discrete, load_errors, with_even_signs),
                                from_loads.begin(), max_or_nan);
-    std::vector<double> errors;
-    for (std::size_t j = 0; j < from_mesh.size(); ++j)
-      errors.push_back(from_mesh[j] + from_loads[j] + gauge.noise[j] + cut_error * gauge.sizes[j]);
+    std::vector<double> errors(from_mesh.size());
+    for (std::size_t j = 0; j < errors.size(); ++j)
+      errors[j] = from_mesh[j] + from_loads[j] + gauge.noise[j] + cut_error * gauge.sizes[j];
 
     const Worst worst = gauge.worst_of(*system_, errors);
     const std::size_t j = worst.unknown;

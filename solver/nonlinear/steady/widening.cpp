@@ -16,13 +16,14 @@ constexpr int max_widenings = 24;
 constexpr double least_widening = 1.15;
 /// It fails if it is not roughly resolved on this many cells beyond twice those that it started on.
 constexpr std::size_t spare_cells = 100;
-/// The cut may take this share of the tolerance. Under the second share, changes are the mesh's,
-/// unless they rise by the third factor and are above round-off.
+/// The cut may take this share of the tolerance. As one term's quick fall can hide another's slow
+/// one, that must hold so often in a row, or until changes are under the second share.
 constexpr double cut_share = 0.25;
-constexpr double unseen_share = 0.02;
-constexpr double rising_ratio = 2;
+constexpr int n_confirmations = 4;
+constexpr double unseen_share = 1e-3;
+/// Changes under this share of the unknowns are round-off. Two in a row are the mesh's if they add
+/// up to less than the second share of their sum.
 constexpr double round_off_share = 1e-13;
-/// So are two in a row that add up to less than this share of their sum.
 constexpr double adding_share = 0.8;
 /// Growth follows a power law once the power changes by less than this.
 constexpr double settled_power = 1e-6;
@@ -92,7 +93,8 @@ double widen(Workshop& shop, Found& found, double tolerance, double mesh_toleran
   const System& system = shop.system;
   double change = infinity;
   double power = infinity;
-  bool was_near = false;
+  double left = infinity;
+  int n_near = 0;
   Profile old = found.profile;
   for (int n = 0; n < max_widenings; ++n) {
     const Profile older = std::exchange(old, found.profile);
@@ -103,24 +105,21 @@ double widen(Workshop& shop, Found& found, double tolerance, double mesh_toleran
     const double before =
         std::exchange(change, gauge.worst_of(system, distance(old, found.profile, gauge)).share);
     if (!has_arrived) return std::min(2 * std::max(before, change), 1.0);
-    // What is left if the changes go on falling as they have. One fall may be another term's.
-    const double left =
-        change * std::max(1.0, change < before ? change / (before - change) : infinity);
-    const bool is_near = n > 0 && left <= cut_share * tolerance;
-    const bool is_twice_near = std::exchange(was_near, is_near) && is_near;
+    // What is left if the changes go on falling as they have.
+    left = change * std::max(1.0, change < before ? change / (before - change) : infinity);
+    n_near = n > 0 && left <= cut_share * tolerance ? n_near + 1 : 0;
     // A slow rise to a limit looks like growth at first.
     const double old_power = std::exchange(power, power_of_growth(system, found));
     if (!(std::abs(power - old_power) <= std::max(settled_power, 10 * mesh_tolerance))) continue;
-    if (change <= unseen_share * tolerance &&
-        change <= std::max(rising_ratio * before, round_off_share))
-      return change;
-    if (is_twice_near) return left;
+    if (change <= round_off_share) return change;
+    if (n_near >= n_confirmations || (n_near > 0 && change <= unseen_share * tolerance))
+      return left;
     if (std::max(change, before) <= cut_share * tolerance &&
         gauge.worst_of(system, distance(older, found.profile, gauge)).share <
             adding_share * (change + before))
       return std::max(change, before);
   }
-  return std::min(max_widenings * change, 1.0);
+  return std::min(left, 1.0);
 }
 
 }  // namespace primitiva::internal::typed
