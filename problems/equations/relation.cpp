@@ -25,6 +25,7 @@ Relation relation_of(Algebra& algebra, Id root) {
 
   const auto is_given = [&](Id id) { return !algebra.uses(id, Uses::unknown | Uses::t); };
   Algebra own;
+  own.flatten_overflows();
   std::vector<Id> jet_nodes;
   std::vector<Id> copies(root + 1);
   for (const Id id : algebra.nodes_of(root, is_given)) {

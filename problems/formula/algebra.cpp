@@ -107,6 +107,13 @@ Id Algebra::replace(Id root, const std::map<Id, Id>& others) {
   return result[root];
 }
 
+bool Algebra::may_overflow(Id id) const {
+  return std::ranges::any_of(nodes_of(id), [&](Id own) {
+    const Node& node = (*this)[own];
+    return node.op == Op::call && node.function->hazard == Hazard::exponential;
+  });
+}
+
 Id Algebra::chain(Id id, Id of_a, Id of_b, Id of_c) {
   const Node node = (*this)[id];
   const auto either = [&](Id condition, Id yes, Id no) {
@@ -124,8 +131,13 @@ Id Algebra::chain(Id id, Id of_a, Id of_b, Id of_c) {
       return minus(of_a, of_b);
     case Op::multiply:
       return plus(times(of_a, node.b), times(node.a, of_b));
-    case Op::divide:
-      return over(minus(of_a, times(id, of_b)), node.b);
+    case Op::divide: {
+      const Id slope = over(minus(of_a, times(id, of_b)), node.b);
+      if (!flattens_overflows_ || is(of_b, 0) || !may_overflow(node.b)) return slope;
+      constexpr double near_overflow = 1e250;
+      return select(binary(Op::less, call("abs", node.b), constant(near_overflow)), slope,
+                    constant(0));
+    }
     case Op::whole_power:
       return by_base(constant(node.value));
     case Op::power:

@@ -52,6 +52,10 @@ public:
   /// The derivative by one such leaf.
   Id slope(Id root, Id leaf);
 
+  /// From now on, a quotient whose denominator is near overflow has the derivative 0, and not NaN.
+  /// That is right for a step such as 1/(1 + exp(a)), and good enough for any Jacobian.
+  void flatten_overflows() { flattens_overflows_ = true; }
+
   /// `root` as a sum: each term that is no sum itself, with its constant factor.
   std::map<Id, Id> terms(Id root);
   /// Whether it is a sum of unknowns times factors without any, and of a rest without any.
@@ -60,7 +64,10 @@ public:
 private:
   Id chain(Id id, Id of_a, Id of_b, Id of_c);
 
+  bool may_overflow(Id id) const;
+
   std::vector<unsigned> uses_;
+  bool flattens_overflows_ = false;
 };
 
 /// The derivative by its argument of the function at `id`, whose step is `call` or `special`.

@@ -44,8 +44,8 @@ bool Fences::yield_to(const Profile& profile, std::span<const double> slacks) {
   const std::vector<Interval> before = ranges;
   for (unsigned j = 0; j < ranges.size(); ++j) {
     const Interval values = values_of(profile, j);
-    if (values.lo < ranges[j].lo - slacks[j]) ranges[j].lo = -infinity;
-    if (values.hi > ranges[j].hi + slacks[j]) ranges[j].hi = infinity;
+    if (values.lo < ranges[j].lo - slacks[j]) ranges[j].lo = ranges[j].lo > 0 ? 0 : -infinity;
+    if (values.hi > ranges[j].hi + slacks[j]) ranges[j].hi = ranges[j].hi < 0 ? 0 : infinity;
   }
   return ranges != before;
 }

@@ -13,7 +13,8 @@ struct Fences {
 
   /// Makes room for the values that conditions give at the ends.
   void admit_ends(const System& system, const Profile& profile);
-  /// Removes each that an unknown passes by more than its slack. Returns whether there was one.
+  /// Moves each that an unknown passes by more than its slack out to 0, or else removes it. Returns
+  /// whether there was one.
   bool yield_to(const Profile& profile, std::span<const double> slacks);
 
   std::vector<Interval> ranges;  ///< For each function, or none.

@@ -6,22 +6,19 @@ namespace primitiva::internal::typed {
 namespace {
 
 /// The disturbance takes so many implicit steps, each this share of an e-fold of the fastest
-/// reaction.
+/// growth that there could be.
 constexpr int n_steps = 24;
 constexpr double step_folds = 0.5;
 
 }  // namespace
 
 Instability::Instability(const Scheme& scheme, const Sources& sources, Effort& effort)
-    : scheme_(scheme), sources_(sources), effort_(effort) {
-  for (const Relation& relation : scheme.system.expanded)
-    for (const Jet jet : relation.jets) has_reactions_ |= jet.order == 0 && !jet.is_rate;
-}
+    : scheme_(scheme), sources_(sources), effort_(effort) {}
 
 double Instability::rate_at(const Profile& profile, double t, std::span<const double> scales,
                             double least) {
   // Diffusion may hold down what the reactions alone would amplify.
-  const double bound = has_reactions_ ? fastest_reaction(scheme_.system, profile, t) : 0;
+  const double bound = growth_bound(scheme_.system, profile, t);
   if (!(bound > least) || std::isinf(bound)) return 0;
   if (!discrete_) discrete_.emplace(scheme_, sources_, profile.nodes);
   if (mode_.empty()) {

@@ -17,7 +17,6 @@ private:
   const Scheme& scheme_;
   const Sources& sources_;
   Effort& effort_;
-  bool has_reactions_ = false;
   std::optional<Discretisation> discrete_;
   std::vector<double> mode_;  ///< The last that grew fastest.
 };

@@ -16,6 +16,7 @@ constexpr double longest_stride = 2;
 constexpr double peak_rise = 0.5;
 constexpr double pole_ratio = 2;
 constexpr double stray_share = 1e-4;
+constexpr double faint_exponent = -50;
 /// Two switches are one if they are within this share of the step.
 constexpr double same_switch = 1e-6;
 
@@ -39,7 +40,7 @@ bool is_calm(const Node& node, const Suspect& suspect, std::span<const Interval>
     case Risk::kink:
       return argument.lo >= 0 || argument.hi <= 0;
     case Risk::peak:
-      return argument.width() <= peak_rise;
+      return argument.width() <= peak_rise || argument.hi < faint_exponent;
     case Risk::step:
       return argument.width() <= longest_stride || !argument.contains(0);
     case Risk::pole:
@@ -74,7 +75,8 @@ bool passes_over(const Relation& relation, std::span<const Suspect> suspects,
       is_hidden = pole_ratio * nearest(argument) < std::min(std::abs(from), std::abs(to));
     } else if (suspect.risk > Risk::kink) {
       is_hidden = (argument.contains(0) && argument.width() > longest_stride) ||
-                  (suspect.risk == Risk::peak && argument.hi > std::max(from, to) + peak_rise);
+                  (suspect.risk == Risk::peak &&
+                   argument.hi > std::max({from, to, faint_exponent}) + peak_rise);
     } else if (suspect.risk == Risk::jump ? seen.width() == 0 : from * to > 0) {
       const bool is_loose = node.op != Op::call && passage.between[node.a].width() > 0 &&
                             passage.between[node.b].width() > 0;
@@ -96,7 +98,7 @@ Lookout::Lookout(const Discretisation& discrete) : discrete_(discrete) {
   const Scheme& scheme = discrete.scheme();
   for (std::size_t row = 0; row < scheme.system.rows.size(); ++row) {
     const Relation& relation = scheme.system.rows[row].relation;
-    Post post{row, suspects_in(relation), {}, {}, {}};
+    Post post{row, suspects_in(relation), {}, {}, {}, {}};
     std::erase_if(post.suspects,
                   [&](const Suspect& suspect) { return guards_a_root(relation, suspect.step); });
     if (post.suspects.empty()) continue;
@@ -111,25 +113,46 @@ Lookout::Lookout(const Discretisation& discrete) : discrete_(discrete) {
   }
 }
 
-void Lookout::stand_at(double t, const double* values) {
+/// A rate counts as 0.
+void Lookout::read(std::size_t row, double t, const double* values,
+                   std::vector<std::vector<double>>& variables) const {
   const Scheme& scheme = discrete_.scheme();
-  for (Post& post : posts_) {
-    std::ranges::fill(post.from[t_axis], t);
-    for (std::size_t k = 0; const Stencil& stencil : scheme.rows[post.row].stencils)
-      stencil.apply(values, discrete_.powers(), post.from[first_jet_axis + k++].data());
+  std::ranges::fill(variables[t_axis], t);
+  for (std::size_t k = 0; const Jet jet : scheme.system.rows[row].relation.jets) {
+    std::vector<double>& own = variables[first_jet_axis + k];
+    if (jet.is_rate)
+      std::ranges::fill(own, 0);
+    else
+      scheme.rows[row].stencils[k].apply(values, discrete_.powers(), own.data());
+    if (const Interval* range = discrete_.range_of(jet))
+      for (double& value : own) value = std::clamp(value, range->lo, range->hi);
+    ++k;
   }
 }
 
-bool Lookout::is_leap(const Instant& to, std::span<const double> scales) {
-  const Scheme& scheme = discrete_.scheme();
+void Lookout::stand_at(double t, const double* values) {
   for (Post& post : posts_) {
-    std::ranges::fill(post.to[t_axis], to.t);
-    for (std::size_t k = 0; const Jet jet : scheme.system.rows[post.row].relation.jets) {
-      const std::size_t axis = first_jet_axis + k;
-      scheme.rows[post.row].stencils[k++].apply(jet.is_rate ? to.rates : to.values,
-                                                discrete_.powers(), post.to[axis].data());
-      if (jet.is_rate) post.from[axis] = post.to[axis];
-    }
+    read(post.row, t, values, post.from);
+    if (std::ranges::count(post.suspects, Risk::pole, &Suspect::risk) == 0) continue;
+    std::vector<simd::Operand> variables;
+    variables.reserve(post.from.size());
+    for (const std::vector<double>& own : post.from) variables.push_back({own.data()});
+    const std::size_t n = post.from[x_axis].size();
+    const auto steps = evaluate_steps(post.tape, post.tape.size(), variables, n);
+    const bool has_before = !post.divisors.empty();
+    post.divisors.resize(n * post.suspects.size());
+    for (double* last = post.divisors.data(); const Suspect& suspect : post.suspects)
+      for (std::size_t q = 0; q < n && suspect.risk == Risk::pole; ++q, ++last) {
+        const double divisor = value_of(steps[post.tape[suspect.step].b], q);
+        has_crossed_a_pole_ |= has_before && divisor * *last < 0;
+        *last = divisor;
+      }
+  }
+}
+
+bool Lookout::is_leap(double t, const double* values, std::span<const double> scales) {
+  for (Post& post : posts_) {
+    read(post.row, t, values, post.to);
     if (is_leap(post, 0, post.to[x_axis].size(), scales)) return true;
   }
   return false;

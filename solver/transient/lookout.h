@@ -15,7 +15,9 @@ public:
   /// Where the next step starts.
   void stand_at(double t, const double* values);
   /// Whether the step to there passes over one. `scales` has each unknown's.
-  bool is_leap(const Instant& to, std::span<const double> scales);
+  bool is_leap(double t, const double* values, std::span<const double> scales);
+  /// Whether a denominator has changed its sign all the same, in a very short step.
+  bool has_crossed_a_pole() const { return has_crossed_a_pole_; }
 
 private:
   /// A row that has suspects, at its Gauss points.
@@ -26,13 +28,18 @@ private:
     /// For each variable of the relation, its values at both ends of the step.
     std::vector<std::vector<double>> from;
     std::vector<std::vector<double>> to;
+    std::vector<double> divisors;  ///< At the start.
   };
+
+  void read(std::size_t row, double t, const double* values,
+            std::vector<std::vector<double>>& variables) const;
 
   bool is_leap(const Post& post, std::size_t first, std::size_t last,
                std::span<const double> scales) const;
 
   const Discretisation& discrete_;
   std::vector<Post> posts_;
+  bool has_crossed_a_pole_ = false;
 };
 
 }  // namespace primitiva::internal::typed

@@ -215,9 +215,12 @@ bool Planner::refine(const std::vector<Fit>& fits, bool may_coarsen) {
 
 void Planner::recover_from(const Run& run) {
   if (run.ending == Run::Ending::fenced_in) {
+    const auto kept = [](double held, double first) {
+      return std::isinf(held) || held == 0 ? held : first;
+    };
     for (std::size_t j = 0; Interval & range : plan_.fences.ranges) {
       const Interval held = run.fences.ranges[j++];
-      range = {std::isinf(held.lo) ? held.lo : range.lo, std::isinf(held.hi) ? held.hi : range.hi};
+      range = {kept(held.lo, range.lo), kept(held.hi, range.hi)};
     }
     return;
   }
@@ -236,8 +239,11 @@ void Planner::recover_from(const Run& run) {
     failed_at_ = run.reached;
   }
   if (n_failures_ >= n_confirmations) fail(run);
-  // A pilot's long steps may blow up early.
-  if (n_failures_ + 1 == n_confirmations) is_pilot_ = false;
+  // A pilot's long steps may blow up early, and a fence may be the cause.
+  if (n_failures_ + 1 == n_confirmations) {
+    is_pilot_ = false;
+    std::ranges::fill(plan_.fences.ranges, Interval{-infinity, infinity});
+  }
   // Near a singularity, refinement would have no end.
   std::vector<Fit> fits = run.fits;
   for (Fit& fit : fits) fit.excess = std::min(fit.excess, failed_excess);

@@ -212,6 +212,8 @@ private:
       dae_.observe(t, now_.values);
       look_for_instability(t, t - before);
       if (creeps_unresolved(t)) return false;
+      // Within fences, a crossing is the solution's own, as in sin(u)/u.
+      if (dae_.has_crossed_a_pole() && run_.fences.ranges.empty()) return false;
       n_crawling = t - before < crawling_share * (t - started_) ? n_crawling + 1 : 0;
       if (!follow_growth(t) || n_crawling > max_crawling_steps) return false;
       record(t, true);

@@ -44,7 +44,7 @@ void Semidiscrete::rethrow() const {
 
 bool Semidiscrete::residual(double t, const double* y, const double* rates, std::span<double> out) {
   effort_.count(discrete_, false);
-  if (t != looked_at_ && lookout_.is_leap({y, rates, t}, scales_)) return false;
+  if (t != looked_at_ && lookout_.is_leap(t, y, scales_)) return false;
   looked_at_ = t;
   return guarded([&] { return discrete_.residual({y, rates, t}, out); });
 }

@@ -34,6 +34,7 @@ public:
   void hold_scale(std::size_t unknown, double size) {
     held_scales_[unknown] = std::max(held_scales_[unknown], size);
   }
+  bool has_crossed_a_pole() const { return lookout_.has_crossed_a_pole(); }
   /// Throws what an integrator has thrown within a step, if anything.
   void rethrow() const;
 

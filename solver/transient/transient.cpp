@@ -22,6 +22,10 @@ constexpr double vain_share = 0.6;
 /// Both runs start with much the same steps, whose errors their distance does not show. Those count
 /// as this many times the tolerance of the finer run's steps.
 constexpr double unseen_steps = 2;
+/// Two runs may agree by chance. So where a check has failed though no cell had the second excess,
+/// the next counts on the steps' errors falling only by this power of their tolerance.
+constexpr double step_power = 0.8;
+constexpr double blameless_excess = 0.01;
 /// IDA lengthens a step only by doubling it, so a tighter run may take the same steps, and make the
 /// same errors. Where those add up, it is repeated with this share of its tolerance, unless it took
 /// the second many times the steps. They do so after `few_steps` that nothing damps, or
@@ -54,7 +58,9 @@ public:
     std::optional<History> best;
     double best_share = infinity;
     for (int n = 1, n_vain = 0; n <= max_runs && n_vain < max_vain_checks; ++n) {
-      Run run = run_through_time(shop_, shop_.scheme, planner_.schedule(), planner_.next_plan());
+      const Plan& first_plan = planner_.next_plan();
+      const double first_tolerance = first_plan.step_tolerance;
+      Run run = run_through_time(shop_, shop_.scheme, planner_.schedule(), first_plan);
       if (run.ending != Run::Ending::done) {
         if (best && run.ending != Run::Ending::fenced_in) break;
         recover_from(run);
@@ -80,7 +86,13 @@ public:
         recover_from(finer);
         continue;
       }
-      const double share = compare(run, finer, unseen_steps * plan.step_tolerance, best.emplace());
+      const double expected = step_factor_ * std::pow(plan.step_tolerance, step_power);
+      const double share = compare(
+          run, finer, std::max(unseen_steps * plan.step_tolerance, expected), best.emplace());
+      const bool blames_steps =
+          std::isfinite(system_->domain.width()) && !worst_.blames_loads &&
+          std::ranges::max(run.wary_fits, {}, &Fit::excess).excess < blameless_excess;
+      step_factor_ = blames_steps ? (share - expected) / std::pow(first_tolerance, step_power) : 0;
       n_vain = share < vain_share * best_share ? 0 : n_vain + 1;
       best_share = share;
       if (share <= options_.tolerance ||
@@ -196,6 +208,7 @@ private:
   Stopwatch watch_;
   double loaded_ = module_seconds();
   double estimate_seconds_ = 0;
+  double step_factor_ = 0;
   std::shared_ptr<const System> system_;
   const TransientOptions& options_;
   Workshop shop_;

@@ -12,6 +12,11 @@ namespace {
 
 /// Two waves, far shorter than any cell that is affordable, in radians over the domain.
 constexpr std::array wave_numbers{1e5, 1e6};
+/// A wave that is level, but for leaving v'' = u something to say about v; and those that a pattern
+/// may have, which are looked for in so many cells.
+constexpr double level_wave = 1e-3;
+constexpr std::array pattern_waves{3.0, 7.0, 16.0, 40.0, 100.0, 250.0};
+constexpr std::size_t pattern_places = 2;
 /// Growth is unbounded if it is this many times faster for the shorter, and makes at least the
 /// second many e-folds of the run.
 constexpr double faster = 3;
@@ -69,6 +74,21 @@ Growth growth_of(const System& system, const Profile& profile, std::size_t cell,
   return growth;
 }
 
+/// The largest h for which the condition has an outward slope rise as h times a value.
+double gain_of(const Relation& condition, const Profile& profile, double t, bool is_right) {
+  const double place = is_right ? 1 : -1;
+  const auto steps =
+      steps_of(condition, profile, nullptr, t, is_right ? profile.n_cells() - 1 : 0, {&place, 1});
+  double gain = 0;
+  const std::vector<Jet>& jets = condition.jets;
+  for (std::size_t a = 0; a < jets.size(); ++a)
+    for (std::size_t b = 0; b < jets.size(); ++b)
+      if (jets[a] == Jet{jets[a].unknown} && jets[b] == Jet{jets[a].unknown, 1})
+        gain = std::fmax(gain, -place * value_of(steps[condition.slopes[a]], 0) /
+                                   value_of(steps[condition.slopes[b]], 0));
+  return std::isfinite(gain) ? gain : 0;
+}
+
 }  // namespace
 
 Waves waves_in(const System& system, const Profile& profile) {
@@ -87,12 +107,30 @@ Waves waves_in(const System& system, const Profile& profile) {
   return waves;
 }
 
-double fastest_reaction(const System& system, const Profile& profile, double t) {
-  // Not quite level, or an equation such as v'' = u would not say what v is.
-  const double k = 1e-3 / profile.range().width();
+double growth_bound(const System& system, const Profile& profile, double t) {
+  const double width = profile.range().width();
+  bool has_reactions = false;
+  bool has_patterns = system.n_functions > 1;
+  for (const Relation& relation : system.expanded)
+    for (const Jet jet : relation.jets) {
+      has_reactions |= jet.order == 0 && !jet.is_rate;
+      has_patterns |= jet.order > 2;
+    }
   double fastest = 0;
-  for (std::size_t cell = 0; cell < profile.n_cells(); ++cell)
-    fastest = std::max(fastest, growth_of(system, profile, cell, t, k).fastest);
+  const std::size_t n = profile.n_cells();
+  for (std::size_t cell = 0; has_reactions && cell < n; ++cell)
+    fastest = std::max(fastest, growth_of(system, profile, cell, t, level_wave / width).fastest);
+  for (const double k : pattern_waves)
+    for (std::size_t i = 0; has_patterns && i < pattern_places; ++i)
+      fastest = std::max(fastest,
+                         growth_of(system, profile, i * n / pattern_places, t, k / width).fastest);
+  for (const bool is_right : {false, true})
+    for (const Relation& condition : is_right ? system.right : system.left) {
+      const std::size_t cell = is_right ? n - 1 : 0;
+      if (const double gain = gain_of(condition, profile, t, is_right); gain > 0)
+        fastest = std::max(
+            fastest, growth_of(system, profile, cell, t, gain + std::sqrt(gain / width)).largest);
+    }
   return fastest;
 }
 

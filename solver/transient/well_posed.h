@@ -17,7 +17,8 @@ enum class Waves {
 
 Waves waves_in(const System& system, const Profile& profile);
 
-/// The fastest growth, anywhere, of a disturbance that is level in x.
-double fastest_reaction(const System& system, const Profile& profile, double t);
+/// Roughly the fastest that a disturbance can grow: in the frozen equations, or by a condition that
+/// feeds it.
+double growth_bound(const System& system, const Profile& profile, double t);
 
 }  // namespace primitiva::internal::typed

@@ -42,6 +42,8 @@ public:
 
   /// The rows see the value of each of the first unknowns only within its range.
   void confine(std::vector<Interval> ranges) { ranges_ = std::move(ranges); }
+  /// Null if the jet is not confined.
+  const Interval* range_of(Jet jet) const;
 
   /// Returns whether it is finite.
   bool residual(const Instant& at, std::span<double> out);
@@ -73,7 +75,6 @@ private:
   void add_at_node(const Relation& relation, std::size_t cell, bool is_right, std::size_t entry,
                    double factor);
   double weight_of(Jet jet) const;
-  const Interval* range_of(Jet jet) const;
   void evaluate_row(std::size_t row, std::size_t first, std::size_t count, const Instant& at,
                     bool needs_slopes, std::span<double> out);
   void close_cell(std::size_t cell, const Instant& at, std::span<double> out, double* block);

@@ -22,6 +22,8 @@ constexpr double least_feature = 1e-12;
 constexpr double faint_share = 1e-4;
 /// A bound that is this many times beyond all samples hints at a peak between them.
 constexpr double peak_ratio = 10;
+/// The argument of an exponential or a smooth step may pass 0 by so much from sample to sample.
+constexpr double longest_stride = 6;
 /// A switch that changes by less than this share of its range only follows round-off.
 constexpr double noise_share = 1e-13;
 /// A radicand may be negative by this many times the tolerance, of its range.
@@ -30,8 +32,9 @@ constexpr double root_slack = 10;
 struct Sighting {
   Interval samples{infinity, -infinity};  ///< Of the argument, or of the two sides' difference.
   Interval values{infinity, -infinity};
-  Interval bounds;      ///< Of the argument; for a jump, of the value.
-  double at_edges = 0;  ///< The largest change beyond the outer Gauss points.
+  Interval bounds;         ///< Of the argument; for a jump, of the value.
+  double at_edges = 0;     ///< The largest change beyond the outer Gauss points.
+  bool is_abrupt = false;  ///< Between two samples, or at a single one.
 };
 
 void include(Interval& range, double value) {
@@ -42,6 +45,22 @@ struct Record : Suspect {
   std::vector<Sighting> cells;
   Sighting whole;
 };
+
+/// Gauss points would miss such a feature, even if a sample happens to lie on it.
+bool is_abrupt(Risk risk, const std::array<double, places.size()>& arguments) {
+  for (std::size_t q = 1; q < places.size(); ++q) {
+    const double before = arguments[q - 1];
+    const double own = arguments[q];
+    const double after = q + 1 < places.size() ? arguments[q + 1] : own;
+    if (risk == Risk::pole
+            ? before * after > 0 &&
+                  peak_ratio * std::abs(own) < std::min(std::abs(before), std::abs(after))
+            : (before * own <= 0 && std::abs(own - before) > longest_stride) ||
+                  (risk == Risk::peak && own > std::max(before, after) + longest_stride))
+      return true;
+  }
+  return false;
+}
 
 void sight(const Relation& relation, Interval cell, double t, std::span<const simd::Operand> steps,
            std::vector<Record>& suspects) {
@@ -66,14 +85,17 @@ void sight(const Relation& relation, Interval cell, double t, std::span<const si
         .bounds = bounds[suspect.risk == Risk::jump ? suspect.step : argument],
         .at_edges = std::max(std::abs(value(0) - value(1)),
                              std::abs(value(places.size() - 1) - value(places.size() - 2)))};
+    std::array<double, places.size()> arguments{};
     for (std::size_t q = 0; q < places.size(); ++q) {
-      const double sample =
+      const double sample = arguments[q] =
           value_of(steps[argument], q) - (compares ? value_of(steps[node.b], q) : 0);
       for (Sighting* sighting : {&own, &suspect.whole}) {
         include(sighting->samples, sample);
         include(sighting->values, value(q));
       }
     }
+    own.is_abrupt =
+        suspect.risk > Risk::kink && node.op != Op::special && is_abrupt(suspect.risk, arguments);
     suspect.cells.push_back(own);
   }
 }
@@ -86,6 +108,11 @@ bool is_hiding(const Record& suspect, const Sighting& own, double share, double 
                              own.at_edges > noise_share / faint_share * largest_abs(own.values);
   const auto nearest = [](Interval a) { return std::abs(std::clamp(0.0, a.lo, a.hi)); };
   if (!(own.samples.lo <= own.samples.hi)) return false;
+  if (own.is_abrupt && share > least_feature &&
+      (suspect.risk == Risk::peak
+           ? own.samples.hi > std::min(suspect.whole.samples.hi + std::log(faint_share), -1.0)
+           : largest_abs(own.samples) > faint_share * range || suspect.risk == Risk::step))
+    return true;
   switch (suspect.risk) {
     case Risk::jump:
       return share > jump_share * tolerance && own.bounds.width() > 0 &&

@@ -159,6 +159,27 @@ TEST(Steady, FindsTheUsualBranchWithoutAGuess) {
       1.1507e-5, 1e-8);
 }
 
+TEST(Steady, PassesOverNoPeakInAFunctionOfTheUnknown) {
+  for (const std::string peak :
+       {"exp(-((u - 0.2)/1e-5)^2)/sqrt(pi)", "(1 - tanh((u - 0.3)/1e-5)^2)/2"})
+    EXPECT_NEAR(
+        solve_equations({{"(1 + 1e4*" + peak + ")*u' = 1"}, {0, 1}, {"u = 0"}, {}}).value("u", 1),
+        0.9, 1e-8)
+        << peak;
+}
+
+TEST(Steady, FindsAnEigenvalueWhoseModeReachesFar) {
+  for (const double n : {1, 4, 20})
+    EXPECT_NEAR(solve_equations({.equations = {"-u''/2 - u/x = k*u"},
+                                 .domain = {0, infinity},
+                                 .left = {"u = 0", "u' = 1"},
+                                 .right = {"u = 0"},
+                                 .unknowns = {{"k", -0.49 / (n * n)}}})
+                        .constant("k") *
+                    n * n,
+                -0.5, 1e-8);
+}
+
 TEST(Steady, DoubtsAnEigenfunctionInOneOfTwoEqualWells) {
   for (const double a : {4, 5, 7})
     EXPECT_EQ(solve_equations({.equations = {"-u'' + (x^2 - a^2)^2/4*u = E*u", "N' = u^2"},

@@ -120,7 +120,7 @@ TEST(Transient, StepsOverNoLatentHeat) {
   for (const std::string peak :
        {"(abs(u - 50) < 5)/10", "(u > 49.9 && u < 50)*10", "exp(-(u - 50)^2)/sqrt(pi)",
         "5*sech(10*(u - 50))^2", "(1 - tanh(u - 50)^2)/2", "max(0, 1 - abs(u - 50))",
-        "2e-6/pi/(1e-4 + (u - 50)^2)^2"})
+        "100*sech(200*(u - 50))^2", "2e-6/pi/(1e-4 + (u - 50)^2)^2"})
     expect_level("(1 + 100*" + peak + ")*u_t = u'' + 1", 20, 200, 120);
 }
 
@@ -128,6 +128,20 @@ TEST(Transient, FollowsGrowthFromASmallSolution) {
   expect_level("u_t = u'' + (t - 7)*u", 1, 14, 1);
   expect_level("u_t = u'' + (t < 30 ? -u : u*(1 - u))", 1, 60, 1 / (2 - std::exp(-30)));
   expect_level("u_t = u'' + u*(1 - u/1e10)", 1, 24, 1e10 / (1 + (1e10 - 1) * std::exp(-24)));
+  // An offset hides these seeds from a step's own test.
+  for (const auto& [problem, until, truth] : std::vector<std::tuple<Equations, double, double>>{
+           {{.equations = {"u_t = -u'''' - 2*u''"},
+  .domain = {0, pi},
+  .left = {"u' = 0", "u''' = 0"},
+  .right = {"u' = 0", "u''' = 0"},
+  .initial = {"u = 1 + 1e-10*cos(x)"}},
+            23,
+            1 + 1e-10 * std::exp(23)},
+           {heat("u_t = u''", "u' = 0", "u' = 2*tanh(2)*(u - 1)", "u = 1 + 1e-10*cosh(2x)"), 5.5,
+            1 + 1e-10 * std::exp(22)}}) {
+    const EquationSolution found = solve_in_time(problem, {until}, {.tolerance = 1e-2})[0];
+    EXPECT_NEAR(found.value("u", 0), truth, found.error_estimate("u"));
+  }
   // Here round-off in 1 + exp(-24.5) decides.
   EXPECT_EQ(solve_in_time(heat("u_t = u'' + (t - 7)*(u - 1)", "u' = 0", "u' = 0", "u = 2"), {14})[0]
                 .report()
@@ -141,6 +155,13 @@ TEST(Transient, TakesAFrontIntoWhatHardlyDiffuses) {
   // With v = exp(4u), this is the heat equation.
   expect_history(heat("exp(4u)*u_t = (exp(4u)*u')'", "u = 1", "u = 0", "u = 0"), {1e-3},
                  "log(1 + (exp(4) - 1)*erfc(x/sqrt(4t)))/4");
+}
+
+TEST(Transient, StaysOnItsSideOfAPole) {
+  expect_history(heat("u_t = u'' - u/(1e-9 + u)", "u' = 0", "u' = 0", "u = 1"), {3}, "0");
+  // The pole at 0 is none. The time is Si(0.5) + Si(1).
+  expect_history(heat("sin(u)/u*u_t = u'' + 1", "u' = 0", "u' = 0", "u = -0.5"),
+                 {0.493107418043067 + 0.946083070367183}, "1");
 }
 
 TEST(Transient, GivesABathItsOwnInitialValue) {
