@@ -17,6 +17,6 @@ target_link_libraries(primitiva_torch PRIVATE primitiva_tensors)
 set_target_properties(primitiva_tensors primitiva_torch PROPERTIES CXX_STANDARD 17)
 add_dependencies(primitiva_integrators primitiva_torch)
 
-primitiva_tables(primitiva_integrators LIBRARIES primitiva_tensors
-  SOURCES training/torch/tabulate_main.cpp core/polynomial.cpp models/fast_layer.cpp
-          models/slope_table.cpp)
+primitiva_tables(primitiva_integrators LIBRARIES primitiva_tensors Boost::headers
+  SOURCES training/torch/tabulate_main.cpp core/gauss_points.cpp core/polynomial.cpp
+          models/fast_layer.cpp models/slope_table.cpp)

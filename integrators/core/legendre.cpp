@@ -1,34 +1,30 @@
 #include "integrators/core/legendre.h"
 
-#include <boost/math/special_functions/legendre.hpp>
-
-#include <algorithm>
 #include <map>
 #include <mutex>
+
+#include "integrators/core/gauss_points.h"
 
 namespace primitiva::internal {
 namespace {
 
-GaussRule make_rule(unsigned n_points) {
-  const int order = static_cast<int>(n_points);
-  std::vector<long double> zeros;
-  for (const long double zero : boost::math::legendre_p_zeros<long double>(order)) {
-    zeros.push_back(zero);
-    if (zero != 0) zeros.push_back(-zero);
-  }
-  std::ranges::sort(zeros);
-
-  GaussRule rule;
-  for (const long double zero : zeros) {
-    const long double slope = boost::math::legendre_p_prime(order, zero);
-    const auto weight = static_cast<double>(2 / ((1 - zero * zero) * slope * slope));
-    rule.points.push_back(static_cast<double>(zero));
-    rule.weights.push_back(weight);
-    LegendreArray row = legendre_values(Moments::max_degree, rule.points.back());
-    for (unsigned k = 0; k < row.size(); ++k) row[k] *= k < n_points ? weight : 0;
+GaussRule rule_of(std::span<const double> numbers) {
+  const std::size_t n_points = numbers.size() / 2;
+  const auto middle = numbers.begin() + std::ssize(numbers) / 2;
+  GaussRule rule{{numbers.begin(), middle}, {middle, numbers.end()}, {}};
+  rule.weighted_legendre.reserve(n_points);
+  for (std::size_t q = 0; q < n_points; ++q) {
+    LegendreArray row = legendre_values(Moments::max_degree, rule.points[q]);
+    for (unsigned k = 0; k < row.size(); ++k) row[k] *= k < n_points ? rule.weights[q] : 0;
     rule.weighted_legendre.push_back(row);
   }
   return rule;
+}
+
+GaussRule make_rule(unsigned n_points) {
+  if (n_points > max_built_gauss_points) return rule_of(gauss_points_and_weights(n_points));
+  const std::size_t n = n_points;
+  return rule_of(built::gauss_rules().subspan(n * (n - 1), 2 * n));
 }
 
 }  // namespace

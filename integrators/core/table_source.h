@@ -13,8 +13,10 @@ namespace primitiva::internal {
 /// What a generator writes at build time: C++ that defines tables of doubles, to their last bit.
 class TableSource {
 public:
-  /// `header` declares each table as `std::span<const double> built::name()`.
-  explicit TableSource(std::string_view header) : text_(fmt::format("#include \"{}\"\n", header)) {}
+  /// The headers declare each table as `std::span<const double> built::name()`.
+  TableSource(std::initializer_list<std::string_view> headers) {
+    for (const std::string_view header : headers) text_ += fmt::format("#include \"{}\"\n", header);
+  }
 
   void add(std::string_view name, std::span<const double> values) {
     text_ += fmt::format(

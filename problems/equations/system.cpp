@@ -98,22 +98,24 @@ private:
   void count_conditions() const {
     if (system_.is_periodic && std::isinf(system_.domain.width()))
       throw Error("periodic ends need a finite domain");
+    const std::size_t n_counted = system_.is_periodic ? 0 : formulas_.n_functions;
     std::size_t needed = statement_.constants.size();
+    for (std::size_t j = 0; j < n_counted; ++j) needed += typed_order(j);
+    const std::size_t given = formulas_.left.size() + formulas_.right.size();
+    if (given == needed) return;
+
     std::vector<std::string> reasons;
-    for (std::size_t j = 0; j < formulas_.n_functions && !system_.is_periodic; ++j) {
-      needed += typed_order(j);
+    reasons.reserve(n_counted);
+    for (std::size_t j = 0; j < n_counted; ++j)
       reasons.push_back(fmt::format("{} for {}{}", typed_order(j), formulas_.names[j],
                                     std::string(typed_order(j), '\'')));
-    }
     if (system_.is_periodic) reasons.emplace_back("none for periodic ends");
     for (const auto& constant : statement_.constants) reasons.push_back("1 for " + constant.first);
-    const std::size_t given = formulas_.left.size() + formulas_.right.size();
-    if (given != needed)
-      throw Error(
-          fmt::format("too {} conditions: the problem takes {} ({}), and has {} on the left and {} "
-                      "on the right",
-                      given < needed ? "few" : "many", counted(needed, "condition"),
-                      fmt::join(reasons, ", "), formulas_.left.size(), formulas_.right.size()));
+    throw Error(
+        fmt::format("too {} conditions: the problem takes {} ({}), and has {} on the left and {} "
+                    "on the right",
+                    given < needed ? "few" : "many", counted(needed, "condition"),
+                    fmt::join(reasons, ", "), formulas_.left.size(), formulas_.right.size()));
   }
 
   void prepare_time(const std::vector<Id>& equations) {

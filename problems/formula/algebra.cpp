@@ -57,6 +57,7 @@ std::vector<Id> Algebra::nodes_of(Id root, const Test& is_leaf) const {
   std::vector<bool> is_needed(root + 1);
   is_needed[root] = true;
   std::vector<Id> found;
+  found.reserve(std::min<std::size_t>(root + 1, 64));
   for (Id id = root + 1; id-- > 0;) {
     if (!is_needed[id]) continue;
     found.push_back(id);

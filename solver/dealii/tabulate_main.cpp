@@ -25,7 +25,7 @@ int main(int argc, char** argv) {
       }
     }
   }
-  TableSource source("solver/fem/shapes.h");
+  TableSource source{"solver/fem/shapes.h"};
   source.add("shapes", table);
   source.write(argv[1]);
 }

@@ -60,7 +60,8 @@ bool Semidiscrete::linearise(double t, const double* y, const double* rates, dou
 double Semidiscrete::norm(const double* change) const {
   double worst = 0;
   for (std::size_t j = 0; j < values_.size(); ++j)
-    worst = max_or_nan(worst, values_[j].largest(change, discrete_.powers()) / step_scales_[j]);
+    worst =
+        max_or_nan(worst, values_[j].extent(change, discrete_.powers()).largest / step_scales_[j]);
   return std::isnan(worst) ? HUGE_VAL : worst / tolerance_;
 }
 
@@ -84,7 +85,7 @@ void Semidiscrete::observe(double t, std::span<const double> y) {
 void Semidiscrete::narrow_scales(std::span<const double> y) {
   const std::vector<double> noise = round_off_of(discrete_);
   for (std::size_t j = 0; j < values_.size(); ++j) {
-    const double size = values_[j].largest(y.data(), discrete_.powers());
+    const double size = values_[j].extent(y.data(), discrete_.powers()).largest;
     step_scales_[j] = std::min(
         scales_[j], std::max({size, least_scales_[j], round_off_margin * noise[j] / tolerance_}));
   }

@@ -1,6 +1,7 @@
 // Run by the build: writes the tables that `integrators/models/fast_layer.h` declares to the file
 // named.
 
+#include "integrators/core/gauss_points.h"
 #include "integrators/core/table_source.h"
 #include "integrators/models/fast_layer.h"
 #include "integrators/models/hidden_layers.h"
@@ -34,6 +35,13 @@ std::vector<double> factorise_units(bool match_slopes) {
   return factors;
 }
 
+std::vector<double> tabulate_gauss_rules() {
+  std::vector<double> table;
+  for (unsigned n = 1; n <= max_built_gauss_points; ++n)
+    for (const double number : gauss_points_and_weights(n)) table.push_back(number);
+  return table;
+}
+
 }  // namespace
 }  // namespace primitiva::internal
 
@@ -42,7 +50,8 @@ int main(int argc, char** argv) {
   if (argc != 2) throw std::invalid_argument("name the file to write");
   const SlopeTable slopes = tabulate_slopes(fast_hidden_layer());
   if (slopes.ranges.size() != 1) throw std::logic_error("the fast layer's units are too steep");
-  TableSource source("integrators/models/fast_layer.h");
+  TableSource source{"integrators/core/gauss_points.h", "integrators/models/fast_layer.h"};
+  source.add("gauss_rules", tabulate_gauss_rules());
   source.add("fast_slope_polynomials", slopes.coefficients);
   source.add("slope_factors", factorise_units(true));
   source.add("value_factors", factorise_units(false));

@@ -14,6 +14,7 @@ Discretisation::Discretisation(const Scheme& scheme, const Sources& sources,
                                std::vector<double> nodes, Easing easing)
     : scheme_(scheme),
       nodes_(std::move(nodes)),
+      powers_(powers_of(nodes_)),
       easing_(std::move(easing)),
       right_side_(scheme, sources, nodes_),
       matrix_(n_cells(), scheme.layout.stride, scheme.layout.n_states, scheme.system.left.size()),
@@ -21,9 +22,6 @@ Discretisation::Discretisation(const Scheme& scheme, const Sources& sources,
       column_sizes_(matrix_.width()) {
   const System& system = scheme.system;
   const Layout& layout = scheme.layout;
-  powers_.reserve(n_cells());
-  for (std::size_t i = 0; i < n_cells(); ++i)
-    powers_.emplace_back(0.5 * (nodes_[i + 1] - nodes_[i]));
   for (std::size_t row = 0; row < system.rows.size(); ++row) {
     Batch& batch = batches_.emplace_back(Batch{scheme.points(row, nodes_), {}, {}});
     for (const Tape& coefficient : system.rows[row].relation.coefficients)

@@ -21,28 +21,12 @@ constexpr double round_off_margin = 8;
 constexpr double faint_share = 1e-13;
 constexpr double nothing_share = 1e-28;
 
-struct Extent {
-  double largest = 0;
-  double squares = 0;  ///< Their mean, over the square of the weight.
-};
-
-std::vector<Extent> measure(const Scheme& scheme, std::span<const double> nodes,
-                            std::span<const double> values, std::span<const double> weights = {}) {
-  std::vector<Extent> extents(scheme.probes.size());
-  std::array<double, Scheme::n_probes> probed{};
-  const double share = 1 / static_cast<double>(probed.size() * (nodes.size() - 1));
-  for (std::size_t i = 0; i + 1 < nodes.size(); ++i) {
-    const Powers powers(0.5 * (nodes[i + 1] - nodes[i]));
-    for (std::size_t j = 0; j < extents.size(); ++j) {
-      scheme.probes[j].apply(&values[i * scheme.layout.stride], {&powers, 1}, probed.data());
-      const double scale = weights.empty() ? 0 : 1 / weights[j];
-      for (const double value : probed) {
-        extents[j].largest = max_or_nan(extents[j].largest, std::abs(value));
-        extents[j].squares += share * (scale * value) * (scale * value);
-      }
-    }
-  }
-  return extents;
+std::vector<double> sizes_in(const Scheme& scheme, std::span<const Powers> powers,
+                             std::span<const double> values) {
+  std::vector<double> sizes(scheme.probes.size());
+  for (std::size_t j = 0; j < sizes.size(); ++j)
+    sizes[j] = scheme.probes[j].extent(values.data(), powers).largest;
+  return sizes;
 }
 
 class Newton {
@@ -84,13 +68,13 @@ public:
 
 private:
   struct Step {
-    std::vector<Extent> extents;
+    std::vector<double> sizes;
     double length = 0;
     bool is_done = true;
   };
 
   std::vector<double> sizes(std::span<const double> values) const {
-    return sizes_of(discrete_.scheme(), discrete_.nodes(), values);
+    return sizes_in(discrete_.scheme(), discrete_.powers(), values);
   }
 
   Instant instant(const std::vector<double>& values) {
@@ -128,10 +112,13 @@ private:
   }
 
   Step measured(std::span<const double> values) const {
-    Step step{measure(discrete_.scheme(), discrete_.nodes(), values, weights_)};
+    Step step{std::vector<double>(sizes_.size())};
     for (std::size_t j = 0; j < sizes_.size(); ++j) {
-      step.length += step.extents[j].squares;
-      step.is_done &= step.extents[j].largest <= tolerance_ * sizes_[j] + nothing_;
+      const auto [largest, mean_square] =
+          discrete_.scheme().probes[j].extent(values.data(), discrete_.powers(), 1 / weights_[j]);
+      step.sizes[j] = largest;
+      step.length += mean_square;
+      step.is_done &= largest <= tolerance_ * sizes_[j] + nothing_;
     }
     step.length = std::sqrt(step.length);
     return step;
@@ -146,7 +133,7 @@ private:
   bool is_round_off(const Step& step) {
     if (noise_.empty()) noise_ = round_off_of(discrete_);
     for (std::size_t j = 0; j < sizes_.size(); ++j)
-      if (!(step.extents[j].largest <= tolerance_ * sizes_[j] + nothing_ + noise_[j])) return false;
+      if (!(step.sizes[j] <= tolerance_ * sizes_[j] + nothing_ + noise_[j])) return false;
     return true;
   }
 
@@ -244,9 +231,7 @@ void Effort::count(const Discretisation& discrete, bool factorises) {
 
 std::vector<double> sizes_of(const Scheme& scheme, std::span<const double> nodes,
                              std::span<const double> values) {
-  std::vector<double> sizes;
-  for (const Extent& extent : measure(scheme, nodes, values)) sizes.push_back(extent.largest);
-  return sizes;
+  return sizes_in(scheme, powers_of(nodes), values);
 }
 
 std::vector<double> response_to(const Discretisation& discrete, std::span<const double> bounds,
@@ -259,7 +244,7 @@ std::vector<double> response_to(const Discretisation& discrete, std::span<const 
     errors[i] *= (bits % 2 == 0 ? 1 : -1) * (0.5 + static_cast<double>(bits % 1024) / 2048);
   }
   discrete.solve(errors);
-  return sizes_of(discrete.scheme(), discrete.nodes(), errors);
+  return sizes_in(discrete.scheme(), discrete.powers(), errors);
 }
 
 std::vector<double> round_off_of(const Discretisation& discrete) {

@@ -17,7 +17,7 @@ Scheme::Scheme(const System& own_system, unsigned degree)
     first += plan.rule->points.size();
   }
   // Uneven, so that no even or odd shape is 0 at all of them.
-  constexpr std::array<double, n_probes> places{-1, -0.45, 0.3, 1};
+  constexpr std::array places{-1.0, -0.45, 0.3, 1.0};
   for (unsigned j = 0; j < layout.slots.size(); ++j) {
     for (unsigned d = 0; d < layout.slots[j].order; ++d)
       arrivals.emplace_back(layout, j, d, std::span(places).last(1));

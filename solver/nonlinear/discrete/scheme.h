@@ -29,9 +29,8 @@ struct Scheme {
   Layout layout;
   std::vector<RowPlan> rows;
   std::vector<Stencil> arrivals;  ///< For each state, what it has come to at the cell's right end.
-  /// For each unknown, its value at the `n_probes` places at which its size is taken.
+  /// For each unknown, its value at the few places at which its size is taken.
   std::vector<Stencil> probes;
-  static constexpr std::size_t n_probes = 4;
 };
 
 /// A formula in x at many points; in quadruple precision where doubles fail.

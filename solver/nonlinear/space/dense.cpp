@@ -55,13 +55,11 @@ void balance(Dense& a) {
 
 std::optional<Dense> quotient(Dense a, Dense b) {
   scale_rows(a, b);
-  Matrix result = view(b);
   if (a.n_rows == 1)
-    result /= a(0, 0);
+    view(b) /= a(0, 0);
   else
-    result = Eigen::PartialPivLU<Matrix>(view(a)).solve(result).eval();
-  view(b) = result;
-  return result.allFinite() ? std::optional(std::move(b)) : std::nullopt;
+    view(b) = Eigen::PartialPivLU<Matrix>(view(a)).solve(view(b)).eval();
+  return view(b).allFinite() ? std::optional(std::move(b)) : std::nullopt;
 }
 
 std::vector<double> least_squares(Dense a, Dense b) {

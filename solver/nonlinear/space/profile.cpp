@@ -17,15 +17,27 @@ public:
       : profile_(profile), unknown_(unknown), order_(order) {}
 
   double operator()(double x) {
-    if (!(range_.lo <= x && x < range_.hi)) {
-      const std::size_t cell = profile_.cell_at(x);
-      range_ = profile_.cell(cell);
-      series_ = profile_.series(unknown_, order_, cell);
-    }
+    seek(x);
     return series_(to_local(range_, x));
   }
 
+  /// The same at ascending points, which are overwritten.
+  void read(std::span<double> x, double* values) {
+    for (std::size_t first = 0, q = 0; first < x.size(); first = q) {
+      seek(x[first]);
+      for (; q < x.size() && (q == first || x[q] < range_.hi); ++q) x[q] = to_local(range_, x[q]);
+      series_.evaluate(x.subspan(first, q - first), values + first);
+    }
+  }
+
 private:
+  void seek(double x) {
+    if (range_.lo <= x && x < range_.hi) return;
+    const std::size_t cell = profile_.cell_at(x);
+    range_ = profile_.cell(cell);
+    series_ = profile_.series(unknown_, order_, cell);
+  }
+
   const Profile& profile_;
   unsigned unknown_;
   unsigned order_;
@@ -52,6 +64,7 @@ void move_unknown(const Profile& from, unsigned unknown, bool grows, Profile& to
   if (slot.n_terms == 0) return;
   Reader highest(from, unknown, slot.order);
   const GaussRule& rule = gauss_rule(slot.n_terms);
+  std::vector<double> x(slot.n_terms);
   std::vector<double> samples(slot.n_terms);
   for (std::size_t i = 0, old = 0; i < to.n_cells(); ++i) {
     while (old + 1 < from.n_cells() && from.nodes[old] < to.nodes[i]) ++old;
@@ -59,10 +72,13 @@ void move_unknown(const Profile& from, unsigned unknown, bool grows, Profile& to
     if (from.cell(old) == to.cell(i)) {
       terms = from.series(unknown, slot.order, old);
     } else {
-      for (unsigned q = 0; q < slot.n_terms; ++q) {
-        const double x = from_local(to.cell(i), rule.points[q]);
-        samples[q] = range.contains(x) ? highest(x) : outside(slot.order, x);
-      }
+      for (unsigned q = 0; q < slot.n_terms; ++q) x[q] = from_local(to.cell(i), rule.points[q]);
+      if (range.contains(x.front()) && range.contains(x.back()))
+        highest.read(x, samples.data());
+      else
+        std::ranges::transform(x, samples.begin(), [&](double own) {
+          return range.contains(own) ? highest(own) : outside(slot.order, own);
+        });
       terms = Series::through(samples);
     }
     std::copy_n(terms.terms.begin(), slot.n_terms,

@@ -31,6 +31,20 @@ void for_each_legendre(unsigned count, double s, const Visit& visit) {
   }
 }
 
+/// For each of that many Gauss points, what its value adds to each term.
+const std::vector<double>& transform_of(unsigned size) {
+  thread_local std::array<std::vector<double>, Series::capacity + 1> transforms;
+  std::vector<double>& rows = transforms[size];
+  if (!rows.empty()) return rows;
+  const GaussRule& rule = gauss_rule(size);
+  rows.reserve(std::size_t{size} * size);
+  for (unsigned q = 0; q < size; ++q)
+    for_each_legendre(size, rule.points[q], [&](unsigned k, double legendre) {
+      rows.push_back((k + 0.5) * rule.weights[q] * legendre);
+    });
+  return rows;
+}
+
 }  // namespace
 
 std::vector<double> legendre_table(unsigned count, std::span<const double> places) {
@@ -44,12 +58,9 @@ std::vector<double> legendre_table(unsigned count, std::span<const double> place
 
 Series Series::through(std::span<const double> values) {
   Series series{.size = static_cast<unsigned>(values.size())};
-  if (values.empty()) return series;
-  const GaussRule& rule = gauss_rule(series.size);
-  for (unsigned q = 0; q < series.size; ++q)
-    for_each_legendre(series.size, rule.points[q], [&](unsigned k, double legendre) {
-      series.terms[k] += (k + 0.5) * rule.weights[q] * values[q] * legendre;
-    });
+  if (!values.empty())
+    simd::combine_rows(transform_of(series.size).data(), values,
+                       std::span(series.terms).first(series.size));
   return series;
 }
 

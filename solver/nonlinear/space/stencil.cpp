@@ -49,20 +49,25 @@ void apply_table(const Stencil::Table& table, const double* cells, std::span<con
   }
 }
 
-double largest_of_table(const Stencil::Table& table, const double* cells,
-                        std::span<const Powers> powers) {
+Stencil::Extent extent_of_table(const Stencil::Table& table, const double* cells,
+                                std::span<const Powers> powers, double scale) {
   auto largest = hn::Zero(Tag());
   auto total = largest;  // It shows a NaN.
+  auto squares = largest;
   for (const Powers& own : powers) {
     for (std::size_t q = 0; q < table.n_places; q += hn::Lanes(Tag())) {
       const auto sizes = hn::Abs(values_from(table, q, cells, own));
+      const auto scaled = hn::Mul(sizes, hn::Set(Tag(), scale));
       largest = hn::Max(largest, sizes);
       total = hn::Add(total, sizes);
+      squares = hn::MulAdd(scaled, scaled, squares);
     }
     cells += table.stride;
   }
   const double sum = hn::GetLane(hn::SumOfLanes(Tag(), total));
-  return std::isnan(sum) ? sum : hn::GetLane(hn::MaxOfLanes(Tag(), largest));
+  return {std::isnan(sum) ? sum : hn::GetLane(hn::MaxOfLanes(Tag(), largest)),
+          hn::GetLane(hn::SumOfLanes(Tag(), squares)) /
+              static_cast<double>(table.n_places * powers.size())};
 }
 
 }  // namespace
@@ -73,7 +78,7 @@ HWY_AFTER_NAMESPACE();
 namespace primitiva::internal::typed {
 
 HWY_EXPORT(apply_table);
-HWY_EXPORT(largest_of_table);
+HWY_EXPORT(extent_of_table);
 
 Powers::Powers(double half) {
   values_[reach] = 1;
@@ -82,6 +87,14 @@ Powers::Powers(double half) {
     values_[reach + k] = values_[reach + k - 1] * half;
     values_[reach - k] = values_[reach - k + 1] * inverse;
   }
+}
+
+std::vector<Powers> powers_of(std::span<const double> nodes) {
+  std::vector<Powers> powers;
+  powers.reserve(nodes.size() - 1);
+  for (std::size_t i = 0; i + 1 < nodes.size(); ++i)
+    powers.emplace_back(0.5 * (nodes[i + 1] - nodes[i]));
+  return powers;
 }
 
 Stencil::Stencil(const Layout& layout, unsigned unknown, unsigned order,
@@ -119,21 +132,23 @@ Stencil::Stencil(const Layout& layout, unsigned unknown, unsigned order,
 }
 
 Stencil Stencil::at_end(const Layout& layout, unsigned unknown, unsigned order, bool is_right) {
-  const double place = is_right ? 1 : -1;
-  Stencil stencil(layout, unknown, order, {&place, 1});
   if (const Layout::Slot& slot = layout.slots[unknown]; order < slot.order) {
-    stencil.table_.columns = {{slot.first_state + order + (is_right ? layout.stride : 0), 0}};
-    stencil.table_.weights[0] = 1;
+    const Column state{slot.first_state + order + (is_right ? layout.stride : 0), 0};
+    Table table{layout.stride, 1, simd::max_lanes, {state}, std::vector<double>(simd::max_lanes)};
+    table.weights[0] = 1;
+    return Stencil(std::move(table));
   }
-  return stencil;
+  const double place = is_right ? 1 : -1;
+  return {layout, unknown, order, {&place, 1}};
 }
 
 void Stencil::apply(const double* cells, std::span<const Powers> powers, double* values) const {
   HWY_DYNAMIC_DISPATCH(apply_table)(table_, cells, powers, values);
 }
 
-double Stencil::largest(const double* cells, std::span<const Powers> powers) const {
-  return HWY_DYNAMIC_DISPATCH(largest_of_table)(table_, cells, powers);
+Stencil::Extent Stencil::extent(const double* cells, std::span<const Powers> powers,
+                                double scale) const {
+  return HWY_DYNAMIC_DISPATCH(extent_of_table)(table_, cells, powers, scale);
 }
 
 void Stencil::add_to(const Powers& powers, const double* factors, double* rows,

@@ -15,6 +15,9 @@ private:
   std::array<double, 2 * reach + 1> values_{};
 };
 
+/// For each cell.
+std::vector<Powers> powers_of(std::span<const double> nodes);
+
 /// A derivative of an unknown at fixed places in a cell, as a linear map of the cell's numbers.
 class Stencil {
 public:
@@ -29,6 +32,10 @@ public:
     std::vector<Column> columns;
     std::vector<double> weights;  ///< By column, and then by padded place.
   };
+  struct Extent {
+    double largest;  ///< Of the sizes, or NaN.
+    double mean_square;
+  };
 
   /// With a `drift` of 1 or -1, it is the polynomial of one degree less that has the same low
   /// Legendre terms, and the same value at that end.
@@ -39,8 +46,8 @@ public:
 
   /// To as many cells in a row as there are `powers`.
   void apply(const double* cells, std::span<const Powers> powers, double* values) const;
-  /// The largest size among those values, or NaN.
-  double largest(const double* cells, std::span<const Powers> powers) const;
+  /// Of those values, which are multiplied by `scale` for their squares.
+  Extent extent(const double* cells, std::span<const Powers> powers, double scale = 0) const;
   /// At the first place alone.
   double value(const double* cell, const Powers& powers) const {
     double sum = 0;
@@ -53,6 +60,8 @@ public:
   void add_to(const Powers& powers, const double* factors, double* rows, std::size_t width) const;
 
 private:
+  explicit Stencil(Table table) : table_(std::move(table)) {}
+
   Table table_;
 };
 
