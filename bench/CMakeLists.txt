@@ -1,9 +1,11 @@
 file(GLOB sources CONFIGURE_DEPENDS break_even/*.cpp)
 primitiva_library(benchmark EXPORT primitiva_solver SOURCES ${sources})
+primitiva_join_folders(primitiva_benchmark)
 target_link_libraries(primitiva_benchmark PUBLIC primitiva::solver PRIVATE fmt::fmt)
 
 file(GLOB sources CONFIGURE_DEPENDS paper/*.cpp sweep/*.cpp)
 add_library(primitiva_bench STATIC ${sources})
 primitiva_configure(primitiva_bench)
+primitiva_join_folders(primitiva_bench)
 target_link_libraries(primitiva_bench
   PUBLIC primitiva_report primitiva::benchmark PRIVATE Boost::headers)

@@ -5,6 +5,7 @@ list(REMOVE_ITEM sources commands/problem.cpp)
 
 add_executable(primitiva_program ${sources})
 primitiva_configure(primitiva_program)
+primitiva_join_folders(primitiva_program)
 set_target_properties(primitiva_program PROPERTIES OUTPUT_NAME primitiva ENABLE_EXPORTS ON)
 target_link_libraries(primitiva_program
   PRIVATE primitiva_report primitiva::problems Boost::program_options nlohmann_json::nlohmann_json)
@@ -21,9 +22,11 @@ target_link_libraries(primitiva_posing
 
 file(GLOB solve_sources CONFIGURE_DEPENDS commands/solve/*.cpp)
 primitiva_module(primitiva_commands ${solve_sources})
+primitiva_join_folders(primitiva_commands)
 target_link_libraries(primitiva_commands PRIVATE primitiva_program primitiva_posing)
 primitiva_module(primitiva_bench_commands
   benchmarks/bench.cpp benchmarks/paper.cpp benchmarks/sweep_reply.cpp)
+primitiva_join_folders(primitiva_bench_commands)
 target_link_libraries(primitiva_bench_commands
   PRIVATE primitiva_program primitiva_posing primitiva_bench)
 

@@ -34,6 +34,26 @@ function(primitiva_configure target)
     LINKER:--as-needed LINKER:-z,now)
 endfunction()
 
+# Compiles the sources that `target` has in each folder as one unit, so that headers and templates are
+# read once. -DCMAKE_UNITY_BUILD=OFF compiles each file alone. A file that defines macros always is.
+function(primitiva_join_folders target)
+  if(DEFINED CMAKE_UNITY_BUILD AND NOT CMAKE_UNITY_BUILD)
+    return()
+  endif()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(ABSOLUTE_PATH source)
+    file(STRINGS ${source} macros REGEX "^#define")
+    if(NOT macros)
+      cmake_path(RELATIVE_PATH source OUTPUT_VARIABLE name)
+      cmake_path(GET name PARENT_PATH folder)
+      string(MAKE_C_IDENTIFIER "in_${folder}" group)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+endfunction()
+
 # A public library, primitiva::<name>, with its headers in include/.
 function(primitiva_library name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" EXPORT SOURCES)

@@ -9,7 +9,7 @@ build_packages=(g++ cmake ninja-build lld libdeal.ii-dev libtorch-dev libopenbla
 test_packages=(libgtest-dev libgsl-dev openmpi-bin python3-numpy python3-torch)
 peer_packages=(libgsl-dev libbenchmark-dev python3-scipy python3-sympy)
 # Unlike the default clang-tidy, this one skips system headers, and takes a third of the time.
-lint_packages=(git clang-format clang-tidy-22 shellcheck flake8 mypy python3-scipy)
+lint_packages=(git clang-format clang-22 clang-tidy-22 shellcheck flake8 mypy python3-scipy)
 
 # Installs those of the Debian packages that are missing. Elsewhere it lists them and goes on.
 install_missing() {

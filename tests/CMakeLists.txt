@@ -47,5 +47,7 @@ endforeach()
 
 set_property(TEST laser_test APPEND PROPERTY ENVIRONMENT ${mpi_settings})
 set_tests_properties(laser_test PROPERTIES PROCESSORS 2)
+# The longest start first, so that no core idles at the end.
+set_tests_properties(program_test random_equations_test PROPERTIES COST 100)
 
 add_subdirectory(promises)

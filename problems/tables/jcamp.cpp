@@ -14,8 +14,6 @@
 namespace primitiva::internal {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
-
 struct Line {
   std::size_t number = 0;
   std::string_view text;
@@ -34,7 +32,8 @@ Entries read_entries(std::string_view text) {
   for (std::size_t number = 1; !text.empty(); ++number) {
     std::string_view line = take_line(text);
     line = trim(line.substr(0, line.find("$$")));
-    if (const std::size_t equals = line.find('='); line.starts_with("##") && equals != npos) {
+    if (const std::size_t equals = line.find('=');
+        line.starts_with("##") && equals != std::string_view::npos) {
       std::string label = lower_case(line.substr(2, equals - 2));
       std::erase_if(label, [](char c) { return c == ' ' || c == '-' || c == '_' || c == '/'; });
       current = &entries.emplace(label, Entry{{number, trim(line.substr(equals + 1))}, {}})->second;
@@ -82,7 +81,7 @@ std::vector<Token> split_tokens(const Line& line, bool is_compressed) {
     Token::Kind own_kind = value;
     std::string digits(text.substr(start, at - start));
     for (const auto& [characters, kind, sign] : letters)
-      if (const std::size_t digit = characters.find(text[start]); digit != npos) {
+      if (const std::size_t digit = characters.find(text[start]); digit != std::string_view::npos) {
         digits = fmt::format("{}{}{}", sign, digit, digits.substr(1));
         own_kind = kind;
         break;

@@ -7,12 +7,11 @@
 #include <cmath>
 #include <cstdint>
 
+#include "problems/tables/times.h"
+
 namespace primitiva::internal {
 namespace {
 
-constexpr double minute = 60;
-constexpr double hour = 60 * minute;
-constexpr double day = 24 * hour;
 constexpr std::int64_t first_year = 1800;
 constexpr std::int64_t last_year = 2199;
 /// Fewer rows are evenly spaced by chance.

@@ -11,7 +11,6 @@
 namespace primitiva::internal {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
 /// A quote that is not closed within this many bytes is only a character.
 constexpr std::size_t max_quoted_bytes = 65536;
 
@@ -61,7 +60,8 @@ private:
            (rest_.size() == 1 || is_space(rest_[1]) || is_number(before.back()));
   }
 
-  /// Of the quote that ends the field, or `npos`. Only double quotes reach across lines.
+  /// Of the quote that ends the field, or `std::string_view::npos`. Only double quotes reach across
+  /// lines.
   std::size_t find_closing_quote() const {
     const char mark = rest_.front();
     const std::string_view text = rest_.substr(0, max_quoted_bytes);
@@ -80,12 +80,12 @@ private:
         return i;
       if (!is_first_line) break;
     }
-    return npos;
+    return std::string_view::npos;
   }
 
   std::string_view take_field() {
     if (rest_.starts_with('"') || rest_.starts_with('\''))
-      if (const std::size_t close = find_closing_quote(); close != npos) {
+      if (const std::size_t close = find_closing_quote(); close != std::string_view::npos) {
         const std::string_view field = trim(rest_.substr(1, close - 1));
         rest_.remove_prefix(close + 1);
         if (separator_ != ' ') skip_blanks();
@@ -104,7 +104,7 @@ private:
     if (is_number(trim(rest_.substr(0, mark)))) return true;
     const std::string_view after = rest_.substr(mark + 1, max_quoted_bytes);
     const std::size_t end = after.find_first_of(std::string{separator_, '\n'});
-    return after.starts_with(' ') && (end == npos || after[end] == '\n');
+    return after.starts_with(' ') && (end == std::string_view::npos || after[end] == '\n');
   }
 
   std::string_view& rest_;

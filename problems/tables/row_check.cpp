@@ -15,7 +15,7 @@ namespace {
 constexpr std::size_t fixed_rows = 4;
 constexpr std::size_t fixed_decimals = 2;
 
-bool is_whole(std::string_view field) {
+bool is_integer_field(std::string_view field) {
   return !field.empty() && field.find_first_not_of("+-0123456789") == std::string_view::npos;
 }
 
@@ -50,7 +50,7 @@ void RowCheck::check_width(const Record& row, bool is_last, bool lacks_line_end)
   const std::size_t n_names = layout_.last_title.size();
   const std::size_t expected = n_names > 1 ? n_names : first.fields.size();
   if (separator_ == ',' && n_fields > std::max<std::size_t>(expected, 2) &&
-      std::ranges::all_of(row.fields, is_whole))
+      std::ranges::all_of(row.fields, is_integer_field))
     fail_at(row.line, fmt::format("it has {} fields where {} were expected; if commas also mark "
                                   "decimals, separate the columns by semicolons",
                                   n_fields, expected));

@@ -14,7 +14,7 @@ namespace primitiva::internal {
 namespace {
 
 /// The range stands within this many lines of the top.
-constexpr std::size_t max_title_lines = 10;
+constexpr std::size_t max_range_line = 10;
 constexpr double least_steps = 4;
 /// Of a step: what rounding may leave of the range.
 constexpr double step_slack = 0.01;
@@ -37,7 +37,7 @@ std::optional<Table> parse_scan(std::string_view text) {
   Record head;
   std::vector<double> range;
   while (range.size() < 3) {
-    if (!records.next(head) || head.line > max_title_lines) return std::nullopt;
+    if (!records.next(head) || head.line > max_range_line) return std::nullopt;
     if (!head.is_comment) range = leading_numbers(head);
     if (range.size() == 2) return std::nullopt;
   }

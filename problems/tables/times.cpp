@@ -13,10 +13,6 @@
 namespace primitiva::internal {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
-constexpr double minute = 60;
-constexpr double hour = 60 * minute;
-constexpr double day = 24 * hour;
 constexpr std::size_t max_stamp_bytes = 80;
 
 /// Hours ahead of UTC. Only differences within a file matter, and those are right even where a name
@@ -69,7 +65,8 @@ std::optional<Stamp::Days> read_date(std::string_view text) {
   } else {
     // With points between the parts, no country puts the month first.
     days = {under(is_long ? "%d %m %Y" : "%d %m %y"),
-            text.find('.') != npos ? std::nullopt : under(is_long ? "%m %d %Y" : "%m %d %y"),
+            text.find('.') != std::string_view::npos ? std::nullopt
+                                                     : under(is_long ? "%m %d %Y" : "%m %d %y"),
             is_long ? std::nullopt : under("%y %m %d")};
   }
   return days != Stamp::Days() ? std::optional(days) : std::nullopt;
@@ -85,7 +82,7 @@ std::optional<Stamp::Days> parse_date(std::string_view text) {
 }
 
 bool read_zone(std::string_view text, Stamp& stamp) {
-  text = trim(text.substr(0, text.ends_with(']') ? text.find('[') : npos));
+  text = trim(text.substr(0, text.ends_with(']') ? text.find('[') : std::string_view::npos));
   if (text.empty()) return true;
   stamp.has_zone = true;
   const std::string_view name = text.substr(0, text.find_first_of("+-"));
@@ -121,9 +118,10 @@ bool read_clock(std::string_view text, Stamp& stamp) {
     return false;
   double hours = parse_number(hours_text).value_or(Number()).value;
   const double minutes = parse_number(minutes_text).value_or(Number()).value;
-  const auto seconds = second == npos ? Number() : parse_number(clock.substr(second + 1));
+  const auto seconds =
+      second == std::string_view::npos ? Number() : parse_number(clock.substr(second + 1));
   if (!seconds || minutes >= minute || seconds->value >= minute + 1 ||
-      (second == npos && hours * hour + minutes * minute > day))
+      (second == std::string_view::npos && hours * hour + minutes * minute > day))
     return false;
 
   std::string_view rest = trim(text.substr(clock.size()));
@@ -154,7 +152,7 @@ bool is_suffix(const Fields& fields, std::size_t i) {
   const std::string_view field = fields[i];
   if (const std::string word = lower_case(field); word == "am" || word == "pm") return true;
   if (field.starts_with('+') || field.starts_with('-'))
-    return field.find(':') != npos ||
+    return field.find(':') != std::string_view::npos ||
            (field.size() == 5 && all_digits(field.substr(1)) &&
             (field[0] == '+' || field[1] == '0') && i + 1 < fields.size());
   return std::ranges::count(zones, field, &decltype(zones)::value_type::first) > 0;
@@ -187,7 +185,7 @@ void pass_midnights(std::span<double> x, std::span<const std::uint32_t> lines,
 std::optional<Stamp> parse_stamp(std::string_view text) {
   if (text.size() > max_stamp_bytes || std::ranges::none_of(text, is_digit)) return std::nullopt;
   Stamp stamp;
-  if (const std::size_t colon = text.find(':'); colon != npos) {
+  if (const std::size_t colon = text.find(':'); colon != std::string_view::npos) {
     std::size_t start = colon;
     while (start > 0 && is_digit(text[start - 1])) --start;
     // Only seconds have a fraction.
@@ -201,7 +199,8 @@ std::optional<Stamp> parse_stamp(std::string_view text) {
       stamp.seconds += day * parse_number(text.substr(0, word)).value_or(Number()).value;
       return stamp;
     }
-    if (std::string_view(" T_").find(text[start - 1]) == npos) return std::nullopt;
+    if (std::string_view(" T_").find(text[start - 1]) == std::string_view::npos)
+      return std::nullopt;
     text = trim(text.substr(0, start - 1));
   }
   stamp.date = parse_date(text);
@@ -236,7 +235,9 @@ std::vector<std::size_t> find_stamp(const Fields& fields, std::size_t index,
 TimeColumn::TimeColumn(std::string_view name) {
   std::string letters = lower_case(name);
   std::erase_if(letters, [](char c) { return c == '/' || c == '-' || c == '.' || c == ' '; });
-  const auto holds = [&](const char* pattern) { return letters.find(pattern) != npos; };
+  const auto holds = [&](const char* pattern) {
+    return letters.find(pattern) != std::string_view::npos;
+  };
   if (holds("ddmmyy") || holds("mmddyy") || holds("yymmdd"))
     named_order_ = holds("ddmmyy")   ? DateOrder::dmy
                    : holds("mmddyy") ? DateOrder::mdy

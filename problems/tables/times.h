@@ -10,6 +10,10 @@
 /// Dates and times of day in a table.
 namespace primitiva::internal {
 
+inline constexpr double minute = 60;
+inline constexpr double hour = 60 * minute;
+inline constexpr double day = 24 * hour;
+
 enum class DateOrder { dmy, mdy, ymd };
 
 /// A date, a time of day, or both.

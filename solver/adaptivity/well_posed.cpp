@@ -25,7 +25,7 @@ constexpr double met_share = 1e-4;
 constexpr double closer_share = 0.9;
 constexpr double further = 300;
 /// Round-off in u at an end, as a share of max|u|.
-constexpr double round_off_share = 1e-12;
+constexpr double end_round_off = 1e-12;
 
 /// Whether a u + b u' = value holds a little way in from the end, beyond the first cells.
 bool meets_condition(const Equation& equation, const Approximation& u, Side side, double error,
@@ -73,7 +73,7 @@ void check_singular_ends(const Equation& equation, const Approximation& u, doubl
     if (condition.b == 0 && singular.selects_a_solution()) {
       const double at_end = u.at_node(side == Side::left ? 0 : u.n_cells());
       if (std::abs(at_end - condition.value / condition.a) <=
-          2 * error + round_off_share * u.largest())
+          2 * error + end_round_off * u.largest())
         continue;
     } else if ((condition.b == 0 && singular.potential == 0) ||
                meets_condition(equation, u, side, std::min(error, met_share * u.largest()),

@@ -8,7 +8,7 @@ namespace {
 /// The disturbance takes so many implicit steps, each this share of an e-fold of the fastest
 /// growth that there could be.
 constexpr int n_steps = 24;
-constexpr double step_folds = 0.5;
+constexpr double probe_folds = 0.5;
 
 }  // namespace
 
@@ -30,7 +30,7 @@ double Instability::rate_at(const Profile& profile, double t, std::span<const do
       });
     mode_ = std::move(start.values);
   }
-  const double factor = bound / step_folds;
+  const double factor = bound / probe_folds;
   std::vector<double> rates(mode_.size());
   std::vector<double> at_rest(mode_.size());
   effort_.count(*discrete_, true);

@@ -50,7 +50,7 @@ constexpr double failed_excess = 300;
 /// A scale that is this many times too large has let errors pass.
 constexpr double scale_slack = 3;
 /// An unknown under this share of another may be round-off and nothing else.
-constexpr double faint_share = 1e-13;
+constexpr double noise_share = 1e-13;
 /// The cut of an infinite end moves out by this factor, up to so often before a check.
 constexpr double widening = 4;
 constexpr int max_widenings = 16;
@@ -227,9 +227,9 @@ void Planner::recover_from(const Run& run) {
   const auto functions = std::span(plan_.scales).first(system_.n_functions);
   bool has_faint = false;
   for (std::size_t j = 0; j < functions.size(); ++j)
-    if (const double largest = std::ranges::max(functions); functions[j] < faint_share * largest) {
+    if (const double largest = std::ranges::max(functions); functions[j] < noise_share * largest) {
       has_faint = is_faint_[j] = true;
-      functions[j] = std::sqrt(faint_share) * largest;
+      functions[j] = std::sqrt(noise_share) * largest;
     }
   if (has_faint || raises_fences() || learns_of_growth(run)) return;
 

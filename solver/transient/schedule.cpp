@@ -21,7 +21,7 @@ constexpr double peak_ratio = 8;
 constexpr double faint_share = 1e-4;
 /// The search for peaks ends after so many boxes, and at this share of each side.
 constexpr std::size_t max_boxes = 40'000;
-constexpr double least_share = 1e-9;
+constexpr double least_side = 1e-9;
 
 /// Searches a formula in both x and t for peaks and pulses that samples miss.
 class PeakSearch {
@@ -58,7 +58,7 @@ public:
           along_x != along_t
               ? (along_x ? 0 : 1)
               : (box[0].width() / whole[0].width() > box[1].width() / whole[1].width() ? 0 : 1);
-      if (box[axis].width() < least_share * whole[axis].width()) continue;
+      if (box[axis].width() < least_side * whole[axis].width()) continue;
       const double middle = cuts[axis].emplace_back(centre(box[axis]));
       open.emplace_back(box)[axis].hi = middle;
       open.emplace_back(box)[axis].lo = middle;

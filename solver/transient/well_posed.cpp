@@ -20,10 +20,10 @@ constexpr std::size_t pattern_places = 2;
 /// Growth is unbounded if it is this many times faster for the shorter, and makes at least the
 /// second many e-folds of the run.
 constexpr double faster = 3;
-constexpr double least_folds = 100;
+constexpr double ill_posed_folds = 100;
 /// Growth under this share of the largest rate anywhere comes of small errors, as where a
 /// diffusivity is 0.
-constexpr double faint_share = 1e-4;
+constexpr double faint_growth = 1e-4;
 /// In e-folds of the run: growth so fast that only the highest derivatives can answer it.
 constexpr double sudden = 1e14;
 
@@ -144,8 +144,8 @@ void check_well_posed(const System& system, const Profile& profile, double t, do
         growths.emplace_back(growth_of(system, profile, cell, t, wave_numbers[1] / width)).largest);
   for (std::size_t cell = 0; cell < profile.n_cells(); ++cell) {
     const double growth = growths[cell].fastest;
-    const double floor = faint_share * largest;
-    if (growth * until > least_folds && growth > floor &&
+    const double floor = faint_growth * largest;
+    if (growth * until > ill_posed_folds && growth > floor &&
         growth > faster * growth_of(system, profile, cell, t, wave_numbers[0] / width).fastest)
       throw Error(fmt::format(
           "the problem is ill-posed at t = {:.6g}, near x = {:.6g}: the finer a disturbance, the "

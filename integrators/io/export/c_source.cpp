@@ -10,7 +10,7 @@ namespace primitiva::internal {
 namespace {
 
 /// The keywords of C and C++, what math.h declares, and the names that compilers define.
-constexpr std::string_view reserved =
+constexpr std::string_view c_reserved =
     "alignas alignof and and_eq asm auto bitand bitor bool break case catch char class compl "
     "concept "
     "const consteval constexpr constinit const_cast continue co_await co_return co_yield decltype "
@@ -174,7 +174,7 @@ double add_shared_tables(const FamilyWeights& weights, const PieceTables& pieces
 }  // namespace
 
 std::string to_c(const FamilyNetwork& network, std::string_view name) {
-  check_function_name(name, reserved);
+  check_function_name(name, c_reserved);
   const FamilyWeights& weights = network.weights();
   const PieceTables pieces(network);
   Tables tables(name);

@@ -7,7 +7,7 @@
 namespace primitiva::internal {
 namespace {
 
-constexpr std::string_view reserved =
+constexpr std::string_view python_reserved =
     "np ArrayLike NDArray float len range zip enumerate max int list tuple";
 
 constexpr std::string_view code = R"py(
@@ -136,7 +136,7 @@ std::string tables(const FamilyNetwork& network) {
 }  // namespace
 
 std::string to_python(const FamilyNetwork& network, std::string_view name) {
-  check_function_name(name, fmt::format("{} {}", python_keywords, reserved));
+  check_function_name(name, fmt::format("{} {}", python_keywords, python_reserved));
   std::map<std::string_view, std::string> values{
       {"name", std::string(name)}, {"tables", tables(network)}, {"arguments", ""}, {"values", ""}};
   for (const std::string& argument : argument_names(network.weights(), "")) {

@@ -8,7 +8,7 @@
 namespace primitiva::internal {
 namespace {
 
-constexpr std::string_view reserved =
+constexpr std::string_view script_reserved =
     "self torch Tensor float int bool str len range print info training eval train to cpu cuda "
     "double "
     "half type save code graph apply modules parameters buffers children state_dict";
@@ -82,7 +82,7 @@ def _evaluate(self, arguments: List[Tensor]) -> Tensor:
 }  // namespace
 
 std::string to_torchscript(const FamilyNetwork& network, std::string_view name) {
-  check_function_name(name, fmt::format("{} {}", python_keywords, reserved));
+  check_function_name(name, fmt::format("{} {}", python_keywords, script_reserved));
   const FamilyWeights& weights = network.weights();
   const PieceTables pieces(network);
   const std::size_t n_pieces = pieces.size();
@@ -135,7 +135,7 @@ std::string to_torchscript(const FamilyNetwork& network, std::string_view name) 
 
   std::string arguments;
   std::string values;
-  for (const std::string& argument : argument_names(weights, reserved)) {
+  for (const std::string& argument : argument_names(weights, script_reserved)) {
     arguments += fmt::format(", {}: Tensor", argument);
     values += ", " + argument;
   }

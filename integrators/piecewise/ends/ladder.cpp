@@ -21,7 +21,7 @@ constexpr int stride = 16;
 /// Rungs avoid powers of two, where sin(πx) and its like vanish.
 constexpr double rung_offset = 0.4361;
 /// The drift, in bits a level, that logarithmic factors bring to a power law.
-constexpr double rate_slack = 0.02;
+constexpr double log_drift = 0.02;
 /// Where one power takes over from another, a drift that has begun may go on this many times as
 /// fast, for this many levels. One that starts suddenly is a new feature.
 constexpr double drift_growth = 4;
@@ -216,7 +216,7 @@ bool Ladder::is_steady(std::size_t from, double expected_rate, double drift) con
       break;  // It is about to underflow.
     // The true singular point may be two doubles from the end.
     const double blur = 2 * std::max(std::abs(1 - expected_rate), least_shift) * resolution_;
-    const double slack = rate_slack + blur / rungs_[i + 1].distance + 2 * rungs_[i + 1].doubt +
+    const double slack = log_drift + blur / rungs_[i + 1].distance + 2 * rungs_[i + 1].doubt +
                          drift * std::min(rungs_[i].level - rungs_[from].level, drifting_levels);
     if (!(std::abs(rate(i, i + 1) - expected_rate) <= slack) ||
         (rungs_[i].value > 0) != (rungs_[i + 1].value > 0))
@@ -231,7 +231,7 @@ bool Ladder::is_steady_from(int level) const {
   if (at < 2 || hits_nan_) return false;
   const double last = rate(at - 2, at - 1);
   const double drift = at > 2 ? std::abs(last - rate(at - 3, at - 2)) : 0;
-  return is_steady(at - 2, last, drift <= rate_slack ? drift_growth * drift : 0);
+  return is_steady(at - 2, last, drift <= log_drift ? drift_growth * drift : 0);
 }
 
 bool Ladder::diverges() const {

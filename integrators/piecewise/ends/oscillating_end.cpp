@@ -61,7 +61,7 @@ constexpr double drift_share = 0.8;
 /// Where the steady level is out of reach, a step gets this share of the budget at most.
 constexpr double hopeless_share = 1.0 / 64;
 /// The window needs more periods in each level, so more pieces by this factor at least.
-constexpr double quickening = 1.5;
+constexpr double piece_growth = 1.5;
 /// A remainder that decays slowly is up to this many times its last step.
 constexpr double remainder_factor = 64;
 
@@ -268,7 +268,7 @@ private:
     const double decay = two_levels ? level_totals(0).swing / level_totals(1).swing
                                     : steps_.back().swing.width() / earlier.swing.width();
     const bool quickens = static_cast<double>(steps_.back().tiling.pieces.size()) >
-                          quickening * static_cast<double>(earlier.tiling.pieces.size());
+                          piece_growth * static_cast<double>(earlier.tiling.pieces.size());
     n_undamped_ = decay > undamped && is_lasting(earlier) ? n_undamped_ + 1 : 0;
     if (n_undamped_ > undamped_levels * steps_per_level)
       refuse_divergence(refiner_.source(), ladder_.end(), ": its partial integrals do not settle");

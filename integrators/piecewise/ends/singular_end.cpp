@@ -33,7 +33,7 @@ constexpr int levels_ahead = 8;
 /// A shell is noisy if it misses the tolerance and uses up this share of the error allowed.
 constexpr double noisy_share = 1.0 / 256;
 /// The ladder may show only half of the rest's mass.
-constexpr double mass_margin = 2;
+constexpr double rest_margin = 2;
 /// The drift of a cap's exponent is taken from this many levels before it.
 constexpr std::size_t levels_back = 6;
 
@@ -73,7 +73,7 @@ double error_inside_cap(const Ladder& ladder, const std::vector<double>& masses,
 
 Tiling close_by_extrapolation(const Refiner& refiner, const Ladder& ladder, Approach& approach,
                               const std::vector<double>& masses) {
-  const double bound = mass_margin * ladder.remaining(approach.level());
+  const double bound = rest_margin * ladder.remaining(approach.level());
   Remainder rest = extrapolate(masses);
   if (std::isinf(rest.error)) return approach.finish(0, 1, bound);
   if (refiner.options().goal == Goal::antiderivative)

@@ -36,7 +36,7 @@ constexpr int first_end_bit = 16;
 constexpr int last_end_bit = 52;
 constexpr int end_bit_step = 4;
 /// A scanned value that is not finite is a single point if f is finite this share of a step away.
-constexpr double isolation_share = 1e-6;
+constexpr double isolation_step_share = 1e-6;
 /// Ranges of fewer doubles hold nothing but the blur of their own ends.
 constexpr std::uint64_t min_doubles_to_hunt = 4 * blur;
 constexpr std::uint64_t min_doubles_to_break = 16 * blur;
@@ -199,7 +199,7 @@ Finding scan(Sampler& source, const FittedPiece& piece, double spacing,
   Finding finding;
   for (std::size_t i = 0; i < points.size(); ++i) {
     if (!std::isfinite(values[i])) {
-      if (widths[i] == spacing) source.require_isolated(points[i], isolation_share * spacing);
+      if (widths[i] == spacing) source.require_isolated(points[i], isolation_step_share * spacing);
       continue;
     }
     const double error = excess(piece, points[i], values[i]) * widths[i];

@@ -23,7 +23,7 @@ constexpr double missed_share = 0.5;
 constexpr double fine_share = 0.25;
 constexpr std::size_t cheap_terms = 500;
 constexpr std::size_t boxes_per_comparison = 128;
-constexpr std::uint64_t least_doubles = 1U << 16U;
+constexpr std::uint64_t least_box_doubles = 1U << 16U;
 
 struct Suspect {
   double mass = 0;
@@ -86,7 +86,7 @@ private:
     std::pair<Behaviour, double> worst;
     for (unsigned axis = 0; axis < f_.dimension(); ++axis) {
       const double share = suspect.box[axis].width() / model_.box[axis].width();
-      if (doubles_between(suspect.box[axis]) < least_doubles || share < epsilon) continue;
+      if (doubles_between(suspect.box[axis]) < least_box_doubles || share < epsilon) continue;
       Suspect line = suspect;
       for (unsigned other = 0; other < f_.dimension(); ++other)
         if (other != axis) line.box[other].lo = line.box[other].hi = centre(suspect.box[other]);

@@ -18,7 +18,7 @@ namespace {
 constexpr std::size_t members_per_input = 200;
 constexpr std::size_t points_in_member = 2;
 constexpr unsigned max_steps = 80;
-constexpr std::size_t max_pieces = 32;
+constexpr std::size_t max_deep_pieces = 32;
 /// Cutting a piece has helped if it leaves at most this share of its error.
 constexpr double helpful_share = 0.8;
 /// After this many cuts in a row that have not, the parameters are what the network cannot follow.
@@ -74,20 +74,20 @@ private:
   std::vector<Member> drawn_;
 };
 
-struct Trained {
+struct JudgedPiece {
   FamilyPiece piece;
   double error = 0;  ///< Roughly ∫|f − N1'| at the worst parameters, as a share of ∫|f|.
   double cut = 0;    ///< Where to divide it.
 };
 
-double total_error(const std::vector<Trained>& pieces) {
+double total_error(const std::vector<JudgedPiece>& pieces) {
   double sum = 0;
-  for (const Trained& each : pieces) sum += each.error;
+  for (const JudgedPiece& each : pieces) sum += each.error;
   return sum;
 }
 
 /// `fresh` has points that the network was not trained on.
-Trained judge(DeepNetwork network, Interval range, const Lesson& fresh) {
+JudgedPiece judge(DeepNetwork network, Interval range, const Lesson& fresh) {
   const auto n_inputs = static_cast<std::ptrdiff_t>(fresh.inputs.n_columns);
   double largest = 0;
   double sum = 0;
@@ -129,13 +129,13 @@ std::vector<FamilyPiece> train_deep_pieces(Members& members, Interval range, dou
   };
 
   const double start = members.seconds();
-  std::vector<Trained> pieces{train(range, 1)};
+  std::vector<JudgedPiece> pieces{train(range, 1)};
   const double seconds_for_one = members.seconds() - start;
-  std::vector<Trained> best = pieces;
-  for (unsigned n_vain = 0; n_vain < max_vain_cuts && pieces.size() < max_pieces &&
+  std::vector<JudgedPiece> best = pieces;
+  for (unsigned n_vain = 0; n_vain < max_vain_cuts && pieces.size() < max_deep_pieces &&
                             total_error(best) > allowed &&
                             !members.out_of_time(2 * seconds_for_one);) {
-    const auto worst = std::ranges::max_element(pieces, {}, &Trained::error);
+    const auto worst = std::ranges::max_element(pieces, {}, &JudgedPiece::error);
     const auto [lo, hi] = worst->piece.range;
     if (!(lo < worst->cut && worst->cut < hi)) break;
     const std::array parts{train({lo, worst->cut}, pieces.size() + 1),
@@ -146,7 +146,7 @@ std::vector<FamilyPiece> train_deep_pieces(Members& members, Interval range, dou
   }
   std::vector<FamilyPiece> result;
   result.reserve(best.size());
-  for (Trained& each : best) result.push_back(std::move(each.piece));
+  for (JudgedPiece& each : best) result.push_back(std::move(each.piece));
   return result;
 }
 

@@ -28,7 +28,7 @@ constexpr double misfit_round_off = 1e-12;
 /// Pieces are resolved to this share of the tolerance, and the modes get the rest.
 constexpr double piece_share = 0.25;
 /// Ends of two members' pieces that are fewer doubles apart are the same end.
-constexpr std::uint64_t min_doubles = 16;
+constexpr std::uint64_t same_end_doubles = 16;
 
 double row_weight(Interval range) { return range.width() / n_training_points; }
 
@@ -136,7 +136,7 @@ void XAxis::lay_out(const std::vector<Pilot>& pilots) {
     const bool is_needed = i + 1 == ends.size() || cap != singular.end() ||
                            singular.contains({range.hi, true}) ||
                            singular.contains({ends[i + 1], false});
-    if (!is_needed && (i % stride != 0 || doubles_between(range) < min_doubles)) continue;
+    if (!is_needed && (i % stride != 0 || doubles_between(range) < same_end_doubles)) continue;
     if (cap != singular.end()) caps_.push_back({range, {}, cap->second.exponent, at_lo});
     pieces_.push_back({range, {}});
     start = range.hi;

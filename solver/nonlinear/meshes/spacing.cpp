@@ -6,9 +6,9 @@
 namespace primitiva::internal::typed {
 namespace {
 
-constexpr double aim = 0.3;
+constexpr double spacing_aim = 0.3;
 /// A cell is cut into no more parts, as it says too little about such small ones.
-constexpr double max_parts = 4;
+constexpr double max_spaced_parts = 4;
 /// The wanted width changes by at most this share of the distance.
 constexpr double max_slope = 0.8;
 /// Each old cell is looked at in so many slices.
@@ -29,8 +29,8 @@ std::vector<Slice> slices_of(const std::vector<double>& nodes, std::span<const F
   slices.reserve(fits.size() * n_slices);
   for (std::size_t i = 0; i < fits.size(); ++i) {
     const Interval cell{nodes[i], nodes[i + 1]};
-    const double parts =
-        std::clamp(std::pow(fits[i].excess / aim, 1.0 / (degree + 1)), 1 / growth, max_parts);
+    const double parts = std::clamp(std::pow(fits[i].excess / spacing_aim, 1.0 / (degree + 1)),
+                                    1 / growth, max_spaced_parts);
     // Where a cell is rough at one end, the rest of it needs fewer.
     const double tilt = parts < 2 || fits[i].lean == Fit::Lean::none
                             ? 0
