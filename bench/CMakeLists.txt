@@ -1,6 +1,5 @@
 file(GLOB sources CONFIGURE_DEPENDS break_even/*.cpp)
 primitiva_library(benchmark EXPORT primitiva_solver SOURCES ${sources})
-primitiva_join_folders(primitiva_benchmark)
 target_link_libraries(primitiva_benchmark PUBLIC primitiva::solver PRIVATE fmt::fmt)
 
 file(GLOB sources CONFIGURE_DEPENDS paper/*.cpp sweep/*.cpp)

@@ -61,6 +61,7 @@ function(primitiva_library name)
   add_library(${target} SHARED ${arg_SOURCES})
   add_library(primitiva::${name} ALIAS ${target})
   primitiva_configure(${target})
+  primitiva_join_folders(${target})
   target_compile_features(${target} PUBLIC cxx_std_20)
   set_target_properties(${target} PROPERTIES
     EXPORT_NAME ${name} VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION})

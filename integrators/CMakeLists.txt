@@ -2,7 +2,6 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
 # Of training/torch, only the loader of the module belongs to the library.
 list(FILTER sources EXCLUDE REGEX "^training/torch/")
 primitiva_library(integrators EXPORT primitiva_core SOURCES ${sources} training/torch/backend.cpp)
-primitiva_join_folders(primitiva_integrators)
 target_link_libraries(primitiva_integrators
   PRIVATE Boost::headers fmt::fmt primitiva_highway nlohmann_json::nlohmann_json Threads::Threads
           ${CMAKE_DL_LIBS})

@@ -1,7 +1,6 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "_module.cpp$")
 primitiva_library(problems EXPORT primitiva_core SOURCES ${sources})
-primitiva_join_folders(primitiva_problems)
 target_link_libraries(primitiva_problems
   PUBLIC primitiva::integrators PRIVATE Boost::program_options fmt::fmt)
 target_include_directories(primitiva_problems SYSTEM PRIVATE ${PRIMITIVA_DATE_INCLUDE})

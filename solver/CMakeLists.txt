@@ -3,7 +3,6 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp adaptivity/*.cpp equation/*.cpp fem/*.
 file(GLOB_RECURSE typed_sources CONFIGURE_DEPENDS nonlinear/*.cpp transient/*.cpp)
 list(FILTER typed_sources EXCLUDE REGEX "_module.cpp$")
 primitiva_library(solver EXPORT primitiva_solver SOURCES ${sources} ${typed_sources})
-primitiva_join_folders(primitiva_solver)
 target_include_directories(primitiva_solver SYSTEM PRIVATE ${PRIMITIVA_EIGEN_INCLUDE})
 # The library itself never calls deal.II; its users may, through <primitiva/dealii.h>.
 target_link_libraries(primitiva_solver
