@@ -95,6 +95,8 @@ public:
         add(record);
       }
     } while (records.next(record));
+    if (table_.lines.empty())
+      fail_at(layout_.first_row.line, "it repeats the header, and no row of data follows");
     check_marks(marks_, separator);
     table_.warnings = rows.warnings();
     table_.has_times = !layout_.stamp.empty();

@@ -202,6 +202,10 @@ TEST(DataFiles, LeaveOutWhatIsNamedAsMissingAndNoticeWhatIsNot) {
   expect_samples({{"0,1\n1,999\n2,2\n", {.notices_markers = false}}}, {0, 1, 2}, {1, 999, 2});
 }
 
+TEST(DataFiles, NeedARowThatIsNotTheHeader) {
+  expect_refusals({{{"3/2/20 a=2\n# note\n3/2/20 a=2\n"}, "repeats the header"}});
+}
+
 TEST(DataFiles, MayBeSpectraAndScans) {
   const std::string head =
       "##TITLE=made "
