@@ -109,6 +109,7 @@ std::vector<Command> make_commands() {
               {"integrator", "A,B,...",
                "those to time, as for solve (default: all but adaptive); on a box, of dnni, gauss "
                "and dealii"},
+              {"cells", "KIND", "on a box: even (default), distorted or simplex"},
               {"out", "FILE", "write the runs, as .csv"},
               plot,
               {"threads", "N", "for the loads, on both sides (default 1)"}},

@@ -27,8 +27,9 @@ function(primitiva_configure target)
   # Designated initialisers leave members at their defaults on purpose.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion -Wno-missing-field-initializers
     $<$<BOOL:${PRIMITIVA_WERROR}>:-Werror> $<$<CONFIG:>:-O3> -fno-math-errno
-    # GCC 12 sees overlapping copies in its own std::string (its bug 105329).
-    "$<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition;-Wno-restrict>")
+    # GCC 12 sees overlapping copies in its own std::string (its bug 105329), and copies of
+    # any length in Boost's small_vector.
+    "$<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition;-Wno-restrict;-Wno-stringop-overread>")
   target_link_options(${target} PRIVATE ${primitiva_linker}
     # Binding at the start keeps symbol look-ups out of the first solve.
     LINKER:--as-needed LINKER:-z,now)

@@ -1,5 +1,6 @@
-// A laser crosses an insulated plate: ρc ∂T/∂t − k ΔT = f, in the style of deal.II's step-26, with
-// a mesh that is refined along the track. All the heat that goes in must stay in the plate.
+// A laser turns a corner on the top of an insulated plate: ρc ∂T/∂t − k ΔT = 0, with the beam as
+// a flux through that face. It is in the style of deal.II's step-26, on distorted cells that are
+// refined along the track. All the heat that goes in must stay in the plate.
 //
 //   mpirun -np 2 dealii_laser [dnni|gauss|both [LEVELS [GAUSS_POINTS]]]
 //
@@ -10,6 +11,7 @@
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/grid_tools.h>
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
@@ -32,35 +34,39 @@ constexpr double heat_capacity = 4e-3;  // ρc of steel, in J/(mm³ K).
 constexpr double conductivity = 0.02;   // In W/(mm K).
 constexpr double power = 40;            // That the plate absorbs, in W.
 constexpr double radius = 0.02;         // Where the beam has fallen to 1/e.
-constexpr double depth = 0.02;
-constexpr double speed = 500;
-constexpr double time_step = 5e-4;  // The beam moves by twelve times its radius in a step.
+constexpr double time_step = 5e-4;      // The beam moves by twelve times its radius in a step.
 constexpr int n_steps = 24;
+constexpr types::boundary_id top = 5;
 
-/// The beam's centre on the top of the plate, half-way through a step.
-primitiva::Coordinates centre_in(int step) {
-  return {1 + speed * time_step * (step + 0.5), 1.93, 0};
-}
-
-/// The mean over one step, around that centre. Along x, that turns a Gaussian into a difference of
-/// error functions, so that the steps leave no gaps between them.
-primitiva::BoxIntegrand mean_beam() {
-  return primitiva::parse_box_formula(
-      "P (erf((x + s/2)/r) - erf((x - s/2)/r))/(2s) * exp(-(y/r)^2 - (z/d)^2) * 2/(pi r d)", 3,
-      {{"P", power}, {"r", radius}, {"d", depth}, {"s", speed * time_step}});
+/// The power for each unit of area, as a share of all of it.
+primitiva::BoxIntegrand beam_profile() {
+  return primitiva::parse_box_formula("exp(-(x^2 + y^2)/r^2)/(pi r^2)", 2, {{"r", radius}});
 }
 
 /// Beyond six radii there is nothing left of it.
-primitiva::Box beam_box() {
-  const double reach = 0.5 * speed * time_step + 6 * radius;
-  return {{-reach, reach}, {-6 * radius, 6 * radius}, {-6 * depth, 0}};
+primitiva::Box beam_box() { return {{-6 * radius, 6 * radius}, {-6 * radius, 6 * radius}}; }
+
+/// At 500 mm/s. The corner falls inside a step.
+primitiva::ScanPath scan_path() {
+  return primitiva::ScanPath(
+      {{0, {1, 1.07, 0}, power}, {0.0082, {5.1, 1.07, 0}, power}, {0.012, {5.1, 2.97, 0}}});
+}
+
+primitiva::Interval times_of(int step) { return {step * time_step, (step + 1) * time_step}; }
+
+/// Moves the vertices sideways, so that no cell has parallel sides.
+Point<3> distorted(const Point<3>& p) {
+  return {p[0] + 0.07 * std::sin(9 * p[0] + 17 * p[1] + 5 * p[2]),
+          p[1] + 0.07 * std::sin(15 * p[0] - 11 * p[1] + 7 * p[2]), p[2]};
 }
 
 class Plate {
 public:
   /// Cells along the track are halved `levels` times, from a width of 0.5.
   explicit Plate(int levels) : levels_(levels) {
-    GridGenerator::subdivided_hyper_rectangle(triangulation_, {16, 8, 2}, {0, 0, -1}, {8, 4, 0});
+    GridGenerator::subdivided_hyper_rectangle(triangulation_, {12, 8, 2}, {0, 0, -1}, {6, 4, 0},
+                                              true);
+    GridTools::transform(distorted, triangulation_);
     set_up();
     temperature_.reinit(owned_, MPI_COMM_WORLD);
   }
@@ -70,8 +76,10 @@ public:
     for (int step = 0; step < n_steps; ++step) {
       if (step % steps_per_mesh == 0) refine_ahead_of(step);
       LoadVector rhs(owned_, MPI_COMM_WORLD);
-      report_ += assembler.fill({{beam, {.shift = centre_in(step), .factor = time_step}}}, rhs,
-                                constraints_);
+      const primitiva::BoxSource on_top{.integrator = beam,
+                                        .placement = {.factor = time_step},
+                                        .faces = primitiva::BoundaryIds{top}};
+      report_ += assembler.fill(primitiva::along(path_, times_of(step), on_top), rhs, constraints_);
       solve(rhs);
     }
   }
@@ -96,6 +104,7 @@ public:
 
 private:
   static constexpr int steps_per_mesh = 8;
+  static constexpr double margin = 0.25;  // Around the track, for the heat that spreads.
 
   LoadVector with_ghosts() const {
     LoadVector copy(owned_, relevant_, MPI_COMM_WORLD);
@@ -119,12 +128,15 @@ private:
 
   /// Cells are never joined again, since interpolating onto coarser ones would not keep the heat.
   void refine_ahead_of(int step) {
+    std::vector<Point<3>> track;
+    for (int later = step; later < step + steps_per_mesh; ++later)
+      for (const primitiva::Placement& leg : path_.placements(times_of(later)))
+        track.emplace_back(leg.shift[0] + leg.travel[0] / 2, leg.shift[1] + leg.travel[1] / 2, 0);
     for (int level = 0; level < levels_; ++level) {
       for (const auto& cell : triangulation_.active_cell_iterators())
-        for (int later = step; later < step + steps_per_mesh; ++later)
-          if (const auto [x, y, z] = centre_in(later);
-              cell->is_locally_owned() && cell->level() < levels_ &&
-              cell->center().distance({x, y, z}) < cell->diameter() + speed * time_step)
+        for (const Point<3>& point : track)
+          if (cell->is_locally_owned() && cell->level() < levels_ &&
+              cell->center().distance(point) < cell->diameter() + margin)
             cell->set_refine_flag();
       parallel::distributed::SolutionTransfer<3, LoadVector> transfer(dof_handler_);
       const LoadVector before = with_ghosts();
@@ -184,6 +196,7 @@ private:
   }
 
   int levels_;
+  primitiva::ScanPath path_ = scan_path();
   parallel::distributed::Triangulation<3> triangulation_{MPI_COMM_WORLD};
   FE_Q<3> element_{1};
   DoFHandler<3> dof_handler_{triangulation_};
@@ -211,6 +224,7 @@ void simulate(const std::string& name, int levels, const MakeBeam& make_beam) {
   std::printf("%s: %.12f J of %.12f J, error %.1e; hottest %.9f K; %u unknowns, seconds %.3f\n",
               name.c_str(), heat, given, heat / given - 1, hottest, plate.n_unknowns(),
               took.count());
+  std::printf("  the loads add up to %.12f J\n", plate.report().deposited);
   if (plate.report().status != primitiva::Status::ok)
     std::printf("  %s\n", plate.report().message.c_str());
 }
@@ -224,9 +238,9 @@ int main(int argc, char** argv) {
   const auto gauss_points = static_cast<unsigned>(argc > 3 ? std::stoi(argv[3]) : 2);
   if (which != "gauss")
     simulate("dnni", levels, [] {
-      return primitiva::DnniBoxIntegrator(primitiva::fit_box(mean_beam(), beam_box()).model);
+      return primitiva::DnniBoxIntegrator(primitiva::fit_box(beam_profile(), beam_box()).model);
     });
   if (which != "dnni")
     simulate("gauss", levels,
-             [&] { return primitiva::GaussBoxIntegrator(mean_beam(), gauss_points); });
+             [&] { return primitiva::GaussBoxIntegrator(beam_profile(), gauss_points); });
 }

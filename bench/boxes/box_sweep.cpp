@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 #include <primitiva/dealii.h>
 
-#include "bench/boxes/even_mesh.h"
+#include "bench/boxes/box_mesh.h"
 #include "bench/break_even/timing.h"
 #include "integrators/core/memory.h"
 #include "integrators/core/stopwatch.h"
@@ -25,6 +25,8 @@ constexpr double closest = 1e-13;
 /// Roughly what deal.II's mesh takes for a cell, in doubles, and what both sides take for an index.
 constexpr double doubles_per_cell = 120;
 constexpr double doubles_per_index = 3;
+constexpr unsigned max_simplex_degree = 2;
+constexpr unsigned max_simplex_points = 4;
 
 /// The same compiled formula for deal.II, which asks for a cell's points at once.
 template <int Dim>
@@ -80,7 +82,7 @@ public:
         options_.progress(
             fmt::format("{} nodes", count),
             static_cast<double>(count) / static_cast<double>(options_.last_nodes) / 2);
-      const EvenMesh<Dim> mesh(box_, count, options_.degree);
+      const BoxMesh<Dim> mesh(box_, count, options_.degree, options_.cells);
       const std::size_t n_nodes = mesh.triangulation.n_vertices();
       dealii::Vector<double> truth(mesh.dof_handler.n_dofs());
       const double own_error =
@@ -93,7 +95,7 @@ public:
           continue;
         dealii::Vector<double> rhs(truth.size());
         const std::vector<Timing> times =
-            time_phases([&] { return fill(methods[i], mesh.dof_handler, rhs); }, {.least = 5});
+            time_phases([&] { return fill(methods[i], mesh, rhs); }, {.least = 5});
         rhs -= truth;
         result.runs.push_back(
             {n_nodes, times[0], times[1], times[2], rhs.linfty_norm() + own_error});
@@ -116,13 +118,13 @@ private:
   }
 
   /// The seconds of the set-up, of a fill, of both, and of both without the training.
-  std::vector<double> fill(BoxMethod method, const dealii::DoFHandler<Dim>& dof_handler,
+  std::vector<double> fill(BoxMethod method, const BoxMesh<Dim>& mesh,
                            dealii::Vector<double>& rhs) {
     if (method == BoxMethod::dealii) {
       const Source<Dim> source(f_);
       const Stopwatch watch;
-      dealii::VectorTools::create_right_hand_side(dof_handler, dealii::QGauss<Dim>(n_points_),
-                                                  source, rhs);
+      dealii::VectorTools::create_right_hand_side(mesh.dof_handler, mesh.rule(n_points_), source,
+                                                  rhs);
       const double seconds = watch.seconds();
       return {0, seconds, seconds, seconds};
     }
@@ -131,7 +133,7 @@ private:
     const BoxIntegrator& source =
         method == BoxMethod::dnni && dnni_ ? static_cast<const BoxIntegrator&>(*dnni_) : gauss;
     const Stopwatch watch;
-    LoadAssembler<Dim> assembler(dof_handler);
+    LoadAssembler<Dim> assembler(mesh.dof_handler);
     assembler.fill(source, rhs);
     const double first = watch.seconds();
     assembler.fill(source, rhs);
@@ -154,9 +156,18 @@ std::vector<BenchmarkResult> run_box_sweep(const BoxIntegrand& f, const Box& box
                                            const std::vector<BoxMethod>& methods,
                                            const BoxSweepOptions& options, std::string& shortfall) {
   const double n_indices = std::pow(options.degree + 1, static_cast<double>(box.size()));
-  internal::check_memory(static_cast<double>(options.last_nodes) *
-                         (doubles_per_cell + doubles_per_index * n_indices));
-  if (static_cast<double>(options.last_nodes) * n_indices > UINT32_MAX)
+  const bool is_simplex = options.cells == CellShape::simplex;
+  if (is_simplex &&
+      (options.degree > max_simplex_degree || options.gauss_points > max_simplex_points))
+    throw Error(
+        fmt::format("on simplices, deal.II has elements up to degree {}, and rules of up to {} "
+                    "points along an axis",
+                    max_simplex_degree, max_simplex_points));
+  const double n_cells = static_cast<double>(options.last_nodes) * (!is_simplex       ? 1
+                                                                    : box.size() == 2 ? 2
+                                                                                      : 5);
+  internal::check_memory(n_cells * (doubles_per_cell + doubles_per_index * n_indices));
+  if (n_cells * n_indices > UINT32_MAX)
     throw Error("the largest mesh has more indices than deal.II can count");
   dealii::MultithreadInfo::set_thread_limit(1);
   return box.size() == 2 ? Sweeper<2>(f, box, options).run(methods, shortfall)

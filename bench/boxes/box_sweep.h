@@ -3,15 +3,20 @@
 #include <primitiva/benchmark.h>
 #include <primitiva/box.h>
 
-/// The benchmark on a box: whole deal.II vectors, on even meshes.
+/// The benchmark on a box: whole deal.II vectors.
 namespace primitiva::bench {
 
 enum class BoxMethod { dnni, gauss, dealii };
 inline constexpr std::array box_method_names{"dnni", "gauss", "dealii"};
 
+/// The last two have their inner vertices moved at random.
+enum class CellShape { even, distorted, simplex };
+inline constexpr std::array cell_shape_names{"even", "distorted", "simplex"};
+
 struct BoxSweepOptions {
   std::size_t first_nodes = 100;  ///< Vertices, roughly.
   std::size_t last_nodes = 1'000'000;
+  CellShape cells = CellShape::even;
   unsigned degree = 1;
   unsigned gauss_points = 0;  ///< Along each axis; 0 means the degree + 1.
   BoxFitOptions fit;

@@ -12,9 +12,9 @@
 #include <primitiva/dealii.h>
 #include <primitiva/formula.h>
 
-#include "bench/boxes/even_mesh.h"
+#include "bench/boxes/box_mesh.h"
 #include "bench/break_even/timing.h"
-#include "integrators/core/stopwatch.h"
+#include "bench/peers/plain_source.h"
 #include "report/table.h"
 
 namespace primitiva::peers {
@@ -43,14 +43,6 @@ struct NoProduct {
   static double at(const dealii::Point<Dim>& point) { return 1 / (1 + 4 * point.square()); }
 };
 
-template <int Dim, class Source>
-struct Function final : dealii::Function<Dim> {
-  void value_list(const std::vector<dealii::Point<Dim>>& points, std::vector<double>& values,
-                  unsigned /*component*/) const override {
-    std::ranges::transform(points, values.begin(), Source::at);
-  }
-};
-
 template <int Dim, int Degree, class Source>
 void fill_matrix_free(const dealii::MatrixFree<Dim>& data, Vector& rhs) {
   rhs = 0;
@@ -76,28 +68,16 @@ double heap_bytes() {
   return static_cast<double>(heap.uordblks + heap.hblkhd);
 }
 
-template <class Work>
-double seconds_of(const Work& work) {
-  const internal::Stopwatch watch;
-  work();
-  return watch.seconds();
-}
-
 template <int Dim, int Degree, class Source>
 void compare(report::Table& table) {
   const Box box(Dim, {0, 1});
   const BoxIntegrand formula = parse_box_formula(Source::formula, Dim);
-  const GaussBoxIntegrator gauss(
-      BoxIntegrand(Dim, [](const BoxIntegrand::Points& points, std::span<double> f) {
-        for (std::size_t i = 0; i < f.size(); ++i) {
-          dealii::Point<Dim> point;
-          for (unsigned axis = 0; axis < Dim; ++axis) point[axis] = points[axis][i];
-          f[i] = Source::at(point);
-        }
-      }));
+  const auto at = [](const dealii::Point<Dim>& point) { return Source::at(point); };
+  const PlainSource<Dim, decltype(at)> function(at);
+  const GaussBoxIntegrator gauss(function.integrand());
   for (const std::size_t n_vertices :
        {Degree == 1 ? 110'000U : 30'000U, Degree == 1 ? 1'100'000U : 300'000U}) {
-    const bench::EvenMesh<Dim> mesh(box, n_vertices, Degree);
+    const bench::BoxMesh<Dim> mesh(box, n_vertices, Degree);
     dealii::MatrixFree<Dim> data;
     typename dealii::MatrixFree<Dim>::AdditionalData settings;
     settings.tasks_parallel_scheme = dealii::MatrixFree<Dim>::AdditionalData::none;
@@ -122,9 +102,8 @@ void compare(report::Table& table) {
           return std::vector{
               first, seconds_of([&] { assembler.fill(dnni.value(), vectors[0]); }),
               seconds_of([&] { assembler.fill(gauss, vectors[1]); }), seconds_of([&] {
-                dealii::VectorTools::create_right_hand_side(mesh.dof_handler,
-                                                            dealii::QGauss<Dim>(Degree + 1),
-                                                            Function<Dim, Source>(), vectors[2]);
+                dealii::VectorTools::create_right_hand_side(
+                    mesh.dof_handler, dealii::QGauss<Dim>(Degree + 1), function, vectors[2]);
               }),
               seconds_of([&] { fill_matrix_free<Dim, Degree, Source>(data, vectors[3]); })};
         },

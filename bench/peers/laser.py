@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 EXAMPLE = Path(__file__).resolve().parents[2] / "build/examples/dealii_laser"
 GOALS = (1e-2, 1e-6, 1e-9)
 # Gauss points along an axis, for each count of levels. A series ends once a run takes this long.
-RULES = {2: (2, 4, 8, 12, 16, 20, 24), 3: (2, 4, 8, 12), 4: (2, 4)}
+RULES = {2: (2, 4, 8, 12, 16, 20, 24, 32), 3: (2, 4, 8, 12, 16)}
 MAX_SECONDS = 10
 
 
@@ -51,22 +51,23 @@ def read_array(element: ElementTree.Element | None) -> NDArray[np.float32]:
 
 
 def top_of_plate(path: Path) -> str:
-    """T on the top face, as gnuplot's rows of rectangles."""
+    """T on the top face, as gnuplot's surfaces of one quadrilateral each."""
     tree = ElementTree.parse(path)
     corners = read_array(tree.find(".//Points/DataArray")).reshape(-1, 8, 3)[:, 4:]
-    heat = read_array(tree.find(".//DataArray[@Name='T']")).reshape(-1, 8)[:, 4:].mean(axis=1)
-    return "".join(f"0 0 {face[0, 0]} {face[3, 0]} {face[0, 1]} {face[3, 1]} {value}\n"
-                   for face, value in zip(corners, heat) if face[0, 2] == 0)
+    heat = read_array(tree.find(".//DataArray[@Name='T']")).reshape(-1, 8)[:, 4:]
+    return "".join(f"{x} {y} {value}{end}"
+                   for face, values in zip(corners, heat) if face[0, 2] == 0
+                   for (x, y, _), value, end in zip(face, values, ("\n", "\n\n", "\n", "\n\n\n")))
 
 
 def draw(folder: str, picture: str) -> None:
     run(folder, "both", 2)
-    script = ("set terminal pngcairo size 860,520 font 'sans,10'\nset multiplot layout 2,1\n"
+    script = ("set terminal pngcairo size 900,290 font 'sans,10'\nset multiplot layout 1,2\n"
+              "set view map scale 1.05; set size ratio -1; set pm3d interpolate 3,3\n"
               "set palette defined (0 '#000004', 1 '#781c6d', 2 '#ed6925', 3 '#fcffa4')\n"
-              "set cbrange [0:500]; set cblabel 'K'; set xlabel 'x (mm)'; set ylabel 'y (mm)'\n")
+              "set cbrange [0:1000]; set cblabel 'K'; set xlabel 'x (mm)'; set ylabel 'y (mm)'\n")
     for name, title in (("dnni", "DNNI"), ("gauss", "Gauss, 2 points an axis")):
-        script += (f"set title '{title}'\nplot [0:8] [1:3] '-' using 1:2:3:4:5:6:7 with boxxyerror "
-                   "fillstyle solid linecolor palette notitle\n"
+        script += (f"set title '{title}'\nsplot [0.2:5.8] [0.2:3.8] '-' with pm3d notitle\n"
                    f"{top_of_plate(next(Path(folder).glob(f'laser_{name}*.vtu')))}e\n")
     Path(picture).write_bytes(subprocess.run(["gnuplot"], input=script.encode(), check=True,
                                              capture_output=True).stdout)

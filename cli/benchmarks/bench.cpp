@@ -24,6 +24,7 @@ void primitiva_bench(const Arguments& arguments, Reply& reply) {
     return reinterpret_cast<Run*>(
         internal::load_symbol(PRIMITIVA_BOX_MODULE, "primitiva_bench_box"))(arguments, reply);
   arguments.forbid({"model"}, "cannot be benchmarked: quadrature needs f itself");
+  arguments.forbid({"cells"}, "goes only with a box, such as --domain 0:1,0:1");
   const Poser poser(arguments, std::nullopt,
                     static_cast<unsigned>(arguments.count("threads", 1, 1024).value_or(1)), reply);
   const Posed posed = poser.pose(read_named(arguments, poser.tables()).scope);

@@ -27,6 +27,14 @@ std::vector<BoxMethod> parse_methods(const std::string& text) {
   return methods;
 }
 
+bench::CellShape parse_cells(const std::string& text) {
+  const auto& names = bench::cell_shape_names;
+  const auto* found = std::ranges::find(names, internal::lower_case(text));
+  if (found == names.end())
+    throw Error(fmt::format("expected even, distorted or simplex, not {}", internal::quote(text)));
+  return static_cast<bench::CellShape>(found - names.begin());
+}
+
 }  // namespace
 
 void primitiva_bench_box(const Arguments& arguments, Reply& reply) {
@@ -38,6 +46,7 @@ void primitiva_bench_box(const Arguments& arguments, Reply& reply) {
   const auto [f, box, sign, fit] = read_box_problem(arguments, reply);
   if (std::isinf(internal::volume_of(box))) throw Error("a mesh needs a finite --domain");
   bench::BoxSweepOptions options{
+      .cells = arguments.get("cells", parse_cells).value_or(bench::CellShape::even),
       .degree = static_cast<unsigned>(arguments.count("degree", 1, max_element_degree).value_or(1)),
       .gauss_points = static_cast<unsigned>(arguments.count("gauss-points", 1, 100).value_or(0)),
       .fit = fit,

@@ -38,6 +38,15 @@ private:
   unsigned dimension_;
 };
 
+Tape radial_tape(std::string_view text, const Parameters& parameters, unsigned n_variables) {
+  const Scope scope{parameters, {}, n_variables, {"r", "z"}};
+  for (const char* name : std::span(scope.variables).first(n_variables))
+    if (parameters.contains(name))
+      throw Error(std::string(name) +
+                  " is a variable of a radial source, so it cannot be a parameter");
+  return parse_tape(text, scope);
+}
+
 }  // namespace
 
 BoxIntegrand box_integrand_of(Tape tape, unsigned dimension) {
@@ -55,6 +64,14 @@ BoxIntegrand parse_box_formula(std::string_view text, unsigned dimension,
                                const Parameters& parameters) {
   return internal::box_integrand_of(
       internal::parse_tape(text, {parameters, {}, std::min(dimension, 3U)}), dimension);
+}
+
+Integrand parse_radial_formula(std::string_view text, const Parameters& parameters) {
+  return internal::integrand_of(internal::radial_tape(text, parameters, 1));
+}
+
+BoxIntegrand parse_radial_depth_formula(std::string_view text, const Parameters& parameters) {
+  return internal::box_integrand_of(internal::radial_tape(text, parameters, 2), 2);
 }
 
 }  // namespace primitiva

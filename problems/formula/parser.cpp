@@ -219,7 +219,7 @@ private:
         return *meaning;
     if (is_known || scope_.tables.contains(word)) return raised_call(word, start);
     for (unsigned axis = 0; axis < scope_.n_variables; ++axis)
-      if (plain == axis_names.at(axis)) return builder_.x(axis);
+      if (plain == scope_.variables.at(axis)) return builder_.x(axis);
     if (const auto value = named_constant(plain)) return builder_.constant(*value);
     if (plain == "nan") text_.fail(start, "NaN is not a number");
     text_.fail(start, fmt::format("unknown {} {}{}", has_bracket ? "function" : "name", quote(word),

@@ -2,6 +2,7 @@
 
 #include <primitiva/formula.h>
 
+#include "integrators/core/box_structure.h"
 #include "problems/formula/builder.h"
 #include "problems/formula/tabulated.h"
 
@@ -15,7 +16,8 @@ inline constexpr unsigned max_derivative = 4;
 struct Scope {
   Parameters values;
   std::map<std::string, std::shared_ptr<const Tabulated>, std::less<>> tables = {};
-  unsigned n_variables = 1;  ///< Of x, y and z.
+  unsigned n_variables = 1;
+  std::array<const char*, 3> variables = axis_names;
 };
 
 enum class Deltas { refused, allowed };

@@ -190,6 +190,15 @@ class Boxes(ProgramTest):
         self.assertAlmostEqual(errors["gauss"], errors["dealii"], 10)
         self.assertEqual([entry["against"] for entry in reply["break_even"]], ["dealii", "gauss"])
 
+    def test_bench_takes_distorted_cells_and_simplices(self):
+        for domain, cells in (("0:1,0:1", "distorted"), ("0:1,0:1,0:1", "simplex")):
+            reply = self.reply(f"bench --f exp(x+y) --domain {domain} --cells {cells} --nodes 64")
+            errors = {run["integrator"]: run["max_error"] for run in reply["runs"]}
+            self.assertLess(errors["dnni"], 1e-10)
+            self.assertTrue(1e-9 < errors["dealii"] < 1e-2, errors)
+        self.refuses("simplex", "bench --f x --domain 0:1,0:1 --cells round")
+        self.refuses("box", "bench --case 15 --cells simplex")
+
 
 class Plots(ProgramTest):
     def test_ticks_differ_and_an_even_mesh_has_no_panel(self):

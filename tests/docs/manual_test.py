@@ -105,6 +105,10 @@ class Examples(ProgramTest):
         expected = [sum(n**-n for n in range(1, 20)), 1.959963984540054, math.gamma(3.5)]
         self.assert_close(self.numbers("antiderivatives", " is"), expected, 1e-5)
 
+    def test_array_loads(self):
+        # The beam stays in one triangle, so the loads are its shape functions at (0.7, 0.1).
+        self.assert_close(self.numbers("array_loads", "="), [12, 24, 4, 0], 1e-9)
+
     def test_dealii_poisson(self):
         self.assert_close(self.numbers("dealii_poisson", "="), [0.15], 1e-11)
 

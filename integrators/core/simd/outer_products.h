@@ -16,7 +16,7 @@ struct Blocks {
 
 /// Each cell adds Σ_r a[r, i] b[r, j] to the load in its slot j · n + i, for i < n and j < m.
 struct OuterProducts {
-  /// Each row of b is padded to a multiple of this.
+  /// Each row of b is padded with zeros to a multiple of this.
   static constexpr std::size_t padding = 4;
 
   std::size_t n;
@@ -36,8 +36,8 @@ struct ItemPair {
   std::uint32_t b = 0;
 };
 
-/// Returns how many of the cells have both of their blocks.
+/// Returns how many of the cells have both of their blocks. `total` gains all that the loads do.
 std::size_t add_outer_products(const OuterProducts& products, std::span<const ItemPair> cells,
-                               const std::uint32_t* slots, double* loads);
+                               const std::uint32_t* slots, double* loads, double& total);
 
 }  // namespace primitiva::simd

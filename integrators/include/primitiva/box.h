@@ -92,6 +92,11 @@ struct BoxFit {
 /// if f is undefined in the box, or its integral is seen to diverge.
 BoxFit fit_box(const BoxIntegrand& f, const Box& box, const BoxFitOptions& options = {});
 
+/// A measured image, bilinear between the centres of its pixels, the outermost of which lie on the
+/// sides of `box`. `pixels` holds rows of `n_columns` values along x, from the lowest y on. There
+/// are 2 to 2,048 of them along each side.
+BoxFit fit_image(std::span<const double> pixels, std::size_t n_columns, const Box& box);
+
 /// As for the models in `model_file.h`.
 void save(const BoxModel& model, const std::filesystem::path& path);
 BoxModel load_box_model(const std::filesystem::path& path);

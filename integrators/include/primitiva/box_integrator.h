@@ -1,63 +1,54 @@
 #pragma once
 
-#include <primitiva/box.h>
+#include <primitiva/load_report.h>
+#include <primitiva/placement.h>
+#include <primitiva/radial.h>
 
 #include <cstdint>
 
-/// Loads in two and three dimensions. `dealii.h` applies them to a mesh.
+/// Loads in two and three dimensions. `dealii.h` and `cells.h` apply them to a mesh.
 namespace primitiva {
 
 namespace internal {
-struct Cells;
-}
+struct CellData;
+class TrainedSource;
+}  // namespace internal
 
-/// Turns a source g into factor · g((x − shift) / stretch), axis by axis. A negative stretch
-/// mirrors it.
-struct Placement {
-  Coordinates shift{0, 0, 0};
-  Coordinates stretch{1, 1, 1};
-  double factor = 1;
-};
+/// On an axisymmetric mesh x is the radius r, and every integral has the weight 2πr.
+enum class Geometry { cartesian, axisymmetric };
 
-struct LoadReport {
-  Status status = Status::ok;
-  std::string message;  ///< What fell short, if anything did.
-  /// Absolute: of the sum of the loads, and roughly of their errors' sum. NaN if there is none.
-  double error_estimate = 0;
-  /// How often a source was integrated over a cell by antiderivatives, and by quadrature. Cells
-  /// that it does not touch are in neither.
-  std::size_t exact_cells = 0;
-  std::size_t quadrature_cells = 0;
-  std::size_t quadrature_points = 0;
-
-  LoadReport& operator+=(const LoadReport& other);
-};
-
-/// Cells of a mesh with their test functions. Each cell is the image of the unit square or cube.
+/// Cells or faces of a mesh, with their test functions. Each is the image of the unit interval,
+/// square or cube.
 class CellSet {
 public:
-  /// The adapter makes these.
-  explicit CellSet(internal::Cells cells);
+  /// The adapters make these.
+  explicit CellSet(internal::CellData cells);
 
+  /// Of the unit cell, and of the space that the cells lie in.
   unsigned dimension() const;
+  unsigned space_dimension() const;
   std::size_t size() const;
   /// Of the test functions, along each axis of the unit cell.
   unsigned degree() const;
 
   struct Location {
     Coordinates point;
-    double volume = 0;  ///< |det J| there.
+    double volume = 0;  ///< The cell's measure for each unit of the unit cell's, with any 2πr.
+    /// On a surface in space, of length 1. It points outward on the boundary of a mesh.
+    Coordinates normal{};
   };
   Location locate(std::size_t cell, const Coordinates& unit) const;
   /// Adds `mass` times each of the cell's test functions, at that point, to its load.
   void add(std::size_t cell, const Coordinates& unit, double mass, std::span<double> loads) const;
 
 private:
-  friend struct internal::Cells;
-  std::shared_ptr<const internal::Cells> cells_;
+  friend struct internal::CellData;
+  std::shared_ptr<const internal::CellData> cells_;
 };
 
-/// Loads ∫ f φ dx of a source f, for the test functions φ of some cells.
+/// Loads ∫ f φ dx of a source f, for the test functions φ of some cells. On faces, a source with a
+/// variable for each axis of space is a flux. One of two variables on a surface in space is a beam
+/// along its own z: it gives the power through a plane across that axis.
 class BoxIntegrator {
 public:
   virtual ~BoxIntegrator() = default;
@@ -67,19 +58,26 @@ public:
                                std::span<double> loads) const = 0;
 };
 
-/// From the trained networks alone. Where a cell's sides lie along the axes, its loads are sums of
-/// products of their moments. Any other cell is subdivided until quadrature holds to the tolerance,
-/// a share of ∫|f|.
+/// From the trained networks alone. The tolerance is a share of ∫|f|.
 class DnniBoxIntegrator final : public BoxIntegrator {
 public:
-  explicit DnniBoxIntegrator(BoxModel model, double tolerance = 1e-10);
+  explicit DnniBoxIntegrator(const BoxModel& model, double tolerance = 1e-10);
+  explicit DnniBoxIntegrator(const RadialModel& model, double tolerance = 1e-10);
 
   LoadReport integrate(const CellSet& cells, const Placement& placement,
                        std::span<double> loads) const override;
 
 private:
-  BoxModel model_;
-  double tolerance_;
+  friend class internal::TrainedSource;
+  std::shared_ptr<const internal::TrainedSource> source_;
+};
+
+/// A load of the placement's `factor` at its `shift`. It cannot travel.
+class PointIntegrator final : public BoxIntegrator {
+public:
+  /// The cells that hold the point share the load evenly. `exact_cells` counts them.
+  LoadReport integrate(const CellSet& cells, const Placement& placement,
+                       std::span<double> loads) const override;
 };
 
 /// The Gauss rule in each cell. It has no error estimate, so it never reports `ok`.
@@ -98,12 +96,25 @@ private:
 
 namespace internal {
 
-/// Makes a `CellSet`, for the adapter. Arrays over a cell have x change fastest.
+/// What the cells of one `CellSet` share. A simplex is a cube whose far sides have shrunk.
+struct CellKind {
+  unsigned dimension = 0;
+  unsigned space_dimension = 0;
+  bool is_simplex = false;
+  bool is_axisymmetric = false;  ///< Integrals have the weight 2πx.
+  bool is_boundary = false;      ///< The cells are faces with an outside.
+  bool is_sampled = false;       ///< Curved maps are known only to the rounding of their points.
+  /// The test functions are products of the Lagrange polynomials on these, which ascend and are
+  /// symmetric in [0, 1].
+  std::vector<double> nodes;
+  /// Unless this is empty, each row gives the factors of those products in one test function.
+  std::vector<double> combination;
+};
+
+/// Makes a `CellSet`, for the adapters. Arrays over a cell have x change fastest.
 class CellCollector {
 public:
-  /// The test functions are products of the Lagrange polynomials on `nodes`, which ascend and are
-  /// symmetric in [0, 1].
-  CellCollector(unsigned dimension, std::span<const double> nodes, std::size_t expected_cells);
+  CellCollector(const CellKind& kind, std::size_t expected_cells);
   CellCollector(CellCollector&& other) noexcept;
   ~CellCollector();
 
@@ -114,7 +125,10 @@ public:
                 const Coordinates& point) const;
 
   /// `net` is the cell's map at those nodes, and `slots` say where each test function's load goes.
-  void add(std::span<const Coordinates> net, std::span<const std::uint32_t> slots);
+  /// A face is flipped if the cross product of its two directions points inward. A curved cell's
+  /// net may be relative to an `origin`. Returns whether the cell's sides lie along the axes.
+  bool add(std::span<const Coordinates> net, std::span<const std::uint32_t> slots,
+           bool is_flipped = false, const Coordinates& origin = {});
   /// Every slot is below `n_slots`.
   CellSet finish(std::size_t n_slots);
 
@@ -122,6 +136,20 @@ private:
   struct State;
   std::unique_ptr<State> state_;
 };
+
+/// As `integrator.integrate`, but it measures `deposited` for any integrator.
+LoadReport add_loads(const BoxIntegrator& integrator, const CellSet& cells,
+                     const Placement& placement, std::span<double> loads);
+
+/// Of a point load.
+std::size_t count_holders(const CellSet& cells, const Placement& placement);
+
+/// Holds each cell that the placed source can load. Nothing if there would be more than `most`, if
+/// the integrator is none that can tell, or if some cells lie along the axes.
+std::optional<std::vector<std::uint32_t>> cells_in_reach(const BoxIntegrator& integrator,
+                                                         const CellSet& cells,
+                                                         const Placement& placement,
+                                                         std::size_t most);
 
 }  // namespace internal
 }  // namespace primitiva

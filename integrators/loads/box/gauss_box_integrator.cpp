@@ -4,27 +4,40 @@
 #include "integrators/core/intervals.h"
 #include "integrators/core/legendre.h"
 #include "integrators/core/sums.h"
-#include "integrators/loads/box/cell_rule.h"
+#include "integrators/loads/rules/pack_rule.h"
+#include "integrators/loads/rules/unit_rule.h"
 
 namespace primitiva {
 namespace {
 
-using internal::Cells;
+using internal::CellData;
 
-constexpr unsigned max_points = 100;
+constexpr unsigned max_points = internal::UnitRule::max_points;
 /// The source is called on about this many points at once.
 constexpr std::size_t points_per_pass = 2048;
+
+void sample(const BoxIntegrand& source, const BoxIntegrand::Points& points,
+            std::span<double> values) {
+  source(points, values);
+  if (simd::all_finite(values)) return;
+  const auto at = static_cast<std::size_t>(
+      std::ranges::find_if_not(values, [](double value) { return std::isfinite(value); }) -
+      values.begin());
+  throw Error(fmt::format(
+      "f is not finite at {}",
+      internal::describe_point({points[0][at], points[1][at], points[2][at]}, source.dimension())));
+}
 
 /// The tensor rule on runs of aligned cells. Arrays have the cell fastest, so that every loop is
 /// long.
 class AlignedRule {
 public:
-  AlignedRule(const Cells& cells, const Placement& placement, unsigned n)
+  AlignedRule(const CellData& cells, const Placement& placement, unsigned n)
       : cells_(cells),
         placement_(placement),
         rule_(internal::gauss_rule(n)),
         n_(n),
-        n_points_(std::size_t{n} * n * (cells.dimension > 2 ? n : 1)) {
+        n_points_(std::size_t{n} * (cells.dimension > 1 ? n : 1) * (cells.dimension > 2 ? n : 1)) {
     for (std::size_t i = 0; i <= cells.degree; ++i)
       for (unsigned q = 0; q < n; ++q)
         tests_.push_back(
@@ -39,16 +52,7 @@ public:
            std::span<double> loads) {
     place_points(first, count);
     values_.resize(n_points_ * count);
-    source({points_[0], points_[1], points_[2]}, values_);
-    if (!simd::all_finite(values_)) {
-      const auto at = static_cast<std::size_t>(
-          std::ranges::find_if_not(values_, [](double value) { return std::isfinite(value); }) -
-          values_.begin());
-      throw Error(
-          fmt::format("f is not finite at {}",
-                      internal::describe_point({points_[0][at], points_[1][at], points_[2][at]},
-                                               cells_.dimension)));
-    }
+    sample(source, {points_[0], points_[1], points_[2]}, values_);
     for (unsigned axis = 0; axis < cells_.dimension; ++axis) sum_along_an_axis(count);
     for (std::size_t c = 0; c < count; ++c)
       for (std::size_t t = 0; t < cells_.n_tests; ++t)
@@ -99,7 +103,7 @@ private:
     values_.swap(sums_);
   }
 
-  const Cells& cells_;
+  const CellData& cells_;
   const Placement& placement_;
   const internal::GaussRule& rule_;
   std::size_t n_;
@@ -113,6 +117,56 @@ private:
   std::vector<double> sums_;
 };
 
+/// For a curved cell or a face.
+void add_by_points(const BoxIntegrand& source, const CellSet& set, std::size_t cell,
+                   const internal::SourceFrame& frame, double factor, unsigned n,
+                   std::span<double> loads) {
+  const CellData& cells = CellData::of(set);
+  const internal::UnitRule& rule = internal::unit_rule(n);
+  std::vector<std::pair<Coordinates, double>> masses{{{}, factor}};
+  for (unsigned k = 0; k < cells.dimension; ++k)
+    for (const auto& [unit, mass] : std::exchange(masses, {}))
+      for (unsigned q = 0; q < n; ++q)
+        masses.emplace_back(unit, mass * rule.weights[q]).first[k] = rule.points[q];
+  std::array<std::vector<double>, 3> points;
+  for (auto& [unit, mass] : masses) {
+    const CellSet::Location location = set.locate(cell, unit);
+    const double cosine =
+        frame.is_beam() ? internal::inner(location.normal, frame.towards_beam()) : 1;
+    mass *= location.volume * (cells.is_boundary ? std::max(cosine, 0.0) : std::abs(cosine));
+    const Coordinates own = frame.of_point(location.point);
+    for (unsigned axis = 0; axis < 3; ++axis) points[axis].push_back(own[axis]);
+  }
+  std::vector<double> values(masses.size());
+  sample(source, {points[0], points[1], points[2]}, values);
+  std::vector<double> moments(cells.n_products);
+  for (std::size_t q = 0; q < masses.size(); ++q)
+    cells.add_mass(masses[q].first, masses[q].second * values[q], moments);
+  cells.add_moments(cell, moments, loads);
+}
+
+void add_tree(const BoxIntegrand& source, const CellSet& set, const internal::CellTree& tree,
+              const internal::SourceFrame& frame, double factor, unsigned n,
+              std::span<double> loads) {
+  internal::PackRule packs(
+      CellData::of(set), tree,
+      [&](const std::array<double*, 3>& points, std::size_t n_packs, double* values) {
+        const std::size_t count = n_packs * simd::pack;
+        sample(source, {{{points[0], count}, {points[1], count}, {points[2], count}}},
+               {values, count});
+      });
+  packs.prepare({n, n, n}, frame.matrix(), frame.placement().shift);
+  for (std::size_t index = 0; index < tree.nodes().size();) {
+    const internal::CellTree::Node& node = tree.nodes()[index];
+    index += node.is_plain ? 2 * node.n_packs - 1 : 1;
+    if (node.is_plain)
+      packs.add(node, factor, loads);
+    else if (node.n_packs == 1)
+      for (const std::uint32_t cell : tree.cells_of(node.first_pack))
+        add_by_points(source, set, cell, frame, factor, n, loads);
+  }
+}
+
 }  // namespace
 
 GaussBoxIntegrator::GaussBoxIntegrator(BoxIntegrand source, unsigned points)
@@ -123,26 +177,29 @@ GaussBoxIntegrator::GaussBoxIntegrator(BoxIntegrand source, unsigned points)
 
 LoadReport GaussBoxIntegrator::integrate(const CellSet& cells, const Placement& placement,
                                          std::span<double> loads) const {
-  const Cells& own = Cells::of(cells);
-  own.check(source_.dimension(), placement, loads);
+  const CellData& own = CellData::of(cells);
+  const internal::SourceFrame frame(own, source_.dimension(), placement);
+  own.check_length(loads);
   const unsigned n = points_ > 0 ? points_ : own.degree + 1;
-  AlignedRule aligned(own, placement, n);
-  const std::size_t run = 1 + points_per_pass / aligned.n_points();
-  for (std::size_t first = 0; first < own.aligned.size(); first += run)
-    aligned.add(source_, first, std::min(run, own.aligned.size() - first), loads);
-
-  const BoxIntegrand::Batch batch = std::cref(source_);
-  internal::CellRule rule(own, placement, batch);
-  for (std::size_t c = 0; c < own.mapped.size(); ++c) {
-    auto sums = rule.integrate(own.mapped[c].map, {{{-1, 1}, {-1, 1}, {-1, 1}}}, n);
-    own.add_moments(c, sums.moments, loads);
+  LoadReport report{.status = Status::inaccurate,
+                    .message = internal::gauss_has_no_estimate,
+                    .error_estimate = internal::not_a_number,
+                    .quadrature_cells = cells.size(),
+                    .source_total = internal::not_a_number};
+  const internal::UnitRule& in_time = internal::unit_rule(frame.travels() ? n : 1);
+  for (std::size_t q = 0; q < in_time.points.size(); ++q) {
+    const internal::SourceFrame still = frame.at(in_time.points[q]);
+    Placement now = still.placement();
+    now.factor *= in_time.weights[q];
+    AlignedRule aligned(own, now, n);
+    const std::size_t run = 1 + points_per_pass / aligned.n_points();
+    for (std::size_t first = 0; first < own.aligned.size() && !frame.is_turned(); first += run)
+      aligned.add(source_, first, std::min(run, own.aligned.size() - first), loads);
+    if (frame.is_turned()) add_tree(source_, cells, own.tree(true), still, now.factor, n, loads);
+    add_tree(source_, cells, own.tree(false), still, now.factor, n, loads);
+    report.quadrature_points += cells.size() * aligned.n_points();
   }
-  return {Status::inaccurate,
-          "the Gauss rule has no error estimate, and misses what is narrower than a cell",
-          internal::not_a_number,
-          0,
-          cells.size(),
-          cells.size() * aligned.n_points()};
+  return report;
 }
 
 }  // namespace primitiva

@@ -29,7 +29,7 @@ struct Table {
   }
 };
 
-Interval reach_of(const BoxWeights& model, const Placement& placement, unsigned axis) {
+Interval reach_along(const Factors& model, const Placement& placement, unsigned axis) {
   const Interval reach =
       between(placement.shift[axis] + placement.stretch[axis] * model.box[axis].lo,
               placement.shift[axis] + placement.stretch[axis] * model.box[axis].hi);
@@ -38,23 +38,23 @@ Interval reach_of(const BoxWeights& model, const Placement& placement, unsigned 
 }
 
 /// For each interval, by mode and then by test function.
-Table axis_loads(const BoxWeights& model, const Cells& cells, const Placement& placement,
+Table axis_loads(const Factors& model, const CellData& cells, const Placement& placement,
                  unsigned axis) {
   if (axis == cells.dimension) return {1, {0}, {1}};
   const std::size_t n = cells.degree + 1;
   const std::size_t n_modes = model.modes[axis].size();
   const double stretch = placement.stretch[axis];
-  const Interval reach = reach_of(model, placement, axis);
+  const Interval reach = reach_along(model, placement, axis);
   Table table{n_modes * n, std::vector(cells.intervals[axis].size(), untouched), {}};
   std::vector<double> nodes;
   std::vector<double> storage;
-  for (const Cells::Chain& chain : cells.chains[axis]) {
+  for (const CellData::Chain& chain : cells.chains[axis]) {
     const auto first = std::upper_bound(chain.nodes.begin() + 1, chain.nodes.end(), reach.lo) - 1;
     const auto last = std::lower_bound(first, chain.nodes.end() - 1, reach.hi);
     const auto count = static_cast<std::size_t>(last - first);
     if (count == 0) continue;
     nodes.assign(first, last + 1);
-    for (double& node : nodes) node = unplaced(placement, axis, node);
+    for (double& node : nodes) node = (node - placement.shift[axis]) / stretch;
     if (stretch < 0) std::ranges::reverse(nodes);
     if (!simd::ascends(nodes) || !simd::all_finite(nodes))
       throw Error(
@@ -69,7 +69,7 @@ Table axis_loads(const BoxWeights& model, const Cells& cells, const Placement& p
       // The expansion leaves alone what lies beyond its domain.
       storage.assign(count * n, 0);
       const Moments moments(storage, cells.degree);
-      model.expansion(axis, r).integrate(nodes, moments, {});
+      model.modes[axis][r]->integrate(nodes, moments, {});
       for (std::size_t i = 0; i < n; ++i)
         for (unsigned k = 0; k < n; ++k) {
           const double factor =
@@ -84,7 +84,7 @@ Table axis_loads(const BoxWeights& model, const Cells& cells, const Placement& p
 }
 
 /// For each row, by mode along x and then by test function across the row.
-Table row_loads(const BoxWeights& model, const Cells& cells, const Placement& placement) {
+Table row_loads(const Factors& model, const CellData& cells, const Placement& placement) {
   const Table along_y = axis_loads(model, cells, placement, 1);
   const Table along_z = axis_loads(model, cells, placement, 2);
   const std::size_t n = cells.degree + 1;
@@ -103,10 +103,11 @@ Table row_loads(const BoxWeights& model, const Cells& cells, const Placement& pl
 
   const std::size_t width = simd::OuterProducts::padded(n * nz);
   Table table{model.modes[0].size() * width, std::vector(cells.rows.size(), untouched), {}};
-  table.values.reserve(
-      table.block * static_cast<std::size_t>(std::ranges::count_if(cells.rows, [&](Cells::Row row) {
-        return along_y.find(row.y) != nullptr && along_z.find(row.z) != nullptr;
-      })));
+  table.values.reserve(table.block * static_cast<std::size_t>(
+                                         std::ranges::count_if(cells.rows, [&](CellData::Row row) {
+                                           return along_y.find(row.y) != nullptr &&
+                                                  along_z.find(row.z) != nullptr;
+                                         })));
   std::vector<double> plane;
   for (const double* plane_z = nullptr; const std::uint32_t row : cells.rows_by_z) {
     const double* y = along_y.find(cells.rows[row].y);
@@ -130,9 +131,9 @@ Table row_loads(const BoxWeights& model, const Cells& cells, const Placement& pl
 
 }  // namespace
 
-std::size_t add_products(const BoxWeights& model, const Cells& cells, const Placement& placement,
-                         std::span<double> loads) {
-  if (cells.aligned.empty()) return 0;
+LoadReport add_products(const Factors& model, const CellData& cells, const Placement& placement,
+                        std::span<double> loads) {
+  if (cells.aligned.empty()) return {};
   const Table along = axis_loads(model, cells, placement, 0);
   const Table across = row_loads(model, cells, placement);
   if (!simd::all_finite(along.values) || !simd::all_finite(across.values))
@@ -143,23 +144,23 @@ std::size_t add_products(const BoxWeights& model, const Cells& cells, const Plac
                                      model.modes[0].size(),
                                      {along.places.data(), along.values.data()},
                                      {across.places.data(), across.values.data()}};
-  std::size_t count = 0;
+  LoadReport report;
   for (std::size_t block = 0; block < cells.block_bounds.size(); ++block) {
     bool touches = true;
     for (unsigned axis = 0; axis < cells.dimension; ++axis) {
-      const Interval reach = reach_of(model, placement, axis);
+      const Interval reach = reach_along(model, placement, axis);
       touches &= cells.block_bounds[block][axis].lo < reach.hi &&
                  reach.lo < cells.block_bounds[block][axis].hi;
     }
-    const std::size_t first = block * Cells::block_size;
+    const std::size_t first = block * CellData::block_size;
     if (touches)
-      count += add_outer_products(
+      report.exact_cells += add_outer_products(
           products,
           std::span(cells.aligned)
-              .subspan(first, std::min(Cells::block_size, cells.aligned.size() - first)),
-          &cells.aligned_slots[first * cells.n_tests], loads.data());
+              .subspan(first, std::min(CellData::block_size, cells.aligned.size() - first)),
+          &cells.aligned_slots[first * cells.n_tests], loads.data(), report.deposited);
   }
-  return count;
+  return report;
 }
 
 }  // namespace primitiva::internal

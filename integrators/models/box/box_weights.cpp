@@ -57,13 +57,14 @@ double BoxWeights::combine(const PerMode& values) const {
   return sum;
 }
 
-BoxWeights::PerMode BoxWeights::partners(const PerMode& sizes) const {
-  PerMode sums;
-  for (unsigned axis = 0; axis < dimension(); ++axis) sums[axis].resize(sizes[axis].size());
+BoxWeights::PerMode partners(std::span<const BoxWeights::Term> terms, unsigned dimension,
+                             const BoxWeights::PerMode& sizes) {
+  BoxWeights::PerMode sums;
+  for (unsigned axis = 0; axis < dimension; ++axis) sums[axis].resize(sizes[axis].size());
   for (const auto& [factor, at] : terms)
-    for (unsigned axis = 0; axis < dimension(); ++axis) {
+    for (unsigned axis = 0; axis < dimension; ++axis) {
       double product = std::abs(factor);
-      for (unsigned other = 0; other < dimension(); ++other)
+      for (unsigned other = 0; other < dimension; ++other)
         if (other != axis) product *= sizes[other][at[other]];
       sums[axis][at[axis]] += product;
     }

@@ -33,8 +33,6 @@ struct BoxWeights {
   using PerMode = std::array<std::vector<double>, 3>;
   /// Σ C X Y Z for these values of the modes.
   double combine(const PerMode& values) const;
-  /// For each mode, Σ |C| times the `sizes` of the other modes in its terms.
-  PerMode partners(const PerMode& sizes) const;
 
   /// The fitted f, which is 0 outside the box.
   void evaluate(const BoxIntegrand::Points& points, std::span<double> f) const;
@@ -42,6 +40,10 @@ struct BoxWeights {
   /// turn.
   std::vector<double> combine_on_grid(const PerMode& values) const;
 };
+
+/// For each mode, Σ |C| times the `sizes` of the other modes in its terms.
+BoxWeights::PerMode partners(std::span<const BoxWeights::Term> terms, unsigned dimension,
+                             const BoxWeights::PerMode& sizes);
 
 /// From above, ∫|f| over a range, which may reach beyond the domain.
 double mass_bound(const Expansion& f, Interval range);

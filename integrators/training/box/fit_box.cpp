@@ -9,6 +9,7 @@
 #include "integrators/core/box_structure.h"
 #include "integrators/core/intervals.h"
 #include "integrators/core/sums.h"
+#include "integrators/training/box/factor.h"
 #include "integrators/training/box/sampled.h"
 #include "integrators/training/steps.h"
 
@@ -69,21 +70,14 @@ BoxWeights fit_product(const std::array<Integrand, 3>& factors, const Box& box, 
                    .terms = {{box.size() > 2 ? 1 : factors[2].constant().value_or(1)}},
                    .scale = 1};
   for (unsigned axis = 0; axis < box.size(); ++axis) try {
-      const auto [mode, report] =
-          fit(factors[axis], box[axis],
-              {.tolerance = std::clamp(factor_share * tolerance, factor_tolerances.lo,
-                                       factor_tolerances.hi)});
-      std::vector<double> masses;
-      append_masses(mode, telling_knots({&mode, 1}, SIZE_MAX), masses);
-      model.error = model.error * (size_of(masses) + report.error_estimate) +
-                    model.scale * report.error_estimate;
-      model.scale *= size_of(masses);
-      model.modes.push_back({mode});
-      evaluations += report.evaluations;
-      if (report.error_estimate > tolerance * size_of(masses) / static_cast<double>(box.size()) &&
-          !report.message.empty())
+      const BoxWeights own = fit_factor(factors[axis], box[axis], tolerance, evaluations);
+      model.error = model.error * (own.scale + own.error) + model.scale * own.error;
+      model.scale *= own.scale;
+      model.modes.push_back(own.modes[0]);
+      if (own.error > tolerance * own.scale / static_cast<double>(box.size()) &&
+          !own.shortfall.empty())
         model.shortfall = fmt::format("in its factor along {}, here called x, {}",
-                                      axis_names.at(axis), report.message);
+                                      axis_names.at(axis), own.shortfall);
     } catch (const Error& error) {
       throw Error(axis == 0 ? error.what()
                             : fmt::format("in the factor along {}, here called x, {}",
@@ -136,6 +130,24 @@ BoxWeights fit_any(const BoxIntegrand& f, const Box& box, const BoxFitOptions& o
 }
 
 }  // namespace
+
+BoxWeights fit_factor(const Integrand& f, Interval range, double tolerance,
+                      std::size_t& evaluations) {
+  const auto [mode, report] =
+      fit(f, range,
+          {.tolerance =
+               std::clamp(factor_share * tolerance, factor_tolerances.lo, factor_tolerances.hi)});
+  std::vector<double> masses;
+  append_masses(mode, telling_knots({&mode, 1}, SIZE_MAX), masses);
+  evaluations += report.evaluations;
+  return {.box = {range},
+          .modes = {{mode}},
+          .terms = {{1}},
+          .error = report.error_estimate,
+          .scale = size_of(masses),
+          .shortfall = report.message};
+}
+
 }  // namespace primitiva::internal
 
 primitiva::BoxFit primitiva::fit_box(const BoxIntegrand& f, const Box& box,

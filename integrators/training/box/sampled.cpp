@@ -227,7 +227,7 @@ private:
       }
       if (size > negligible) model.terms.push_back(term);
     }
-    const BoxWeights::PerMode weights = model.partners(sizes);
+    const BoxWeights::PerMode weights = partners(model.terms, dimension, sizes);
     for (unsigned axis = 0; axis < dimension; ++axis) {
       for (std::size_t r = 0; r < bases[axis].size(); ++r) {
         const double tolerance =

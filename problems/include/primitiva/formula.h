@@ -21,4 +21,8 @@ Integrand parse_formula(std::string_view text, const Parameters& parameters = {}
 BoxIntegrand parse_box_formula(std::string_view text, unsigned dimension,
                                const Parameters& parameters = {});
 
+/// A formula in r, and one in r and z, for `fit_radial`.
+Integrand parse_radial_formula(std::string_view text, const Parameters& parameters = {});
+BoxIntegrand parse_radial_depth_formula(std::string_view text, const Parameters& parameters = {});
+
 }  // namespace primitiva

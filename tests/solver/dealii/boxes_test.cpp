@@ -1,90 +1,27 @@
 // Loads in two and three dimensions, beside deal.II's own. Under mpirun, also in parallel.
 
 #include <deal.II/distributed/tria.h>
-#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_dgp.h>
 #include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_enriched.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
 #include <deal.II/fe/mapping_fe.h>
-#include <deal.II/grid/grid_generator.h>
+#include <deal.II/hp/mapping_collection.h>
 #include <deal.II/hp/q_collection.h>
 #include <deal.II/lac/block_vector.h>
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/petsc_vector.h>
 #include <deal.II/lac/trilinos_vector.h>
+#include <deal.II/numerics/vector_tools_point_value.h>
 #include <deal.II/numerics/vector_tools_rhs.h>
-#include <primitiva/dealii.h>
 
+#include "tests/solver/dealii/grids.h"
 #include "tests/tally.h"
 
 namespace primitiva::test {
 namespace {
-
-using dealii::DoFHandler;
-using dealii::Point;
-using dealii::Triangulation;
-using Vector = dealii::Vector<double>;
-namespace grids = dealii::GridGenerator;
-
-enum class Grid { even, graded, refined, turned, distorted, simplices };
-
-/// Of the unit square or cube, with `n` cells along an axis.
-template <int Dim>
-void make_grid(Triangulation<Dim>& triangulation, Grid kind, unsigned n, int seed = 0) {
-  if (kind == Grid::simplices) return grids::subdivided_hyper_cube_with_simplices(triangulation, n);
-  grids::subdivided_hyper_cube(triangulation, n);
-  Random random(seed);
-  std::vector<bool> is_moved(triangulation.n_vertices());
-  for (const auto& cell : triangulation.active_cell_iterators())
-    for (const unsigned v : cell->vertex_indices()) {
-      if (is_moved[cell->vertex_index(v)]) continue;
-      is_moved[cell->vertex_index(v)] = true;
-      Point<Dim>& point = cell->vertex(v);
-      if (kind == Grid::turned) point[0] = 1 - std::exchange(point[1], point[0]);
-      for (unsigned axis = 0; axis < Dim; ++axis) {
-        if (kind == Grid::graded) point[axis] = std::pow(point[axis], 1.5 + axis);
-        if (kind == Grid::distorted && point[axis] > 1e-9 && point[axis] < 1 - 1e-9)
-          point[axis] += random.between(-0.2, 0.2) / n;
-      }
-    }
-  for (int level = 0; level < 2 && kind == Grid::refined; ++level) {
-    for (const auto& cell : triangulation.active_cell_iterators())
-      if (cell->is_locally_owned() &&
-          std::abs(cell->center().norm() - 0.7) < 0.4 * cell->diameter())
-        cell->set_refine_flag();
-    triangulation.execute_coarsening_and_refinement();
-  }
-}
-
-template <int Dim>
-dealii::AffineConstraints<double> hanging_nodes(const DoFHandler<Dim>& dof_handler) {
-  dealii::AffineConstraints<double> constraints;
-  dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
-  constraints.close();
-  return constraints;
-}
-
-template <int Dim>
-struct Smooth final : dealii::Function<Dim> {
-  explicit Smooth(unsigned n_components = 1) : dealii::Function<Dim>(n_components) {}
-  double value(const Point<Dim>& p, unsigned component) const override {
-    return std::cos(p[0] + 2 * p[1] * p[Dim - 1]) +
-           (1 + component) / (3 + p[0] * p[1] + p[Dim - 1]);
-  }
-};
-
-template <int Dim>
-DnniBoxIntegrator train(const Smooth<Dim>& function, unsigned component = 0) {
-  return DnniBoxIntegrator(
-      fit_box(as_integrand(function, component), Box(Dim, {-1.1, 1.1}), {.tolerance = 1e-12})
-          .model);
-}
-
-double distance(Vector ours, const Vector& theirs) {
-  return (ours -= theirs).l1_norm() / theirs.l1_norm();
-}
 
 template <int Dim>
 void expect_agreement(const dealii::FiniteElement<Dim>& element, Grid kind) {
@@ -346,6 +283,77 @@ TEST(BoxLoads, AreGatheredAgainWhenTheMeshOrItsNumberingChanges) {
   EXPECT_NEAR(rhs.l1_norm(), 1, 1e-14);
 }
 
+TEST(BoxLoads, OfANarrowSourceNoticeEachChangeWithinItsReach) {
+  const DnniBoxIntegrator dnni(
+      fit_box(parse_box_formula("exp(-x^2 - y^2)", 2), Box(2, {-6, 6})).model);
+  Triangulation<2> triangulation;
+  make_grid(triangulation, Grid::simplices, 40);
+  DoFHandler<2> dof_handler(triangulation);
+  dof_handler.distribute_dofs(dealii::FE_SimplexP<2>(1));
+  LoadAssembler<2> assembler(dof_handler);
+  const auto check = [&](const char* change, const Coordinates& centre) {
+    const BoxSources sources{{dnni, {centre, {1e-3, 1e-3}}}};
+    Vector fresh(dof_handler.n_dofs());
+    Vector kept = fresh;
+    create_right_hand_side(dof_handler, sources, fresh);
+    for (int fill = 0; fill < 3; ++fill) {
+      assembler.fill(sources, kept);
+      EXPECT_LT(distance(kept, fresh), 1e-10) << change;
+    }
+  };
+  const auto move = [&](const Point<2>& from, const Point<2>& to) {
+    for (const auto& cell : triangulation.active_cell_iterators())
+      for (const unsigned v : cell->vertex_indices())
+        if (cell->vertex(v).distance(from) < 1e-9) cell->vertex(v) = to;
+  };
+  check("none", {0.5, 0.5});
+  move({0.5, 0.5}, {0.51, 0.5});
+  check("a vertex under it", {0.5, 0.5});
+  move({0.25, 0.25}, {0.26, 0.25});
+  check("a vertex far from it", {0.5, 0.5});
+  check("that vertex, once it is there", {0.25, 0.25});
+  move({1, 0.5}, {1.2, 0.5});
+  check("the boundary, into its reach", {1.1, 0.5});
+  std::vector<dealii::types::global_dof_index> numbers(dof_handler.n_dofs());
+  std::iota(numbers.rbegin(), numbers.rend(), 0);
+  dof_handler.renumber_dofs(numbers);
+  check("the numbering", {1.1, 0.5});
+}
+
+TEST(BoxLoads, RefuseAnEnrichedElement) {
+  Triangulation<2> triangulation;
+  make_grid(triangulation, Grid::even, 2);
+  const Smooth<2> function;
+  DoFHandler<2> dof_handler(triangulation);
+  dof_handler.distribute_dofs(
+      dealii::FE_Enriched<2>(dealii::FE_Q<2>(1), dealii::FE_Q<2>(1), &function));
+  Vector rhs(dof_handler.n_dofs());
+  EXPECT_TRUE(
+      refuses([&] { create_right_hand_side(dof_handler, Midpoints(), rhs); }, "FE_Enriched"));
+}
+
+TEST(BoxLoads, OfAPointAreDealIIs) {
+  Triangulation<2> triangulation;
+  make_grid(triangulation, Grid::distorted, 4);
+  DoFHandler<2> dof_handler(triangulation);
+  for (const auto& cell : dof_handler.active_cell_iterators())
+    cell->set_active_fe_index(cell->active_cell_index() % 2);
+  dof_handler.distribute_dofs(dealii::hp::FECollection<2>(dealii::FE_Q<2>(1), dealii::FE_Q<2>(3)));
+  const PointIntegrator point;
+  Vector theirs(dof_handler.n_dofs());
+  Vector ours = theirs;
+  // Inside a cell, and at a vertex that cells of both elements share.
+  for (const Point<2>& p : {Point<2>(0.37, 0.61), triangulation.begin_active()->vertex(3)}) {
+    dealii::VectorTools::create_point_source_vector(
+        dealii::hp::MappingCollection<2, 2>(dealii::MappingQ<2>(1), dealii::MappingQ<2>(1)),
+        dof_handler, p, theirs);
+    const LoadReport report = create_right_hand_side(dof_handler, {{point, {{p[0], p[1]}}}}, ours);
+    EXPECT_LT(distance(ours, theirs), 1e-10);
+    EXPECT_NEAR(report.deposited, 1, 1e-14);
+    EXPECT_EQ(report.source_total, 1);
+  }
+}
+
 #if defined(DEAL_II_WITH_PETSC) && defined(DEAL_II_WITH_TRILINOS) && defined(DEAL_II_WITH_P4EST)
 TEST(UnderMpi, BoxLoadsAreTheSerialOnesAndFailOnAllRanks) {
   int argc = 0;
@@ -366,6 +374,19 @@ TEST(UnderMpi, BoxLoadsAreTheSerialOnesAndFailOnAllRanks) {
   Vector expected(serial.n_dofs());
   create_right_hand_side(serial, dnni, expected, hanging_nodes(serial));
 
+  // The point is on cells of both ranks. The beam passes from one's faces to the other's.
+  const PointIntegrator point;
+  const DnniBoxIntegrator top_hat(fit_radial(1.0, 0.2).model);
+  const BoxSources placed{{point, {.shift = {0.5, 0.5, 0.5}, .factor = 2}},
+                          {top_hat,
+                           {.shift = {1, 0.5, 0.3},
+                            .rotation = {{{0, 0, 1}, {1, 0, 0}, {0, 1, 0}}},
+                            .travel = {0, 0, 0.4}},
+                           0,
+                           BoundaryIds{}}};
+  Vector expected_placed(serial.n_dofs());
+  create_right_hand_side(serial, placed, expected_placed, hanging_nodes(serial));
+
   const auto constraints = hanging_nodes(parallel);
   const auto check = [&](auto rhs) {
     Midpoints failing;
@@ -376,6 +397,12 @@ TEST(UnderMpi, BoxLoadsAreTheSerialOnesAndFailOnAllRanks) {
               whole.n_active_cells());
     EXPECT_NEAR(rhs.l1_norm(), expected.l1_norm(), 1e-13);
     EXPECT_NEAR(rhs.l2_norm(), expected.l2_norm(), 1e-14);
+    const LoadReport report = create_right_hand_side(parallel, placed, rhs, constraints);
+    EXPECT_EQ(report.message, "");
+    EXPECT_NEAR(report.deposited, 2 + 0.04 * pi, 1e-10);
+    EXPECT_NEAR(report.source_total, 2 + 0.04 * pi, 1e-10);
+    EXPECT_NEAR(rhs.l1_norm(), expected_placed.l1_norm(), 1e-10);
+    EXPECT_NEAR(rhs.l2_norm(), expected_placed.l2_norm(), 1e-10);
   };
   const dealii::IndexSet& owned = parallel.locally_owned_dofs();
   check(dealii::PETScWrappers::MPI::Vector(owned, MPI_COMM_WORLD));

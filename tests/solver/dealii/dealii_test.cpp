@@ -140,6 +140,23 @@ TEST(Adapter, AgreesWithCreateRightHandSide) {
   EXPECT_NEAR(totals[1], 5, 1e-12);
 }
 
+TEST(Adapter, ReportsAFailedFitAndWhatMissedTheMesh) {
+  dealii::Triangulation<1> triangulation;
+  make_grid(triangulation);
+  dealii::DoFHandler<1> dof_handler(triangulation);
+  dof_handler.distribute_dofs(dealii::FE_Q<1>(1));
+  dealii::Vector<double> rhs(dof_handler.n_dofs());
+  const LoadReport report =
+      create_right_hand_side(dof_handler, DnniIntegrator(fit(source, {0, 2}).model), rhs);
+  EXPECT_EQ(report.status, Status::ok);
+  EXPECT_NEAR(report.deposited, std::sin(7) / 7 + 0.5, 1e-12);
+  EXPECT_NEAR(report.source_total, std::sin(14) / 7 + 2, 1e-12);
+  const DnniIntegrator failed(fit([](double x) { return std::sin(1e9 * x * x); }, {0, 1}).model);
+  EXPECT_EQ(create_right_hand_side(dof_handler, failed, rhs).status, Status::inaccurate);
+  EXPECT_EQ(create_right_hand_side(dof_handler, GaussIntegrator(source), rhs).status,
+            Status::inaccurate);
+}
+
 TEST(Adapter, TakesAMeshThatEndsARoundingErrorBeyondTheModel) {
   const DnniIntegrator dnni(fit(source, {0, 1}).model);
   for (unsigned n = 1; n <= 200; ++n) {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <deal.II/base/quadrature_lib.h>
-#include <deal.II/fe/fe.h>
-#include <primitiva/box.h>
+#include <deal.II/fe/fe_values.h>
+#include <primitiva/dealii/references.h>
 #include <primitiva/load_integrator.h>
 
 #include <algorithm>
@@ -11,27 +11,22 @@
 /// A finite element's shape functions as products of Lagrange polynomials.
 namespace primitiva::internal {
 
-/// The point of the reference cell for one of the unit cube. A simplex is a cube whose far sides
-/// have shrunk to nothing.
+/// Throws unless the element's shape functions on any cell are those on the reference cell.
 template <int Dim>
-dealii::Point<Dim> reference_point(const dealii::ReferenceCell& shape, const Coordinates& unit) {
-  dealii::Point<Dim> point;
-  double rest = 1;
-  for (unsigned axis = Dim; axis-- > 0;) {
-    point[axis] = unit[axis] * rest;
-    if (!shape.is_hyper_cube()) rest *= 1 - unit[axis];
-  }
-  return point;
-}
-
-/// Each product of the nodes, with x fastest.
-inline std::vector<Coordinates> tensor_grid(const std::vector<double>& nodes, unsigned dimension) {
-  const std::vector<double> unused{0};
-  std::vector<Coordinates> grid;
-  for (const double z : dimension > 2 ? nodes : unused)
-    for (const double y : dimension > 1 ? nodes : unused)
-      for (const double x : nodes) grid.push_back({x, y, z});
-  return grid;
+void check_element(const dealii::FiniteElement<Dim>& element, unsigned degree) {
+  if (!element.is_primitive() || degree > Moments::max_degree)
+    throw Error(
+        "the adapter needs shape functions of one component each and of degree 15 at most, unlike "
+        "those of " +
+        element.get_name());
+  // An enriched element asks where its points lie, and a Hermite element for the cell's size.
+  const dealii::FEValues<Dim> values(element, dealii::Quadrature<Dim>(dealii::Point<Dim>()),
+                                     dealii::update_values);
+  if (values.get_update_flags() != dealii::update_values)
+    throw Error(
+        "the adapter needs shape functions that are polynomials on the reference cell, and the "
+        "same for every cell, unlike those of " +
+        element.get_name());
 }
 
 /// The shape functions of one component.
@@ -71,37 +66,27 @@ std::vector<double> lagrange_nodes(const dealii::FiniteElement<Dim>& base) {
 }
 
 template <int Dim>
-ComponentShapes shapes_of(const dealii::FiniteElement<Dim>& element, unsigned component) {
+ComponentShapes shapes_of(const dealii::FiniteElement<Dim>& element, unsigned component,
+                          const Reference<Dim>& reference) {
   constexpr double round_off = 1e-13;
   constexpr double polynomial_slack = 1e-8;
   constexpr Coordinates probe{0.3, 0.41, 0.23};
-  const dealii::ReferenceCell cell = element.reference_cell();
   const auto& base = element.n_components() == 1
                          ? element
                          : element.base_element(element.component_to_base_index(component).first);
-  if (!element.is_primitive() || base.degree > Moments::max_degree ||
-      !(cell.is_hyper_cube() || cell.is_simplex()))
-    throw Error(
-        "the adapter needs shape functions of one component each and of degree 15 at most, on "
-        "lines, squares, cubes or simplices, unlike those of " +
-        element.get_name());
+  check_element(element, base.degree);
   ComponentShapes shapes;
   shapes.nodes = lagrange_nodes(base);
-  const std::vector<Coordinates> grid = tensor_grid(shapes.nodes, Dim);
+  const std::vector<Coordinates> grid = tensor_grid(shapes.nodes, reference.dimension());
   shapes.n_tests = grid.size();
   std::vector<double> at_probe(grid.size(), 1);
   for (std::size_t t = 0; t < grid.size(); ++t)
-    for (unsigned axis = 0; axis < Dim; ++axis)
+    for (unsigned axis = 0; axis < reference.dimension(); ++axis)
       for (const double node : shapes.nodes)
         if (node != grid[t][axis]) at_probe[t] *= (probe[axis] - node) / (grid[t][axis] - node);
 
   const auto value_of = [&](unsigned dof, const Coordinates& unit) {
-    try {
-      return element.shape_value(dof, reference_point<Dim>(cell, unit));
-    } catch (const dealii::ExceptionBase&) {
-      throw Error("the adapter needs shape functions on the reference cell, unlike " +
-                  element.get_name());
-    }
+    return element.shape_value(dof, reference(unit));
   };
   for (unsigned dof = 0; dof < element.n_dofs_per_cell(); ++dof) {
     if (element.system_to_component_index(dof).first != component) continue;

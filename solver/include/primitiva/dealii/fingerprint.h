@@ -30,6 +30,11 @@ public:
     return *this;
   }
 
+  static std::uint64_t mix(std::uint64_t hash, std::uint64_t word) {
+    const std::uint64_t product = (hash + word + 1) * 0x9E3779B97F4A7C15U;
+    return product ^ (product >> 29U);
+  }
+
 private:
   explicit Fingerprint(bool is_hp) : is_hp_(is_hp) {}
 
@@ -67,11 +72,6 @@ private:
       for (std::size_t i = 0; i < lanes.size(); ++i) lanes[i] = mix(lanes[i], words[i]);
     }
     for (const std::uint64_t lane : lanes) hash_ = mix(hash_, lane);
-  }
-
-  static std::uint64_t mix(std::uint64_t hash, std::uint64_t word) {
-    const std::uint64_t product = (hash + word + 1) * 0x9E3779B97F4A7C15U;
-    return product ^ (product >> 29U);
   }
 
   bool is_hp_;

@@ -8,6 +8,7 @@
 #include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/vector.h>
+#include <primitiva/dealii/elements.h>
 #include <primitiva/dealii/ranks.h>
 #include <primitiva/load_integrator.h>
 
@@ -24,11 +25,7 @@ namespace internal {
 
 /// Entry (i, k) is the coefficient of P_k in shape function i.
 inline dealii::FullMatrix<double> legendre_coefficients(const dealii::FiniteElement<1>& element) {
-  if (!element.is_primitive() || element.degree > Moments::max_degree)
-    throw Error(
-        "the adapter needs shape functions of one component each and of degree 15 at most, unlike "
-        "those of " +
-        element.get_name());
+  check_element(element, element.degree);
   const dealii::QGauss<1> quadrature(element.degree + 1);
   const dealii::Point<1> probe(0.3);
   dealii::FullMatrix<double> coefficients(element.n_dofs_per_cell(), element.degree + 1);
@@ -54,7 +51,7 @@ inline dealii::FullMatrix<double> legendre_coefficients(const dealii::FiniteElem
 
 /// Adds the loads of the locally owned cells.
 template <class VectorType>
-void add_interval_loads(
+LoadReport add_interval_loads(
     const dealii::DoFHandler<1>& dof_handler, const LoadIntegrators& sources, VectorType& rhs,
     const dealii::AffineConstraints<typename VectorType::value_type>& constraints) {
   using Number = typename VectorType::value_type;
@@ -76,6 +73,7 @@ void add_interval_loads(
   const auto left_end = [](const OwnedCell& owned) { return owned.range.lo; };
   if (!std::ranges::is_sorted(cells, {}, left_end)) std::ranges::sort(cells, {}, left_end);
 
+  std::vector<IntervalTally> tallies(sources.begin(), sources.end());
   std::vector<double> nodes;
   std::vector<double> storage;
   std::vector<dealii::types::global_dof_index> indices;
@@ -87,9 +85,9 @@ void add_interval_loads(
     const std::size_t size = (nodes.size() - 1) * (degree + 1);
     storage.resize(size * sources.size());
     std::vector<Moments> moments;
-    for (const LoadIntegrator& source : sources) {
+    for (IntervalTally& tally : tallies) {
       moments.emplace_back(std::span(storage).subspan(moments.size() * size, size), degree);
-      source.integrate(nodes, moments.back(), {});
+      tally.integrate(nodes, moments.back());
     }
 
     for (std::size_t c = 0; c + 1 < nodes.size(); ++c) {
@@ -108,6 +106,9 @@ void add_interval_loads(
       constraints.distribute_local_to_global(loads, indices, rhs);
     }
   }
+  LoadReport report;
+  for (const IntervalTally& tally : tallies) report += tally.report();
+  return report;
 }
 
 }  // namespace internal
@@ -115,23 +116,22 @@ void add_interval_loads(
 /// Sets rhs_i = ∫ f φ_i dx, as `dealii::VectorTools::create_right_hand_side` does, with the
 /// integrals from `sources`. Only locally owned cells are visited, and `rhs` is compressed.
 template <class VectorType>
-void create_right_hand_side(
+LoadReport create_right_hand_side(
     const dealii::DoFHandler<1>& dof_handler, const LoadIntegrators& sources, VectorType& rhs,
     const dealii::AffineConstraints<typename VectorType::value_type>& constraints =
         dealii::AffineConstraints<typename VectorType::value_type>()) {
-  internal::fill_on_all_ranks(dof_handler, rhs, [&] {
-    internal::add_interval_loads(dof_handler, sources, rhs, constraints);
-    return LoadReport();
+  return internal::fill_on_all_ranks(dof_handler, rhs, [&] {
+    return internal::add_interval_loads(dof_handler, sources, rhs, constraints);
   });
 }
 
 /// The same for a scalar element.
 template <class VectorType>
-void create_right_hand_side(
+LoadReport create_right_hand_side(
     const dealii::DoFHandler<1>& dof_handler, const LoadIntegrator& source, VectorType& rhs,
     const dealii::AffineConstraints<typename VectorType::value_type>& constraints =
         dealii::AffineConstraints<typename VectorType::value_type>()) {
-  create_right_hand_side(dof_handler, LoadIntegrators{source}, rhs, constraints);
+  return create_right_hand_side(dof_handler, LoadIntegrators{source}, rhs, constraints);
 }
 
 }  // namespace primitiva

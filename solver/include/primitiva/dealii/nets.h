@@ -2,11 +2,11 @@
 
 #include <deal.II/fe/fe_nothing.h>
 #include <deal.II/fe/fe_values.h>
+#include <deal.II/fe/mapping_fe.h>
 #include <deal.II/fe/mapping_q.h>
 #include <primitiva/box_integrator.h>
-#include <primitiva/dealii/elements.h>
+#include <primitiva/dealii/references.h>
 
-#include <bit>
 #include <map>
 
 namespace primitiva::internal {
@@ -22,8 +22,11 @@ public:
   /// Whether the vertices alone say where the cells are.
   static bool is_straight(const dealii::Mapping<Dim>* mapping) {
     const auto* polynomial = dynamic_cast<const dealii::MappingQ<Dim>*>(mapping);
-    return mapping == nullptr || (polynomial != nullptr && polynomial->get_degree() == 1 &&
-                                  mapping->preserves_vertex_locations());
+    const auto* by_element = dynamic_cast<const dealii::MappingFE<Dim>*>(mapping);
+    const unsigned degree = polynomial != nullptr   ? polynomial->get_degree()
+                            : by_element != nullptr ? by_element->get_degree()
+                                                    : 0;
+    return mapping == nullptr || (degree == 1 && mapping->preserves_vertex_locations());
   }
 
   /// False once a cell has had a map that no polynomial followed.
@@ -31,14 +34,15 @@ public:
 
   /// It stays valid until the next call.
   template <class Cell>
-  std::span<const Coordinates> of(const Cell& cell, bool is_cube, const CellCollector& collector) {
-    if (mapping_ != nullptr) return sample(cell, collector);
+  std::span<const Coordinates> of(const Cell& cell, const Reference<Dim>& reference,
+                                  const CellCollector& collector) {
+    if (mapping_ != nullptr) return sample(cell, reference, collector);
+    // A face needs only half of them, but a loop of a fixed length is unrolled.
     for (unsigned corner = 0; corner < corners_.size(); ++corner) {
-      const dealii::Point<Dim>& vertex =
-          cell->vertex(is_cube ? corner : static_cast<unsigned>(std::bit_width(corner)));
+      const dealii::Point<Dim>& vertex = cell->vertex(reference.vertex_at(corner));
       for (unsigned axis = 0; axis < Dim; ++axis) corners_[corner][axis] = vertex[axis];
     }
-    return corners_;
+    return std::span(corners_).first(1U << reference.dimension());
   }
 
 private:
@@ -48,32 +52,32 @@ private:
     dealii::FE_Nothing<Dim> element;
     dealii::FEValues<Dim> values;
 
-    Sampler(const dealii::Mapping<Dim>& mapping, const dealii::ReferenceCell& shape,
-            unsigned degree)
-        : element(shape),
-          values(mapping, element, rule(shape, degree), dealii::update_quadrature_points) {}
+    Sampler(const dealii::Mapping<Dim>& mapping, const Reference<Dim>& reference, unsigned degree)
+        : element(reference.cell()),
+          values(mapping, element, rule(reference, degree), dealii::update_quadrature_points) {}
 
-    static dealii::Quadrature<Dim> rule(const dealii::ReferenceCell& shape, unsigned degree) {
-      std::vector<Coordinates> grid = tensor_grid(CellCollector::map_nodes(degree), Dim);
+    static dealii::Quadrature<Dim> rule(const Reference<Dim>& reference, unsigned degree) {
+      std::vector<Coordinates> grid =
+          tensor_grid(CellCollector::map_nodes(degree), reference.dimension());
       grid.insert(grid.end(), probes.begin(), probes.end());
       std::vector<dealii::Point<Dim>> points;
       points.reserve(grid.size());
-      for (const Coordinates& unit : grid) points.push_back(reference_point<Dim>(shape, unit));
+      for (const Coordinates& unit : grid) points.push_back(reference(unit));
       return {points, std::vector<double>(points.size(), 1)};
     }
   };
 
   std::span<const Coordinates> sample(
       const typename dealii::Triangulation<Dim>::cell_iterator& cell,
-      const CellCollector& collector) {
+      const Reference<Dim>& reference, const CellCollector& collector) {
     // Of the cell's size, and of its distance from 0.
     constexpr double fitting_share = 1e-12;
     constexpr double round_off = 1e-14;
     for (const unsigned degree : {1U, 2U, 3U, 4U, 6U, 8U, 12U}) {
-      auto& values =
-          samplers_
-              .try_emplace({degree, cell->n_vertices()}, *mapping_, cell->reference_cell(), degree)
-              .first->second.values;
+      auto& values = samplers_
+                         .try_emplace({degree, cell->n_vertices(), reference.face().value_or(0)},
+                                      *mapping_, reference, degree)
+                         .first->second.values;
       values.reinit(cell);
       net_.assign(values.n_quadrature_points, {});
       for (unsigned q = 0; q < net_.size(); ++q)
@@ -92,7 +96,7 @@ private:
   const dealii::Mapping<Dim>* mapping_;
   std::array<Coordinates, 1U << Dim> corners_{};
   std::vector<Coordinates> net_;
-  std::map<std::pair<unsigned, unsigned>, Sampler> samplers_;
+  std::map<std::array<unsigned, 3>, Sampler> samplers_;
   bool all_fit_ = true;
 };
 

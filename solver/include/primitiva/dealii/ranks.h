@@ -2,15 +2,16 @@
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/lac/vector_operation.h>
-#include <primitiva/box_integrator.h>
+#include <primitiva/load_report.h>
 
 #include <exception>
+#include <vector>
 
 namespace primitiva::internal {
 
 /// Sets `rhs` to 0, lets `work` add this rank's loads, and compresses it. It returns the report of
-/// all ranks. If `work` throws on one, this throws on each, so that none is left waiting for the
-/// others.
+/// all ranks, each of which knows the sources' total. If `work` throws on one, this throws on each,
+/// so that none is left waiting for the others.
 template <class DoFHandler, class VectorType, class Work>
 LoadReport fill_on_all_ranks(const DoFHandler& dof_handler, VectorType& rhs, const Work& work) {
   if (rhs.size() != dof_handler.n_dofs())
@@ -28,7 +29,8 @@ LoadReport fill_on_all_ranks(const DoFHandler& dof_handler, VectorType& rhs, con
                            report.error_estimate,
                            static_cast<double>(report.exact_cells),
                            static_cast<double>(report.quadrature_cells),
-                           static_cast<double>(report.quadrature_points)};
+                           static_cast<double>(report.quadrature_points),
+                           report.deposited};
   dealii::Utilities::MPI::sum(std::vector(sums), dof_handler.get_communicator(), sums);
   // Also after a failure, so that the vector can be used again.
   rhs.compress(dealii::VectorOperation::add);
@@ -37,12 +39,13 @@ LoadReport fill_on_all_ranks(const DoFHandler& dof_handler, VectorType& rhs, con
     throw Error("the loads could not be computed on another rank, whose error says why");
   if (sums[1] > 0 && report.status == Status::ok)
     report.message = "the loads fell short on another rank";
-  return {sums[1] > 0 ? Status::inaccurate : Status::ok,
-          report.message,
-          sums[2],
-          static_cast<std::size_t>(sums[3]),
-          static_cast<std::size_t>(sums[4]),
-          static_cast<std::size_t>(sums[5])};
+  report.status = sums[1] > 0 ? Status::inaccurate : Status::ok;
+  report.error_estimate = sums[2];
+  report.exact_cells = static_cast<std::size_t>(sums[3]);
+  report.quadrature_cells = static_cast<std::size_t>(sums[4]);
+  report.quadrature_points = static_cast<std::size_t>(sums[5]);
+  report.deposited = sums[6];
+  return report;
 }
 
 }  // namespace primitiva::internal
