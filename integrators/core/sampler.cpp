@@ -31,9 +31,10 @@ void Sampler::require_isolated(double x, double reach) {
   for (const double beside : {x - reach, x + reach}) {
     const double value = sample_closely(beside);
     if (std::isnan(value))
-      throw Error(fmt::format("{} is not a number (NaN) at and around x = {:.9g}", name_, x));
+      throw NoIntegral(fmt::format("{} is not a number (NaN) at and around x = {:.9g}", name_, x));
     if (std::isinf(value))
-      throw Error(fmt::format("{} is infinite, or overflows, at and around x = {:.9g}", name_, x));
+      throw NoIntegral(
+          fmt::format("{} is infinite, or overflows, at and around x = {:.9g}", name_, x));
   }
 }
 

@@ -1,9 +1,16 @@
 #pragma once
 
 #include <primitiva/integrand.h>
+#include <primitiva/status.h>
 #include "integrators/core/structure.h"
 
 namespace primitiva::internal {
+
+/// f has no integral over the range, as that diverges or overflows, or f is undefined in it.
+class NoIntegral final : public Error {
+public:
+  using Error::Error;
+};
 
 /// Takes values of f, and counts them. Doubles can overflow or cancel where f itself is harmless,
 /// so a formula can also be sampled in quadruple precision. f must outlive this.

@@ -123,7 +123,7 @@ Partition attempt(const Integrand& f, Interval domain, const PieceFitter& fitter
   result.evaluations = source.evaluations();
   result.scale = scale_of(tiling);
   if (!std::isfinite(tiling.magnitude))
-    throw Error(fmt::format("the integral of {} overflows", options.name));
+    throw NoIntegral(fmt::format("the integral of {} overflows", options.name));
   if (!(tiling.error <= options.tolerance * result.scale))
     result.shortfall = describe_shortfall(result, options, refiner.out_of_budget());
   return result;

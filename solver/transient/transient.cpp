@@ -69,6 +69,7 @@ public:
       if (!planner_.accepts(run, n + 2 >= max_runs)) continue;
 
       const double solved = watch_.seconds();
+      const SolveSeconds spent = shop_.sources.seconds();
       Plan plan = planner_.checking_plan(run);
       plan.frames = frames_;
       Run finer = run_through_time(shop_, finer_, planner_.schedule(), plan);
@@ -80,6 +81,8 @@ public:
           finer = std::move(again);
       }
       estimate_seconds_ += watch_.seconds() - solved;
+      // The check's loads and Jacobians belong to the estimate.
+      shop_.sources.seconds() = spent;
       if (finer.ending != Run::Ending::done) {
         if (best && finer.ending != Run::Ending::fenced_in) break;
         finer.fits.assign(run.fits.size(), {.excess = infinity});
@@ -168,8 +171,9 @@ private:
   History finish(History history, double share) const {
     history.once_seconds = module_seconds() - loaded_;
     SolveReport report{
-        .seconds = {.solve = watch_.seconds() - estimate_seconds_ - history.once_seconds,
-                    .estimate = estimate_seconds_}};
+        .seconds = phase_seconds({}, shop_.sources.seconds(),
+                                 watch_.seconds() - estimate_seconds_ - history.once_seconds)};
+    report.seconds.estimate = estimate_seconds_;
     if (!(share <= options_.tolerance)) {
       const bool is_spent = shop_.effort.operations > max_time_operations;
       report.status = Status::inaccurate;

@@ -55,6 +55,13 @@ class Steady(ProgramTest):
             self.assertEqual(reply["integrator_used"], name)
             self.assert_close(reply["u"], [math.sin(1)], 1e-8)
 
+    def test_a_source_without_an_integral_says_why_and_times_are_measured(self):
+        reply = self.reply("solve --equation u''-u^3=1/x-(x*log(x))^3 --domain 0:1 --left u=0",
+                           *"--right u=0 --at 0.5 --tol 1e-6".split())
+        self.assert_close(reply["u"], [0.5 * math.log(0.5)], 1e-6)
+        self.assertIn("diverges at x = 0", reply["warnings"][0])
+        self.assertGreater(min(reply["seconds"].values()), 0)
+
     def test_a_given_mesh_has_an_honest_estimate(self):
         reply = self.reply(DECAY, "--param", "a=1", "--nodes", 9, "--exact", "1/(1 + x)")
         self.assertEqual((reply["nodes"], reply["degree"]), (9, 1))

@@ -149,12 +149,14 @@ std::string text_of(const TypedOutcome& outcome) {
                       number("max"));
   if (std::isfinite(system.domain.width()))
     text += fmt::format("; its integral is {:.12g}", number("integral"));
-  return text + fmt::format("\nset-up {}, solve {}, estimate {}; once per process {}\n{}\n{}",
-                            report::format_seconds(data["seconds"]["setup"]),
-                            report::format_seconds(data["seconds"]["solve"]),
-                            report::format_seconds(number("estimate_seconds")),
-                            report::format_seconds(number("once_seconds")), constants,
-                            values_table(outcome.history.answers, outcome.points));
+  const auto time = [&](const char* key) { return report::format_seconds(data["seconds"][key]); };
+  return text +
+         fmt::format(
+             "\nset-up {}, loads {}, matrix {}, solve {}, estimate {}; once per process {}\n{}\n{}",
+             time("setup"), time("load"), time("matrix"), time("solve"),
+             report::format_seconds(number("estimate_seconds")),
+             report::format_seconds(number("once_seconds")), constants,
+             values_table(outcome.history.answers, outcome.points));
 }
 
 }  // namespace
@@ -196,8 +198,10 @@ void TypedOutcome::describe(const SetUp& set_up, std::size_t n_shown) {
   data["max_error"] = Json();
   if (exact) add_true_errors(answer, *exact, data);
   const SolveSeconds& seconds = answer.report.seconds;
-  data["seconds"] = {
-      {"setup", set_up.seconds}, {"load", 0.0}, {"matrix", 0.0}, {"solve", seconds.solve}};
+  data["seconds"] = {{"setup", set_up.seconds},
+                     {"load", seconds.load},
+                     {"matrix", seconds.matrix},
+                     {"solve", seconds.solve}};
   data["estimate_seconds"] = seconds.estimate;
   data["once_seconds"] = set_up.once_seconds + history.once_seconds;
   if (points.empty() && n_shown > 0)

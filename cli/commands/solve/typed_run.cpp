@@ -205,11 +205,8 @@ std::variant<Outcome, TypedOutcome> TypedRunner::run(const Scope& scope, std::si
        loads.terms().empty() && loads.rests().empty() ? "none" : name_of(used), setup, once},
       n_shown);
   if (!loads.rests().empty() && !internal::is_quadrature(linear_.method()))
-    outcome.reply.warnings.emplace_back(
-        system->has_time
-            ? "a term of the source is no product g(t) f(x), and does not merely move, so it is "
-              "taken at Gauss points"
-            : "the source has no integral over the domain, so it is taken at Gauss points");
+    outcome.reply.warnings.emplace_back(loads.rests()[0].reason +
+                                        ", so it is taken at Gauss points");
   return outcome;
 }
 

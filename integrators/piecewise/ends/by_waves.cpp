@@ -36,7 +36,7 @@ std::optional<Tiling> sum_by_waves(Refiner& refiner, const Ladder& ladder, Appro
   options.goal = Goal::total;
   options.tolerance /= static_cast<double>(waves.size());
   Tiling sums;
-  std::vector<Error> refusals;
+  std::vector<std::exception_ptr> refusals;
   for (const Integrand& wave : waves) {
     options.max_pieces = refiner.pieces_left();
     Sampler source(wave, options.name);
@@ -47,13 +47,13 @@ std::optional<Tiling> sum_by_waves(Refiner& refiner, const Ladder& ladder, Appro
       sums.magnitude += part.magnitude;
       sums.error += part.error;
       sums.conditional |= part.conditional;
-    } catch (const Error& error) {
-      refusals.push_back(error);
+    } catch (const Error&) {
+      refusals.push_back(std::current_exception());
     }
     refiner.charge(own);
   }
   if (!std::isfinite(sums.error) || refusals.size() > 1) return std::nullopt;
-  if (!refusals.empty()) throw Error(refusals.front().what());
+  if (!refusals.empty()) std::rethrow_exception(refusals.front());
   return sums;
 }
 

@@ -81,7 +81,7 @@ private:
     if (x < points.hi && domain_.contains(around.lo) && domain_.contains(x) &&
         has_bounds(around.lo) && !has_bounds(x) && std::isfinite(structure.precise(around.lo)) &&
         std::isnan(structure.precise(x)))
-      throw Error(
+      throw NoIntegral(
           fmt::format("{} is not a number (NaN) at and around x = {:.9g}", source_.name(), x));
   }
 

@@ -134,8 +134,8 @@ Tiling resolve_power_law(Refiner& refiner, const Ladder& ladder, Approach& appro
 }  // namespace
 
 void refuse_divergence(const Sampler& source, End end, const char* how) {
-  throw Error(fmt::format("the integral of {} diverges {} x = {:.15g}{}", source.name(),
-                          std::isinf(end.point) ? "towards" : "at", end.point, how));
+  throw NoIntegral(fmt::format("the integral of {} diverges {} x = {:.15g}{}", source.name(),
+                               std::isinf(end.point) ? "towards" : "at", end.point, how));
 }
 
 Tiling resolve_end(Refiner& refiner, End end, const Tiling& context) {

@@ -138,8 +138,9 @@ FittedPiece fit_piece(Sampler& source, const PieceFitter& fitter, Interval range
   for (std::size_t i = 0; i < n_training_points; ++i)
     piece.magnitude += half * grid().weight[i] * std::abs(f[i]);
   if (!std::isfinite(piece.error + piece.integral + piece.magnitude))
-    throw Error(fmt::format("{} is too large to integrate near x = {:.9g}: the result overflows",
-                            source.name(), piece.worst_x));
+    throw NoIntegral(
+        fmt::format("{} is too large to integrate near x = {:.9g}: the result overflows",
+                    source.name(), piece.worst_x));
   return piece;
 }
 

@@ -1,6 +1,7 @@
 #include "solver/nonlinear/discrete/discretisation.h"
 
 #include "integrators/core/intervals.h"
+#include "integrators/core/stopwatch.h"
 
 namespace primitiva::internal::typed {
 namespace {
@@ -13,6 +14,7 @@ constexpr std::size_t batch_size = 16;
 Discretisation::Discretisation(const Scheme& scheme, const Sources& sources,
                                std::vector<double> nodes, Easing easing)
     : scheme_(scheme),
+      seconds_(sources.seconds()),
       nodes_(std::move(nodes)),
       powers_(powers_of(nodes_)),
       easing_(std::move(easing)),
@@ -204,6 +206,8 @@ bool Discretisation::eliminate(std::size_t cell, const Instant& at, std::span<co
 
 Discretisation::Health Discretisation::linearise(const Instant& at, std::span<const double> sizes,
                                                  std::span<double> out) {
+  right_side_.at(at.t);
+  const Stopwatch watch;
   const std::size_t width = matrix_.width();
   bool is_regular = true;
   for (std::size_t first = 0; first < n_cells(); first += batch_size) {
@@ -224,6 +228,7 @@ Discretisation::Health Discretisation::linearise(const Instant& at, std::span<co
       is_regular &= eliminate(first + i, at, sizes, block);
     }
   }
+  seconds_.matrix += watch.seconds();
   if (!simd::all_finite(out) || !simd::all_finite(magnitudes_)) return Health::undefined;
   return is_regular ? Health::sound : Health::singular;
 }

@@ -83,6 +83,7 @@ private:
                  const double* block);
 
   const Scheme& scheme_;
+  SolveSeconds& seconds_;
   std::vector<double> nodes_;
   std::vector<Powers> powers_;
   Easing easing_;

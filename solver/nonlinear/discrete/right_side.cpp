@@ -1,6 +1,7 @@
 #include "solver/nonlinear/discrete/right_side.h"
 
 #include "integrators/core/intervals.h"
+#include "integrators/core/stopwatch.h"
 
 namespace primitiva::internal::typed {
 
@@ -41,6 +42,7 @@ void RightSide::integrate(const Sources::Term& term, double shift, bool needs_er
 }
 
 void RightSide::add_rest(const Sources::Rest& rest, double t) {
+  const Stopwatch watch;
   const std::vector<double> x = scheme_.points(rest.row, nodes_);
   const std::vector<double> times(x.size(), t);
   std::vector<double> values(x.size());
@@ -53,6 +55,7 @@ void RightSide::add_rest(const Sources::Rest& rest, double t) {
   for (std::size_t i = 0; i + 1 < nodes_.size(); ++i)
     for (std::size_t q = 0; q < n; ++q)
       values_[scheme_.entry(i, rest.row) + q] += values[i * n + q];
+  sources_.seconds().load += watch.seconds();
 }
 
 const std::vector<double>& RightSide::at(double t) {
@@ -64,9 +67,11 @@ const std::vector<double>& RightSide::at(double t) {
     std::vector<double>& shape = shapes_[k++];
     if (factor == 0) continue;
     if (term.shift || shape.empty()) {
+      const Stopwatch watch;
       shape.resize(values_.size());
       integrate(term, term.shift ? value_at(*term.shift, t) : 0, false,
                 [&](std::size_t entry, double value, double) { shape[entry] = value; });
+      sources_.seconds().load += watch.seconds();
     }
     for (std::size_t i = 0; i < values_.size(); ++i) values_[i] += factor * shape[i];
   }

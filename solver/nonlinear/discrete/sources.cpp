@@ -1,8 +1,9 @@
 #include "solver/nonlinear/discrete/sources.h"
 
-#include <primitiva/status.h>
+#include <fmt/format.h>
 
 #include "integrators/core/intervals.h"
+#include "integrators/core/sampler.h"
 #include "problems/equations/travelling.h"
 
 namespace primitiva::internal::typed {
@@ -30,17 +31,19 @@ Sources::Sources(const System& system, const MakeIntegrator& make, double until)
     if (!source) continue;
     for (SourcePart& part : parts_of(*source)) {
       std::shared_ptr<const LoadIntegrator> integrator;
+      std::string reason = "a term of the source is no product g(t) f(x), and does not merely move";
       try {
         if (part.shape)
           integrator = make(*part.shape, part.shift ? swept_range(system.domain, *part.shift, until)
                                                     : system.domain);
-      } catch (const Error&) {  // NOLINT(bugprone-empty-catch): it becomes a rest.
+      } catch (const NoIntegral& error) {
+        reason = fmt::format("the source has no integral over the domain ({})", error.what());
       }
       if (integrator && part.shape)
         terms_.push_back({row, std::move(integrator), std::move(part.whole), std::move(*part.shape),
                           std::move(part.factor), std::move(part.shift)});
       else
-        rests_.push_back({row, std::move(part.whole)});
+        rests_.push_back({row, std::move(part.whole), std::move(reason)});
     }
   }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <primitiva/load_integrator.h>
+#include <primitiva/solution.h>
 
 #include "problems/equations/system.h"
 
@@ -26,6 +27,7 @@ public:
   struct Rest {
     std::size_t row;
     Tape formula;  ///< In x and t.
+    std::string reason;
   };
 
   /// Time runs from 0 to `until`.
@@ -34,10 +36,22 @@ public:
   const std::vector<Term>& terms() const { return terms_; }
   const std::vector<Rest>& rests() const { return rests_; }
 
+  /// The time so far, on all meshes, for the loads and for the Jacobians with their factors.
+  SolveSeconds& seconds() const { return seconds_; }
+
 private:
+  mutable SolveSeconds seconds_;
   std::vector<Term> terms_;
   std::vector<Rest> rests_;
 };
+
+/// The parts of a phase that took `total`, from `Sources::seconds` before it and after it.
+inline SolveSeconds phase_seconds(const SolveSeconds& before, const SolveSeconds& after,
+                                  double total) {
+  const double load = after.load - before.load;
+  const double matrix = after.matrix - before.matrix;
+  return {load, matrix, total - load - matrix};
+}
 
 /// The value of a formula of one variable.
 double value_at(const Tape& tape, double variable);

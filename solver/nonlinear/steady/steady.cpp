@@ -55,9 +55,11 @@ public:
                                  ? widen(shop_, found, options_.tolerance, mesh_tolerance_)
                                  : 0;
     const double solved = watch.seconds();
+    const SolveSeconds seconds = phase_seconds({}, shop_.sources.seconds(), solved);
     Answer answer = checked(found, cut_error);
     examine(answer);
-    answer.report.seconds = {.solve = solved, .estimate = watch.seconds() - solved};
+    answer.report.seconds = seconds;
+    answer.report.seconds.estimate = watch.seconds() - solved;
     if (options_.mesh) answer = on_mesh(*options_.mesh, std::move(answer));
     answer.report.error_estimate = answer.errors[0];
     answer.iterations = shop_.effort.iterations;
@@ -216,6 +218,7 @@ private:
 
   Answer on_mesh(const Mesh& mesh, Answer answer) {
     const Stopwatch watch;
+    const SolveSeconds spent = shop_.sources.seconds();
     if (mesh.domain() != system_->domain)
       throw Error(fmt::format("the mesh covers [{}, {}], and the domain is [{}, {}]",
                               mesh.domain().lo, mesh.domain().hi, system_->domain.lo,
@@ -239,7 +242,8 @@ private:
     for (std::size_t j = 0; j < there.size(); ++j) answer.errors[j] += std::max(there[j], back[j]);
     answer.rival = std::exchange(answer.profile, std::move(profile));
     const SolveSeconds before = answer.report.seconds;
-    answer.report.seconds = {.solve = watch.seconds(), .estimate = before.solve + before.estimate};
+    answer.report.seconds = phase_seconds(spent, shop_.sources.seconds(), watch.seconds());
+    answer.report.seconds.estimate = before.load + before.matrix + before.solve + before.estimate;
     if (const Worst worst = answer.gauge.worst_of(*system_, answer.errors);
         worst.share <= given_mesh_share) {
       answer.report = {.seconds = answer.report.seconds};

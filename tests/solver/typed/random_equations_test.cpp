@@ -7,25 +7,13 @@
 namespace primitiva::test {
 namespace {
 
-/// Newton's method may find nothing, which is no wrong answer.
-template <class Work>
-Outcome unless_refused(const Work& work) {
-  try {
-    return work();
-  } catch (const Error& error) {
-    return {error.what()};
-  }
-}
-
 TEST(RandomEquations, AreRightOrSayThatTheyAreNot) {
   Tally tally;
   for (int seed = 0; seed < n_draws(300); ++seed) {
     const Manufactured sample(seed, false);
     tally.add(sample.shown(), [&] {
-      return unless_refused([&] {
-        const EquationSolution solution = solve_equations(sample.problem);
-        return Outcome{solution.report().message, sample.error_of(solution, 0) / 1e-8};
-      });
+      const EquationSolution solution = solve_equations(sample.problem);
+      return Outcome{solution.report().message, sample.error_of(solution, 0) / 1e-8};
     });
   }
   tally.expect_settled(97);
@@ -36,13 +24,11 @@ TEST(RandomEquations, InTimeAreRightOrSayThatTheyAreNot) {
   for (int seed = 0; seed < n_draws(60); ++seed) {
     const Manufactured sample(seed, true);
     tally.add(sample.shown(), [&] {
-      return unless_refused([&] {
-        const std::vector times{Random(seed).between(0.05, 0.9) * sample.until, sample.until};
-        const std::vector<EquationSolution> solutions = solve_in_time(sample.problem, times);
-        const double error = max_or_nan(sample.error_of(solutions[0], times[0]),
-                                        sample.error_of(solutions[1], times[1]));
-        return Outcome{solutions[0].report().message, error / 1e-6};
-      });
+      const std::vector times{Random(seed).between(0.05, 0.9) * sample.until, sample.until};
+      const std::vector<EquationSolution> solutions = solve_in_time(sample.problem, times);
+      const double error = max_or_nan(sample.error_of(solutions[0], times[0]),
+                                      sample.error_of(solutions[1], times[1]));
+      return Outcome{solutions[0].report().message, error / 1e-6};
     });
   }
   tally.expect_settled(97);

@@ -20,6 +20,18 @@ EquationSolution expect_solution(const Equations& problem, const std::string& tr
   return found;
 }
 
+TEST(Steady, AnIntegratorsOwnErrorIsNotHiddenByGauss) {
+  const EquationOptions options{
+      .integrator = [](const Integrand&, Interval) -> std::shared_ptr<const LoadIntegrator> {
+        throw Error("this integrator fails");
+      }};
+  EXPECT_TRUE(refuses(
+      [&] {
+        solve_equations({{"u'' - u^3 = x"}, {0, 1}, {"u = 0"}, {"u = 0"}}, options);
+      },
+      "this integrator fails"));
+}
+
 TEST(Steady, AGuessPicksAmongSolutions) {
   // Bratu's solutions, where θ = √2 cosh(θ/4).
   Equations bratu{{"u'' + exp(u) = 0"}, {0, 1}, {"u = 0"}, {"u = 0"}};
