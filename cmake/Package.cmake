@@ -10,7 +10,7 @@ install(EXPORT primitiva_core NAMESPACE primitiva:: DESTINATION ${config_folder}
 if(PRIMITIVA_SOLVER)
   install(EXPORT primitiva_solver NAMESPACE primitiva:: DESTINATION ${config_folder})
 endif()
-install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/primitiva)
+install(FILES README.md CHANGELOG.md DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/primitiva)
 install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/primitiva
   PATTERN CMakeLists.txt EXCLUDE)
 
