@@ -3,12 +3,16 @@
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp commands/*.cpp)
 list(REMOVE_ITEM sources commands/problem.cpp)
 
+add_library(primitiva_input STATIC input/problem_file.cpp input/values.cpp)
+primitiva_configure(primitiva_input)
+target_link_libraries(primitiva_input PUBLIC primitiva::problems PRIVATE Boost::program_options fmt::fmt)
+
 add_executable(primitiva_program ${sources})
 primitiva_configure(primitiva_program)
 primitiva_join_folders(primitiva_program)
 set_target_properties(primitiva_program PROPERTIES OUTPUT_NAME primitiva ENABLE_EXPORTS ON)
 target_link_libraries(primitiva_program
-  PRIVATE primitiva_report primitiva::problems Boost::program_options nlohmann_json::nlohmann_json)
+  PRIVATE primitiva_report primitiva_input Boost::program_options nlohmann_json::nlohmann_json)
 target_compile_definitions(primitiva_program PRIVATE
   PRIMITIVA_VERSION="${PROJECT_VERSION}"
   PRIMITIVA_SOLVE_MODULE="$<TARGET_FILE_NAME:primitiva_commands>"

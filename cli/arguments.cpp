@@ -5,10 +5,9 @@
 #include <algorithm>
 
 #include <fmt/ranges.h>
-#include "integrators/core/descriptors.h"
-#include "integrators/core/files.h"
-#include "integrators/core/text.h"
-#include "problems/input/values.h"
+#include "cli/input/values.h"
+#include "core/files.h"
+#include "core/text.h"
 
 namespace primitiva::cli {
 
@@ -80,7 +79,7 @@ std::optional<std::filesystem::path> Arguments::output(
     const std::string& key, const std::vector<std::string>& extensions) const {
   return get(key, [&](const std::string&) {
     std::filesystem::path file = path(key).value_or("");
-    if (!extensions.empty() && (file.has_extension() || !internal::descriptor_named_by(file)) &&
+    if (!extensions.empty() && (file.has_extension() || !internal::is_stream(file)) &&
         std::ranges::count(extensions, internal::lower_case(file.extension().string())) == 0)
       throw Error(fmt::format("the file's name must end in {}", fmt::join(extensions, " or ")));
     for (const std::filesystem::path& input : inputs())

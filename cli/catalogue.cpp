@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 
-#include "integrators/core/text.h"
-#include "problems/input/problem_file.h"
+#include "cli/input/problem_file.h"
+#include "core/text.h"
 
 namespace primitiva::cli {
 namespace {

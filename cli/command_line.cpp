@@ -4,10 +4,9 @@
 
 #include <boost/program_options.hpp>
 
-#include "integrators/core/descriptors.h"
-#include "integrators/core/files.h"
-#include "integrators/core/text.h"
-#include "problems/input/problem_file.h"
+#include "cli/input/problem_file.h"
+#include "core/files.h"
+#include "core/text.h"
 
 namespace primitiva::cli {
 namespace {
@@ -63,8 +62,7 @@ Arguments read_problem_file(const Command& command, const std::filesystem::path&
       {"", fmt::format("'{}'", path.string()), {}},
       [&](const std::string&) { return internal::parse_problem_file(std::move(bytes), keys); });
 
-  const std::filesystem::path folder =
-      internal::descriptor_named_by(path) ? "" : path.parent_path();
+  const std::filesystem::path folder = internal::is_stream(path) ? "" : path.parent_path();
   Arguments arguments;
   for (const auto& [key, value, line] : settings) {
     // A benchmark takes the problem from the file, but has sizes and outputs of its own.

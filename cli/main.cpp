@@ -1,13 +1,11 @@
-#include <unistd.h>
-
 #include <algorithm>
 #include <csignal>
 #include <cstdlib>
 
 #include "cli/command_line.h"
 #include "cli/reply.h"
-#include "integrators/core/descriptors.h"
-#include "integrators/core/module_loader.h"
+#include "core/files.h"
+#include "core/module_loader.h"
 
 namespace primitiva::cli {
 namespace {
@@ -57,7 +55,7 @@ Reply run(std::vector<std::string> words, bool& in_json) {
   action(arguments, reply);
   for (const char* key : {"out", "plot"})
     if (const auto file = arguments.path(key))
-      reply.output_is_taken |= internal::output_descriptor(*file) == STDOUT_FILENO;
+      reply.output_is_taken |= internal::is_standard_output(*file);
   return reply;
 }
 

@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include <iostream>
-#include "integrators/core/stopwatch.h"
+#include "core/stopwatch.h"
 
 namespace primitiva::cli {
 namespace {

@@ -5,6 +5,8 @@ find_package(hwy REQUIRED)
 find_package(nlohmann_json REQUIRED)
 # Howard Hinnant's date library, of which one header is enough.
 find_path(PRIMITIVA_DATE_INCLUDE date/date.h REQUIRED)
+# Only its streams are used. They tell UTF-16 from UTF-8, also without a byte-order mark.
+find_path(PRIMITIVA_RAPIDJSON_INCLUDE rapidjson/encodedstream.h REQUIRED)
 
 # LibTorch's own package file changes global flags and looks for CUDA; two libraries are enough.
 find_path(PRIMITIVA_TORCH_INCLUDE ATen/ATen.h REQUIRED)

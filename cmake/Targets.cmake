@@ -86,7 +86,8 @@ function(primitiva_tables library)
   add_executable(${generator} ${arg_SOURCES})
   primitiva_configure(${generator})
   target_compile_features(${generator} PRIVATE cxx_std_20)
-  target_include_directories(${generator} PRIVATE ${PROJECT_SOURCE_DIR}/integrators/include)
+  target_include_directories(${generator} PRIVATE
+    ${PROJECT_SOURCE_DIR}/core/include ${PROJECT_SOURCE_DIR}/integrators/include)
   target_link_libraries(${generator} PRIVATE fmt::fmt ${arg_LIBRARIES})
   set_target_properties(${generator} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   # Those libraries keep memory until the end, which a sanitizer would call a leak.

@@ -1,10 +1,15 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+# This library also holds core/, as one more would add to the start of every process.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
+  *.cpp ${PROJECT_SOURCE_DIR}/core/*.cpp)
 # Of training/torch, only the loader of the module belongs to the library.
 list(FILTER sources EXCLUDE REGEX "^training/torch/")
 primitiva_library(integrators EXPORT primitiva_core SOURCES ${sources} training/torch/backend.cpp)
 target_link_libraries(primitiva_integrators
   PRIVATE Boost::headers fmt::fmt primitiva_highway nlohmann_json::nlohmann_json Threads::Threads
           ${CMAKE_DL_LIBS})
+target_include_directories(primitiva_integrators PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/core/include>)
+target_include_directories(primitiva_integrators SYSTEM PRIVATE ${PRIMITIVA_RAPIDJSON_INCLUDE})
+install(DIRECTORY ../core/include/ TYPE INCLUDE)
 target_compile_definitions(primitiva_integrators PRIVATE
   PRIMITIVA_TORCH_MODULE="$<TARGET_FILE_NAME:primitiva_torch>")
 
@@ -18,5 +23,5 @@ set_target_properties(primitiva_tensors primitiva_torch PROPERTIES CXX_STANDARD 
 add_dependencies(primitiva_integrators primitiva_torch)
 
 primitiva_tables(primitiva_integrators LIBRARIES primitiva_tensors Boost::headers
-  SOURCES training/torch/tabulate_main.cpp core/gauss_points.cpp core/polynomial.cpp
+  SOURCES training/torch/tabulate_main.cpp ../core/gauss_points.cpp ../core/polynomial.cpp
           models/fast_layer.cpp models/slope_table.cpp)

@@ -2,7 +2,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "_module.cpp$")
 primitiva_library(problems EXPORT primitiva_core SOURCES ${sources})
 target_link_libraries(primitiva_problems
-  PUBLIC primitiva::integrators PRIVATE Boost::program_options fmt::fmt)
+  PUBLIC primitiva::integrators PRIVATE Boost::headers fmt::fmt)
 target_include_directories(primitiva_problems SYSTEM PRIVATE ${PRIMITIVA_DATE_INCLUDE})
 
 primitiva_module(primitiva_boost_math formula/boost_math_module.cpp)

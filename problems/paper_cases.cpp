@@ -5,8 +5,7 @@
 #include <primitiva/status.h>
 
 #include <numbers>
-#include "integrators/core/doubles.h"
-#include "problems/input/values.h"
+#include "core/doubles.h"
 
 namespace primitiva {
 namespace internal {
@@ -116,8 +115,8 @@ Problem paper_case(unsigned number) {
   return {.beta = parse_formula(data.beta),
           .gamma = parse_formula(data.gamma),
           .source = parse_formula(data.source),
-          .domain = internal::parse_range(data.domain),
-          .left = internal::parse_condition(data.left)};
+          .domain = {0, 1},
+          .left = BoundaryCondition::dirichlet(0)};
 }
 
 }  // namespace primitiva

@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "integrators/models/box/box_weights.h"
 #include "integrators/models/tails.h"
 #include "integrators/piecewise/chebyshev_fit.h"

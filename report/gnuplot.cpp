@@ -1,6 +1,8 @@
 #include "report/gnuplot.h"
 
 #include <fmt/format.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include <array>
 #include <cmath>
@@ -8,10 +10,9 @@
 
 #include <fmt/ranges.h>
 #include <primitiva/interval.h>
-#include "integrators/core/files.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/text.h"
-#include "report/process.h"
+#include "core/files.h"
+#include "core/intervals.h"
+#include "core/text.h"
 
 namespace primitiva::report {
 namespace {
@@ -25,19 +26,17 @@ constexpr std::array point_shapes{7, 6, 5, 4, 9, 11, 13};
 constexpr int picture_width = 860;
 constexpr int margin_characters = 7;
 
-/// In single quotes gnuplot expands nothing; what could end them, or the line, is replaced. A byte
-/// that is no UTF-8 is taken for Latin-1, in which loggers write ° and µ.
+/// In single quotes gnuplot expands nothing; what could end them, or the line, is replaced.
 std::string quoted(const std::string& text) {
   constexpr std::size_t max_length = 100;
   const std::vector<std::string_view> characters = internal::split_characters(text);
   std::string result = "'";
   for (const std::string_view c :
-       std::span(characters).first(std::min(characters.size(), max_length))) {
-    if (const auto code = static_cast<unsigned char>(c[0]); c.size() == 1 && code >= 0xA0)
-      result += {static_cast<char>(0xC0 + code / 64), static_cast<char>(0x80 + code % 64)};
-    else
-      result += c == "'" ? "′" : !internal::is_printable(c) || c == "`" || c == "\\" ? " " : c;
-  }
+       std::span(characters).first(std::min(characters.size(), max_length)))
+    result += c == "'"                                            ? "′"
+              : internal::is_space(c[0]) || c == "`" || c == "\\" ? " "
+              : internal::is_printable(c)                         ? c
+                                                                  : "?";
   return result + (characters.size() > max_length ? "...'" : "'");
 }
 
@@ -199,24 +198,43 @@ std::string script(const Plot& plot, bool as_png) {
   return text + "unset multiplot\n";
 }
 
+/// A file in memory, which another program inherits.
+class SharedFile {
+public:
+  SharedFile() = default;
+  SharedFile(const SharedFile&) = delete;
+  SharedFile& operator=(const SharedFile&) = delete;
+  ~SharedFile() { close(descriptor_); }
+
+  std::string path() const { return fmt::format("/dev/fd/{}", descriptor_); }
+  std::string content() const { return internal::read_file(path(), SIZE_MAX); }
+
+private:
+  int descriptor_ = memfd_create("plot", 0);
+};
+
 }  // namespace
 
 bool draw(const Plot& plot, const std::filesystem::path& path, std::vector<std::string>& warnings) {
-  const bool as_png = internal::lower_case(path.extension().string()) == ".png";
-  const std::optional<Finished> gnuplot =
-      run_program({"gnuplot", "--default-settings"}, script(plot, as_png));
-  if (!gnuplot) {
+  const SharedFile commands;
+  const SharedFile picture;
+  const SharedFile errors;
+  internal::write_file(commands.path(),
+                       script(plot, internal::lower_case(path.extension().string()) == ".png"));
+  const std::string line = fmt::format("gnuplot --default-settings <{} >{} 2>{}", commands.path(),
+                                       picture.path(), errors.path());
+  // NOLINTNEXTLINE(bugprone-command-processor): the line holds no text of a user's.
+  const int status = std::system(line.c_str());
+  const std::string drawn = status == 0 ? picture.content() : "";
+  if (!drawn.empty())
+    internal::write_file(path, drawn);
+  else if (constexpr int not_found = 127; WEXITSTATUS(status) == not_found)
     warnings.emplace_back(
         "no plot was drawn: install gnuplot (on Debian, apt install gnuplot-nox)");
-    return false;
-  }
-  if (gnuplot->exit_code != 0 || gnuplot->output.empty()) {
+  else
     warnings.push_back(fmt::format("'{}' was not drawn: gnuplot says: {}", path.string(),
-                                   internal::trim(gnuplot->errors)));
-    return false;
-  }
-  internal::write_file(path, gnuplot->output);
-  return true;
+                                   internal::trim(errors.content())));
+  return !drawn.empty();
 }
 
 }  // namespace primitiva::report

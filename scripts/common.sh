@@ -5,7 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 
 build_packages=(g++ cmake ninja-build lld libdeal.ii-dev libtorch-dev libopenblas-dev
   libboost-program-options-dev libhwy-dev libfmt-dev nlohmann-json3-dev libhowardhinnant-date-dev
-  libeigen3-dev libsundials-dev gnuplot-nox)
+  rapidjson-dev libeigen3-dev libsundials-dev gnuplot-nox)
 test_packages=(libgtest-dev libgsl-dev openmpi-bin python3-numpy python3-torch)
 peer_packages=(libgsl-dev libbenchmark-dev python3-scipy python3-sympy)
 # Unlike the default clang-tidy, this one skips system headers, and takes a third of the time.

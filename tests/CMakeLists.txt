@@ -9,7 +9,7 @@ foreach(source IN LISTS sources)
   primitiva_configure(${name})
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   target_link_libraries(${name}
-    PRIVATE primitiva_bench GTest::gtest_main GSL::gsl Boost::headers hwy::hwy
+    PRIVATE primitiva_bench primitiva_input GTest::gtest_main GSL::gsl Boost::headers hwy::hwy
             nlohmann_json::nlohmann_json)
   target_compile_definitions(${name} PRIVATE PRIMITIVA_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
   add_test(NAME ${name} COMMAND ${name})

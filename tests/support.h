@@ -12,7 +12,7 @@
 #include <filesystem>
 #include <numbers>
 #include <random>
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 
 namespace primitiva::test {
 

@@ -7,8 +7,8 @@
 
 #include "bench/boxes/box_mesh.h"
 #include "bench/break_even/timing.h"
-#include "integrators/core/memory.h"
-#include "integrators/core/stopwatch.h"
+#include "core/memory.h"
+#include "core/stopwatch.h"
 
 namespace primitiva::bench {
 namespace {

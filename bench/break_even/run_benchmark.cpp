@@ -5,15 +5,15 @@
 
 #include <numeric>
 #include "bench/break_even/timing.h"
-#include "integrators/core/doubles.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/memory.h"
-#include "integrators/core/module_loader.h"
-#include "integrators/core/simd/kernels.h"
-#include "integrators/core/stopwatch.h"
-#include "solver/equation/equation.h"
-#include "solver/fem/element.h"
-#include "solver/fem/nodal_error.h"
+#include "core/doubles.h"
+#include "core/intervals.h"
+#include "core/memory.h"
+#include "core/module_loader.h"
+#include "core/stopwatch.h"
+#include "integrators/simd/kernels.h"
+#include "solver/field/nodal_error.h"
+#include "solver/linear/equation/equation.h"
+#include "solver/linear/fem/element.h"
 
 namespace primitiva {
 namespace {

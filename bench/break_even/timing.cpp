@@ -1,6 +1,6 @@
 #include "bench/break_even/timing.h"
 #include <algorithm>
-#include "integrators/core/stopwatch.h"
+#include "core/stopwatch.h"
 
 namespace primitiva::bench {
 

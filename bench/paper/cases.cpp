@@ -5,7 +5,7 @@
 #include "bench/paper/paper.h"
 #include "bench/paper/studies.h"
 #include "bench/sweep/sweep_report.h"
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "report/figures.h"
 #include "report/table.h"
 

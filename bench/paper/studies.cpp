@@ -4,8 +4,8 @@
 
 #include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <numbers>
-#include "integrators/core/intervals.h"
-#include "integrators/core/sums.h"
+#include "core/intervals.h"
+#include "core/sums.h"
 
 namespace primitiva::bench {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "bench/break_even/curves.h"
 #include "bench/peers/comparison.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/stopwatch.h"
+#include "core/intervals.h"
+#include "core/stopwatch.h"
 #include "integrators/loads/by_name.h"
 #include "report/gnuplot.h"
 #include "report/table.h"

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "bench/break_even/timing.h"
-#include "integrators/core/simd/vector_math.h"
+#include "core/simd/vector_math.h"
 #include "report/table.h"
 
 namespace primitiva::peers {
@@ -30,9 +30,9 @@ inline double inner_integral(double x) {
 }
 
 /// A table of timings, each also as a multiple of the first.
-class Comparison {
+class TimingTable {
 public:
-  explicit Comparison(const std::string& title)
+  explicit TimingTable(const std::string& title)
       : table_{{title, "time", "spread", "ratio", "error"}} {}
 
   /// Returns the median time. `error` is called after the timing.

@@ -6,7 +6,7 @@
 #include <primitiva/formula.h>
 
 #include "bench/peers/comparison.h"
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 #include "report/table.h"
 
 namespace primitiva::peers {
@@ -47,7 +47,7 @@ void compare(const Family& family, bool only_half) {
       worst = internal::max_or_nan(worst, std::abs(values[i] / truth[i] - 1));
     return worst;
   };
-  Comparison table(
+  TimingTable table(
       fmt::format("{} integrals, {}", n_points, only_half ? "q = 1/2" : "q in [0, 3]"));
   table.add(
       "network", [&] { family.totals(points, values); }, error);

@@ -6,7 +6,7 @@
 #include <primitiva/formula.h>
 #include <primitiva/solve.h>
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "integrators/loads/by_name.h"
 
 namespace primitiva::peers {

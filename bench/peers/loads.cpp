@@ -6,7 +6,7 @@
 
 #include "bench/peers/comparison.h"
 #include "bench/peers/plain_dealii.h"
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "integrators/loads/by_name.h"
 #include "report/table.h"
 
@@ -82,7 +82,7 @@ void compare_on_cos2x(std::size_t n_nodes, bool with_slow_peers) {
   Loads loads(n_nodes);
   const Integrand f = vectorised_cos2x();
   const auto error = [&] { return loads.error(); };
-  Comparison table(fmt::format("cos 2x, {} nodes", n_nodes));
+  TimingTable table(fmt::format("cos 2x, {} nodes", n_nodes));
   for (const Method method :
        {Method::dnni, Method::chebyshev, Method::gauss, Method::gauss33, Method::dnni_direct})
     table.add(std::string(name_of(method)), loads.by(method, f), error);
@@ -109,7 +109,7 @@ void compare_filled_vectors(const char* name, double (*f)(double), const Integra
     }
     return worst;
   };
-  Comparison table(fmt::format("a deal.II vector of {}, 1000000 nodes", name));
+  TimingTable table(fmt::format("a deal.II vector of {}, 1000000 nodes", name));
   for (const Method method : {Method::dnni, Method::gauss})
     table.add(
         fmt::format("the adapter, {}", name_of(method)),
@@ -128,7 +128,7 @@ void compare_on_a_costly_source() {
   const std::vector<double> x = internal::even_steps({0, 1}, 1000);
   std::vector<double> values(x.size());
   const double call = bench::time([&] { f(x, values); }).median / static_cast<double>(x.size());
-  Comparison table(fmt::format("f of {} a call, 1000000 nodes", report::format_seconds(call)));
+  TimingTable table(fmt::format("f of {} a call, 1000000 nodes", report::format_seconds(call)));
   table.add("dnni", loads.by(Method::dnni, f));
   table.add("chebyshev", loads.by(Method::chebyshev, f));
   const double one = table.add("gauss", loads.by(Method::gauss, f));

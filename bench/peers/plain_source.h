@@ -3,7 +3,7 @@
 #include <deal.II/base/function.h>
 #include <primitiva/box.h>
 
-#include "integrators/core/stopwatch.h"
+#include "core/stopwatch.h"
 
 namespace primitiva::peers {
 

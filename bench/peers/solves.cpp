@@ -7,11 +7,11 @@
 
 #include "bench/peers/comparison.h"
 #include "bench/peers/plain_dealii.h"
-#include "integrators/core/doubles.h"
-#include "integrators/core/stopwatch.h"
+#include "core/doubles.h"
+#include "core/stopwatch.h"
 #include "integrators/loads/by_name.h"
 #include "problems/paper_cases.h"
-#include "solver/fem/nodal_error.h"
+#include "solver/field/nodal_error.h"
 
 // NOLINTNEXTLINE(readability-identifier-naming): LAPACK's name.
 extern "C" void dgtsv_(const int* n, const int* n_rhs, double* lower, double* diagonal,
@@ -38,7 +38,7 @@ double error_at_nodes(const std::vector<double>& u, const Mesh& mesh, const Inte
 
 /// LAPACK's tridiagonal solver alone, on the same Galerkin system, which is filled outside the
 /// time.
-void add_dgtsv(const Subject& subject, const Mesh& mesh, Comparison& table) {
+void add_dgtsv(const Subject& subject, const Mesh& mesh, TimingTable& table) {
   const Problem& problem = subject.problem;
   const std::size_t n = mesh.n_cells() + 1;
   std::vector<double> storage(2 * mesh.n_cells());
@@ -76,7 +76,7 @@ void add_dgtsv(const Subject& subject, const Mesh& mesh, Comparison& table) {
 /// Returns the time of the DNNI solve.
 double compare(const Subject& subject, std::size_t n_nodes, bool with_umfpack) {
   const Problem& problem = subject.problem;
-  Comparison table(fmt::format("{}, {} nodes", subject.name, n_nodes));
+  TimingTable table(fmt::format("{}, {} nodes", subject.name, n_nodes));
   const auto ours = [&](internal::Method method) {
     const auto run = [&] {
       return solve(problem, Mesh::uniform(problem.domain, n_nodes),

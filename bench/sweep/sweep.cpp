@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "bench/break_even/curves.h"
-#include "solver/equation/equation.h"
+#include "solver/linear/equation/equation.h"
 
 namespace primitiva::bench {
 

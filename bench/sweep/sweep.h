@@ -2,7 +2,7 @@
 
 #include <primitiva/benchmark.h>
 
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 #include "integrators/loads/by_name.h"
 
 /// The benchmark for the integrators that have names, in the paper's terms.

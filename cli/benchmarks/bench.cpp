@@ -2,8 +2,8 @@
 #include "cli/catalogue.h"
 #include "cli/commands/boxes.h"
 #include "cli/commands/problem.h"
-#include "integrators/core/module_loader.h"
-#include "integrators/core/text.h"
+#include "core/module_loader.h"
+#include "core/text.h"
 
 namespace primitiva::cli {
 namespace {

@@ -4,8 +4,8 @@
 #include "cli/benchmarks/sweep_reply.h"
 #include "cli/catalogue.h"
 #include "cli/commands/boxes.h"
-#include "integrators/core/box_structure.h"
-#include "integrators/core/text.h"
+#include "core/text.h"
+#include "integrators/integrand/box_structure.h"
 
 namespace primitiva::cli {
 namespace {

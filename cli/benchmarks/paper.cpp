@@ -8,7 +8,7 @@
 #include <algorithm>
 #include "cli/catalogue.h"
 #include "cli/commands/inputs.h"
-#include "integrators/core/files.h"
+#include "core/files.h"
 #include "report/gnuplot.h"
 #include "report/table.h"
 

@@ -4,9 +4,9 @@
 
 #include "bench/sweep/sweep_report.h"
 #include "cli/commands/inputs.h"
-#include "integrators/core/files.h"
-#include "integrators/core/text.h"
-#include "problems/input/values.h"
+#include "cli/input/values.h"
+#include "core/files.h"
+#include "core/text.h"
 #include "report/gnuplot.h"
 #include "report/table.h"
 

@@ -4,10 +4,10 @@
 
 #include "cli/commands/fit_replies.h"
 #include "cli/commands/inputs.h"
-#include "integrators/core/arguments.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/text.h"
-#include "problems/input/values.h"
+#include "cli/input/values.h"
+#include "core/arguments.h"
+#include "core/intervals.h"
+#include "core/text.h"
 #include "report/figures.h"
 #include "report/gnuplot.h"
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "integrators/core/text.h"
+#include "core/text.h"
 
 namespace primitiva::cli {
 namespace {

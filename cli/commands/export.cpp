@@ -4,7 +4,7 @@
 
 #include "cli/catalogue.h"
 #include "cli/commands/inputs.h"
-#include "integrators/core/files.h"
+#include "core/files.h"
 #include "integrators/io/export/torchscript.h"
 
 namespace primitiva::cli {

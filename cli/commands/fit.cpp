@@ -6,9 +6,9 @@
 #include "cli/commands/boxes.h"
 #include "cli/commands/fit_replies.h"
 #include "cli/commands/inputs.h"
-#include "integrators/core/intervals.h"
+#include "cli/input/values.h"
+#include "core/intervals.h"
 #include "integrators/training/fit_curve.h"
-#include "problems/input/values.h"
 #include "report/figures.h"
 #include "report/gnuplot.h"
 

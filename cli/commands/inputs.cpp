@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include "integrators/core/arguments.h"
+#include "cli/input/values.h"
+#include "core/arguments.h"
 #include "integrators/models/box/box_weights.h"
 #include "integrators/models/family/family_network.h"
-#include "problems/input/values.h"
 
 namespace primitiva::cli {
 

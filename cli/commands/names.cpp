@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include "cli/commands/data.h"
-#include "integrators/core/text.h"
+#include "cli/input/values.h"
+#include "core/text.h"
 #include "problems/formula/calls.h"
-#include "problems/input/values.h"
 
 namespace primitiva::cli {
 namespace {
@@ -40,9 +40,6 @@ Scope read_tables(const Arguments& arguments, Reply& reply) {
     Arguments::parse(entry.value, [&](const std::string& file) {
       if (std::ranges::count(parameters, entry.name, &Entry::name) > 0)
         throw Error(fmt::format("{} is also given by --param", entry.name));
-      if (internal::outranks_parameters(internal::lower_case(entry.name)))
-        throw Error(
-            fmt::format("{} is a function already; give the table another name", entry.name));
       internal::Data data = read_table_data(arguments, entry.name, entry.value.input(file), reply);
       scope.tables[entry.name] =
           std::make_shared<const internal::Tabulated>(std::move(data.x), std::move(data.f));

@@ -5,11 +5,11 @@
 
 #include <algorithm>
 #include "cli/commands/boxes.h"
-#include "integrators/core/arguments.h"
+#include "cli/input/values.h"
+#include "core/arguments.h"
 #include "integrators/training/fit_curve.h"
-#include "problems/input/values.h"
 #include "problems/paper_cases.h"
-#include "solver/equation/equation.h"
+#include "solver/linear/equation/equation.h"
 
 namespace primitiva::cli {
 namespace {

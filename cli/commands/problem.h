@@ -4,7 +4,7 @@
 #include <primitiva/problem.h>
 
 #include "cli/commands/inputs.h"
-#include "integrators/core/point_load.h"
+#include "integrators/integrand/point_load.h"
 #include "integrators/loads/by_name.h"
 #include "problems/formula/point_loads.h"
 

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 
-#include "integrators/core/doubles.h"
-#include "integrators/core/files.h"
-#include "integrators/core/text.h"
+#include "core/doubles.h"
+#include "core/files.h"
+#include "core/text.h"
 #include "integrators/io/envelope.h"
 #include "integrators/io/model_text.h"
 #include "integrators/models/box/box_weights.h"

@@ -2,8 +2,8 @@
 
 #include <boost/math/quadrature/gauss_kronrod.hpp>
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/legendre.h"
+#include "core/intervals.h"
+#include "core/legendre.h"
 
 namespace primitiva {
 namespace {

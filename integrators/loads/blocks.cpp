@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/simd/kernels.h"
-#include "integrators/core/threads.h"
+#include "core/intervals.h"
+#include "core/threads.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

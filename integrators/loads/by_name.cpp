@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "integrators/core/text.h"
+#include "core/text.h"
 
 namespace primitiva::internal {
 namespace {

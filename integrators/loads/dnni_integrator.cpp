@@ -1,6 +1,6 @@
 #include <primitiva/dnni_integrator.h>
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "integrators/loads/blocks.h"
 #include "integrators/models/networks.h"
 

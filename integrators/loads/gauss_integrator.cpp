@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "integrators/core/legendre.h"
-#include "integrators/core/simd/kernels.h"
+#include "core/legendre.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva {
 namespace {

@@ -4,8 +4,8 @@
 #include <primitiva/load_report.h>
 #include <primitiva/quadrature_integrators.h>
 
-#include "integrators/core/doubles.h"
-#include "integrators/core/sums.h"
+#include "core/doubles.h"
+#include "core/sums.h"
 
 namespace primitiva::internal {
 namespace {

@@ -5,9 +5,10 @@
 
 #include <mutex>
 
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 #include "integrators/loads/blocks.h"
 #include "integrators/piecewise/chebyshev_fit.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva {
 namespace internal {

@@ -1,7 +1,7 @@
 #include "integrators/loads/with_point_loads.h"
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/legendre.h"
+#include "core/intervals.h"
+#include "core/legendre.h"
 
 namespace primitiva::internal {
 

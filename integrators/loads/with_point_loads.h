@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "integrators/core/point_load.h"
+#include "integrators/integrand/point_load.h"
 
 namespace primitiva::internal {
 

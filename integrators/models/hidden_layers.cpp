@@ -2,8 +2,9 @@
 
 #include <mutex>
 
-#include "integrators/core/simd/vector_math.h"
+#include "core/simd/vector_math.h"
 #include "integrators/models/fast_layer.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 

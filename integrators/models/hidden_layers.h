@@ -5,7 +5,7 @@
 #include <memory>
 #include <span>
 
-#include "integrators/core/polynomial.h"
+#include "core/polynomial.h"
 #include "integrators/models/slope_table.h"
 
 namespace primitiva::internal {

@@ -1,11 +1,12 @@
 #include "integrators/models/networks.h"
 
-#include "integrators/core/arguments.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/sums.h"
+#include "core/arguments.h"
+#include "core/intervals.h"
+#include "core/sums.h"
 #include "integrators/models/hidden_layers.h"
 #include "integrators/models/validity.h"
 #include "integrators/piecewise/expansion/cap.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

@@ -6,9 +6,9 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/ordered_doubles.h"
-#include "integrators/core/sums.h"
+#include "core/intervals.h"
+#include "core/ordered_doubles.h"
+#include "core/sums.h"
 #include "integrators/models/networks.h"
 #include "integrators/piecewise/expansion/primitive.h"
 

@@ -2,8 +2,8 @@
 
 #include <primitiva/status.h>
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/sums.h"
+#include "core/intervals.h"
+#include "core/sums.h"
 #include "integrators/models/hidden_layers.h"
 
 namespace primitiva::internal {

@@ -2,7 +2,7 @@
 
 #include <primitiva/weights.h>
 
-#include "integrators/core/polynomial.h"
+#include "core/polynomial.h"
 
 namespace primitiva::internal {
 

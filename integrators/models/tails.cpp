@@ -1,5 +1,5 @@
 #include "integrators/models/tails.h"
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 
 namespace primitiva::internal {
 

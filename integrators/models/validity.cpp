@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "integrators/core/simd/kernels.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 

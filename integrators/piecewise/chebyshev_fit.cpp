@@ -1,5 +1,6 @@
 #include "integrators/piecewise/chebyshev_fit.h"
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

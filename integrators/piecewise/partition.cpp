@@ -7,8 +7,8 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 
-#include "integrators/core/arguments.h"
-#include "integrators/core/intervals.h"
+#include "core/arguments.h"
+#include "core/intervals.h"
 #include "integrators/piecewise/ends/poles.h"
 #include "integrators/piecewise/ends/singular_end.h"
 #include "integrators/piecewise/pieces/faint_ranges.h"

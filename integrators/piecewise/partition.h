@@ -1,8 +1,8 @@
 #pragma once
 
-#include "integrators/core/shortfall.h"
 #include "integrators/piecewise/pieces/options.h"
 #include "integrators/piecewise/pieces/tiling.h"
+#include "integrators/results/shortfall.h"
 
 namespace primitiva::internal {
 

@@ -1,6 +1,6 @@
 #include <primitiva/fit.h>
 
-#include "integrators/core/arguments.h"
+#include "core/arguments.h"
 #include "integrators/models/networks.h"
 #include "integrators/training/deep/training.h"
 #include "integrators/training/fast/network_fitter.h"

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "integrators/models/networks.h"
 #include "integrators/training/deep/training.h"
 #include "integrators/training/fast/network_fitter.h"
@@ -112,7 +112,7 @@ Sum sum_networks(Samples samples, Interval window, const FitOptions& options) {
   const Antiderivative model(weights);
   const double before = model(window.lo);
   return {model(window.hi) - before,
-          own + 2 * epsilon * std::abs(before) + curve.doubt(window).total(), shortfall};
+          own + 2 * epsilon * std::abs(before) + curve.uncertainty(window).total(), shortfall};
 }
 
 Sum sum_lines(Samples samples, Interval window) {
@@ -120,7 +120,7 @@ Sum sum_lines(Samples samples, Interval window) {
   constexpr std::size_t margin = 1024;
   const auto [first, last] = samples_around(samples, window);
   double value = 0;
-  Doubt doubt;
+  Uncertainty uncertainty;
   for (std::size_t start = first; start < last; start += intervals_per_pass) {
     const std::size_t end = std::min(start + intervals_per_pass, last);
     const std::size_t from = (start - std::min(start, margin)) / 2 * 2;
@@ -132,9 +132,9 @@ Sum sum_lines(Samples samples, Interval window) {
     if (part.lo < part.hi)
       curve.expansion().integrate(std::array{part.lo, part.hi}, Moments({&mass, 1}, 0), {});
     value += mass;
-    doubt += curve.doubt(part);
+    uncertainty += curve.uncertainty(part);
   }
-  return {value, doubt.total() + 16 * epsilon * scale_within(samples, window), {}};
+  return {value, uncertainty.total() + 16 * epsilon * scale_within(samples, window), {}};
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 #include "integrators/training/steps.h"
 
-#include "integrators/core/arguments.h"
+#include "core/arguments.h"
 #include "integrators/training/fast/network_fitter.h"
 #include "integrators/training/torch/backend.h"
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "integrators/core/shortfall.h"
-#include "integrators/core/stopwatch.h"
+#include "core/stopwatch.h"
 #include "integrators/piecewise/pieces/options.h"
+#include "integrators/results/shortfall.h"
 #include "integrators/training/deep/deep_recipe.h"
 
 /// What the fit of a function and that of samples share.

@@ -1,6 +1,6 @@
 #include "problems/equations/linear_form.h"
 
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 #include "problems/formula/point_loads.h"
 
 namespace primitiva::internal::typed {

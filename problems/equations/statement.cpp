@@ -4,7 +4,7 @@
 #include <fmt/ranges.h>
 #include <primitiva/status.h>
 
-#include "integrators/core/text.h"
+#include "core/text.h"
 #include "problems/formula/calls.h"
 #include "problems/formula/scanner.h"
 

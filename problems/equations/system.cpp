@@ -4,8 +4,8 @@
 #include <fmt/ranges.h>
 #include <primitiva/status.h>
 
-#include "integrators/core/arguments.h"
-#include "integrators/core/intervals.h"
+#include "core/arguments.h"
+#include "core/intervals.h"
 #include "problems/equations/jumps.h"
 #include "problems/equations/linear_form.h"
 

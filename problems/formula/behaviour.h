@@ -4,8 +4,8 @@
 #include <cmath>
 #include <initializer_list>
 
-#include "integrators/core/doubles.h"
-#include "integrators/core/structure.h"
+#include "core/doubles.h"
+#include "integrators/integrand/structure.h"
 
 /// What interval bounds are made of, in doubles or in the far wider range of long doubles.
 namespace primitiva::internal {

@@ -1,6 +1,6 @@
 #include "problems/formula/boost_math.h"
 
-#include "integrators/core/module_loader.h"
+#include "core/module_loader.h"
 
 namespace primitiva::internal {
 

@@ -11,7 +11,7 @@
 #include <boost/math/special_functions/expint.hpp>
 #include <boost/math/special_functions/sinc.hpp>
 
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 
 namespace primitiva::internal {
 namespace {

@@ -1,4 +1,4 @@
-#include "integrators/core/box_structure.h"
+#include "integrators/integrand/box_structure.h"
 #include "problems/formula/parser.h"
 #include "problems/formula/separation.h"
 

@@ -4,7 +4,7 @@
 #include <bit>
 #include <numbers>
 
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 
 namespace primitiva::internal {
 namespace {

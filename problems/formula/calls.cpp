@@ -142,13 +142,6 @@ bool is_function(std::string_view name) {
          find_function(name) != nullptr || find_special(name) != nullptr;
 }
 
-bool outranks_parameters(std::string_view name) {
-  constexpr std::array later{"heaviside", "mod",    "hypot",  "atan2",
-                             "sinc",      "erfinv", "ellipk", "ellipe"};
-  name = canonical(name);
-  return is_function(name) && find_special(name) == nullptr && std::ranges::count(later, name) == 0;
-}
-
 Id build_call(TapeBuilder& builder, std::string_view name, Arguments arguments) {
   const std::string_view own = canonical(name);
   const std::size_t count = arguments.size();

@@ -7,8 +7,6 @@ namespace primitiva::internal {
 
 /// `name` is in lower case.
 bool is_function(std::string_view name);
-/// Whether the name is a function also where a parameter has it, as it was in the first release.
-bool outranks_parameters(std::string_view name);
 
 /// Throws if the function does not take these arguments.
 TapeBuilder::Id build_call(TapeBuilder& builder, std::string_view name,

@@ -1,6 +1,6 @@
 #include <bit>
 
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 #include "problems/formula/tape.h"
 
 namespace primitiva::internal {

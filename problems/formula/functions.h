@@ -6,7 +6,7 @@
 #include <span>
 #include <string_view>
 
-#include "integrators/core/simd/vector_math.h"
+#include "core/simd/vector_math.h"
 
 namespace primitiva::internal {
 

@@ -4,8 +4,8 @@
 
 #include <array>
 
-#include "integrators/core/doubles.h"
-#include "integrators/core/ordered_doubles.h"
+#include "core/doubles.h"
+#include "core/ordered_doubles.h"
 #include "problems/formula/tape.h"
 
 namespace primitiva::internal {

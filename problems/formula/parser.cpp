@@ -5,9 +5,9 @@
 
 #include <numbers>
 
-#include "integrators/core/box_structure.h"
-#include "integrators/core/doubles.h"
-#include "integrators/core/text.h"
+#include "core/doubles.h"
+#include "core/text.h"
+#include "integrators/integrand/box_structure.h"
 #include "problems/formula/calls.h"
 #include "problems/formula/scanner.h"
 
@@ -205,8 +205,7 @@ private:
     const std::string plain = word == "E" ? "E" : lower_case(word);
     const bool has_bracket = text_.peek() == '(';
     const bool is_known = is_function(plain) || plain == "delta";
-    if (const auto found = scope_.values.find(word);
-        found != scope_.values.end() && !(has_bracket && outranks_parameters(plain))) {
+    if (const auto found = scope_.values.find(word); found != scope_.values.end()) {
       if (has_bracket && (is_known || text_.is_next("(x)")))
         text_.fail(start, fmt::format("{0} is a parameter, so {0}(...) is ambiguous (a product is "
                                       "written {0}*(...), and a function needs another name)",
@@ -244,10 +243,9 @@ private:
     const std::size_t bracket = text_.position();
     const std::string plain = lower_case(word);
     if (!accept("("))
-      text_.fail(start, outranks_parameters(plain) || scope_.tables.contains(word)
-                            ? fmt::format("{} needs its argument in brackets", word)
-                            : fmt::format("unknown name {} (as a function, it needs brackets)",
-                                          quote(word)));
+      text_.fail(start,
+                 fmt::format("unknown name {} (as a function, it needs its argument in brackets)",
+                             quote(word)));
     std::vector<Id> arguments;
     do {
       arguments.push_back(nested(&Parser::conditional));

@@ -2,7 +2,7 @@
 
 #include <primitiva/formula.h>
 
-#include "integrators/core/box_structure.h"
+#include "integrators/integrand/box_structure.h"
 #include "problems/formula/builder.h"
 #include "problems/formula/tabulated.h"
 

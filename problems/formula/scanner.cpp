@@ -8,7 +8,7 @@
 #include <charconv>
 #include <span>
 
-#include "integrators/core/text.h"
+#include "core/text.h"
 
 namespace primitiva::internal {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <numbers>
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "problems/formula/tape.h"
 
 namespace primitiva::internal {

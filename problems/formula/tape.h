@@ -7,7 +7,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "integrators/core/structure.h"
+#include "integrators/integrand/structure.h"
 #include "problems/formula/special.h"
 
 namespace primitiva::internal {

@@ -1,7 +1,7 @@
 // Multiplies a formula out into one term for each frequency, by the rules for products of sines and
 // cosines. A slow beat, or a part that does not oscillate, then has a term of its own.
 
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 #include "problems/formula/builder.h"
 
 namespace primitiva::internal {

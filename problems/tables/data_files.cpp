@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "integrators/core/files.h"
-#include "integrators/core/text.h"
+#include "core/files.h"
+#include "core/text.h"
 
 namespace primitiva::internal {
 namespace {

@@ -8,7 +8,7 @@
 #include <cmath>
 #include <map>
 
-#include "integrators/core/text.h"
+#include "core/text.h"
 #include "problems/tables/numbers.h"
 
 namespace primitiva::internal {

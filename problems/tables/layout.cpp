@@ -7,7 +7,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "integrators/core/text.h"
+#include "core/text.h"
 #include "problems/tables/numbers.h"
 
 namespace primitiva::internal {
@@ -43,7 +43,7 @@ public:
                          [](const std::string& column) { return !position(column); });
   }
 
-  std::optional<Layout> find(Records& records) {
+  std::optional<TableLayout> find(Records& records) {
     std::optional<Record> doubtful;
     std::size_t n_titles = 0;
     for (Record& record = layout_.first_row; records.next(record);) {
@@ -159,7 +159,7 @@ private:
   char separator_;
   const Selection& selection_;
   std::vector<std::string> names_;
-  Layout layout_;
+  TableLayout layout_;
 };
 
 bool names_an_index(const std::string& name) {
@@ -252,11 +252,12 @@ char choose_separator(std::string_view text, std::size_t n_columns) {
   return best;
 }
 
-std::optional<Layout> find_layout(Records& records, char separator, const Selection& selection) {
+std::optional<TableLayout> find_layout(Records& records, char separator,
+                                       const Selection& selection) {
   return Finder(separator, selection).find(records);
 }
 
-void check_default_columns(const Layout& layout, const Table& table) {
+void check_default_columns(const TableLayout& layout, const Table& table) {
   const Header& header = layout.header;
   const Record& row = layout.first_row;
   const auto refuse = [&](const char* cause, const char* columns) {

@@ -9,7 +9,7 @@ namespace primitiva::internal {
 /// The one that gives the most rows with `n_columns` values or more; 0 stands for any count.
 char choose_separator(std::string_view text, std::size_t n_columns);
 
-struct Layout {
+struct TableLayout {
   std::vector<Record> titles;  ///< All before the first row, comments too.
   Fields last_title;           ///< Of those that are no comments.
   Header header;
@@ -20,9 +20,10 @@ struct Layout {
 };
 
 /// Reads up to and including the first row. Nothing if there is none.
-std::optional<Layout> find_layout(Records& records, char separator, const Selection& selection);
+std::optional<TableLayout> find_layout(Records& records, char separator,
+                                       const Selection& selection);
 
 /// Throws if the table speaks against x and f being its first two columns.
-void check_default_columns(const Layout& layout, const Table& table);
+void check_default_columns(const TableLayout& layout, const Table& table);
 
 }  // namespace primitiva::internal

@@ -8,8 +8,8 @@
 #include <algorithm>
 #include <array>
 
-#include "integrators/core/doubles.h"
-#include "integrators/core/text.h"
+#include "core/doubles.h"
+#include "core/text.h"
 
 namespace primitiva::internal {
 namespace {

@@ -6,8 +6,8 @@
 #include <cstdlib>
 #include <string>
 
-#include "integrators/core/doubles.h"
-#include "integrators/core/text.h"
+#include "core/doubles.h"
+#include "core/text.h"
 
 namespace primitiva::internal {
 namespace {

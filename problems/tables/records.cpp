@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "integrators/core/text.h"
+#include "core/text.h"
 #include "problems/tables/numbers.h"
 
 namespace primitiva::internal {

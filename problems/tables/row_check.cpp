@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "integrators/core/text.h"
+#include "core/text.h"
 #include "problems/tables/numbers.h"
 
 namespace primitiva::internal {
@@ -21,7 +21,7 @@ bool is_integer_field(std::string_view field) {
 
 }  // namespace
 
-RowCheck::RowCheck(const Layout& layout, char separator)
+RowCheck::RowCheck(const TableLayout& layout, char separator)
     : layout_(layout), separator_(separator), first_wanted_(SIZE_MAX), last_wanted_(0) {
   for (const auto index : layout.indices) {
     first_wanted_ = std::min(first_wanted_, index.value_or(SIZE_MAX));

@@ -9,7 +9,7 @@ namespace primitiva::internal {
 class RowCheck {
 public:
   /// The layout must outlive it, and have one index at least.
-  RowCheck(const Layout& layout, char separator);
+  RowCheck(const TableLayout& layout, char separator);
 
   /// `after` is the text that follows the row.
   void check(const Record& row, std::string_view after);
@@ -24,7 +24,7 @@ private:
   void check_digits(const Record& row, bool ends_the_file);
   void check_line_breaks(const Record& row);
 
-  const Layout& layout_;
+  const TableLayout& layout_;
   char separator_;
   std::size_t first_wanted_;
   std::size_t last_wanted_;

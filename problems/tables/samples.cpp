@@ -7,7 +7,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "integrators/core/text.h"
+#include "core/text.h"
 #include "problems/tables/jcamp.h"
 #include "problems/tables/markers.h"
 #include "problems/tables/packed_times.h"

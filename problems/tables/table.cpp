@@ -7,9 +7,9 @@
 #include <array>
 #include <cmath>
 
-#include "integrators/core/doubles.h"
-#include "integrators/core/memory.h"
-#include "integrators/core/text.h"
+#include "core/doubles.h"
+#include "core/memory.h"
+#include "core/text.h"
 #include "problems/tables/markers.h"
 #include "problems/tables/numbers.h"
 #include "problems/tables/row_check.h"
@@ -59,7 +59,7 @@ void check_marks(const std::vector<Marks>& columns, char separator) {
 
 class Reader {
 public:
-  Reader(const Layout& layout, const Selection& selection)
+  Reader(const TableLayout& layout, const Selection& selection)
       : layout_(layout),
         selection_(selection),
         missing_(selection.missing),
@@ -146,7 +146,7 @@ private:
     fail_at(row.line, message);
   }
 
-  const Layout& layout_;
+  const TableLayout& layout_;
   const Selection& selection_;
   MissingValues missing_;
   std::vector<Marks> marks_;

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <sstream>
 
-#include "integrators/core/text.h"
+#include "core/text.h"
 #include "problems/tables/numbers.h"
 
 namespace primitiva::internal {

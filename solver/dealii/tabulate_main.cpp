@@ -1,11 +1,11 @@
-// Run by the build: writes the table that `solver/fem/shapes.h` declares to the file named.
+// Run by the build: writes the table that `solver/linear/fem/shapes.h` declares to the file named.
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_q.h>
 
-#include "integrators/core/table_source.h"
-#include "solver/fem/element.h"
-#include "solver/fem/shapes.h"
+#include "core/table_source.h"
+#include "solver/linear/fem/element.h"
+#include "solver/linear/fem/shapes.h"
 
 int main(int argc, char** argv) {
   using namespace primitiva::internal;
@@ -25,7 +25,7 @@ int main(int argc, char** argv) {
       }
     }
   }
-  TableSource source{"solver/fem/shapes.h"};
+  TableSource source{"solver/linear/fem/shapes.h"};
   source.add("shapes", table);
   source.write(argv[1]);
 }

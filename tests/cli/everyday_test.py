@@ -212,10 +212,12 @@ class Plots(ProgramTest):
             self.assertIn(words, text_in("p.svg"))
 
     def test_axes_take_the_names_of_the_columns(self):
-        Path("d.csv").write_text("Zeit;Wärme (°C) <`a`>\n10:00;1\n10:30;2\n11:00;3\n", "latin-1")
-        self.reply("fit --data d.csv --time-unit h --out m.json --plot p.svg")
-        for words in ("Zeit (h from the first row)", "Wärme (°C) <"):
-            self.assertIn(words, text_in("p.svg"))
+        for encoding, label in (("utf-8", "Wärme (°C) <"), ("utf-16-le", "Wärme (°C) <"),
+                                ("latin-1", "W?rme (?C) <")):
+            Path("d.csv").write_text("Zeit;Wärme (°C) <`a`>\n10:00;1\n10:30;2\n11:00;3\n", encoding)
+            self.reply("fit --data d.csv --time-unit h --out m.json --plot p.svg")
+            for words in ("Zeit (h from the first row)", label):
+                self.assertIn(words, text_in("p.svg"))
 
 
 if __name__ == "__main__":

@@ -2,9 +2,9 @@
 
 #include <array>
 
-#include "integrators/core/structure.h"
+#include "cli/input/values.h"
+#include "integrators/integrand/structure.h"
 #include "problems/formula/point_loads.h"
-#include "problems/input/values.h"
 #include "tests/fuzz/target.h"
 
 void primitiva::fuzz::feed(const std::string& input) {

@@ -1,4 +1,4 @@
-#include "problems/input/problem_file.h"
+#include "cli/input/problem_file.h"
 
 #include <algorithm>
 

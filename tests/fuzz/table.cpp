@@ -1,6 +1,6 @@
-#include "integrators/core/simd/kernels.h"
-#include "integrators/core/text.h"
+#include "core/text.h"
 #include "integrators/piecewise/data/curve.h"
+#include "integrators/simd/kernels.h"
 #include "problems/tables/samples.h"
 #include "tests/fuzz/target.h"
 

@@ -4,9 +4,9 @@
 #include <primitiva/fit.h>
 #include <primitiva/solve.h>
 
-#include "solver/quantities/fluxes.h"
-#include "solver/quantities/summary.h"
-#include "solver/quantities/true_errors.h"
+#include "solver/field/summary.h"
+#include "solver/field/true_errors.h"
+#include "solver/linear/fluxes.h"
 #include "tests/tally.h"
 
 namespace primitiva::test {

@@ -3,10 +3,10 @@
 #include <primitiva/quadrature_integrators.h>
 #include <primitiva/solve.h>
 
+#include "cli/input/values.h"
 #include "integrators/loads/by_name.h"
-#include "problems/input/values.h"
 #include "problems/paper_cases.h"
-#include "solver/fem/nodal_error.h"
+#include "solver/field/nodal_error.h"
 #include "tests/support.h"
 
 namespace primitiva::test {

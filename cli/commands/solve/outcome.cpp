@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include "cli/commands/solve/plots.h"
-#include "integrators/core/text.h"
+#include "core/text.h"
 #include "report/gnuplot.h"
 #include "report/table.h"
-#include "solver/io/solution_files.h"
+#include "solver/field/solution_files.h"
 
 namespace primitiva::cli {
 namespace {

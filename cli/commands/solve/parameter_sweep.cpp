@@ -6,8 +6,8 @@
 #include <set>
 
 #include "cli/commands/inputs.h"
-#include "integrators/core/doubles.h"
-#include "integrators/core/files.h"
+#include "core/doubles.h"
+#include "core/files.h"
 #include "report/gnuplot.h"
 #include "report/table.h"
 

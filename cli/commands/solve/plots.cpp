@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "report/figures.h"
-#include "solver/fem/operator.h"
+#include "solver/linear/fem/operator.h"
 
 namespace primitiva::cli {
 namespace {

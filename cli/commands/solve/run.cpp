@@ -2,16 +2,16 @@
 
 #include <fmt/format.h>
 
-#include "integrators/core/arguments.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/module_loader.h"
-#include "integrators/core/stopwatch.h"
+#include "core/arguments.h"
+#include "core/intervals.h"
+#include "core/module_loader.h"
+#include "core/stopwatch.h"
 #include "integrators/loads/with_point_loads.h"
 #include "integrators/piecewise/chebyshev_fit.h"
-#include "solver/adaptivity/adaptivity.h"
-#include "solver/fem/nodal_error.h"
-#include "solver/quantities/true_errors.h"
-#include "solver/transient/transient.h"
+#include "solver/field/nodal_error.h"
+#include "solver/field/true_errors.h"
+#include "solver/linear/adaptivity/adaptivity.h"
+#include "solver/system/transient/transient.h"
 
 namespace primitiva::cli {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "cli/commands/problem.h"
-#include "solver/quantities/fluxes.h"
-#include "solver/quantities/summary.h"
+#include "solver/field/summary.h"
+#include "solver/linear/fluxes.h"
 
 namespace primitiva::cli {
 

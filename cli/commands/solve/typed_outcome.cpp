@@ -5,21 +5,21 @@
 
 #include "cli/commands/solve/outcome.h"
 #include "cli/commands/solve/typed_plots.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/text.h"
+#include "core/intervals.h"
+#include "core/text.h"
 #include "report/gnuplot.h"
 #include "report/table.h"
-#include "solver/transient/series_files.h"
+#include "solver/field/series_files.h"
 
 namespace primitiva::cli {
 namespace {
 
-using internal::typed::Answer;
 using internal::typed::Flux;
 using internal::typed::System;
+using internal::typed::SystemSolution;
 using internal::typed::Unknown;
 
-std::vector<double> values_of(const Answer& answer, unsigned unknown, unsigned order,
+std::vector<double> values_of(const SystemSolution& answer, unsigned unknown, unsigned order,
                               std::span<const double> points) {
   std::vector<double> values;
   values.reserve(points.size());
@@ -27,11 +27,11 @@ std::vector<double> values_of(const Answer& answer, unsigned unknown, unsigned o
   return values;
 }
 
-double constant_of(const Answer& answer, unsigned unknown) {
+double constant_of(const SystemSolution& answer, unsigned unknown) {
   return answer.at(unknown, 0, answer.profile.range().lo);
 }
 
-void add_values(const Answer& answer, std::span<const double> points, Json& data) {
+void add_values(const SystemSolution& answer, std::span<const double> points, Json& data) {
   const System& system = *answer.system;
   for (unsigned j = 0; j < system.n_functions; ++j)
     data["solution"][system.unknowns[j].name] = values_of(answer, j, 0, points);
@@ -57,7 +57,7 @@ void add_values(const Answer& answer, std::span<const double> points, Json& data
 }
 
 /// The flux may be 0 at all of the points, or be only the round-off in a constant.
-bool is_poor(const Answer& answer, double flux_error) {
+bool is_poor(const SystemSolution& answer, double flux_error) {
   constexpr double acceptable_share = 0.05;
   for (const double x : answer.profile.nodes)
     if (flux_error <= acceptable_share * std::abs(answer.flux_at(x).left)) return false;
@@ -65,7 +65,7 @@ bool is_poor(const Answer& answer, double flux_error) {
   return acceptable_share * (max - min) > answer.errors[0];
 }
 
-void add_true_errors(const Answer& answer, const Integrand& exact, Json& data) {
+void add_true_errors(const SystemSolution& answer, const Integrand& exact, Json& data) {
   const internal::typed::Profile& profile = answer.profile;
   const internal::GaussRule& rule = internal::gauss_rule(2 * profile.layout.degree + 8);
   // The exact formula may be 0/0 at a node.
@@ -93,7 +93,7 @@ void add_true_errors(const Answer& answer, const Integrand& exact, Json& data) {
 }
 
 /// The flux has a column if it is not 0, and two if it jumps.
-std::string values_table(std::span<const Answer> answers, std::span<const double> points) {
+std::string values_table(std::span<const SystemSolution> answers, std::span<const double> points) {
   const System& system = *answers.back().system;
   report::Table table{{"t", "x"}};
   for (const Unknown& unknown : std::span(system.unknowns).first(system.n_functions))
@@ -101,7 +101,7 @@ std::string values_table(std::span<const Answer> answers, std::span<const double
   bool has_flux = false;
   bool jumps = false;
   std::vector<double> values(2 * system.n_functions);
-  for (const Answer& answer : answers)
+  for (const SystemSolution& answer : answers)
     for (const double x : points) {
       auto& row = table.emplace_back(
           std::vector{fmt::format("{:.12g}", answer.t), fmt::format("{:.12g}", x)});
@@ -122,7 +122,7 @@ std::string values_table(std::span<const Answer> answers, std::span<const double
 }
 
 std::string text_of(const TypedOutcome& outcome) {
-  const Answer& answer = outcome.history.answers.back();
+  const SystemSolution& answer = outcome.history.answers.back();
   const System& system = *answer.system;
   const Json& data = outcome.reply.data;
   const auto number = [&](const char* key) { return data[key].get<double>(); };
@@ -166,7 +166,7 @@ bool names_a_series(const std::filesystem::path& path) {
 }
 
 void TypedOutcome::describe(const SetUp& set_up, std::size_t n_shown) {
-  const Answer& answer = history.answers.back();
+  const SystemSolution& answer = history.answers.back();
   const System& system = *answer.system;
   reply = {.shortfall = answer.report.message, .warnings = answer.warnings};
   Json& data = reply.data;
@@ -189,7 +189,7 @@ void TypedOutcome::describe(const SetUp& set_up, std::size_t n_shown) {
     if (unknown.is_named()) data["error_estimates"][unknown.name] = answer.errors[j];
   }
   data["iterations"] = answer.iterations;
-  for (const Answer& own : history.answers) {
+  for (const SystemSolution& own : history.answers) {
     if (!lists_times || (own.t == answer.t && !lists_last)) continue;
     Json entry{{"t", own.t}};
     add_values(own, points, entry);
@@ -211,7 +211,7 @@ void TypedOutcome::describe(const SetUp& set_up, std::size_t n_shown) {
 void TypedOutcome::deliver(const Arguments& arguments, Reply& whole) const {
   if (!arguments.flag("json")) whole.text = text_of(*this);
   merge_into(whole, reply);
-  const Answer& last = history.answers.back();
+  const SystemSolution& last = history.answers.back();
   if (const auto out = arguments.path("out")) {
     if (!last.system->has_time || (names_a_vtu(*out) && !lists_times))
       last.write(*out, names_a_vtu(*out));
@@ -227,7 +227,7 @@ void TypedOutcome::deliver(const Arguments& arguments, Reply& whole) const {
 }
 
 SweepRun TypedOutcome::for_sweep(SweepNeeds needs) const {
-  const Answer& answer = history.answers.back();
+  const SystemSolution& answer = history.answers.back();
   const System& system = *answer.system;
   SweepRun run{reply, system.unknowns[0].name};
   if (needs.rows && lists_times)

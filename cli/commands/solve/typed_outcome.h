@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/commands/solve/parameter_sweep.h"
-#include "solver/transient/transient.h"
+#include "solver/system/transient/transient.h"
 
 namespace primitiva::cli {
 

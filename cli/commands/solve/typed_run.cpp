@@ -5,14 +5,15 @@
 #include <numeric>
 
 #include "cli/commands/solve/outcome.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/module_loader.h"
-#include "integrators/core/stopwatch.h"
+#include "cli/input/values.h"
+#include "core/intervals.h"
+#include "core/module_loader.h"
+#include "core/stopwatch.h"
 #include "integrators/piecewise/chebyshev_fit.h"
-#include "problems/input/values.h"
-#include "solver/nonlinear/meshes/anchors.h"
-#include "solver/nonlinear/steady/steady.h"
-#include "solver/transient/transient.h"
+#include "integrators/simd/kernels.h"
+#include "solver/system/adaptivity/required_nodes.h"
+#include "solver/system/steady/steady.h"
+#include "solver/system/transient/transient.h"
 
 namespace primitiva::cli {
 namespace {
@@ -228,7 +229,8 @@ std::variant<Outcome, TypedOutcome> TypedRunner::follow(const Scope& scope, std:
     return outcome;
   if (halvings == 0) {
     has_leapt_ |= last_->answer.change_from(before->answer) > leap_change &&
-                  before->answer.gauge.sizes[0] > 0 && last_->answer.gauge.sizes[0] > 0;
+                  before->answer.error_scales.sizes[0] > 0 &&
+                  last_->answer.error_scales.sizes[0] > 0;
     return outcome;
   }
   Scope halfway = scope;

@@ -37,7 +37,7 @@ private:
   std::vector<std::pair<SourceKey, Integrator>> integrators_;  ///< Those of the last run.
   /// A solution to start from.
   struct Start {
-    internal::typed::Answer answer;
+    internal::typed::SystemSolution answer;
     Parameters parameters;
   };
   std::optional<Start> last_;

@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "integrators/core/doubles.h"
-#include "integrators/core/text.h"
+#include "core/doubles.h"
+#include "core/text.h"
 #include "integrators/models/validity.h"
 
 namespace primitiva::internal {

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 #include "integrators/models/family/family_network.h"
 
 /// What the exports have in common.

@@ -5,7 +5,7 @@
 
 #include <bit>
 
-#include "integrators/core/text.h"
+#include "core/text.h"
 #include "integrators/loads/cells/cell_map.h"
 
 namespace primitiva::internal {

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 #include <primitiva/cells.h>
 
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 #include "integrators/loads/arrays/line_loads.h"
 #include "integrators/loads/arrays/tangles.h"
 #include "integrators/loads/cells/lagrange.h"

@@ -2,8 +2,8 @@
 
 #include <primitiva/dnni_integrator.h>
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/legendre.h"
+#include "core/intervals.h"
+#include "core/legendre.h"
 #include "integrators/loads/cells/frame.h"
 
 namespace primitiva::internal {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 
 namespace primitiva::internal {
 namespace {

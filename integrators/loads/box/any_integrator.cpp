@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 #include "integrators/loads/box/trained_source.h"
 
 namespace primitiva {

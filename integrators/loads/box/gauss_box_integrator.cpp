@@ -1,11 +1,12 @@
 #include <fmt/format.h>
 
-#include "integrators/core/box_structure.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/legendre.h"
-#include "integrators/core/sums.h"
+#include "core/intervals.h"
+#include "core/legendre.h"
+#include "core/sums.h"
+#include "integrators/integrand/box_structure.h"
 #include "integrators/loads/rules/pack_rule.h"
 #include "integrators/loads/rules/unit_rule.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva {
 namespace {

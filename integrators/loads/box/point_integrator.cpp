@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
-#include "integrators/core/common_roots.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/sums.h"
+#include "core/common_roots.h"
+#include "core/intervals.h"
+#include "core/sums.h"
 #include "integrators/loads/cells/frame.h"
 
 namespace primitiva {

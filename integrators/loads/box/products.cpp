@@ -6,7 +6,8 @@
 
 #include <utility>
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "integrators/core/arguments.h"
-#include "integrators/core/intervals.h"
+#include "core/arguments.h"
+#include "core/intervals.h"
 #include "integrators/loads/box/products.h"
 #include "integrators/loads/rules/tree_walk.h"
 

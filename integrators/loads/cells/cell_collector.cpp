@@ -6,8 +6,8 @@
 #include <numeric>
 #include <utility>
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/memory.h"
+#include "core/intervals.h"
+#include "core/memory.h"
 #include "integrators/loads/cells/cell_data.h"
 #include "integrators/loads/cells/lagrange.h"
 #include "integrators/loads/cells/numbering.h"

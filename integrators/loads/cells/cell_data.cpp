@@ -1,7 +1,7 @@
 #include "integrators/loads/cells/cell_data.h"
 
-#include "integrators/core/legendre.h"
-#include "integrators/core/sums.h"
+#include "core/legendre.h"
+#include "core/sums.h"
 #include "integrators/loads/cells/lagrange.h"
 
 namespace primitiva::internal {

@@ -4,9 +4,9 @@
 
 #include <mutex>
 
-#include "integrators/core/simd/outer_products.h"
 #include "integrators/loads/cells/cell_map.h"
 #include "integrators/loads/cells/cell_tree.h"
+#include "integrators/simd/outer_products.h"
 
 namespace primitiva::internal {
 

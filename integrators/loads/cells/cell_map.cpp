@@ -4,7 +4,7 @@
 
 #include <bit>
 
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 #include "integrators/loads/cells/lagrange.h"
 
 namespace primitiva::internal {

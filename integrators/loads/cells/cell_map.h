@@ -1,6 +1,6 @@
 #pragma once
 
-#include "integrators/core/bernstein.h"
+#include "core/bernstein.h"
 #include "integrators/loads/cells/vectors.h"
 
 namespace primitiva::internal {

@@ -1,7 +1,7 @@
 #include "integrators/loads/cells/cell_tree.h"
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/memory.h"
+#include "core/intervals.h"
+#include "core/memory.h"
 #include "integrators/loads/cells/cell_data.h"
 #include "integrators/loads/cells/growth.h"
 

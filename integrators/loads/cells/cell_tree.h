@@ -1,7 +1,7 @@
 #pragma once
 
-#include "integrators/core/simd/cell_rules.h"
 #include "integrators/loads/cells/vectors.h"
+#include "integrators/simd/cell_rules.h"
 
 namespace primitiva::internal {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "integrators/core/bernstein.h"
-#include "integrators/core/simd/cell_rules.h"
+#include "core/bernstein.h"
+#include "integrators/simd/cell_rules.h"
 
 /// A Gauss rule of n points is wrong by at most about M ρ^(−2n), where M bounds the integrand on
 /// the ellipse in the complex plane that has the interval's ends as foci, and half-axes that add up

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "integrators/core/bernstein.h"
+#include "core/bernstein.h"
 
 namespace primitiva::internal {
 

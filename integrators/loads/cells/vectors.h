@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 
 /// Points and directions in space.
 namespace primitiva::internal {

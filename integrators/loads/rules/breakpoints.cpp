@@ -6,7 +6,7 @@
 
 #include <boost/container/static_vector.hpp>
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 
 namespace primitiva::internal {
 namespace {

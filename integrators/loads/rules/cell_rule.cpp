@@ -3,7 +3,7 @@
 #include <bit>
 #include <numeric>
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "integrators/loads/cells/lagrange.h"
 #include "integrators/loads/rules/unit_rule.h"
 
@@ -233,8 +233,8 @@ void CellRule::add_moving(const Patch& start, const Coordinates& travel, Accurac
   if (!moving.shrink_to(model_.source().support(), 0.01) || moving.measure() == 0) return;
   const Interval time = moving.part[time_variable];
   double& error = loads.last(n_tail_sums)[error_sum];
-  const LocalModel::Fit fit = model_.fit(moving.box());
-  if (fit == LocalModel::Fit::negligible) {
+  const LocalModel::Smoothness fit = model_.fit(moving.box());
+  if (fit == LocalModel::Smoothness::negligible) {
     error += time.width() * model_.amplitude() * moving.measure();
     return;
   }
@@ -248,7 +248,7 @@ void CellRule::add_moving(const Patch& start, const Coordinates& travel, Accurac
   std::vector<double> own(loads.size());
   const Growth growth = moving.growth(time_variable, 0);
   const unsigned max_points = parts.empty() ? max_step_points : static_cast<unsigned>(parts.size());
-  if (const auto rule = fit == LocalModel::Fit::smooth
+  if (const auto rule = fit == LocalModel::Smoothness::smooth
                             ? model_.choose({&growth, 1}, std::min(max_points, max_step_points))
                             : std::nullopt) {
     error += time.width() * rule->error * moving.measure();

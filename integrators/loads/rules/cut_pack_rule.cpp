@@ -57,13 +57,13 @@ bool CutPackRule::add_parts(unsigned sides, Deposit& own) {
     members.push_back(i);
   }
   if (members.empty()) return true;
-  const LocalModel::Fit fit = model_.fit(node.bounds);
-  if (fit == LocalModel::Fit::negligible) own.error += node.measure * model_.amplitude();
+  const LocalModel::Smoothness fit = model_.fit(node.bounds);
+  if (fit == LocalModel::Smoothness::negligible) own.error += node.measure * model_.amplitude();
   const auto rule =
-      fit == LocalModel::Fit::smooth
+      fit == LocalModel::Smoothness::smooth
           ? choose_for_node(cells_, node, Placement().rotation, frame_.n_axes(), model_)
           : std::nullopt;
-  if (!rule) return fit == LocalModel::Fit::negligible;
+  if (!rule) return fit == LocalModel::Smoothness::negligible;
   own.error += node.measure * rule->error;
   own.n_points += members.size() * rule->n_points();
   packs_.prepare(rule->counts, Placement().rotation, {});

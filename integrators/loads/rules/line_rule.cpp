@@ -1,8 +1,8 @@
 #include "integrators/loads/rules/line_rule.h"
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/legendre.h"
-#include "integrators/core/sums.h"
+#include "core/intervals.h"
+#include "core/legendre.h"
+#include "core/sums.h"
 #include "integrators/loads/rules/unit_rule.h"
 
 namespace primitiva::internal {
@@ -273,11 +273,11 @@ void LineRule::add_segments(const Patch& slice, std::span<const Segment> segment
                     std::clamp(variables[v].hi, knots[0], knots[1])};
   }
 
-  const LocalModel::Fit fit = model_.fit(box, variables);
-  const std::optional<RuleChoice> rule = fit == LocalModel::Fit::smooth
+  const LocalModel::Smoothness fit = model_.fit(box, variables);
+  const std::optional<RuleChoice> rule = fit == LocalModel::Smoothness::smooth
                                              ? model_.choose({&growth, 1}, UnitRule::max_points)
                                              : std::nullopt;
-  if (!rule && fit != LocalModel::Fit::negligible && n_halvings_ < max_halvings &&
+  if (!rule && fit != LocalModel::Smoothness::negligible && n_halvings_ < max_halvings &&
       longest > least_segment) {
     for (const Segment& segment : segments)
       for (const Interval half : {Interval{0, 0.5}, Interval{0.5, 1}}) {
@@ -289,9 +289,9 @@ void LineRule::add_segments(const Patch& slice, std::span<const Segment> segment
   }
   const std::size_t width = degree_ + 1 + n_tail_sums;
   const double error = std::sqrt(slice.squared_stretch.range().hi) *
-                       (rule                            ? rule->error
-                        : fit == LocalModel::Fit::rough ? infinity
-                                                        : model_.amplitude());
+                       (rule                                   ? rule->error
+                        : fit == LocalModel::Smoothness::rough ? infinity
+                                                               : model_.amplitude());
   for (std::size_t first = 0; first < segments.size(); first += simd::pack) {
     const auto own = segments.subspan(first, std::min(simd::pack, segments.size() - first));
     if (rule) integrate_pack(slice, own, rule->counts[0]);

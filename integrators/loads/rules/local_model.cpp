@@ -1,6 +1,6 @@
 #include "integrators/loads/rules/local_model.h"
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 
 namespace primitiva::internal {
 namespace {
@@ -47,7 +47,7 @@ double LocalModel::slack_of(Interval range) const {
   return overshoot_share * source_.tolerance() * range.width() + 2 * epsilon * largest_abs(range);
 }
 
-LocalModel::Fit LocalModel::fit(const Ranges& box, const Ranges& variables) {
+LocalModel::Smoothness LocalModel::fit(const Ranges& box, const Ranges& variables) {
   box_ = box;
   const unsigned n = products_.dimension = source_.n_variables();
   double overshoot = 0;
@@ -57,7 +57,7 @@ LocalModel::Fit LocalModel::fit(const Ranges& box, const Ranges& variables) {
     const Interval range = variables[v];
     const double rounding = 2 * epsilon * largest_abs(range);
     const Window* window = windows_[v] = source_.table(v).window(range, slack_of(range));
-    if (window == nullptr) return Fit::rough;
+    if (window == nullptr) return Smoothness::rough;
     shares[v] = std::min(range.width() / source_.table(v).support().width(), 1.0);
     is_between_knots &= window->is_smooth;
     const Interval reach = box[source_.axis_of(v)];
@@ -93,15 +93,15 @@ LocalModel::Fit LocalModel::fit(const Ranges& box, const Ranges& variables) {
   const double support_share = shares[0] * shares[1] * shares[2];
   const double tolerance = source_.tolerance() / (1 + crowding * std::sqrt(support_share));
   const double uniform = uniform_share * tolerance * source_.mean();
-  if (amplitude_ <= negligible_share * aim_ * uniform) return Fit::negligible;
+  if (amplitude_ <= negligible_share * aim_ * uniform) return Smoothness::negligible;
   const double round_off = amplitude_round_off * amplitude_;
   const double allowed = std::max(uniform, local_share * tolerance * source_.cancellation() * mean);
   allowed_ = aim_ * allowed + round_off;
   if (!is_between_knots && !(std::isfinite(error_) && error_ <= window_share * allowed + round_off))
-    return Fit::rough;
+    return Smoothness::rough;
   error_ += overshoot * mean;
   shorten();
-  return Fit::smooth;
+  return Smoothness::smooth;
 }
 
 void LocalModel::gather_terms() {

@@ -35,7 +35,7 @@ struct RuleChoice {
 /// of ∫|f|.
 class LocalModel {
 public:
-  enum class Fit {
+  enum class Smoothness {
     negligible,  ///< Leave the box out; `amplitude` is the error.
     smooth,
     rough,  ///< It jumps, has a kink or varies too much there.
@@ -49,8 +49,8 @@ public:
   void set_spent(double share);
   /// `box` holds the source's x, y and z, and `variables` its variables. Between two knots the
   /// result is never rough.
-  Fit fit(const Ranges& box, const Ranges& variables);
-  Fit fit(const Ranges& box) { return fit(box, source_.variables_on(box)); }
+  Smoothness fit(const Ranges& box, const Ranges& variables);
+  Smoothness fit(const Ranges& box) { return fit(box, source_.variables_on(box)); }
 
   /// How far a range may reach beyond a knot and still count as lying on one side of it.
   double slack_of(Interval range) const;

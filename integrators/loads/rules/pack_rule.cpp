@@ -1,7 +1,7 @@
 #include "integrators/loads/rules/pack_rule.h"
 
-#include "integrators/core/legendre.h"
-#include "integrators/core/sums.h"
+#include "core/legendre.h"
+#include "core/sums.h"
 #include "integrators/loads/rules/unit_rule.h"
 
 namespace primitiva::internal {

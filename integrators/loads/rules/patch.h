@@ -1,6 +1,6 @@
 #pragma once
 
-#include "integrators/core/common_roots.h"
+#include "core/common_roots.h"
 #include "integrators/loads/cells/frame.h"
 #include "integrators/loads/rules/local_model.h"
 

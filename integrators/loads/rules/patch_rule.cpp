@@ -1,7 +1,7 @@
 #include "integrators/loads/rules/patch_rule.h"
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/legendre.h"
+#include "core/intervals.h"
+#include "core/legendre.h"
 
 namespace primitiva::internal {
 namespace {
@@ -53,9 +53,10 @@ Ranges PatchRule::variables_on(const Patch& patch) const {
   return variables;
 }
 
-LocalModel::Fit PatchRule::fit(const Patch& patch) {
-  const LocalModel::Fit own = model_.fit(patch.box(), variables_on(patch));
-  return own == LocalModel::Fit::smooth && patch.folds() ? LocalModel::Fit::rough : own;
+LocalModel::Smoothness PatchRule::fit(const Patch& patch) {
+  const LocalModel::Smoothness own = model_.fit(patch.box(), variables_on(patch));
+  return own == LocalModel::Smoothness::smooth && patch.folds() ? LocalModel::Smoothness::rough
+                                                                : own;
 }
 
 bool PatchRule::is_crossed(const Patch& patch) const {
@@ -75,10 +76,10 @@ std::optional<RuleChoice> PatchRule::choose(const Patch& patch) {
 }
 
 bool PatchRule::add_if_smooth(const Patch& patch, std::span<double> sums) {
-  const LocalModel::Fit own = fit(patch);
-  if (own == LocalModel::Fit::negligible)
+  const LocalModel::Smoothness own = fit(patch);
+  if (own == LocalModel::Smoothness::negligible)
     sums.last(n_tail_sums)[error_sum] += model_.amplitude() * patch.measure();
-  if (own != LocalModel::Fit::smooth) return own == LocalModel::Fit::negligible;
+  if (own != LocalModel::Smoothness::smooth) return own == LocalModel::Smoothness::negligible;
   const std::optional<RuleChoice> rule = choose(patch);
   if (rule) lines_.add_tensor_rule(patch, *rule, sums);
   return rule.has_value();
@@ -115,11 +116,11 @@ bool PatchRule::cover(const Patch& patch, Cover& found) {
   for (Patch& half : halves(patch)) {
     if (++found.n_tried > max_cover_patches[patch.dimension - 1]) return false;
     if (!half.shrink_to(model_.source().support())) continue;
-    const LocalModel::Fit own = fit(half);
+    const LocalModel::Smoothness own = fit(half);
     const std::optional<RuleChoice> rule =
-        own == LocalModel::Fit::smooth ? choose(half) : std::nullopt;
+        own == LocalModel::Smoothness::smooth ? choose(half) : std::nullopt;
     if (rule) found.n_points += rule->n_points();
-    if (rule || own == LocalModel::Fit::negligible)
+    if (rule || own == LocalModel::Smoothness::negligible)
       found.patches.push_back(std::move(half));
     else if (!cover(half, found))
       return false;

@@ -30,7 +30,7 @@ private:
   };
 
   Ranges variables_on(const Patch& patch) const;
-  LocalModel::Fit fit(const Patch& patch);
+  LocalModel::Smoothness fit(const Patch& patch);
   /// Whether a jump or a kink of the source may pass through the patch.
   bool is_crossed(const Patch& patch) const;
   std::optional<RuleChoice> choose(const Patch& patch);

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "integrators/core/simd/cell_rules.h"
+#include "integrators/simd/cell_rules.h"
 
 namespace primitiva::internal {
 

@@ -1,6 +1,6 @@
 #include "integrators/loads/rules/radial_rule.h"
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 
 namespace primitiva::internal {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <bit>
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/sums.h"
+#include "core/intervals.h"
+#include "core/sums.h"
 #include "integrators/loads/rules/unit_rule.h"
 
 namespace primitiva::internal {

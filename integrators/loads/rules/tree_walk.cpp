@@ -1,6 +1,6 @@
 #include "integrators/loads/rules/tree_walk.h"
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "integrators/loads/rules/cut_pack_rule.h"
 #include "integrators/loads/rules/node_choice.h"
 #include "integrators/loads/rules/unit_rule.h"
@@ -113,10 +113,10 @@ private:
   }
 
   bool add_if_smooth(const Node& node, const Ranges& box, Interval time) {
-    const LocalModel::Fit fit = model_.fit(box);
-    if (fit == LocalModel::Fit::negligible)
+    const LocalModel::Smoothness fit = model_.fit(box);
+    if (fit == LocalModel::Smoothness::negligible)
       deposit_.error += time.width() * node.measure * model_.amplitude();
-    if (fit != LocalModel::Fit::smooth) return fit == LocalModel::Fit::negligible;
+    if (fit != LocalModel::Smoothness::smooth) return fit == LocalModel::Smoothness::negligible;
     const auto rule = choose_for_node(cells_, node, frame_.matrix(), frame_.n_axes(), model_);
     const auto steps = rule ? choose_in_time(time) : std::nullopt;
     if (!rule || !steps) return false;

@@ -1,7 +1,7 @@
 #include "integrators/loads/source/axis_table.h"
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/ordered_doubles.h"
+#include "core/intervals.h"
+#include "core/ordered_doubles.h"
 #include "integrators/loads/cells/vectors.h"
 #include "integrators/models/box/box_weights.h"
 #include "integrators/piecewise/expansion/cap.h"

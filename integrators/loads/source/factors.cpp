@@ -1,9 +1,10 @@
 #include "integrators/loads/source/factors.h"
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/legendre.h"
-#include "integrators/core/sums.h"
+#include "core/intervals.h"
+#include "core/legendre.h"
+#include "core/sums.h"
 #include "integrators/piecewise/expansion/primitive.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

@@ -1,7 +1,7 @@
 #include "integrators/loads/source/tabled_source.h"
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/sums.h"
+#include "core/intervals.h"
+#include "core/sums.h"
 
 namespace primitiva::internal {
 namespace {

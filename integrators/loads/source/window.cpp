@@ -1,9 +1,10 @@
 #include "integrators/loads/source/window.h"
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/simd/cell_rules.h"
-#include "integrators/core/sums.h"
+#include "core/intervals.h"
+#include "core/sums.h"
 #include "integrators/loads/cells/vectors.h"
+#include "integrators/simd/cell_rules.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

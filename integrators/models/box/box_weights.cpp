@@ -3,9 +3,10 @@
 #include <numeric>
 #include <utility>
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "integrators/models/networks.h"
 #include "integrators/piecewise/expansion/cap.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

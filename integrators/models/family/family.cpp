@@ -2,9 +2,10 @@
 #include <primitiva/family.h>
 #include <primitiva/status.h>
 
-#include "integrators/core/sums.h"
+#include "core/sums.h"
 #include "integrators/models/family/family_network.h"
 #include "integrators/models/hidden_layers.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva {
 namespace {

@@ -1,10 +1,11 @@
 #include "integrators/models/family/family_weights.h"
 
 #include <algorithm>
-#include "integrators/core/text.h"
+#include "core/text.h"
 #include "integrators/models/hidden_layers.h"
 #include "integrators/models/networks.h"
 #include "integrators/models/validity.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

@@ -3,7 +3,8 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 
-#include "integrators/core/arguments.h"
+#include "core/arguments.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 
@@ -24,8 +25,8 @@ Curve::Curve(std::span<const double> x, std::span<const double> f, Interpolation
                     x.size(), max_linear_samples));
 
   std::vector<PolynomialPiece> pieces = is_linear ? join(samples) : smooth(samples);
-  doubts_ = std::make_shared<const Doubts>(samples, interpolation, pieces);
-  error_ = doubt(samples.range()).total();
+  uncertainty_ = std::make_shared<const CurveUncertainty>(samples, interpolation, pieces);
+  error_ = uncertainty(samples.range()).total();
   if (!std::isfinite(error_)) throw Error("the samples are too large: their integral overflows");
   expansion_ = std::make_shared<const Expansion>(std::move(pieces), std::vector<Cap>());
 }

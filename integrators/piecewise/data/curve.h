@@ -2,7 +2,7 @@
 
 #include <primitiva/integrand.h>
 
-#include "integrators/piecewise/data/doubts.h"
+#include "integrators/piecewise/data/uncertainty.h"
 
 namespace primitiva::internal {
 
@@ -22,7 +22,7 @@ public:
   /// sum of the pieces' errors.
   double error() const { return error_; }
   /// The same from the left end of a window.
-  Doubt doubt(Interval window) const { return doubts_->within(window); }
+  Uncertainty uncertainty(Interval window) const { return uncertainty_->within(window); }
   std::size_t n_samples() const { return n_samples_; }
   /// With the pieces' ends as its breaks.
   Integrand integrand() const;
@@ -30,7 +30,7 @@ public:
 private:
   std::size_t n_samples_;
   double error_ = 0;
-  std::shared_ptr<const Doubts> doubts_;
+  std::shared_ptr<const CurveUncertainty> uncertainty_;
   std::shared_ptr<const Expansion> expansion_;
 };
 

@@ -3,7 +3,7 @@
 
 #include <utility>
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "integrators/piecewise/data/smoothing.h"
 
 namespace primitiva::internal {

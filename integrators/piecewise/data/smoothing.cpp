@@ -2,8 +2,8 @@
 // degree that does. A range that has none is halved, down to a few samples, which are interpolated.
 
 #include "integrators/piecewise/data/smoothing.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/memory.h"
+#include "core/intervals.h"
+#include "core/memory.h"
 
 namespace primitiva::internal {
 namespace {

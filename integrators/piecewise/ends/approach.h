@@ -1,6 +1,6 @@
 #pragma once
 
-#include "integrators/piecewise/ends/ladder.h"
+#include "integrators/piecewise/ends/end_samples.h"
 
 namespace primitiva::internal {
 
@@ -8,7 +8,7 @@ namespace primitiva::internal {
 class Approach {
 public:
   /// `context` has the sums of what lies outside the end. Fits the range before level 0.
-  Approach(Refiner& refiner, const Ladder& ladder, const Tiling& context);
+  Approach(Refiner& refiner, const EndSamples& end_samples, const Tiling& context);
 
   double level() const { return level_; }
   const Tiling& tiling() const { return tiling_; }
@@ -36,7 +36,7 @@ public:
 
 private:
   Refiner& refiner_;
-  const Ladder& ladder_;
+  const EndSamples& end_samples_;
   double outer_integral_;
   double outer_magnitude_;
   double level_ = 0;

@@ -16,22 +16,24 @@ constexpr int reachable_levels = 20;
 
 }  // namespace
 
-std::optional<Tiling> sum_by_waves(Refiner& refiner, const Ladder& ladder, Approach& approach) {
+std::optional<Tiling> sum_by_waves(Refiner& refiner, const EndSamples& end_samples,
+                                   Approach& approach) {
   const Structure* structure = refiner.source().structure();
   if (structure == nullptr || refiner.options().goal == Goal::landmarks) return std::nullopt;
   const std::vector<Integrand> waves = structure->waves();
   if (waves.empty()) return std::nullopt;
   // The waves may have poles that cancel in f, as those of sinc² do.
-  int regular = first_regular_level(*structure, ladder, reachable_levels);
+  int regular = first_regular_level(*structure, end_samples, reachable_levels);
   for (const Integrand& wave : waves)
     if (wave.structure() != nullptr)
-      regular = std::max(regular, first_regular_level(*wave.structure(), ladder, reachable_levels));
+      regular =
+          std::max(regular, first_regular_level(*wave.structure(), end_samples, reachable_levels));
   if (regular == reachable_levels) return std::nullopt;
-  const int start = std::max(regular, first_swinging_level(*structure, ladder));
+  const int start = std::max(regular, first_swinging_level(*structure, end_samples));
   while (approach.level() < start && !refiner.out_of_budget())
     approach.advance(1, aim_share * refiner.options().tolerance, true);
 
-  const End rest{ladder.end().point, ladder.position(approach.level())};
+  const End rest{end_samples.end().point, end_samples.position(approach.level())};
   PartitionOptions options = refiner.options();
   options.goal = Goal::total;
   options.tolerance /= static_cast<double>(waves.size());

@@ -37,11 +37,11 @@ struct Shell {
   Behaviour behaviour = Behaviour::smooth;
 };
 
-Shell survey_shell(const Structure& structure, const Ladder& ladder, double level) {
+Shell survey_shell(const Structure& structure, const EndSamples& end_samples, double level) {
   Shell shell;
   for (int part = 0; part < parts_per_level; ++part) {
-    const Interval range = between(ladder.position(level + 1.0 * part / parts_per_level),
-                                   ladder.position(level + (part + 1.0) / parts_per_level));
+    const Interval range = between(end_samples.position(level + 1.0 * part / parts_per_level),
+                                   end_samples.position(level + (part + 1.0) / parts_per_level));
     const Survey survey = structure.survey(range);
     shell.mass += largest_abs(survey.bounds) * range.width();
     shell.behaviour = std::max(shell.behaviour, survey.behaviour);
@@ -57,12 +57,13 @@ struct Gain {
   double quickening(std::size_t k) const { return radians[k + 1] / radians[k]; }
 };
 
-std::vector<Gain> gains_from(const Structure& structure, const Ladder& ladder, double level) {
-  std::vector<double> before = structure.phases(ladder.position(level));
+std::vector<Gain> gains_from(const Structure& structure, const EndSamples& end_samples,
+                             double level) {
+  std::vector<double> before = structure.phases(end_samples.position(level));
   std::vector<Gain> gains(std::min(before.size(), max_phases));
   for (std::size_t k = 0; k < Gain().radians.size(); ++k) {
     const std::vector<double> after =
-        structure.phases(ladder.position(level + static_cast<double>(k + 1)));
+        structure.phases(end_samples.position(level + static_cast<double>(k + 1)));
     for (std::size_t i = 0; i < gains.size(); ++i) {
       gains[i].radians[k] = after[i] - before[i];
       if (k == 0) gains[i].round_off = beat_round_off * std::abs(after[i]);
@@ -112,17 +113,20 @@ bool slows_down(const std::vector<Gain>& gains, const std::vector<Gain>& deepest
 
 }  // namespace
 
-int first_steady_level(const Structure& structure, const Ladder& ladder, double negligible) {
+int first_steady_level(const Structure& structure, const EndSamples& end_samples,
+                       double negligible) {
   double deeper_mass = 0;
   std::optional<double> deep_rate;
   const std::vector<Gain> deepest =
-      gains_from(structure, ladder, std::min(ladder.last_level(), deepest_steady_level));
+      gains_from(structure, end_samples, std::min(end_samples.last_level(), deepest_steady_level));
   const std::vector<Gain> in_the_end = lasting_gains(deepest, deepest);
   std::optional<Behaviour> deep_behaviour;
-  for (int level = std::min(ladder.trusted_level(), deepest_steady_level); level >= 0; --level) {
-    const auto [mass, behaviour] = survey_shell(structure, ladder, level);
+  for (int level = std::min(end_samples.trusted_level(), deepest_steady_level); level >= 0;
+       --level) {
+    const auto [mass, behaviour] = survey_shell(structure, end_samples, level);
     if (mass > negligible) {
-      const std::vector<Gain> gains = lasting_gains(gains_from(structure, ladder, level), deepest);
+      const std::vector<Gain> gains =
+          lasting_gains(gains_from(structure, end_samples, level), deepest);
       if (slows_down(gains, in_the_end)) return level + 2;
       if (behaviour > deep_behaviour.value_or(behaviour) || awaits_beat(gains)) return level + 1;
       if (!deep_behaviour) deep_behaviour = behaviour;
@@ -136,17 +140,18 @@ int first_steady_level(const Structure& structure, const Ladder& ladder, double 
   return 0;
 }
 
-int first_regular_level(const Structure& structure, const Ladder& ladder, int n_levels) {
+int first_regular_level(const Structure& structure, const EndSamples& end_samples, int n_levels) {
   int level = n_levels;
-  while (level > 0 && survey_shell(structure, ladder, level - 1).behaviour != Behaviour::singular)
+  while (level > 0 &&
+         survey_shell(structure, end_samples, level - 1).behaviour != Behaviour::singular)
     --level;
   return level;
 }
 
-int first_swinging_level(const Structure& structure, const Ladder& ladder) {
-  std::vector<double> before = structure.phases(ladder.position(0));
-  for (int level = 0; level < ladder.trusted_level(); ++level) {
-    const std::vector<double> after = structure.phases(ladder.position(level + 1));
+int first_swinging_level(const Structure& structure, const EndSamples& end_samples) {
+  std::vector<double> before = structure.phases(end_samples.position(0));
+  for (int level = 0; level < end_samples.trusted_level(); ++level) {
+    const std::vector<double> after = structure.phases(end_samples.position(level + 1));
     for (std::size_t i = 0; i < after.size(); ++i)
       if (std::abs(after[i] - before[i]) > 2 * std::numbers::pi) return level;
     before = after;
@@ -154,21 +159,22 @@ int first_swinging_level(const Structure& structure, const Ladder& ladder) {
   return 0;
 }
 
-Outlook outlook_of(const Structure& structure, const Ladder& ladder) {
-  const int stride = std::min(ladder.last_level(), deepest_power_level) / 3;
+Outlook outlook_of(const Structure& structure, const EndSamples& end_samples) {
+  const int stride = std::min(end_samples.last_level(), deepest_power_level) / 3;
   // The slope of the logarithm, in bits a level, between the first two depths and the last two.
   const auto slopes = [&](const auto& at) {
     const double middle = at(2 * stride);
     return std::array{std::log2(middle / at(stride)) / stride,
                       std::log2(at(3 * stride) / middle) / stride};
   };
-  const auto mass = slopes([&](int level) { return survey_shell(structure, ladder, level).mass; });
+  const auto mass =
+      slopes([&](int level) { return survey_shell(structure, end_samples, level).mass; });
   Outlook outlook{.mean_stays = mass[1] > -no_damping};
   bool may_fade = false;
   std::optional<double> least_damping;
-  for (std::size_t i = 0; i < gains_from(structure, ladder, 0).size(); ++i) {
+  for (std::size_t i = 0; i < gains_from(structure, end_samples, 0).size(); ++i) {
     const auto gain = [&](int level) {
-      return std::abs(gains_from(structure, ladder, level)[i].radians[0]);
+      return std::abs(gains_from(structure, end_samples, level)[i].radians[0]);
     };
     if (gain(3 * stride) < 1) continue;
     // One wave holds the mass of a level over its count of waves.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "integrators/piecewise/ends/ladder.h"
+#include "integrators/piecewise/ends/end_samples.h"
 
 /// What a formula's bounds and phases show of an oscillation far beyond the pieces that are fitted.
 namespace primitiva::internal {
@@ -8,13 +8,14 @@ namespace primitiva::internal {
 /// The first level from which the envelope follows one power law, hides no feature and has no beat
 /// or stationary phase still to come, so that nothing deeper can change the limit. Levels with less
 /// than the `negligible` mass are passed over.
-int first_steady_level(const Structure& structure, const Ladder& ladder, double negligible);
+int first_steady_level(const Structure& structure, const EndSamples& end_samples,
+                       double negligible);
 
 /// The level after the last at which the formula may be singular, among the first `n_levels`.
-int first_regular_level(const Structure& structure, const Ladder& ladder, int n_levels);
+int first_regular_level(const Structure& structure, const EndSamples& end_samples, int n_levels);
 
 /// The first level that holds a period of some wave; 0 if there is none.
-int first_swinging_level(const Structure& structure, const Ladder& ladder);
+int first_swinging_level(const Structure& structure, const EndSamples& end_samples);
 
 /// What becomes of the partial integrals in the end. Where a logarithm decides, neither is said of
 /// the swing.
@@ -24,6 +25,6 @@ struct Outlook {
   bool swing_fades = false;  ///< That falls as a power.
 };
 
-Outlook outlook_of(const Structure& structure, const Ladder& ladder);
+Outlook outlook_of(const Structure& structure, const EndSamples& end_samples);
 
 }  // namespace primitiva::internal

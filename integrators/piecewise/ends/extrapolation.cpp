@@ -5,7 +5,7 @@
 #include "integrators/piecewise/ends/extrapolation.h"
 
 #include <vector>
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 
 namespace primitiva::internal {
 namespace {

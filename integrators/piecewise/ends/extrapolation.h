@@ -1,7 +1,7 @@
 #pragma once
 
 #include <span>
-#include "integrators/core/doubles.h"
+#include "core/doubles.h"
 
 namespace primitiva::internal {
 

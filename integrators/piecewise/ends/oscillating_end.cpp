@@ -8,14 +8,15 @@
 // 3. For an antiderivative, go on until the swing itself is within the tolerance, if the budget
 //    allows.
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/legendre.h"
-#include "integrators/core/sums.h"
+#include "core/intervals.h"
+#include "core/legendre.h"
+#include "core/sums.h"
 #include "integrators/piecewise/ends/by_waves.h"
 #include "integrators/piecewise/ends/envelope.h"
 #include "integrators/piecewise/ends/extrapolation.h"
 #include "integrators/piecewise/ends/singular_end.h"
 #include "integrators/piecewise/expansion/cap.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {
@@ -114,16 +115,16 @@ double windowed_integral(std::span<const Step> steps, double from, double to) {
 
 class Oscillation {
 public:
-  Oscillation(Refiner& refiner, const Ladder& ladder, Approach& approach)
-      : refiner_(refiner), ladder_(ladder), approach_(approach) {
+  Oscillation(Refiner& refiner, const EndSamples& end_samples, Approach& approach)
+      : refiner_(refiner), end_samples_(end_samples), approach_(approach) {
     if (const Structure* structure = refiner.source().structure())
-      outlook_ = outlook_of(*structure, ladder);
+      outlook_ = outlook_of(*structure, end_samples);
   }
 
   Tiling resolve() {
     const bool is_total = refiner_.options().goal == Goal::total;
     std::optional<Tiling> waves;
-    if (!approach_.negligible_rest()) waves = sum_by_waves(refiner_, ladder_, approach_);
+    if (!approach_.negligible_rest()) waves = sum_by_waves(refiner_, end_samples_, approach_);
     if (waves) limit_ = {approach_.tiling().integral + waves->integral, waves->error};
     is_conditional_ = waves && waves->conditional;
 
@@ -138,7 +139,7 @@ public:
       if (!waves && !refiner_.out_of_budget()) estimate_limit();
     }
     if (std::isinf(limit_.error))
-      return approach_.finish(0, 1, ladder_.remaining(approach_.level()));
+      return approach_.finish(0, 1, end_samples_.remaining(approach_.level()));
 
     const bool conditional = waves ? is_conditional_ : is_conditional();
     if (waves && !is_done())
@@ -161,16 +162,17 @@ private:
     const auto left = static_cast<double>(refiner_.pieces_left());
     if (const double reach = approach_.level() + std::log2(left / last);
         last > hopeless_share * left && steady_level_ > reach &&
-        ladder_.remaining(reach) > approach_.allowed())
+        end_samples_.remaining(reach) > approach_.allowed())
       return false;
-    return approach_.level() + 1 < ladder_.last_level() && next < left;
+    return approach_.level() + 1 < end_samples_.last_level() && next < left;
   }
 
   void take_step(double levels) {
     Step next;
     next.before = approach_.tiling().integral;
     next.tiling = approach_.advance(levels, step_share * refiner_.options().tolerance, true);
-    next.swing = swing_of(next.tiling, next.before, ladder_.end().point < ladder_.end().start);
+    next.swing =
+        swing_of(next.tiling, next.before, end_samples_.end().point < end_samples_.end().start);
     steps_.push_back(std::move(next));
   }
 
@@ -198,7 +200,7 @@ private:
   }
 
   bool is_conditional() const {
-    return is_conditional_ || std::isinf(ladder_.remaining(approach_.level())) ||
+    return is_conditional_ || std::isinf(end_samples_.remaining(approach_.level())) ||
            (steps_.size() >= 2 * steps_per_level &&
             level_totals(0).magnitude > undiminished * level_totals(1).magnitude);
   }
@@ -215,7 +217,7 @@ private:
     if (!steady_level_)
       steady_level_ = structure == nullptr
                           ? 0
-                          : first_steady_level(*structure, ladder_, unseen_share * target());
+                          : first_steady_level(*structure, end_samples_, unseen_share * target());
     return approach_.level() >= *steady_level_ + 1;
   }
 
@@ -241,7 +243,7 @@ private:
     if (outlook_)
       return outlook_->swing_fades || (!outlook_->swing_stays && decay <= barely_damped);
     const double change =
-        ladder_.trend().ratio * earlier.tiling.magnitude / steps_.back().tiling.magnitude;
+        end_samples_.trend().ratio * earlier.tiling.magnitude / steps_.back().tiling.magnitude;
     return decay <= barely_damped &&
            !(change > envelope_change &&
              change * steps_.back().swing.width() / earlier.swing.width() > barely_damped_later);
@@ -251,13 +253,13 @@ private:
     const std::size_t n = steps_.size();
     if (n < steps_per_level || level_totals(0).n_pieces < min_pieces_in_window) return;
     steps_.back().windowed =
-        windowed_integral(level_steps(0), ladder_.position(approach_.level() - 1),
-                          ladder_.position(approach_.level()));
+        windowed_integral(level_steps(0), end_samples_.position(approach_.level() - 1),
+                          end_samples_.position(approach_.level()));
     // In a fast chirp, the first steps of a level hold too few periods to help.
     if (steps_.back().tiling.pieces.size() >= min_pieces_in_narrow_window)
-      steps_.back().narrow =
-          windowed_integral(std::span(steps_).last(1), ladder_.position(approach_.level() - step),
-                            ladder_.position(approach_.level()));
+      steps_.back().narrow = windowed_integral(std::span(steps_).last(1),
+                                               end_samples_.position(approach_.level() - step),
+                                               end_samples_.position(approach_.level()));
     // Only what the steady levels gain may be extrapolated, or a feature before them is lost.
     if (!is_steady()) steps_.back().windowed = steps_.back().narrow = not_a_number;
     if (n <= steps_per_level + 1 || !is_steady()) return;
@@ -271,7 +273,8 @@ private:
                           piece_growth * static_cast<double>(earlier.tiling.pieces.size());
     n_undamped_ = decay > undamped && is_lasting(earlier) ? n_undamped_ + 1 : 0;
     if (n_undamped_ > undamped_levels * steps_per_level)
-      refuse_divergence(refiner_.source(), ladder_.end(), ": its partial integrals do not settle");
+      refuse_divergence(refiner_.source(), end_samples_.end(),
+                        ": its partial integrals do not settle");
     if (!quickens || !is_damped(decay, earlier)) return;
 
     for (const auto estimate : {&Step::windowed, &Step::narrow}) {
@@ -312,7 +315,7 @@ private:
   }
 
   Refiner& refiner_;
-  const Ladder& ladder_;
+  const EndSamples& end_samples_;
   Approach& approach_;
   std::vector<Step> steps_;
   Remainder limit_;                 ///< Of the integral over the whole end.
@@ -324,8 +327,8 @@ private:
 
 }  // namespace
 
-Tiling resolve_oscillation(Refiner& refiner, const Ladder& ladder, Approach& approach) {
-  return Oscillation(refiner, ladder, approach).resolve();
+Tiling resolve_oscillation(Refiner& refiner, const EndSamples& end_samples, Approach& approach) {
+  return Oscillation(refiner, end_samples, approach).resolve();
 }
 
 }  // namespace primitiva::internal

@@ -7,8 +7,8 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/ordered_doubles.h"
+#include "core/intervals.h"
+#include "core/ordered_doubles.h"
 #include "integrators/piecewise/ends/singular_end.h"
 
 namespace primitiva::internal {

@@ -1,7 +1,7 @@
-// Promises pieces and a cap that tile an end. The cap's error covers all the mass that the ladder
-// sees beyond the pieces, unless one power law holds there and the extrapolation has converged.
+// Promises pieces and a cap that tile an end. The cap's error covers all the mass that samples
+// show beyond the pieces, unless one power law holds there and the extrapolation has converged.
 //
-// 1. Refuse an end at which the ladder shows divergence, and hand over one that oscillates.
+// 1. Refuse an end at which the samples show divergence, and hand over one that oscillates.
 // 2. Fit shell after shell, until the rest is negligible, one piece covers it, or doubles run out.
 // 3. In the last case, extrapolate the masses of the shells.
 
@@ -32,7 +32,7 @@ constexpr double oscillation_growth = 1.5;
 constexpr int levels_ahead = 8;
 /// A shell is noisy if it misses the tolerance and uses up this share of the error allowed.
 constexpr double noisy_share = 1.0 / 256;
-/// The ladder may show only half of the rest's mass.
+/// The samples may show only half of the rest's mass.
 constexpr double rest_margin = 2;
 /// The drift of a cap's exponent is taken from this many levels before it.
 constexpr std::size_t levels_back = 6;
@@ -53,7 +53,8 @@ Tiling close_negligible(Approach& approach, const std::vector<double>& masses, d
 
 /// How far one power law may be from the integral inside the cap, from the drift of the exponent
 /// before it. The drift that moving the end by two doubles would cause does not count.
-double error_inside_cap(const Ladder& ladder, const std::vector<double>& masses, double mass) {
+double error_inside_cap(const EndSamples& end_samples, const std::vector<double>& masses,
+                        double mass) {
   double beyond = mass;
   double exponent = 0;
   double drift = 0;
@@ -63,22 +64,22 @@ double error_inside_cap(const Ladder& ladder, const std::vector<double>& masses,
     exponent = next;
     beyond += masses[masses.size() - back];
   }
-  if (!ladder.is_tail()) {
-    const double point = ladder.end().point;
-    const double x = ladder.position(static_cast<double>(masses.size()) + 2 - levels_back);
+  if (!end_samples.is_tail()) {
+    const double point = end_samples.end().point;
+    const double x = end_samples.position(static_cast<double>(masses.size()) + 2 - levels_back);
     drift = std::max(drift - 2 * exponent * ulp(point) / std::abs(x - point), 0.0);
   }
   return std::abs(mass) * std::min(drift / (exponent * exponent), 1.0);
 }
 
-Tiling close_by_extrapolation(const Refiner& refiner, const Ladder& ladder, Approach& approach,
-                              const std::vector<double>& masses) {
-  const double bound = rest_margin * ladder.remaining(approach.level());
+Tiling close_by_extrapolation(const Refiner& refiner, const EndSamples& end_samples,
+                              Approach& approach, const std::vector<double>& masses) {
+  const double bound = rest_margin * end_samples.remaining(approach.level());
   Remainder rest = extrapolate(masses);
   if (std::isinf(rest.error)) return approach.finish(0, 1, bound);
   if (refiner.options().goal == Goal::antiderivative)
-    rest.error += error_inside_cap(ladder, masses, rest.value);
-  if (!ladder.is_steady_from(static_cast<int>(masses.size())) || refiner.out_of_budget())
+    rest.error += error_inside_cap(end_samples, masses, rest.value);
+  if (!end_samples.is_steady_from(static_cast<int>(masses.size())) || refiner.out_of_budget())
     rest.error = bound + std::abs(rest.value);
   return approach.finish(rest.value, exponent_of(masses.back(), rest.value), rest.error);
 }
@@ -90,10 +91,10 @@ bool can_sum_by_waves(const Refiner& refiner) {
          !structure->waves().empty();
 }
 
-Tiling resolve_power_law(Refiner& refiner, const Ladder& ladder, Approach& approach) {
+Tiling resolve_power_law(Refiner& refiner, const EndSamples& end_samples, Approach& approach) {
   const double tolerance = refiner.options().tolerance;
-  const bool may_be_regular = !ladder.is_tail() && ladder.is_bounded();
-  const int last = ladder.last_useful_level();
+  const bool may_be_regular = !end_samples.is_tail() && end_samples.is_bounded();
+  const int last = end_samples.last_useful_level();
   std::vector<double> masses;
   std::size_t n_pieces = 0;
   bool precise = false;
@@ -107,28 +108,28 @@ Tiling resolve_power_law(Refiner& refiner, const Ladder& ladder, Approach& appro
 
     const bool will_extrapolate =
         !may_be_regular &&
-        ladder.remaining(last) > unreachable_share * tolerance * ladder.remaining(0);
+        end_samples.remaining(last) > unreachable_share * tolerance * end_samples.remaining(0);
     const Tiling shell = approach.advance(
         1, will_extrapolate ? extrapolation_accuracy : aim_share * tolerance, !will_extrapolate);
     masses.push_back(shell.integral);
-    // An oscillation that rides on a power law is too weak for the ladder to see.
+    // An oscillation that rides on a power law is too weak for the samples to show.
     const std::size_t n_before = std::exchange(n_pieces, shell.pieces.size());
     if (n_before > max_pieces_in_shell &&
         static_cast<double>(n_pieces) > oscillation_growth * static_cast<double>(n_before) &&
-        ladder.remaining(approach.level() + levels_ahead) > approach.allowed() &&
-        (ladder.is_steady_from(static_cast<int>(masses.size()) + levels_ahead) ||
+        end_samples.remaining(approach.level() + levels_ahead) > approach.allowed() &&
+        (end_samples.is_steady_from(static_cast<int>(masses.size()) + levels_ahead) ||
          can_sum_by_waves(refiner)))
-      return resolve_oscillation(refiner, ladder, approach);
+      return resolve_oscillation(refiner, end_samples, approach);
     precise = shell.precise;
     // The samples' own noise grows towards the end; deeper shells would only add to the error.
     const bool noisy =
         shell.error > noisy_share * approach.allowed() && shell.error > tolerance * shell.magnitude;
     if (noisy && (precise || refiner.source().structure() == nullptr) &&
         masses.size() >= min_shells_to_extrapolate &&
-        ladder.is_steady_from(static_cast<int>(masses.size())))
+        end_samples.is_steady_from(static_cast<int>(masses.size())))
       break;
   }
-  return close_by_extrapolation(refiner, ladder, approach, masses);
+  return close_by_extrapolation(refiner, end_samples, approach, masses);
 }
 
 }  // namespace
@@ -139,20 +140,20 @@ void refuse_divergence(const Sampler& source, End end, const char* how) {
 }
 
 Tiling resolve_end(Refiner& refiner, End end, const Tiling& context) {
-  const Ladder ladder(refiner.source(), end);
+  const EndSamples end_samples(refiner.source(), end);
   const bool needs_integral = refiner.options().goal != Goal::landmarks;
-  if (needs_integral && ladder.diverges() &&
+  if (needs_integral && end_samples.diverges() &&
       verdict_on(refiner.source(), end) != Verdict::converges)
     refuse_divergence(refiner.source(), end, "");
 
-  Approach approach(refiner, ladder, context);
-  if (!needs_integral && !ladder.is_bounded()) {
-    while (approach.level() < std::min(landmark_levels, ladder.last_level()))
+  Approach approach(refiner, end_samples, context);
+  if (!needs_integral && !end_samples.is_bounded()) {
+    while (approach.level() < std::min(landmark_levels, end_samples.last_level()))
       approach.advance(1, refiner.options().tolerance, true);
     return approach.finish(0, 1, 0);
   }
-  return ladder.is_erratic() ? resolve_oscillation(refiner, ladder, approach)
-                             : resolve_power_law(refiner, ladder, approach);
+  return end_samples.is_erratic() ? resolve_oscillation(refiner, end_samples, approach)
+                                  : resolve_power_law(refiner, end_samples, approach);
 }
 
 }  // namespace primitiva::internal

@@ -9,7 +9,7 @@ namespace primitiva::internal {
 Tiling resolve_end(Refiner& refiner, End end, const Tiling& context);
 
 /// The same for an end towards which f oscillates for ever.
-Tiling resolve_oscillation(Refiner& refiner, const Ladder& ladder, Approach& approach);
+Tiling resolve_oscillation(Refiner& refiner, const EndSamples& end_samples, Approach& approach);
 
 [[noreturn]] void refuse_divergence(const Sampler& source, End end, const char* how);
 

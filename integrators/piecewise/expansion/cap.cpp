@@ -1,5 +1,5 @@
 #include "integrators/piecewise/expansion/cap.h"
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 
 namespace primitiva::internal {
 namespace {

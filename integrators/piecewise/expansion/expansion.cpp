@@ -1,8 +1,9 @@
 #include "integrators/piecewise/expansion/expansion.h"
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/legendre.h"
+#include "core/intervals.h"
+#include "core/legendre.h"
 #include "integrators/piecewise/expansion/cap.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

@@ -7,7 +7,7 @@
 #include <functional>
 #include <optional>
 
-#include "integrators/core/polynomial.h"
+#include "core/polynomial.h"
 
 namespace primitiva::internal {
 

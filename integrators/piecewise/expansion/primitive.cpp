@@ -1,7 +1,7 @@
 #include "integrators/piecewise/expansion/primitive.h"
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/sums.h"
+#include "core/intervals.h"
+#include "core/sums.h"
 #include "integrators/piecewise/expansion/cap.h"
 
 namespace primitiva::internal {

@@ -2,7 +2,7 @@
 
 #include "integrators/piecewise/pieces/faint_ranges.h"
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 
 namespace primitiva::internal {
 namespace {

@@ -2,7 +2,8 @@
 
 #include <fmt/format.h>
 #include <primitiva/status.h>
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "integrators/core/sampler.h"
+#include "integrators/integrand/sampler.h"
 #include "integrators/piecewise/pieces/piece_fitter.h"
 
 namespace primitiva::internal {

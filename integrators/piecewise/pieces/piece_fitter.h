@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "integrators/core/polynomial.h"
+#include "core/polynomial.h"
 
 namespace primitiva::internal {
 

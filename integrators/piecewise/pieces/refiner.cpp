@@ -10,9 +10,9 @@
 
 #include "integrators/piecewise/pieces/refiner.h"
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/ordered_doubles.h"
-#include "integrators/piecewise/pieces/hunt.h"
+#include "core/intervals.h"
+#include "core/ordered_doubles.h"
+#include "integrators/piecewise/pieces/missed_features.h"
 
 namespace primitiva::internal {
 namespace {
@@ -127,7 +127,7 @@ void Refiner::vet(Task& task, double allowed) {
     }
     if (loss > loss_factor * piece.error) piece.error += loss;
   }
-  const Finding finding = hunt(source_, piece, allowed);
+  const Finding finding = search_by_bounds(source_, piece, allowed);
   piece.error += finding.error;
   task.suspect = finding.found;
 }

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "integrators/core/sums.h"
+#include "core/sums.h"
 
 namespace primitiva::internal {
 namespace {

@@ -5,10 +5,10 @@
 
 #include <utility>
 
-#include "integrators/core/arguments.h"
-#include "integrators/core/box_structure.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/sums.h"
+#include "core/arguments.h"
+#include "core/intervals.h"
+#include "core/sums.h"
+#include "integrators/integrand/box_structure.h"
 #include "integrators/training/box/factor.h"
 #include "integrators/training/box/sampled.h"
 #include "integrators/training/steps.h"

@@ -2,9 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "integrators/core/arguments.h"
-#include "integrators/core/intervals.h"
+#include "core/arguments.h"
+#include "core/intervals.h"
 #include "integrators/models/box/box_weights.h"
+#include "integrators/simd/kernels.h"
 #include "integrators/training/steps.h"
 
 namespace primitiva {

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
-#include "integrators/core/arguments.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/legendre.h"
+#include "core/arguments.h"
+#include "core/intervals.h"
+#include "core/legendre.h"
 #include "integrators/training/box/factor.h"
 #include "integrators/training/box/outlines.h"
 #include "integrators/training/box/squared_radius.h"

@@ -4,12 +4,13 @@
 
 #include <utility>
 
-#include "integrators/core/box_structure.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/memory.h"
-#include "integrators/core/ordered_doubles.h"
-#include "integrators/core/polynomial.h"
-#include "integrators/core/sums.h"
+#include "core/intervals.h"
+#include "core/memory.h"
+#include "core/ordered_doubles.h"
+#include "core/polynomial.h"
+#include "core/sums.h"
+#include "integrators/integrand/box_structure.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

@@ -1,8 +1,8 @@
 #include "integrators/training/box/outlines.h"
 
-#include "integrators/core/box_structure.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/ordered_doubles.h"
+#include "core/intervals.h"
+#include "core/ordered_doubles.h"
+#include "integrators/integrand/box_structure.h"
 #include "integrators/piecewise/chebyshev_fit.h"
 
 namespace primitiva::internal {

@@ -10,10 +10,10 @@
 
 #include "integrators/training/box/sampled.h"
 
-#include "integrators/core/box_structure.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/legendre.h"
-#include "integrators/core/sums.h"
+#include "core/intervals.h"
+#include "core/legendre.h"
+#include "core/sums.h"
+#include "integrators/integrand/box_structure.h"
 #include "integrators/piecewise/chebyshev_fit.h"
 #include "integrators/training/box/compress.h"
 #include "integrators/training/box/grid.h"

@@ -5,9 +5,9 @@
 
 #include <queue>
 
-#include "integrators/core/box_structure.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/ordered_doubles.h"
+#include "core/intervals.h"
+#include "core/ordered_doubles.h"
+#include "integrators/integrand/box_structure.h"
 
 namespace primitiva::internal {
 namespace {
@@ -25,11 +25,11 @@ constexpr std::size_t cheap_terms = 500;
 constexpr std::size_t boxes_per_comparison = 128;
 constexpr std::uint64_t least_box_doubles = 1U << 16U;
 
-struct Suspect {
+struct Candidate {
   double mass = 0;
   std::array<Interval, 3> box{};
 
-  bool operator<(const Suspect& other) const { return mass < other.mass; }
+  bool operator<(const Candidate& other) const { return mass < other.mass; }
 };
 
 class Searcher {
@@ -39,17 +39,17 @@ public:
       : f_(f), structure_(*f.structure()), model_(model), grid_(grid), allowed_(allowed) {}
 
   Searched run() {
-    Suspect whole;
+    Candidate whole;
     std::ranges::copy(model_.box, whole.box.begin());
     examine(whole);
     for (std::size_t count = 0; !queue_.empty() && !result_.missed && count < max_boxes;
          count += 2) {
-      const Suspect top = queue_.top();
+      const Candidate top = queue_.top();
       queue_.pop();
       const auto axis = axis_to_halve(top);
       if (!axis) continue;  // So near a singular point, only the grid's own terms can tell.
-      Suspect left = top;
-      Suspect right = top;
+      Candidate left = top;
+      Candidate right = top;
       left.box[*axis].hi = right.box[*axis].lo = centre(top.box[*axis]);
       examine(left);
       examine(right);
@@ -61,35 +61,35 @@ public:
   }
 
 private:
-  std::span<const Interval> box_of(const Suspect& suspect) const {
-    return std::span(suspect.box).first(f_.dimension());
+  std::span<const Interval> box_of(const Candidate& candidate) const {
+    return std::span(candidate.box).first(f_.dimension());
   }
 
-  void examine(Suspect suspect) {
-    const auto [bounds, behaviour] = structure_.survey(box_of(suspect));
-    suspect.mass =
-        std::isnan(bounds.width()) ? infinity : largest_abs(bounds) * volume_of(box_of(suspect));
-    if (suspect.mass <= negligible_share * allowed_) return;
-    if (behaviour != Behaviour::smooth) return queue_.push(suspect);
+  void examine(Candidate candidate) {
+    const auto [bounds, behaviour] = structure_.survey(box_of(candidate));
+    candidate.mass =
+        std::isnan(bounds.width()) ? infinity : largest_abs(bounds) * volume_of(box_of(candidate));
+    if (candidate.mass <= negligible_share * allowed_) return;
+    if (behaviour != Behaviour::smooth) return queue_.push(candidate);
     bool is_coarse = true;
     for (unsigned axis = 0; axis < f_.dimension(); ++axis)
-      is_coarse &= suspect.box[axis].width() >
-                   fine_share * grid_[axis].spacing_at(centre(suspect.box[axis]));
+      is_coarse &= candidate.box[axis].width() >
+                   fine_share * grid_[axis].spacing_at(centre(candidate.box[axis]));
     if (is_coarse && n_coarse_++ % (1 + model_.terms.size() / cheap_terms) != 0) return;
-    smooth_.push_back(suspect);
+    smooth_.push_back(candidate);
     if (smooth_.size() == boxes_per_comparison) compare();
   }
 
   /// The one along which the formula is worst through the centre; of equals, the widest.
-  std::optional<unsigned> axis_to_halve(const Suspect& suspect) const {
+  std::optional<unsigned> axis_to_halve(const Candidate& candidate) const {
     std::optional<unsigned> best;
     std::pair<Behaviour, double> worst;
     for (unsigned axis = 0; axis < f_.dimension(); ++axis) {
-      const double share = suspect.box[axis].width() / model_.box[axis].width();
-      if (doubles_between(suspect.box[axis]) < least_box_doubles || share < epsilon) continue;
-      Suspect line = suspect;
+      const double share = candidate.box[axis].width() / model_.box[axis].width();
+      if (doubles_between(candidate.box[axis]) < least_box_doubles || share < epsilon) continue;
+      Candidate line = candidate;
       for (unsigned other = 0; other < f_.dimension(); ++other)
-        if (other != axis) line.box[other].lo = line.box[other].hi = centre(suspect.box[other]);
+        if (other != axis) line.box[other].lo = line.box[other].hi = centre(candidate.box[other]);
       if (const std::pair own{structure_.survey(box_of(line)).behaviour, share};
           !best || own > worst) {
         best = axis;
@@ -101,8 +101,9 @@ private:
 
   void compare() {
     std::array<std::vector<double>, 3> centres;
-    for (const Suspect& suspect : smooth_)
-      for (unsigned axis = 0; axis < 3; ++axis) centres[axis].push_back(centre(suspect.box[axis]));
+    for (const Candidate& candidate : smooth_)
+      for (unsigned axis = 0; axis < 3; ++axis)
+        centres[axis].push_back(centre(candidate.box[axis]));
     std::vector<double> truth(smooth_.size());
     std::vector<double> fitted(smooth_.size());
     f_({centres[0], centres[1], centres[2]}, truth);
@@ -124,8 +125,8 @@ private:
   std::span<const GridAxis> grid_;
   double allowed_;
   std::size_t n_coarse_ = 0;
-  std::priority_queue<Suspect> queue_;
-  std::vector<Suspect> smooth_;  ///< Not yet compared.
+  std::priority_queue<Candidate> queue_;
+  std::vector<Candidate> smooth_;  ///< Not yet compared.
   Searched result_;
 };
 

@@ -1,7 +1,7 @@
 #include "integrators/training/box/squared_radius.h"
 
-#include "integrators/core/box_structure.h"
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
+#include "integrators/integrand/box_structure.h"
 
 namespace primitiva::internal {
 namespace {

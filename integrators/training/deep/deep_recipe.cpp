@@ -9,7 +9,7 @@
 
 #include <fmt/format.h>
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "integrators/models/networks.h"
 #include "integrators/models/slope_table.h"
 #include "integrators/training/deep/planned_piece.h"

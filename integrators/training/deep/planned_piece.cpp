@@ -1,6 +1,6 @@
 #include "integrators/training/deep/planned_piece.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/sums.h"
+#include "core/intervals.h"
+#include "core/sums.h"
 
 namespace primitiva::internal {
 namespace {

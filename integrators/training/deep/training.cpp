@@ -1,7 +1,7 @@
 #include "integrators/training/deep/training.h"
 
-#include "integrators/core/doubles.h"
-#include "integrators/core/sums.h"
+#include "core/doubles.h"
+#include "core/sums.h"
 #include "integrators/models/hidden_layers.h"
 
 namespace primitiva::internal {

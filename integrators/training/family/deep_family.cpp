@@ -7,7 +7,7 @@
 
 #include <numbers>
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "integrators/piecewise/chebyshev_fit.h"
 #include "integrators/training/deep/training.h"
 

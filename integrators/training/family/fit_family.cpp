@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 #include <primitiva/fit_family.h>
 
-#include "integrators/core/arguments.h"
-#include "integrators/core/intervals.h"
-#include "integrators/core/shortfall.h"
-#include "integrators/core/text.h"
+#include "core/arguments.h"
+#include "core/intervals.h"
+#include "core/text.h"
+#include "integrators/results/shortfall.h"
 #include "integrators/training/deep/training.h"
 #include "integrators/training/family/deep_family.h"
 #include "integrators/training/family/inspection.h"

@@ -2,7 +2,7 @@
 
 #include "integrators/training/family/inspection.h"
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "integrators/models/family/family_network.h"
 #include "integrators/piecewise/chebyshev_fit.h"
 #include "integrators/piecewise/expansion/primitive.h"

@@ -1,7 +1,8 @@
 #include "integrators/training/family/members.h"
 
 #include <fmt/format.h>
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "integrators/core/stopwatch.h"
+#include "core/stopwatch.h"
 #include "integrators/piecewise/partition.h"
 
 namespace primitiva::internal {

@@ -1,7 +1,8 @@
 #include "integrators/training/family/modes.h"
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/ordered_doubles.h"
+#include "core/intervals.h"
+#include "core/ordered_doubles.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "integrators/training/family/scales.h"
 
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
 #include "integrators/piecewise/chebyshev_fit.h"
 #include "integrators/piecewise/expansion/primitive.h"
 

@@ -5,7 +5,8 @@
 #include "integrators/models/fast_layer.h"
 
 #include <numeric>
-#include "integrators/core/intervals.h"
+#include "core/intervals.h"
+#include "integrators/simd/kernels.h"
 #include "integrators/training/family/size.h"
 
 namespace primitiva::internal {

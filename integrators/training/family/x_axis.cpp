@@ -6,9 +6,10 @@
 #include <algorithm>
 #include <map>
 
-#include "integrators/core/doubles.h"
-#include "integrators/core/ordered_doubles.h"
-#include "integrators/core/sums.h"
+#include "core/doubles.h"
+#include "core/ordered_doubles.h"
+#include "core/sums.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

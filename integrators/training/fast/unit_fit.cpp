@@ -1,6 +1,7 @@
 #include "integrators/training/fast/unit_fit.h"
 
 #include "integrators/models/fast_layer.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

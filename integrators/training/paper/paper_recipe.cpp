@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "integrators/core/intervals.h"
-#include "integrators/core/simd/kernels.h"
+#include "core/intervals.h"
 #include "integrators/models/networks.h"
 #include "integrators/models/tails.h"
+#include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <primitiva/fit.h>
 
-#include "integrators/core/shortfall.h"
+#include "integrators/results/shortfall.h"
 #include "integrators/training/deep/deep_network.h"
 
 namespace primitiva::internal {

@@ -1,6 +1,6 @@
 #include "integrators/training/torch/backend.h"
 
-#include "integrators/core/module_loader.h"
+#include "core/module_loader.h"
 
 namespace primitiva::internal {
 

@@ -1,8 +1,8 @@
 // Run by the build: writes the tables that `integrators/models/fast_layer.h` declares to the file
 // named.
 
-#include "integrators/core/gauss_points.h"
-#include "integrators/core/table_source.h"
+#include "core/gauss_points.h"
+#include "core/table_source.h"
 #include "integrators/models/fast_layer.h"
 #include "integrators/models/hidden_layers.h"
 #include "integrators/piecewise/pieces/piece_fitter.h"
@@ -50,7 +50,7 @@ int main(int argc, char** argv) {
   if (argc != 2) throw std::invalid_argument("name the file to write");
   const SlopeTable slopes = tabulate_slopes(fast_hidden_layer());
   if (slopes.ranges.size() != 1) throw std::logic_error("the fast layer's units are too steep");
-  TableSource source{"integrators/core/gauss_points.h", "integrators/models/fast_layer.h"};
+  TableSource source{"core/gauss_points.h", "integrators/models/fast_layer.h"};
   source.add("gauss_rules", tabulate_gauss_rules());
   source.add("fast_slope_polynomials", slopes.coefficients);
   source.add("slope_factors", factorise_units(true));

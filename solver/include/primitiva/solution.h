@@ -9,7 +9,7 @@
 namespace primitiva {
 
 namespace internal {
-class Approximation;
+class PiecewisePolynomial;
 }
 
 struct SolveSeconds {
@@ -33,7 +33,7 @@ struct SolveReport {
 class Solution {
 public:
   /// `solve` makes these.
-  Solution(internal::Approximation u, SolveReport report);
+  Solution(internal::PiecewisePolynomial u, SolveReport report);
 
   /// u(x).
   double operator()(double x) const;
@@ -52,9 +52,9 @@ public:
   void write_vtu(const std::filesystem::path& path) const;
 
 private:
-  friend class internal::Approximation;
+  friend class internal::PiecewisePolynomial;
 
-  std::shared_ptr<const internal::Approximation> u_;
+  std::shared_ptr<const internal::PiecewisePolynomial> u_;
   SolveReport report_;
 };
 

@@ -2,7 +2,7 @@
 #include <primitiva/fit_family.h>
 #include <primitiva/model_file.h>
 #include <boost/math/special_functions/gamma.hpp>
-#include "integrators/core/files.h"
+#include "core/files.h"
 #include "integrators/io/model_text.h"
 #include "tests/support.h"
 

@@ -1,7 +1,7 @@
 #include <gsl/gsl_sf.h>
 #include <hwy/targets.h>
 #include <primitiva/fit.h>
-#include "integrators/core/structure.h"
+#include "integrators/integrand/structure.h"
 #include "problems/formula/functions.h"
 #include "problems/formula/parser.h"
 #include "problems/formula/point_loads.h"

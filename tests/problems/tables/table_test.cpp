@@ -1,4 +1,4 @@
-#include "integrators/core/text.h"
+#include "core/text.h"
 #include "problems/tables/data_files.h"
 #include "tests/support.h"
 
@@ -55,7 +55,9 @@ TEST(DataFiles, GiveTheSameHoweverTheyWereSaved) {
        "sep=;\nx;f;sigma\n2;1.500,0;0,1\n0,5;−0,002;0,1\n0;1;0,1\n"s,
        "x,f\n0.5,-0.002\nx,f\n0,1\n0,1\n2,\"1,500.0\"\n"s,
        as_utf16("x\tf\r\n0\t1\r\n0.5\t-0.002\r\n2\t1500\r\n", false),
-       as_utf16("0,1\n0.5,-0.002\n2,1500\n", true)}) {
+       as_utf16("0,1\n0.5,-0.002\n2,1500\n", true),
+       as_utf16("0,1\n0.5,-0.002\n2,1500", false).substr(2),
+       as_utf16("0,1\n0.5,-0.002\n2,1500", true).substr(2)}) {
     const internal::Data data = data_from(text);
     EXPECT_EQ(data.x, (std::vector{0.0, 0.5, 2.0})) << text;
     EXPECT_EQ(data.f, (std::vector{1.0, -0.002, 1500.0})) << text;

@@ -16,8 +16,8 @@
 #include <primitiva/solve.h>
 
 #include "bench/peers/plain_dealii.h"
-#include "solver/fem/element.h"
-#include "solver/fem/shapes.h"
+#include "solver/linear/fem/element.h"
+#include "solver/linear/fem/shapes.h"
 #include "tests/support.h"
 
 namespace primitiva::test {

@@ -85,7 +85,7 @@ private:
       regions_.clear();
       on_change_ = triangulation.signals.any_change.connect([this] { regions_.clear(); });
     }
-    if (!internal::Nets<Dim>::is_straight(mapping_)) regions_.clear();
+    if (!internal::MapSampler<Dim>::is_straight(mapping_)) regions_.clear();
     const unsigned n_components = dof_handler_->get_fe_collection().n_components();
     std::map<Faces, std::vector<std::pair<const BoxIntegrator*, Placement>>> by_region;
     for (const BoxSource& source : sources) {

@@ -3,7 +3,7 @@
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <primitiva/dealii/elements.h>
-#include <primitiva/dealii/nets.h>
+#include <primitiva/dealii/map_sampler.h>
 
 #include <set>
 #include <unordered_map>
@@ -54,13 +54,13 @@ public:
     const std::size_t n_cells = dof_handler.get_triangulation().n_active_cells() / n_elements;
     constexpr std::size_t max_faces = std::size_t{2} * Dim;
     std::vector<std::optional<Kind>> kinds(n_elements * max_faces);
-    Nets<Dim> nets(mapping);
+    MapSampler<Dim> maps(mapping);
     const auto add = [&](const auto& cell, std::optional<unsigned> face) {
       std::optional<Kind>& kind = kinds[cell->active_fe_index() * max_faces + face.value_or(0)];
       if (!kind) kind.emplace(kind_of(cell->get_fe(), {cell->reference_cell(), face}, n_cells));
       if (kind->parts.empty()) return;
       cell->get_dof_indices(kind->indices);
-      const auto net = nets.of(cell, kind->reference, kind->parts[0].collector);
+      const auto net = maps.of(cell, kind->reference, kind->parts[0].collector);
       for (Part& part : kind->parts) {
         set_slots(part, kind->indices);
         if (!part.collector.add(net, part.slots, kind->reference.is_flipped(cell)))
@@ -80,7 +80,7 @@ public:
         for (Part& part : kind->parts)
           groups_.push_back(
               {part.component, part.collector.finish(n_slots_), std::move(part.origins)});
-    maps_fit_ = nets.all_fit();
+    maps_fit_ = maps.all_fit();
   }
 
   const std::vector<Group>& groups() const { return groups_; }

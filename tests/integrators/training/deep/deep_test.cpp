@@ -7,7 +7,7 @@
 
 #include "problems/paper_cases.h"
 #include "report/figures.h"
-#include "solver/fem/nodal_error.h"
+#include "solver/field/nodal_error.h"
 #include "tests/support.h"
 
 namespace primitiva::test {

@@ -1,7 +1,7 @@
 // The tables that the build makes with LibTorch, beside the live library. `dealii_test.cpp` does
 // the same for those from deal.II.
 
-#include "integrators/core/sums.h"
+#include "core/sums.h"
 #include "integrators/models/fast_layer.h"
 #include "integrators/models/hidden_layers.h"
 #include "integrators/training/fast/unit_fit.h"

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <primitiva/solve.h>
+
+#include "solver/linear/equation/equation.h"
+
+namespace primitiva::internal {
+
+/// A solution, with what its estimate was made of. The estimates of other quantities come from
+/// that.
+struct Checked {
+  Solution solution;
+  Equation equation;
+  /// Two degrees on one adaptive mesh. `solution` may be one of them.
+  Solution low;
+  Solution high;
+  double shared_error = 0;  ///< See `Adapted`.
+  std::vector<double> load_errors;
+};
+
+/// `solve` and `solve_adaptively`.
+Checked solve_checked(const Problem& problem, const Mesh& mesh, const LoadIntegrator& source,
+                      unsigned degree);
+Checked solve_checked(const Problem& problem, const LoadIntegrator& source,
+                      const AdaptiveOptions& options);
+
+}  // namespace primitiva::internal

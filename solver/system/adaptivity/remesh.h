@@ -1,0 +1,42 @@
+#pragma once
+
+#include "solver/system/adaptivity/error_scales.h"
+
+namespace primitiva::internal::typed {
+
+/// How well a cell holds the solution, judged by how its Legendre terms fall.
+struct CellError {
+  enum class Lean : std::uint8_t { none, left, right };
+
+  double excess = 0;  ///< Its error, as a multiple of what is allowed.
+  /// The error that it passes on in its last states, as a share of those. Where the solution is not
+  /// smooth, that can matter more than its own.
+  double leak = 0;
+  Lean lean = Lean::none;  ///< The end at which it is rough, if it is at one.
+  bool is_rough = false;   ///< Its terms fall so slowly that a higher degree would gain little.
+};
+
+/// Each unknown may be off by `tolerance` times its size.
+std::vector<CellError> cell_errors_of(const System& system, const Profile& profile,
+                                      const ErrorScales& error_scales, double tolerance);
+
+/// The mesh with those cells cut whose excess is above `threshold`.
+std::vector<double> refined(const Profile& profile, std::span<const CellError> cell_errors,
+                            double threshold);
+/// Takes out of `nodes` those of the profile whose two cells would do as one, except required
+/// nodes.
+void coarsen(const Profile& profile, std::span<const CellError> cell_errors,
+             const std::vector<double>& required_nodes, std::vector<double>& nodes);
+/// Points that close in on each required node at which a cell has excess and is rough.
+std::vector<double> graded_points(const std::vector<double>& nodes,
+                                  std::span<const CellError> cell_errors,
+                                  const std::vector<double>& required_nodes);
+/// Each cell with at least this excess halved, and graded deeper towards a required node at which
+/// it is rough.
+std::vector<double> halved(const Profile& profile, std::span<const CellError> cell_errors,
+                           const std::vector<double>& required_nodes, double least_excess = 0);
+/// Adds nodes for a layer that could start at one end of the cell, if it is too thin for the cell.
+void grade_into_layer(const System& system, const Profile& profile, std::size_t cell, bool is_right,
+                      double stiffness, std::vector<double>& points);
+
+}  // namespace primitiva::internal::typed

@@ -1,0 +1,101 @@
+#pragma once
+
+#include "solver/system/discrete/right_side.h"
+#include "solver/system/space/staircase.h"
+
+namespace primitiva::internal::typed {
+
+/// Changes to a problem that make it easier, on the way to the problem itself.
+struct Easing {
+  /// The highest derivatives count this many times. That widens layers and weakens reactions.
+  double stiffness = 1;
+  /// If not empty, the states at the end that has all the conditions, in place of those.
+  std::vector<double> pinned;
+};
+
+/// Where the discrete equations are evaluated.
+struct Instant {
+  const double* values;
+  const double* rates = nullptr;  ///< Their derivatives by t, in a problem in time.
+  double t = 0;
+  double rate_factor = 0;  ///< How fast the rates change with the values.
+};
+
+/// The discrete equations on one mesh, and their Jacobian. The scheme and the sources must outlive
+/// it.
+class Discretisation {
+public:
+  enum class Health { sound, undefined, singular };
+
+  /// The mesh has a node at each point load.
+  Discretisation(const CollocationScheme& scheme, const Sources& sources, std::vector<double> nodes,
+                 Easing easing = {});
+  Discretisation(const Discretisation&) = delete;
+  Discretisation& operator=(const Discretisation&) = delete;
+
+  const CollocationScheme& scheme() const { return scheme_; }
+  const std::vector<double>& nodes() const { return nodes_; }
+  std::size_t n_cells() const { return nodes_.size() - 1; }
+  std::size_t size() const { return scheme_.layout.size(n_cells()); }
+  std::span<const Powers> powers() const { return powers_; }
+  const RightSide& right_side() const { return right_side_; }
+
+  /// The rows see the value of each of the first unknowns only within its range.
+  void confine(std::vector<Interval> ranges) { ranges_ = std::move(ranges); }
+  /// Null if the jet is not confined.
+  const Interval* range_of(Jet jet) const;
+
+  /// Returns whether it is finite.
+  bool residual(const Instant& at, std::span<double> out);
+  /// The same, and factorises the Jacobian. `sizes` has the rough size of each unknown.
+  Health linearise(const Instant& at, std::span<const double> sizes, std::span<double> out);
+  /// With the last Jacobian.
+  void solve(std::span<double> values) const { matrix_.solve(values); }
+  /// For each equation, the size of the terms whose round-off it had in the last Jacobian.
+  const std::vector<double>& magnitudes() const { return magnitudes_; }
+
+private:
+  /// A relation that holds at an end of a cell.
+  struct AtNode {
+    const Relation* relation;
+    std::size_t cell;
+    std::size_t entry;
+    double factor;
+    double x;
+    std::vector<Stencil> stencils;
+    std::vector<double> coefficients;
+  };
+  /// A row's values and slopes on the current batch of cells.
+  struct Batch {
+    std::vector<double> x;
+    std::vector<std::vector<double>> coefficients;
+    std::vector<double> slopes;  ///< By jet, and then by point.
+  };
+
+  void add_at_node(const Relation& relation, std::size_t cell, bool is_right, std::size_t entry,
+                   double factor);
+  double weight_of(Jet jet) const;
+  void evaluate_row(std::size_t row, std::size_t first, std::size_t count, const Instant& at,
+                    bool needs_slopes, std::span<double> out);
+  void close_cell(std::size_t cell, const Instant& at, std::span<double> out, double* block);
+  void evaluate_at_node(const AtNode& own, const Instant& at, std::span<double> out, double* block);
+  bool eliminate(std::size_t cell, const Instant& at, std::span<const double> sizes,
+                 const double* block);
+
+  const CollocationScheme& scheme_;
+  SolveSeconds& seconds_;
+  std::vector<double> nodes_;
+  std::vector<Powers> powers_;
+  Easing easing_;
+  std::vector<Interval> ranges_;
+  RightSide right_side_;
+  std::vector<Batch> batches_;
+  std::vector<AtNode> at_nodes_;  ///< By ascending cell.
+  Staircase matrix_;
+  std::vector<double> magnitudes_;
+  std::vector<double> inputs_;
+  std::vector<simd::Operand> variables_;
+  std::vector<double> column_sizes_;
+};
+
+}  // namespace primitiva::internal::typed

@@ -1,0 +1,69 @@
+#include "solver/system/discrete/scheme.h"
+
+#include "core/intervals.h"
+
+namespace primitiva::internal::typed {
+
+CollocationScheme::CollocationScheme(const System& own_system, unsigned degree)
+    : system(own_system), layout(own_system, degree) {
+  for (std::size_t first = 0; const Row& row : system.rows) {
+    RowPlan& plan = rows.emplace_back(RowPlan{&gauss_rule(degree + row.depth), first, {}});
+    // For transport, this makes it the discontinuous Galerkin method with upwind fluxes, which
+    // damps the short waves on which backward differences are unstable.
+    for (const Jet jet : row.relation.jets)
+      plan.stencils.emplace_back(
+          layout, jet.unknown, jet.order, plan.rule->points,
+          jet.is_rate && jet.unknown == row.partner ? system.unknowns[jet.unknown].drift : 0);
+    first += plan.rule->points.size();
+  }
+  // Uneven, so that no even or odd shape is 0 at all of them.
+  constexpr std::array places{-1.0, -0.45, 0.3, 1.0};
+  for (unsigned j = 0; j < layout.slots.size(); ++j) {
+    for (unsigned d = 0; d < layout.slots[j].order; ++d)
+      arrivals.emplace_back(layout, j, d, std::span(places).last(1));
+    probes.emplace_back(layout, j, 0, places);
+  }
+}
+
+std::vector<double> CollocationScheme::points(std::size_t row,
+                                              std::span<const double> nodes) const {
+  std::vector<double> x;
+  x.reserve((nodes.size() - 1) * rows[row].rule->points.size());
+  for (std::size_t i = 0; i + 1 < nodes.size(); ++i)
+    for (const double s : rows[row].rule->points)
+      x.push_back(from_local({nodes[i], nodes[i + 1]}, s));
+  return x;
+}
+
+void sample(const Tape& formula, std::span<const double> x, std::span<double> values) {
+  evaluate(formula, x, values);
+  for (std::size_t i = 0; i < x.size(); ++i)
+    if (!std::isfinite(values[i]))
+      values[i] = static_cast<double>(evaluate_precisely(formula, x[i]));
+}
+
+std::span<const simd::Operand> steps_of(const Relation& relation, const Profile& profile,
+                                        const Profile* rates, double t, std::size_t cell,
+                                        std::span<const double> places) {
+  thread_local std::vector<double> inputs;
+  thread_local std::vector<simd::Operand> variables;
+  const std::size_t n = places.size();
+  variables.resize(first_jet_axis + relation.jets.size() + relation.coefficients.size());
+  inputs.assign(variables.size() * n, 0);
+  for (std::size_t k = 0; k < variables.size(); ++k) variables[k] = {&inputs[k * n]};
+  variables[t_axis] = {nullptr, t};
+  for (std::size_t q = 0; q < n; ++q) inputs[q] = from_local(profile.cell(cell), places[q]);
+  double* next = inputs.data() + first_jet_axis * n;
+  for (const Jet jet : relation.jets) {
+    if (const Profile* own = jet.is_rate ? rates : &profile)
+      own->series(jet.unknown, jet.order, cell).evaluate(places, next);
+    next += n;
+  }
+  for (const Tape& coefficient : relation.coefficients) {
+    sample(coefficient, {inputs.data(), n}, {next, n});
+    next += n;
+  }
+  return evaluate_steps(relation.tape, relation.tape.size(), variables, n);
+}
+
+}  // namespace primitiva::internal::typed

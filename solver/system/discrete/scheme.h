@@ -1,0 +1,45 @@
+#pragma once
+
+#include "core/legendre.h"
+#include "solver/system/space/profile.h"
+#include "solver/system/space/stencil.h"
+
+namespace primitiva::internal::typed {
+
+/// What the discrete equations of one degree need, whatever the mesh. They are numbered as the
+/// conditions on the left; for each cell its rows at their Gauss points, and the continuity of each
+/// state; and the conditions on the right. The system must outlive it.
+struct CollocationScheme {
+  struct RowPlan {
+    const GaussRule* rule;
+    std::size_t first;              ///< Among the equations of a cell.
+    std::vector<Stencil> stencils;  ///< For each jet.
+  };
+
+  CollocationScheme(const System& own_system, unsigned degree);
+
+  /// The number of a row's first equation in a cell.
+  std::size_t entry(std::size_t cell, std::size_t row) const {
+    return system.left.size() + cell * layout.stride + rows[row].first;
+  }
+  /// Where a row holds, cell by cell.
+  std::vector<double> points(std::size_t row, std::span<const double> nodes) const;
+
+  const System& system;
+  CellLayout layout;
+  std::vector<RowPlan> rows;
+  std::vector<Stencil> arrivals;  ///< For each state, what it has come to at the cell's right end.
+  /// For each unknown, its value at the few places at which its size is taken.
+  std::vector<Stencil> probes;
+};
+
+/// A formula in x at many points; in quadruple precision where doubles fail.
+void sample(const Tape& formula, std::span<const double> x, std::span<double> values);
+
+/// The steps of a relation at some places of a cell. `rates` may be null if it has none. The result
+/// stays valid until this thread next evaluates a relation.
+std::span<const simd::Operand> steps_of(const Relation& relation, const Profile& profile,
+                                        const Profile* rates, double t, std::size_t cell,
+                                        std::span<const double> places);
+
+}  // namespace primitiva::internal::typed

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <complex>
+#include <optional>
+#include <vector>
+
+/// Small matrices whose rows and columns are in different units. Eigen's factorisations are slow to
+/// compile, so only this file's source has them.
+namespace primitiva::internal::typed {
+
+using Matrix = Eigen::MatrixXd;
+
+inline Matrix zeros(std::size_t n_rows, std::size_t n_columns) {
+  return Matrix::Zero(static_cast<Eigen::Index>(n_rows), static_cast<Eigen::Index>(n_columns));
+}
+
+/// a⁻¹ b, unless that is not finite.
+std::optional<Matrix> quotient(const Matrix& a, const Matrix& b);
+/// The shortest x that brings a x as near to the column b as it can be.
+Eigen::VectorXd least_squares(const Matrix& a, const Matrix& b);
+/// Empty if all are known to be smaller than `least`.
+std::vector<std::complex<double>> eigenvalues(Matrix a, double least);
+
+}  // namespace primitiva::internal::typed
