@@ -42,8 +42,7 @@ std::optional<std::string> Arguments::text(const std::string& key) const {
 
 std::optional<std::size_t> Arguments::count(const std::string& key, std::size_t least,
                                             std::size_t most) const {
-  return get(key,
-             [=](const std::string& value) { return internal::parse_count(value, least, most); });
+  return get(key, [=](const std::string& value) { return parse_count(value, least, most); });
 }
 
 std::optional<std::string> Arguments::choice(const std::string& key,
@@ -71,7 +70,7 @@ std::vector<std::filesystem::path> Arguments::inputs() const {
   // Except in eval, --points is a count.
   if (has("points") && !has("recipe")) files.push_back(path("points").value_or(""));
   for (const Value& table : all("table"))
-    files.push_back(table.input(parse(table, internal::parse_assignment).second));
+    files.push_back(table.input(parse(table, parse_assignment).second));
   return files;
 }
 

@@ -182,7 +182,7 @@ const Command& command_named(const std::string& name) {
     if (command.name == name) return command;
     names.push_back(command.name);
   }
-  const std::string hint = internal::suggestion(name, names);
+  const std::string hint = suggestion(name, names);
   throw Error(fmt::format("unknown command {}{}", internal::quote(name),
                           hint.empty() ? "; see primitiva --help" : hint));
 }

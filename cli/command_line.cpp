@@ -44,7 +44,7 @@ std::vector<po::option> parse_words(const Command& command, const std::vector<st
   } catch (const po::unknown_option& error) {
     const std::string name = error.get_option_name().substr(0, error.get_option_name().find('='));
     const std::string hint =
-        internal::suggestion(name.substr(std::min<std::size_t>(2, name.size())), names_of(command));
+        suggestion(name.substr(std::min<std::size_t>(2, name.size())), names_of(command));
     throw Error(
         fmt::format("unknown option {}{}", internal::quote(name),
                     hint.empty() ? fmt::format("; see primitiva {} --help", command.name) : hint));
@@ -57,10 +57,10 @@ Arguments read_problem_file(const Command& command, const std::filesystem::path&
   const Command& solve = command_named("solve");
   std::vector<std::string> keys = names_of(solve);
   std::erase(keys, "help");
-  std::string bytes = internal::read_file(path, internal::max_problem_bytes);
+  std::string bytes = internal::read_file(path, max_problem_bytes);
   const auto settings = Arguments::parse(
       {"", fmt::format("'{}'", path.string()), {}},
-      [&](const std::string&) { return internal::parse_problem_file(std::move(bytes), keys); });
+      [&](const std::string&) { return parse_problem_file(std::move(bytes), keys); });
 
   const std::filesystem::path folder = internal::is_stream(path) ? "" : path.parent_path();
   Arguments arguments;

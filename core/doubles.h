@@ -16,6 +16,10 @@ inline constexpr double same_point_doubles = 4;
 /// The spacing of doubles at x.
 inline double ulp(double x) { return std::nextafter(std::abs(x), infinity) - std::abs(x); }
 
+inline bool is_same_point(double typed, double x) {
+  return std::abs(typed - x) <= same_point_doubles * ulp(x);
+}
+
 /// Unlike `std::max`, this never hides a NaN.
 inline double max_or_nan(double a, double b) { return a >= b || std::isnan(a) ? a : b; }
 

@@ -1,5 +1,5 @@
-set(names solve_problem typed_equations own_integrator own_benchmark antiderivatives dealii_poisson
-  dealii_heat array_loads)
+set(names solve_problem solve_request typed_equations own_integrator own_benchmark antiderivatives
+  dealii_poisson dealii_heat array_loads)
 if(DEAL_II_WITH_P4EST AND DEAL_II_WITH_TRILINOS)
   list(APPEND names dealii_laser)
 endif()

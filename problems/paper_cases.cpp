@@ -10,12 +10,6 @@
 namespace primitiva {
 namespace internal {
 
-EquationCase equation_case(unsigned number) {
-  if (number == 14) return {"0", "sin(2*x)/2"};
-  if (number == 15) return {"1", "(2*sin(2*x) + cos(2*x) - exp(-x))/5"};
-  throw Error(fmt::format("the paper's equations are Cases 14 and 15, not {}", number));
-}
-
 const std::vector<IntegralCase>& integral_cases() {
   constexpr double pi = std::numbers::pi;
   constexpr Interval line{-infinity, infinity};
@@ -111,12 +105,19 @@ const std::vector<IntegralCase>& integral_cases() {
 }  // namespace internal
 
 Problem paper_case(unsigned number) {
-  const internal::EquationCase data = internal::equation_case(number);
-  return {.beta = parse_formula(data.beta),
-          .gamma = parse_formula(data.gamma),
-          .source = parse_formula(data.source),
+  if (number != 14 && number != 15)
+    throw Error(fmt::format("the paper's equations are Cases 14 and 15, not {}", number));
+  return {.beta = 1,
+          .gamma = number == 15 ? 1.0 : 0.0,
+          .source = parse_formula("cos(2*x)"),
           .domain = {0, 1},
           .left = BoundaryCondition::dirichlet(0)};
+}
+
+Integrand paper_solution(unsigned number) {
+  return parse_formula(paper_case(number).gamma.constant() == 0
+                           ? "sin(2*x)/2"
+                           : "(2*sin(2*x) + cos(2*x) - exp(-x))/5");
 }
 
 }  // namespace primitiva

@@ -9,21 +9,6 @@
 /// forms or from mpmath; the printed ones are the paper's.
 namespace primitiva::internal {
 
-inline constexpr unsigned n_paper_cases = 15;
-
-/// Cases 14 and 15, in the words of a problem file: beta u' + gamma u = source.
-struct EquationCase {
-  std::string_view gamma;
-  std::string_view solution;
-  std::string_view beta = "1";
-  std::string_view source = "cos(2*x)";
-  std::string_view domain = "0:1";
-  std::string_view left = "dirichlet=0";
-};
-
-/// Throws for any other number.
-EquationCase equation_case(unsigned number);
-
 /// One definite integral.
 struct Target {
   std::vector<double> parameters;

@@ -17,6 +17,7 @@ foreach(source IN LISTS sources)
   set_property(TEST ${name} PROPERTY ENVIRONMENT OPENBLAS_NUM_THREADS=1)
 endforeach()
 
+target_compile_definitions(same_results_test PRIVATE PRIMITIVA_PROGRAM="$<TARGET_FILE:primitiva_program>")
 target_link_libraries(dealii_test PRIVATE primitiva_plain_dealii)
 find_program(PRIMITIVA_MPIRUN mpirun REQUIRED)
 # Open MPI's own settings for a container: it may be root, have one core and lack ssh. It keeps

@@ -11,7 +11,7 @@
 #include "core/module_loader.h"
 #include "core/stopwatch.h"
 #include "integrators/simd/kernels.h"
-#include "solver/field/nodal_error.h"
+#include "solver/field/true_errors.h"
 #include "solver/linear/equation/equation.h"
 #include "solver/linear/fem/element.h"
 

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <primitiva/dnni_integrator.h>
 #include <primitiva/fit_family.h>
 #include <primitiva/formula.h>
 
@@ -140,20 +141,17 @@ void add_family(const IntegralCase& data, const PaperOptions& options, const std
 Section solve_equation(unsigned number, const PaperOptions& options) {
   constexpr std::size_t n_nodes = 1001;
   constexpr std::size_t max_swept_nodes = 1'000'000;
-  const internal::EquationCase data = internal::equation_case(number);
   const Problem problem = paper_case(number);
-  const Integrand exact = parse_formula(data.solution);
+  const Integrand exact = paper_solution(number);
   Section section{fmt::format("Case {}", number),
-                  fmt::format("`u'{} = {}` on [0, 1] with u(0) = 0",
-                              data.gamma == "0" ? "" : " + u", data.source)};
+                  fmt::format("`u'{} = cos(2*x)` on [0, 1] with u(0) = 0",
+                              problem.gamma.constant() == 0 ? "" : " + u")};
 
   const FitOptions training{.recipe = options.recipe,
                             .paper = options.network,
                             .progress = options.progress,
                             .seed = options.network.seed};
-  const SourceTerm source{problem.source, problem.domain,
-                          [&] { return fit(problem.source, problem.domain, training).model; }};
-  const auto dnni = source.set_up(Method::dnni);
+  const DnniIntegrator dnni(fit(problem.source, problem.domain, training).model);
   const auto add = [&](std::string what, const Solution& solution, double tolerance) {
     double size = 0;
     double largest = 0;
@@ -171,13 +169,13 @@ Section solve_equation(unsigned number, const PaperOptions& options) {
          .holds = solution.report().status == Status::ok && largest <= tolerance * size});
   };
   // Linear elements are off by a few h².
-  add("u(1), 1000 linear cells", solve(problem, Mesh::uniform(problem.domain, n_nodes), *dnni),
+  add("u(1), 1000 linear cells", solve(problem, Mesh::uniform(problem.domain, n_nodes), dnni),
       options.tolerance_for(4e-6));
   const double tolerance = options.tolerance_for(1e-12);
-  add("u(1), adaptive mesh", solve_adaptively(problem, *dnni, {.tolerance = tolerance}), tolerance);
+  add("u(1), adaptive mesh", solve_adaptively(problem, dnni, {.tolerance = tolerance}), tolerance);
 
   const Sweep sweep =
-      run_sweep(problem, source, internal::usual_methods(),
+      run_sweep({.problem = problem, .loads = {.training = training}}, {},
                 {.last_nodes = max_swept_nodes, .exact = exact, .progress = options.progress});
   section.exhibits.push_back(
       {"Break-even; the paper has n_critical = 26,972 against a 33-point rule",

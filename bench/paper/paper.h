@@ -2,12 +2,13 @@
 
 #include <primitiva/fit.h>
 
-#include "problems/paper_cases.h"
 #include "report/plot.h"
 #include "report/table.h"
 
 /// The paper's 15 cases, computed anew.
 namespace primitiva::bench {
+
+inline constexpr unsigned n_paper_cases = 15;
 
 struct PaperOptions {
   Recipe recipe = Recipe::fast;

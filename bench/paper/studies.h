@@ -1,6 +1,7 @@
 #pragma once
 
 #include "bench/paper/paper.h"
+#include "problems/paper_cases.h"
 
 /// What the paper sets beside some of its cases.
 namespace primitiva::bench {

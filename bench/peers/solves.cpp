@@ -11,7 +11,7 @@
 #include "core/stopwatch.h"
 #include "integrators/loads/by_name.h"
 #include "problems/paper_cases.h"
-#include "solver/field/nodal_error.h"
+#include "solver/field/true_errors.h"
 
 // NOLINTNEXTLINE(readability-identifier-naming): LAPACK's name.
 extern "C" void dgtsv_(const int* n, const int* n_rhs, double* lower, double* diagonal,
@@ -104,8 +104,7 @@ std::vector<Subject> subjects() {
   std::vector<Subject> all;
   for (const unsigned number : {14U, 15U})
     all.push_back({fmt::format("Case {}", number), paper_case(number),
-                   [](double x) { return std::cos(2 * x); },
-                   parse_formula(internal::equation_case(number).solution)});
+                   [](double x) { return std::cos(2 * x); }, paper_solution(number)});
   all.push_back({"-u'' = pi^2 sin(pi x)",
                  {.alpha = -1,
                   .source = parse_formula("pi^2*sin(pi*x)"),

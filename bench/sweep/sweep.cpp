@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "bench/break_even/curves.h"
+#include "solver/driver/source_cache.h"
 #include "solver/linear/equation/equation.h"
 
 namespace primitiva::bench {
@@ -29,8 +30,22 @@ std::vector<Sweep::Row> Sweep::rows() const {
   return rows;
 }
 
-Sweep run_sweep(const Problem& problem, const SourceTerm& source, std::vector<Method> methods,
+std::vector<std::string_view> names_with_set_up() {
+  std::vector<std::string_view> names;
+  for (const internal::NamedMethod& row : internal::named_methods)
+    if (!is_quadrature(row.method)) names.push_back(row.name);
+  return names;
+}
+
+Sweep run_sweep(const SolveRequest& request, std::span<const std::string_view> names,
                 const BenchmarkOptions& options) {
+  using internal::Method;
+  const internal::SourceTerm source = internal::source_term(request, std::nullopt);
+  Problem problem = std::get<Problem>(request.problem);
+  problem.source = source.f;
+  std::vector<Method> methods(names.size());
+  std::ranges::transform(names, methods.begin(), internal::method_named);
+  if (methods.empty()) methods = internal::usual_methods();
   std::ranges::sort(methods);
   methods.erase(std::unique(methods.begin(), methods.end()), methods.end());
   const unsigned degree = internal::load_degree(problem, options.degree);
@@ -52,7 +67,11 @@ Sweep run_sweep(const Problem& problem, const SourceTerm& source, std::vector<Me
   for (std::size_t i = 0; i < methods.size(); ++i)
     if (is_dnni(methods[i]))
       start = results[i].once_seconds = start.value_or(results[i].once_seconds);
-  for (std::size_t i = 0; i < results.size(); ++i) sweep.entries[i].result = std::move(results[i]);
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    sweep.entries[i].result = std::move(results[i]);
+    if (methods[i] == Method::dnni_direct && sweep.entries[i].used != name_of(methods[i]))
+      sweep.warnings.emplace_back(internal::expansion_warning);
+  }
 
   for (std::size_t i = 0; i < methods.size(); ++i)
     // The paper's baseline comes first.

@@ -1,15 +1,12 @@
 #pragma once
 
 #include <primitiva/benchmark.h>
+#include <primitiva/driver.h>
 
 #include "core/doubles.h"
-#include "integrators/loads/by_name.h"
 
 /// The benchmark for the integrators that have names, in the paper's terms.
 namespace primitiva::bench {
-
-using internal::Method;
-using internal::SourceTerm;
 
 /// Quadrature costs 2t(n − 1) for n nodes, and an integrator with a set-up mT + 2mε(n − 1).
 struct Contest {
@@ -28,7 +25,7 @@ struct Contest {
 struct Sweep {
   struct Entry {
     BenchmarkResult result;
-    std::string used;  ///< See `method_used`.
+    std::string used;  ///< The integrator that gave its loads.
   };
   struct Row {
     const Entry* entry;
@@ -41,12 +38,17 @@ struct Sweep {
   std::vector<Entry> entries;
   std::vector<Contest> contests;  ///< Each method that has a set-up, against each quadrature.
   bool solves = true;             ///< False on a box, where a vector is only filled.
+  std::vector<std::string> warnings = {};
 };
 
 Contest contest_of(const BenchmarkResult& ours, const BenchmarkResult& theirs);
 
-/// Each method is timed once, in the order of `Method`.
-Sweep run_sweep(const Problem& problem, const SourceTerm& source, std::vector<Method> methods,
+/// The names of the integrators that have a set-up to earn back.
+std::vector<std::string_view> names_with_set_up();
+
+/// Times the integrators of these names, or else the usual ones, on the request's `Problem` with
+/// its source and its options for the loads.
+Sweep run_sweep(const SolveRequest& request, std::span<const std::string_view> names,
                 const BenchmarkOptions& options);
 
 }  // namespace primitiva::bench

@@ -4,8 +4,8 @@
 #include "cli/benchmarks/sweep_reply.h"
 #include "cli/catalogue.h"
 #include "cli/commands/boxes.h"
+#include "core/arguments.h"
 #include "core/text.h"
-#include "integrators/integrand/box_structure.h"
 
 namespace primitiva::cli {
 namespace {
@@ -43,8 +43,11 @@ void primitiva_bench_box(const Arguments& arguments, Reply& reply) {
       "does not go with a box, on which only the loads of --f are timed");
   if (arguments.count("threads", 1, 1024).value_or(1) > 1)
     throw Error("--threads: on a box, every fill takes one thread");
-  const auto [f, box, sign, fit] = read_box_problem(arguments, reply);
-  if (std::isinf(internal::volume_of(box))) throw Error("a mesh needs a finite --domain");
+  const auto [f, box, fit] = read_box_problem(arguments, reply);
+  for (const Interval range : box) {
+    internal::check_domain(range);
+    if (std::isinf(range.width())) throw Error("a mesh needs a finite --domain");
+  }
   bench::BoxSweepOptions options{
       .cells = arguments.get("cells", parse_cells).value_or(bench::CellShape::even),
       .degree = static_cast<unsigned>(arguments.count("degree", 1, max_element_degree).value_or(1)),

@@ -46,11 +46,11 @@ void primitiva_paper(const Arguments& arguments, Reply& reply) {
                               .tolerance = read_tolerance(arguments),
                               .with_figures = folder.has_value()};
   if (arguments.has("points")) options.family_points = recipe.paper.points;
-  const auto only = arguments.count("case", 1, internal::n_paper_cases);
+  const auto only = arguments.count("case", 1, bench::n_paper_cases);
   if (folder) prepare_folder(*folder);
 
   std::vector<bench::Section> sections;
-  for (unsigned number = 1; number <= internal::n_paper_cases; ++number) {
+  for (unsigned number = 1; number <= bench::n_paper_cases; ++number) {
     if (recipe.progress)
       options.progress = [&](const std::string& task, double done) {
         recipe.progress(fmt::format("Case {}, {}", number, task), done);

@@ -17,8 +17,8 @@ std::pair<std::size_t, std::size_t> parse_sizes(const std::string& text) {
   const auto ends = internal::split_list(text, ':');
   if (ends.size() > 2) throw Error("expected FIRST:LAST, as in 1e2:1e6");
   constexpr std::size_t most = std::size_t{1} << 62U;
-  const std::size_t first = internal::parse_count(ends.front(), 2, most);
-  const std::size_t last = internal::parse_count(ends.back(), 2, most);
+  const std::size_t first = parse_count(ends.front(), 2, most);
+  const std::size_t last = parse_count(ends.back(), 2, most);
   if (last < first) throw Error("the range of node counts is reversed");
   return {first, last};
 }
@@ -36,16 +36,15 @@ Json as_json(bench::Sweep::Row row) {
           {"integrator_used", entry->used}};
 }
 
-std::string key_of(internal::Method ours) {
-  if (ours == internal::Method::dnni) return "break_even";
-  if (ours == internal::Method::dnni_direct) return "break_even_direct";
-  return "break_even_" + std::string(name_of(ours));
+std::string key_of(std::string_view ours) {
+  if (ours == "dnni") return "break_even";
+  return ours == "dnni-direct" ? "break_even_direct" : fmt::format("break_even_{}", ours);
 }
 
-Json contests_of(internal::Method ours, const bench::Sweep& sweep) {
+Json contests_of(std::string_view ours, const bench::Sweep& sweep) {
   Json list = Json::array();
   for (const bench::Contest& contest : sweep.contests)
-    if (contest.ours == name_of(ours))
+    if (contest.ours == ours)
       list.push_back({{"against", contest.against},
                       {"m", bench::Contest::m},
                       {"T", contest.training},
@@ -96,13 +95,10 @@ void check_outputs(const Arguments& arguments) {
 
 void describe_sweep(const Arguments& arguments, const bench::Sweep& sweep, Reply& reply) {
   for (const bench::Sweep::Row row : sweep.rows()) reply.data["runs"].push_back(as_json(row));
-  for (const internal::NamedMethod& row : internal::named_methods)
-    if (!is_quadrature(row.method)) reply.data[key_of(row.method)] = contests_of(row.method, sweep);
+  for (const std::string_view name : bench::names_with_set_up())
+    reply.data[key_of(name)] = contests_of(name, sweep);
   reply.text = report::as_text(runs_table(sweep)) + "\n" + break_even_text(sweep);
-  for (const bench::Sweep::Entry& entry : sweep.entries)
-    if (entry.result.name == name_of(internal::Method::dnni_direct) &&
-        entry.used != entry.result.name)
-      reply.warnings.emplace_back(internal::expansion_warning);
+  reply.warnings.insert(reply.warnings.end(), sweep.warnings.begin(), sweep.warnings.end());
   if (const auto out = arguments.path("out"))
     internal::write_file(*out, as_csv(reply.data["runs"]));
   const std::string subject = arguments.has("f") ? "f = " + arguments.text("f").value_or("")

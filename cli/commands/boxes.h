@@ -4,7 +4,7 @@
 
 #include "cli/commands/names.h"
 
-/// `integrate`, `fit` and `eval` on a box.
+/// `integrate` and `fit` on a box.
 namespace primitiva::cli {
 
 /// Whether --domain has several ranges.
@@ -12,8 +12,7 @@ bool is_on_a_box(const Arguments& arguments);
 
 struct BoxProblem {
   BoxIntegrand f;
-  Box box;          ///< Ascending.
-  double sign = 1;  ///< −1 if an odd count of its ranges were given in reverse.
+  Box box;
   BoxFitOptions options;
 };
 /// Refuses the options that go only with an interval.
@@ -21,6 +20,5 @@ BoxProblem read_box_problem(const Arguments& arguments, Reply& reply);
 
 void integrate_box(const Arguments& arguments, Reply& reply);
 void fit_and_save_box(const Arguments& arguments, Reply& reply);
-void eval_box(const Arguments& arguments, const BoxModel& model, Reply& reply);
 
 }  // namespace primitiva::cli

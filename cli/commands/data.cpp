@@ -2,13 +2,11 @@
 
 #include <fmt/format.h>
 
-#include "core/text.h"
-
 namespace primitiva::cli {
 namespace {
 
-internal::Data read_file(const Arguments& arguments, const std::filesystem::path& file,
-                         internal::DataOptions options, Reply& reply) {
+MeasuredData read_file(const Arguments& arguments, const std::filesystem::path& file,
+                       DataOptions options, Reply& reply) {
   if (!options.columns.empty() && options.columns.size() != 2)
     throw Error("--columns: expected two columns, x and f, as in 1,3 or time,speed");
   for (const Arguments::Value& marker : arguments.all("missing"))
@@ -20,11 +18,11 @@ internal::Data read_file(const Arguments& arguments, const std::filesystem::path
   options.notices_times = unit != "none";
   if (unit == "none") unit.reset();
   if (unit) options.time_unit = unit == "s" ? 1 : unit == "min" ? 60 : unit == "h" ? 3600 : 86400;
-  using enum internal::DateOrder;
+  using enum DateOrder;
   if (const auto order = arguments.choice("date-order", {"dmy", "mdy", "ymd"}))
     options.date_order = order == "dmy" ? dmy : order == "mdy" ? mdy : ymd;
 
-  internal::Data data = internal::read_data(file, options);
+  MeasuredData data = primitiva::read_data(file, options);
   if (unit && !data.has_times && arguments.all("table").size() + arguments.all("data").size() == 1)
     throw Error(fmt::format(
         "--time-unit goes with dates or times of day, and the x of '{}' is a plain number",
@@ -40,35 +38,22 @@ internal::Data read_file(const Arguments& arguments, const std::filesystem::path
 
 }  // namespace
 
-internal::Data read_data(const Arguments& arguments, Reply& reply) {
-  internal::Data data =
+MeasuredData read_data(const Arguments& arguments, Reply& reply) {
+  MeasuredData data =
       read_file(arguments, arguments.path("data").value_or(""), {read_columns(arguments)}, reply);
   reply.data["samples"] = data.x.size();
   return data;
 }
 
-internal::Data read_table_data(const Arguments& arguments, const std::string& name,
-                               const std::filesystem::path& file, Reply& reply) {
+MeasuredData read_table_data(const Arguments& arguments, const std::string& name,
+                             const std::filesystem::path& file, Reply& reply) {
   return read_file(
       arguments, file,
       {arguments.has("data") ? std::vector<std::string>() : read_columns(arguments), name}, reply);
 }
 
-internal::Interpolation read_interpolation(const Arguments& arguments) {
-  return arguments.choice("interpolation", {"smooth", "linear"}) == "linear"
-             ? internal::Interpolation::linear
-             : internal::Interpolation::smooth;
-}
-
 std::vector<std::string> read_columns(const Arguments& arguments) {
-  const auto text = arguments.text("columns");
-  if (!text) return {};
-  const std::string plain = internal::decode_text(*text);
-  // A name that holds a comma may stand in quotes, as it does in the file.
-  const internal::Fields names = plain.find('"') != std::string::npos
-                                     ? internal::split_fields(plain, ',')
-                                     : internal::split_list(plain, ',');
-  return {names.begin(), names.end()};
+  return arguments.get("columns", parse_column_names).value_or(std::vector<std::string>());
 }
 
 }  // namespace primitiva::cli

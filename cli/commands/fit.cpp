@@ -8,7 +8,6 @@
 #include "cli/commands/inputs.h"
 #include "cli/input/values.h"
 #include "core/intervals.h"
-#include "integrators/training/fit_curve.h"
 #include "report/figures.h"
 #include "report/gnuplot.h"
 
@@ -28,17 +27,17 @@ void deliver(const Arguments& arguments, const Result& result, const MakePlot& m
 
 void fit_data(const Arguments& arguments, FitOptions options, Reply& reply) {
   arguments.forbid({"domain", "param", "table"}, "does not go with --data");
-  const internal::Data data = read_data(arguments, reply);
+  const MeasuredData data = read_data(arguments, reply);
   options.description = "the data in " + arguments.path("data").value_or("").filename().string();
-  const Fit result =
-      internal::fit_samples({data.x, data.f}, read_interpolation(arguments), options);
+  const Fit result = fit(data.x, data.f, options);
   deliver(
       arguments, result,
       [&] { return report::data_plot(result.model, data.x, data.f, data.x_name, data.f_name); },
       reply);
 }
 
-void fit_formula(const Arguments& arguments, const Scope& scope, FitOptions options, Reply& reply) {
+void fit_formula(const Arguments& arguments, const FormulaScope& scope, FitOptions options,
+                 Reply& reply) {
   const Integrand f = read_source(arguments, scope);
   options.description = describe_formula(arguments, scope.values);
   const Fit result = fit(f, read_domain(arguments, scope), options);
@@ -56,10 +55,10 @@ void fit_over_ranges(const Arguments& arguments, const Named& named, const FitOp
                         .description = describe_formula(arguments, named.scope.values)};
   if (!arguments.has("points")) options.paper.points = FamilyOptions().paper.points;
   options.max_seconds =
-      arguments.get("budget", [](const std::string& text) { return internal::parse_finite(text); })
+      arguments.get("budget", [](const std::string& text) { return parse_finite(text); })
           .value_or(options.max_seconds);
 
-  Scope scope = named.scope;
+  FormulaScope scope = named.scope;
   const auto member = [&](std::span<const double> p) {
     for (std::size_t j = 0; j < p.size(); ++j) scope.values[named.ranges[j].name] = p[j];
     return read_source(arguments, scope);

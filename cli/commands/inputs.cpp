@@ -5,34 +5,28 @@
 #include <algorithm>
 #include "cli/input/values.h"
 #include "core/arguments.h"
-#include "integrators/models/box/box_weights.h"
-#include "integrators/models/family/family_network.h"
 
 namespace primitiva::cli {
 
-Integrand read_formula(const Arguments& arguments, const std::string& key, const Scope& scope) {
-  return arguments
-      .get(key,
-           [&](const std::string& text) {
-             return internal::integrand_of(internal::parse_tape(text, scope));
-           })
+Integrand read_formula(const Arguments& arguments, const std::string& key,
+                       const FormulaScope& scope) {
+  return arguments.get(key, [&](const std::string& text) { return scope.formula(text); })
       .value_or(0);
 }
 
-Integrand read_source(const Arguments& arguments, const Scope& scope) {
+Integrand read_source(const Arguments& arguments, const FormulaScope& scope) {
   const Integrand f = read_formula(arguments, "f", scope);
   return arguments.has("break") ? f.with_breaks(read_points(arguments, "break", scope)) : f;
 }
 
-Interval read_domain(const Arguments& arguments, const Scope& scope) {
-  return arguments.require(
-      "domain", [&](const std::string& text) { return internal::parse_range(text, scope); });
+Interval read_domain(const Arguments& arguments, const FormulaScope& scope) {
+  return arguments.require("domain",
+                           [&](const std::string& text) { return parse_range(text, scope); });
 }
 
 std::vector<double> read_points(const Arguments& arguments, const std::string& key,
-                                const Scope& scope) {
-  return arguments
-      .get(key, [&](const std::string& text) { return internal::parse_list(text, scope); })
+                                const FormulaScope& scope) {
+  return arguments.get(key, [&](const std::string& text) { return parse_list(text, scope); })
       .value_or(std::vector<double>());
 }
 
@@ -42,13 +36,14 @@ void check_source_options(const Arguments& arguments) {
   if (!arguments.has("data") && !arguments.has("table"))
     arguments.forbid({"columns", "missing", "time-unit", "date-order"},
                      "goes with --data or --table");
-  if (!arguments.has("f") && !arguments.has("equation"))
+  if (arguments.has("data") || arguments.has("model") ||
+      !(arguments.has("f") || arguments.has("equation") || arguments.has("case")))
     arguments.forbid({"break"}, "goes with --f");
 }
 
 std::optional<double> read_tolerance(const Arguments& arguments) {
   return arguments.get("tol", [](const std::string& text) {
-    const double tolerance = internal::parse_finite(text);
+    const double tolerance = parse_finite(text);
     internal::check_tolerance(tolerance);
     return tolerance;
   });
@@ -63,6 +58,8 @@ FitOptions read_recipe(const Arguments& arguments) {
   else
     arguments.forbid({"depth", "width", "activation", "points", "epochs"},
                      "goes with --recipe paper");
+  if (arguments.choice("interpolation", {"smooth", "linear"}) == "linear")
+    options.interpolation = Interpolation::linear;
   PaperRecipe& paper = options.paper;
   for (const auto& [key, size] : {std::pair{"depth", &paper.depth},
                                   {"width", &paper.width},
@@ -86,16 +83,6 @@ FitOptions read_fit_options(const Arguments& arguments) {
   if (!options.tolerance && options.recipe == Recipe::fast && arguments.has("f"))
     options.tolerance = default_tolerance;
   return options;
-}
-
-std::string inherited_shortfall(const internal::AnyModel& model) {
-  const Family* family = std::get_if<Family>(&model);
-  const BoxModel* on_box = std::get_if<BoxModel>(&model);
-  const std::string& shortfall =
-      family != nullptr   ? internal::FamilyNetwork::of(*family).weights().shortfall
-      : on_box != nullptr ? internal::BoxWeights::of(*on_box).shortfall
-                          : std::get<Antiderivative>(model).weights().shortfall;
-  return shortfall.empty() ? "" : "the model missed its tolerance when it was fitted: " + shortfall;
 }
 
 std::optional<std::filesystem::path> plot_path(const Arguments& arguments) {

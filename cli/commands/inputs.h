@@ -6,30 +6,27 @@
 
 #include "cli/commands/data.h"
 #include "cli/commands/names.h"
-#include "integrators/io/model_text.h"
 
 /// The options that several commands share.
 namespace primitiva::cli {
 
 /// The formula of an option, or 0.
-Integrand read_formula(const Arguments& arguments, const std::string& key, const Scope& scope);
+Integrand read_formula(const Arguments& arguments, const std::string& key,
+                       const FormulaScope& scope);
 /// --f with its --break points.
-Integrand read_source(const Arguments& arguments, const Scope& scope);
-Interval read_domain(const Arguments& arguments, const Scope& scope);
+Integrand read_source(const Arguments& arguments, const FormulaScope& scope);
+Interval read_domain(const Arguments& arguments, const FormulaScope& scope);
 std::vector<double> read_points(const Arguments& arguments, const std::string& key,
-                                const Scope& scope);
+                                const FormulaScope& scope);
 
 /// Throws unless just one of --f and --data is given, with only the options that go with it.
 void check_source_options(const Arguments& arguments);
 
 std::optional<double> read_tolerance(const Arguments& arguments);
-/// --recipe and the options of the paper's networks. The tolerance is left unset.
+/// --recipe, the options of the paper's networks, and --interpolation. The tolerance is left unset.
 FitOptions read_recipe(const Arguments& arguments);
 /// The same with --tol, whose default applies to a formula under the fast recipe.
 FitOptions read_fit_options(const Arguments& arguments);
-
-/// Says that the model missed its tolerance when it was fitted, or is empty.
-std::string inherited_shortfall(const internal::AnyModel& model);
 
 std::optional<std::filesystem::path> plot_path(const Arguments& arguments);
 

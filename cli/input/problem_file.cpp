@@ -11,7 +11,7 @@
 #include <algorithm>
 #include "core/text.h"
 
-namespace primitiva::internal {
+namespace primitiva::cli {
 namespace {
 
 namespace po = boost::program_options;
@@ -39,27 +39,29 @@ struct Line {
 };
 
 Line normalise(std::string_view line) {
-  line = trim(line);
+  line = internal::trim(line);
   if (line.empty() || line.starts_with('#') || line.starts_with(';') || line.starts_with("//"))
     return {};
-  if (line.starts_with('[') && trim(line.substr(0, line.find_first_of("#;"))).ends_with(']'))
+  if (line.starts_with('[') &&
+      internal::trim(line.substr(0, line.find_first_of("#;"))).ends_with(']'))
     return {};  // A section's name only orders the file.
   const std::size_t end = line.find_first_of("=#;");
-  std::string_view key = trim(line.substr(0, end));
+  std::string_view key = internal::trim(line.substr(0, end));
   if (key.size() > 1 && is_quote(key.front()) && key.back() == key.front())
     key = key.substr(1, key.size() - 2);
   if (key.starts_with("--")) key.remove_prefix(2);
-  if (end == std::string_view::npos || line[end] != '=') return {lower_case(key) + "=true"};
+  if (end == std::string_view::npos || line[end] != '=')
+    return {internal::lower_case(key) + "=true"};
 
-  const std::string_view value = trim(line.substr(end + 1));
+  const std::string_view value = internal::trim(line.substr(end + 1));
   if (value.empty() || !is_quote(value.front()))
-    return {lower_case(key) + "=" + std::string(value.substr(0, value.find(';')))};
+    return {internal::lower_case(key) + "=" + std::string(value.substr(0, value.find(';')))};
   const std::size_t close = value.find(value.front(), 1);
   if (close == std::string_view::npos) throw Error("a quote is not closed");
-  if (const auto rest = trim(value.substr(close + 1));
+  if (const auto rest = internal::trim(value.substr(close + 1));
       !rest.empty() && rest.front() != '#' && rest.front() != ';')
-    throw Error(fmt::format("{} follows the closing quote", quote(rest)));
-  return {lower_case(key) + "=", std::string(value.substr(1, close - 1))};
+    throw Error(fmt::format("{} follows the closing quote", internal::quote(rest)));
+  return {internal::lower_case(key) + "=", std::string(value.substr(1, close - 1))};
 }
 
 Setting read_setting(const Line& line, const po::options_description& known,
@@ -71,8 +73,8 @@ Setting read_setting(const Line& line, const po::options_description& known,
     return {option.string_key, line.quoted.value_or(option.value.at(0))};
   } catch (const std::logic_error&) {
     if (key.find_first_of(" \t:") != std::string::npos)
-      throw Error(fmt::format("expected 'key = value', not {}", quote(key)));
-    throw Error(fmt::format("unknown key {}{}", quote(key), suggestion(key, keys)));
+      throw Error(fmt::format("expected 'key = value', not {}", internal::quote(key)));
+    throw Error(fmt::format("unknown key {}{}", internal::quote(key), suggestion(key, keys)));
   }
 }
 
@@ -91,11 +93,11 @@ std::vector<Setting> parse_problem_file(std::string bytes, std::span<const std::
   po::options_description known;
   for (const std::string& key : keys) known.add_options()(key.c_str(), po::value<std::string>());
 
-  const std::string decoded = decode_text(std::move(bytes));
+  const std::string decoded = internal::decode_text(std::move(bytes));
   std::vector<Setting> settings;
   std::string_view text = decoded;
   for (std::size_t number = 1; !text.empty(); ++number) try {
-      const Line line = normalise(take_line(text));
+      const Line line = normalise(internal::take_line(text));
       if (line.plain.empty()) continue;
       settings.push_back(read_setting(line, known, keys));
       settings.back().line = number;
@@ -105,4 +107,4 @@ std::vector<Setting> parse_problem_file(std::string bytes, std::span<const std::
   return settings;
 }
 
-}  // namespace primitiva::internal
+}  // namespace primitiva::cli

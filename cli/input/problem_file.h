@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace primitiva::internal {
+namespace primitiva::cli {
 
 inline constexpr std::size_t max_problem_bytes = std::size_t{1} << 20U;
 
@@ -22,4 +22,4 @@ std::vector<Setting> parse_problem_file(std::string bytes, std::span<const std::
 /// "; did you mean …?" with the closest of the names, or nothing if none is close.
 std::string suggestion(std::string_view word, std::span<const std::string> names);
 
-}  // namespace primitiva::internal
+}  // namespace primitiva::cli

@@ -5,16 +5,17 @@
 
 #include <charconv>
 
+#include "core/doubles.h"
 #include "core/text.h"
 
-namespace primitiva::internal {
+namespace primitiva::cli {
 namespace {
 
 /// The short decimal that the value is, but for the rounding of ends of this size. So a step of
 /// 0:0.3:4 falls on a jump that was typed as 0.2.
 double tidied(double value, double size) {
   constexpr int short_digits = 12;
-  const double slack = epsilon * size;
+  const double slack = internal::epsilon * size;
   if (std::abs(value) <= slack) return 0;
   const std::string text = fmt::format("{:.{}g}", value, short_digits);
   double rounded = value;
@@ -24,30 +25,33 @@ double tidied(double value, double size) {
 
 }  // namespace
 
-double parse_finite(std::string_view text, const Scope& scope) {
-  const double value = parse_constant(text, scope);
-  if (!std::isfinite(value)) throw Error(fmt::format("{} is not finite", quote(text)));
+double parse_finite(std::string_view text, const FormulaScope& scope) {
+  const double value = scope.number(text);
+  if (!std::isfinite(value)) throw Error(fmt::format("{} is not finite", internal::quote(text)));
   return value;
 }
 
 std::size_t parse_count(std::string_view text, std::size_t least, std::size_t most,
-                        const Scope& scope) {
-  const double value = parse_constant(text, scope);
+                        const FormulaScope& scope) {
+  const double value = scope.number(text);
   if (value != std::floor(value) || value < static_cast<double>(least) ||
       value > static_cast<double>(most))
-    throw Error(
-        fmt::format("expected a whole number from {} to {}, not {}", least, most, quote(text)));
+    throw Error(fmt::format("expected a whole number from {} to {}, not {}", least, most,
+                            internal::quote(text)));
   return static_cast<std::size_t>(value);
 }
 
 std::vector<std::string_view> split_range(std::string_view text) {
-  return text.find('?') == std::string_view::npos ? split_list(text, ':') : std::vector{text};
+  return text.find('?') == std::string_view::npos ? internal::split_list(text, ':')
+                                                  : std::vector{text};
 }
 
-std::vector<double> parse_steps(std::string_view text, std::size_t most, const Scope& scope) {
+std::vector<double> parse_steps(std::string_view text, std::size_t most,
+                                const FormulaScope& scope) {
   const auto parts = split_range(text);
   if (parts.size() != 3)
-    throw Error(fmt::format("expected two ends and a count, as in 0:1:11, not {}", quote(text)));
+    throw Error(
+        fmt::format("expected two ends and a count, as in 0:1:11, not {}", internal::quote(text)));
   const long double first = parse_finite(parts[0], scope);
   const long double last = parse_finite(parts[1], scope);
   std::vector<double> values(parse_count(parts[2], first == last ? 1 : 2, most, scope));
@@ -62,11 +66,11 @@ std::vector<double> parse_steps(std::string_view text, std::size_t most, const S
   return values;
 }
 
-std::vector<double> parse_list(std::string_view text, const Scope& scope) {
+std::vector<double> parse_list(std::string_view text, const FormulaScope& scope) {
   std::vector<double> values;
-  for (const std::string_view item : split_list(text, ',')) {
+  for (const std::string_view item : internal::split_list(text, ',')) {
     if (split_range(item).size() == 1)
-      values.push_back(parse_constant(item, scope));
+      values.push_back(scope.number(item));
     else
       std::ranges::copy(parse_steps(item, max_listed_points, scope), std::back_inserter(values));
     if (values.size() > max_listed_points)
@@ -75,27 +79,28 @@ std::vector<double> parse_list(std::string_view text, const Scope& scope) {
   return values;
 }
 
-Interval parse_range(std::string_view text, const Scope& scope) {
-  const auto ends = split_list(text, ':');
+Interval parse_range(std::string_view text, const FormulaScope& scope) {
+  const auto ends = internal::split_list(text, ':');
   if (ends.size() != 2)
-    throw Error(fmt::format("expected two ends and a colon, as in 0:1, not {}", quote(text)));
-  return {parse_constant(ends[0], scope), parse_constant(ends[1], scope)};
+    throw Error(
+        fmt::format("expected two ends and a colon, as in 0:1, not {}", internal::quote(text)));
+  return {scope.number(ends[0]), scope.number(ends[1])};
 }
 
-BoundaryCondition parse_condition(std::string_view text, const Scope& scope) {
+BoundaryCondition parse_condition(std::string_view text, const FormulaScope& scope) {
   const std::size_t equals = text.find('=');
-  const std::string kind = lower_case(trim(text.substr(0, equals)));
+  const std::string kind = internal::lower_case(internal::trim(text.substr(0, equals)));
   std::vector<double> values;
   if (equals != std::string_view::npos)
-    for (const std::string_view item : split_list(text.substr(equals + 1), ','))
+    for (const std::string_view item : internal::split_list(text.substr(equals + 1), ','))
       values.push_back(parse_finite(item, scope));
 
   if (kind == "none" && values.empty()) return {};
   if (kind == "dirichlet" && values.size() == 1) return BoundaryCondition::dirichlet(values[0]);
   if (kind == "neumann" && values.size() == 1) return BoundaryCondition::neumann(values[0]);
   if (kind != "robin" || values.size() != 3)
-    throw Error(
-        fmt::format("expected dirichlet=V, neumann=V, robin=A,B,V or none, not {}", quote(text)));
+    throw Error(fmt::format("expected dirichlet=V, neumann=V, robin=A,B,V or none, not {}",
+                            internal::quote(text)));
   if (values[0] == 0 && values[1] == 0)
     throw Error(
         "a Robin condition with A = B = 0 says nothing about u, so there is no unique solution");
@@ -105,10 +110,10 @@ BoundaryCondition parse_condition(std::string_view text, const Scope& scope) {
 std::pair<std::string, std::string> parse_assignment(std::string_view text) {
   const std::size_t equals = text.find('=');
   if (equals == std::string_view::npos)
-    throw Error(fmt::format("expected NAME=VALUE, not {}", quote(text)));
-  const std::string_view name = trim(text.substr(0, equals));
+    throw Error(fmt::format("expected NAME=VALUE, not {}", internal::quote(text)));
+  const std::string_view name = internal::trim(text.substr(0, equals));
   check_parameter_name(name);
-  return {std::string(name), std::string(trim(text.substr(equals + 1)))};
+  return {std::string(name), std::string(internal::trim(text.substr(equals + 1)))};
 }
 
-}  // namespace primitiva::internal
+}  // namespace primitiva::cli

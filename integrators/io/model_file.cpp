@@ -215,7 +215,7 @@ int version_for(const std::vector<Layer>& shared_hidden) { return shared_hidden.
 
 template <class Kind>
 Kind load(const std::filesystem::path& path, const char* otherwise) {
-  const internal::AnyModel model = internal::load_any_model(path);
+  const AnyModel model = load_model(path);
   if (const Kind* wanted = std::get_if<Kind>(&model)) return *wanted;
   throw Error(fmt::format(
       "the model '{}' {}", path.string(),
@@ -224,7 +224,7 @@ Kind load(const std::filesystem::path& path, const char* otherwise) {
 
 }  // namespace
 
-internal::AnyModel internal::parse_model(std::string_view text) {
+AnyModel internal::parse_model(std::string_view text) {
   const json content = unseal(text);
   try {
     if (content.at("kind") == "box") return BoxModel(read_box(content));
@@ -236,19 +236,13 @@ internal::AnyModel internal::parse_model(std::string_view text) {
   }
 }
 
-internal::AnyModel internal::load_any_model(const std::filesystem::path& path) {
-  const std::string text = to_utf8(read_file(path, max_model_bytes));
+AnyModel load_model(const std::filesystem::path& path) {
+  const std::string text = internal::to_utf8(internal::read_file(path, max_model_bytes));
   try {
-    return parse_model(text);
+    return internal::parse_model(text);
   } catch (const Error& error) {
     throw Error(fmt::format("cannot use the model '{}': {}", path.string(), error.what()));
   }
-}
-
-internal::Model internal::on_an_interval(const AnyModel& model) {
-  if (const auto* family = std::get_if<Family>(&model)) return *family;
-  if (const auto* single = std::get_if<Antiderivative>(&model)) return *single;
-  throw Error("the model is on a box, which only eval and the C++ library take");
 }
 
 void save(const BoxModel& model, const std::filesystem::path& path) {

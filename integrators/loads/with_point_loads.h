@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "integrators/integrand/point_load.h"
+#include <primitiva/point_load.h>
 
 namespace primitiva::internal {
 

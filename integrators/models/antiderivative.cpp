@@ -31,7 +31,10 @@ std::vector<double> Antiderivative::inverse(std::span<const double> values) cons
   const internal::Quantiles quantiles(*this);
   std::vector<double> points;
   points.reserve(values.size());
-  for (const double value : values) points.push_back(quantiles.at(value));
+  for (const double value : values)
+    if (const std::string doubt = quantiles.doubt(value, points.emplace_back(quantiles.at(value)));
+        !doubt.empty())
+      throw Error(doubt);
   return points;
 }
 

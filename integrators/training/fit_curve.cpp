@@ -148,32 +148,37 @@ Fit fit_curve(const Curve& curve, const FitOptions& options) {
   return finish(std::move(weights), shortfall, options, curve.n_samples(), watch);
 }
 
-Fit fit_samples(Samples samples, Interpolation interpolation, const FitOptions& options) {
-  const Stopwatch watch;
-  const Curve curve(samples.x, samples.f, interpolation);
+}  // namespace primitiva::internal
+
+primitiva::Fit primitiva::fit(std::span<const double> x, std::span<const double> f,
+                              const FitOptions& options) {
+  const internal::Stopwatch watch;
+  const internal::Curve curve(x, f, options.interpolation);
   const double smoothing = watch.seconds();
   Fit result = fit_curve(curve, options);
   result.report.seconds += smoothing;
   return result;
 }
 
-Integral integrate_samples(Samples samples, Interpolation interpolation, Interval limits,
-                           const FitOptions& options) {
+primitiva::Integral primitiva::integrate(std::span<const double> x, std::span<const double> f,
+                                         std::optional<Interval> limits,
+                                         const FitOptions& options) {
+  using namespace internal;
   prepare(options);
   const Stopwatch watch;
-  const Interval window = between(limits.lo, limits.hi);
-  if (window.lo == window.hi) return {0, make_report({}, 0, samples.size(), 0)};
-  auto [value, error, shortfall] = interpolation == Interpolation::linear
+  const Samples samples{x, f};
+  check_samples(samples);
+  const auto [from, to] = limits.value_or(samples.range());
+  for (const double limit : {from, to})
+    if (!samples.range().contains(limit))
+      throw Error(fmt::format("the limit {} is outside the data, which cover [{}, {}]", limit,
+                              x.front(), x.back()));
+  if (from == to) return {0, make_report({}, 0, samples.size(), 0)};
+  const Interval window = between(from, to);
+  auto [value, error, shortfall] = options.interpolation == Interpolation::linear
                                        ? sum_lines(samples, window)
                                        : sum_networks(samples, window, options);
   if (!shortfall) shortfall = judge(error, value, scale_within(samples, window), options);
-  return {limits == window ? value : -value,
+  return {from < to ? value : -value,
           make_report(shortfall, error, samples.size(), watch.seconds())};
-}
-
-}  // namespace primitiva::internal
-
-primitiva::Fit primitiva::fit(std::span<const double> x, std::span<const double> f,
-                              const FitOptions& options) {
-  return internal::fit_samples({x, f}, internal::Interpolation::smooth, options);
 }

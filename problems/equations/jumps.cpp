@@ -6,8 +6,8 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 
+#include <primitiva/point_load.h>
 #include "core/doubles.h"
-#include "integrators/integrand/point_load.h"
 #include "problems/formula/point_loads.h"
 
 namespace primitiva::internal::typed {

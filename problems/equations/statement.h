@@ -24,6 +24,7 @@ struct Statement {
   Interval domain;
   bool is_periodic = false;
   bool has_time = false;
+  bool may_be_linear = true;  ///< If it has the linear solver's form, nothing else is made of it.
 };
 
 /// A statement as nodes. Each equation and condition says that its node is 0.

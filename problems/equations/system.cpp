@@ -42,7 +42,7 @@ public:
     list_unknowns();
     count_conditions();
     if (system_.has_time) prepare_time(equations);
-    if (!system_.has_time && !system_.is_periodic)
+    if (statement_.may_be_linear && !system_.has_time && !system_.is_periodic)
       system_.linear = linear_form(algebra_, form_, formulas_, system_.domain);
     if (system_.linear) return std::move(system_);
 

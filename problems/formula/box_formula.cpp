@@ -62,8 +62,7 @@ BoxIntegrand box_integrand_of(Tape tape, unsigned dimension) {
 
 BoxIntegrand parse_box_formula(std::string_view text, unsigned dimension,
                                const Parameters& parameters) {
-  return internal::box_integrand_of(
-      internal::parse_tape(text, {parameters, {}, std::min(dimension, 3U)}), dimension);
+  return FormulaScope{parameters}.box_formula(text, dimension);
 }
 
 Integrand parse_radial_formula(std::string_view text, const Parameters& parameters) {

@@ -38,6 +38,17 @@ TapeBuilder::Id TapeBuilder::add(Node node) {
   return place->second;
 }
 
+TapeBuilder::Id TapeBuilder::insert(const Tape& tape) {
+  std::vector<Id> ids;
+  ids.reserve(tape.size());
+  for (Node node : tape) {
+    if (node.op != Op::constant && node.op != Op::x)
+      for (Id* operand : {&node.a, &node.b, &node.c}) *operand = ids[*operand];
+    ids.push_back(add(std::move(node)));
+  }
+  return ids.back();
+}
+
 TapeBuilder::Id TapeBuilder::fold_or_add(Node node) {
   for (const Id operand : {node.a, node.b, node.c})
     if (tape_[operand].op != Op::constant) return add(std::move(node));

@@ -30,6 +30,9 @@ public:
   Id delta(Id a);
   Id prime(Id a) { return add({Op::prime, a, a, a}); }
 
+  /// The root of a tape without deltas, whose nodes are added.
+  Id insert(const Tape& tape);
+
   const Node& operator[](Id id) const { return tape_[id]; }
   std::size_t size() const { return tape_.size(); }
 

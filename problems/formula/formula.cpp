@@ -11,6 +11,7 @@ class Formula final : public internal::Structure {
 public:
   Formula(internal::Tape tape, bool is_a_wave) : tape_(std::move(tape)), is_a_wave_(is_a_wave) {}
 
+  const internal::Tape& tape() const { return tape_; }
   void evaluate(std::span<const double> x, std::span<double> f) const {
     internal::evaluate(tape_, x, f);
   }
@@ -62,8 +63,14 @@ Integrand internal::integrand_of(Tape tape) {
   return kinks.empty() ? f : f.with_breaks(kinks);
 }
 
+std::optional<internal::Tape> internal::tape_of(const Integrand& f) {
+  if (const auto value = f.constant()) return Tape{{.value = *value, .precise = *value}};
+  const auto* formula = dynamic_cast<const Formula*>(f.structure());
+  return formula != nullptr ? std::optional(formula->tape()) : std::nullopt;
+}
+
 Integrand parse_formula(std::string_view text, const Parameters& parameters) {
-  return internal::integrand_of(internal::parse_tape(text, {parameters}));
+  return FormulaScope{parameters}.formula(text);
 }
 
 }  // namespace primitiva

@@ -212,6 +212,8 @@ private:
                                       word));
       return builder_.constant(found->second);
     }
+    if (const auto found = scope_.formulas.find(word); found != scope_.formulas.end())
+      return builder_.insert(found->second);
     if (vocabulary_ != nullptr)
       if (const auto meaning =
               vocabulary_->read(word, start, text_, [this] { return nested(&Parser::atom); }))
@@ -305,7 +307,10 @@ double parse_constant(std::string_view text, const Scope& scope) {
   return value.value;
 }
 
-void check_parameter_name(std::string_view name) {
+}  // namespace primitiva::internal
+
+void primitiva::check_parameter_name(std::string_view name) {
+  using namespace internal;
   constexpr std::size_t max_length = 64;
   if (name.size() > max_length || !is_identifier(name))
     throw Error(fmt::format(
@@ -314,5 +319,3 @@ void check_parameter_name(std::string_view name) {
   if (name == "x" || named_constant(name))
     throw Error(fmt::format("{} already has a meaning and cannot be a parameter", quote(name)));
 }
-
-}  // namespace primitiva::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <primitiva/formula.h>
+#include <primitiva/formula_scope.h>
 
 #include "integrators/integrand/box_structure.h"
 #include "problems/formula/builder.h"
@@ -15,9 +15,10 @@ inline constexpr unsigned max_derivative = 4;
 /// The names that a user has given a meaning.
 struct Scope {
   Parameters values;
-  std::map<std::string, std::shared_ptr<const Tabulated>, std::less<>> tables = {};
+  FormulaTables tables = {};
   unsigned n_variables = 1;
   std::array<const char*, 3> variables = axis_names;
+  std::map<std::string, Tape, std::less<>> formulas = {};  ///< In x.
 };
 
 enum class Deltas { refused, allowed };
@@ -47,12 +48,11 @@ std::vector<TapeBuilder::Id> parse_sides(std::string_view text, const Scope& sco
 
 /// The tape holds no delta.
 Integrand integrand_of(Tape tape);
+/// Nothing for a callable.
+std::optional<Tape> tape_of(const Integrand& f);
 BoxIntegrand box_integrand_of(Tape tape, unsigned dimension);
 
 /// The value of a formula without x. It may be infinite, but not NaN.
 double parse_constant(std::string_view text, const Scope& scope = {});
-
-/// Throws unless the name is a word that formulas do not already use.
-void check_parameter_name(std::string_view name);
 
 }  // namespace primitiva::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "integrators/integrand/point_load.h"
+#include <primitiva/point_load.h>
 #include "problems/formula/tape.h"
 
 namespace primitiva::internal {

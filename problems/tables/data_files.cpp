@@ -1,15 +1,18 @@
-#include "problems/tables/data_files.h"
-
 #include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <primitiva/data_files.h>
 #include <primitiva/status.h>
 
 #include <algorithm>
 
 #include "core/files.h"
 #include "core/text.h"
+#include "problems/tables/samples.h"
 
-namespace primitiva::internal {
+namespace primitiva {
 namespace {
+
+using namespace internal;
 
 /// Calls `use` on the file's text, and puts the file's name before any error.
 template <class Use>
@@ -24,12 +27,34 @@ auto with_text(const std::filesystem::path& path, const Use& use) {
 
 }  // namespace
 
-Table read_table(const std::filesystem::path& path, const Selection& selection) {
-  return with_text(path, [&](const std::string& text) { return parse_table(text, selection); });
+PointTable read_point_table(const std::filesystem::path& path,
+                            const std::vector<std::string>& names,
+                            const std::vector<std::string>& chosen) {
+  if (names.empty() || (!chosen.empty() && chosen.size() != names.size()))
+    throw Error(fmt::format("--columns: expected a column for each of {}", fmt::join(names, ", ")));
+  return with_text(path, [&](const std::string& text) {
+    Table table = parse_table(text, {.columns = chosen.empty() ? names : chosen,
+                                     .may_lack_names = chosen.empty(),
+                                     .else_first = chosen.empty() && names.size() == 1,
+                                     .allows_infinity = true});
+    if (table.columns[0].empty() && !table.unread.empty())
+      throw Error(
+          "no column is named x, and it is not known which holds it; give --columns, by name "
+          "or by number, for x and each parameter that has no value");
+    PointTable points;
+    for (std::size_t j = 0; j < names.size(); ++j)
+      if (!table.columns[j].empty()) points.columns[names[j]] = std::move(table.columns[j]);
+    if (points.columns.empty())
+      throw Error(fmt::format("the table's header names none of {}", fmt::join(names, ", ")));
+    for (const std::string& warning : table.warnings)
+      points.warnings.push_back(fmt::format("'{}': {}", path.string(), warning));
+    return points;
+  });
 }
 
-Data read_data(const std::filesystem::path& path, const DataOptions& options) {
-  Data data = with_text(path, [&](const std::string& text) { return parse_data(text, options); });
+MeasuredData read_data(const std::filesystem::path& path, const DataOptions& options) {
+  MeasuredData data =
+      with_text(path, [&](const std::string& text) { return parse_data(text, options); });
   for (std::string& warning : data.warnings)
     warning = fmt::format("'{}': {}", path.string(), warning);
   return data;
@@ -50,4 +75,11 @@ std::vector<double> read_nodes(const std::filesystem::path& path) {
   });
 }
 
-}  // namespace primitiva::internal
+std::vector<std::string> parse_column_names(const std::string& text) {
+  const std::string plain = decode_text(text);
+  const Fields names =
+      plain.find('"') != std::string::npos ? split_fields(plain, ',') : split_list(plain, ',');
+  return {names.begin(), names.end()};
+}
+
+}  // namespace primitiva

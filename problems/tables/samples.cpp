@@ -104,7 +104,7 @@ void check_markers(const Table& table, bool is_ordered) {
 }
 
 /// Throws if one x has two values.
-void order_rows(const Table& table, Data& data) {
+void order_rows(const Table& table, MeasuredData& data) {
   const std::vector<double>& x = table.columns[0];
   const std::vector<double>& f = table.columns[1];
   std::vector<std::uint32_t> order(x.size());
@@ -141,7 +141,7 @@ void order_rows(const Table& table, Data& data) {
 
 }  // namespace
 
-Data parse_data(std::string_view text, const DataOptions& options) {
+MeasuredData parse_data(std::string_view text, const DataOptions& options) {
   Table table = read_any(text, options);
   convert_times(table, options);
   leave_out_missing(table);
@@ -152,7 +152,7 @@ Data parse_data(std::string_view text, const DataOptions& options) {
     table.warnings.emplace_back(
         "x neither rises nor falls throughout, so the rows were sorted by it");
 
-  Data data{{}, {}, table.names[0], table.names[1], table.has_times, table.warnings};
+  MeasuredData data{{}, {}, table.names[0], table.names[1], table.has_times, table.warnings};
   if (x.size() > 1 && std::ranges::adjacent_find(x, std::greater_equal()) == x.end()) {
     data.x = std::move(table.columns[0]);
     data.f = std::move(table.columns[1]);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <primitiva/data_files.h>
+
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -13,8 +15,6 @@ namespace primitiva::internal {
 inline constexpr double minute = 60;
 inline constexpr double hour = 60 * minute;
 inline constexpr double day = 24 * hour;
-
-enum class DateOrder { dmy, mdy, ymd };
 
 /// A date, a time of day, or both.
 struct Stamp {

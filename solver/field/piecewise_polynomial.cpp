@@ -36,6 +36,12 @@ double PiecewisePolynomial::value(std::size_t cell, double s) const {
   return terms_(cell, 0) + rise;
 }
 
+double PiecewisePolynomial::mean_value(std::size_t i, double x) const {
+  const Interval range = cell(i);
+  if (x != range.lo) return value(i, to_local(range, x));
+  return may_jump_ && i > 0 ? 0.5 * (at_right_end(i - 1) + at_node(i)) : at_node(i);
+}
+
 double PiecewisePolynomial::mean_slope(std::size_t i, double x) const {
   const Interval range = cell(i);
   const double own = slope(i, to_local(range, x));

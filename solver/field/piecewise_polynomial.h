@@ -7,17 +7,18 @@
 
 namespace primitiva::internal {
 
-/// The solution on one mesh, a continuous piecewise polynomial. On each cell,
+/// A function on one mesh. On each cell,
 /// u = c_0 + c_1 ξ + Σ_{k≥2} c_k (P_k − P_{k−2}), where ξ runs from 0 to 1.
 class PiecewisePolynomial {
 public:
   /// `terms` holds the c_k up to `degree` at least. `last_value` is u at the right end.
-  PiecewisePolynomial(Mesh mesh, unsigned degree, CellTable terms, double last_value)
+  PiecewisePolynomial(Mesh mesh, unsigned degree, CellTable terms, double last_value,
+                      bool may_jump = false)
       : mesh_(std::move(mesh)),
         degree_(degree),
         terms_(std::move(terms)),
-        last_value_(last_value) {}
-  static const PiecewisePolynomial& of(const Solution& solution) { return *solution.u_; }
+        last_value_(last_value),
+        may_jump_(may_jump) {}
 
   const Mesh& mesh() const { return mesh_; }
   unsigned degree() const { return degree_; }
@@ -32,10 +33,16 @@ public:
   const CellTable& terms() const { return terms_; }
   double at_node(std::size_t i) const { return i < n_cells() ? terms_(i, 0) : last_value_; }
 
+  /// At a cell's right end, from inside.
+  double at_right_end(std::size_t i) const {
+    return may_jump_ ? terms_(i, 0) + terms_(i, 1) : at_node(i + 1);
+  }
+
   /// At the point of the cell that s in [-1, 1] stands for.
   double value(std::size_t cell, double s) const;
   double slope(std::size_t cell, double s) const;
-  /// u' at an x in the cell; at its left end, the mean of both sides.
+  /// u and u' at an x in the cell; at its left end, the mean of both sides.
+  double mean_value(std::size_t i, double x) const;
   double mean_slope(std::size_t i, double x) const;
   /// What multiplies each c_k at s.
   LegendreArray shapes(double s) const;
@@ -50,6 +57,7 @@ private:
   unsigned degree_;
   CellTable terms_;
   double last_value_;
+  bool may_jump_;  ///< At a node.
 };
 
 /// max|P_k − P_{k−2}|, to within 10% from above.

@@ -1,12 +1,12 @@
-#include "solver/field/summary.h"
-
 #include "core/intervals.h"
 #include "core/ordered_doubles.h"
 #include "core/sums.h"
-#include "solver/field/piecewise_polynomial.h"
+#include "solver/field/field.h"
 
 namespace primitiva::internal {
 namespace {
+
+using Summary = Solution::Summary;
 
 /// A block is summed plainly, in lanes that do not wait for each other.
 constexpr std::size_t block_size = 256;
@@ -60,10 +60,7 @@ double peak_in(const PiecewisePolynomial& u, std::size_t cell, double sign) {
   return sign * u.value(cell, lowest_point(around, depth, value_steps));
 }
 
-}  // namespace
-
-Summary summarise(const Solution& solution) {
-  const PiecewisePolynomial& u = PiecewisePolynomial::of(solution);
+Summary on_mesh(const PiecewisePolynomial& u) {
   Summary summary = at_nodes(u);
   if (u.degree() == 1) return summary;
   LegendreArray heights{};
@@ -71,10 +68,14 @@ Summary summarise(const Solution& solution) {
   const double round_off = 2 * epsilon * largest_abs({summary.min, summary.max});
   CompensatedSum integral(summary.integral);
   for (std::size_t i = 0; i < u.n_cells(); ++i) {
-    integral.add(-u.cell(i).width() * u.terms()(i, 2));  // Only P_2 − P_0 has a mean.
+    const double right = u.at_right_end(i);
+    // Of the higher terms, only P_2 − P_0 has a mean.
+    integral.add(u.cell(i).width() * (0.5 * (right - u.at_node(i + 1)) - u.terms()(i, 2)));
+    summary.min = std::min(summary.min, right);
+    summary.max = std::max(summary.max, right);
     double bulge = 0;
     for (unsigned k = 2; k <= u.degree(); ++k) bulge += heights[k] * std::abs(u.terms()(i, k));
-    const Interval ends = between(u.at_node(i), u.at_node(i + 1));
+    const Interval ends = between(u.at_node(i), right);
     if (ends.hi + bulge > summary.max + round_off)
       summary.max = std::max(summary.max, peak_in(u, i, 1));
     if (ends.lo - bulge < summary.min - round_off)
@@ -84,4 +85,15 @@ Summary summarise(const Solution& solution) {
   return summary;
 }
 
+}  // namespace
 }  // namespace primitiva::internal
+
+primitiva::Solution::Summary primitiva::Solution::summary() const {
+  const internal::PiecewisePolynomial& u = field_->u;
+  Summary summary = internal::on_mesh(u);
+  if (std::isinf(field_->domain.width())) summary.integral = internal::not_a_number;
+  for (const double end : {u.at_node(0), u.at_node(u.n_cells())})
+    if (std::abs(end) > field_->grows_beyond)
+      (end > 0 ? summary.max : summary.min) = std::copysign(internal::infinity, end);
+  return summary;
+}

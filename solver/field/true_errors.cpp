@@ -1,19 +1,20 @@
-// The error is sampled at Gauss points of the parts that both u's mesh and the adaptive one of its
-// estimate leave uncut. The parts with the largest samples are then searched.
+// The error is sampled at Gauss points of the parts that both u's mesh and the guide leave
+// uncut. The parts with the largest samples are then searched.
 
 #include "solver/field/true_errors.h"
 
 #include <queue>
+#include <utility>
 
 #include "core/intervals.h"
 #include "core/ordered_doubles.h"
-#include "solver/field/piecewise_polynomial.h"
+#include "solver/field/field.h"
 
 namespace primitiva::internal {
 namespace {
 
-/// On a part under this share of its adaptive cell, the error is a polynomial of the next degree,
-/// and a few points do. Any other takes many.
+/// On a part under this share of its cell of the guide, the error is a polynomial of the next
+/// degree, and a few points do. Any other takes many.
 constexpr double small_share = 1.0 / 64;
 constexpr unsigned many_points = 16;
 constexpr std::size_t points_per_pass = 4096;
@@ -98,15 +99,31 @@ private:
 
 }  // namespace
 
-TrueErrors true_errors(const Checked& checked, const Integrand& exact) {
-  const PiecewisePolynomial& u = PiecewisePolynomial::of(checked.solution);
-  const PiecewisePolynomial& guide = PiecewisePolynomial::of(checked.high);
+double nodal_error(const Solution& solution, const Integrand& exact) {
+  const PiecewisePolynomial& u = polynomial_of(solution);
+  const auto nodes = solution.mesh().nodes();
+  std::array<double, 1024> truth{};
+  double largest = 0;
+  bool was_nan = false;
+  for (std::size_t first = 0; first < nodes.size(); first += truth.size()) {
+    const std::size_t count = std::min(truth.size(), nodes.size() - first);
+    exact(nodes.subspan(first, count), {truth.data(), count});
+    // A closed form is often 0/0 at a single node, which says nothing about u.
+    for (std::size_t i = 0; i < count; ++i)
+      if (std::exchange(was_nan, std::isnan(truth[i])) || !was_nan)
+        largest = max_or_nan(largest, std::abs(u.at_node(first + i) - truth[i]));
+  }
+  return largest;
+}
+
+TrueErrors true_errors(const Solution& solution, const Mesh& guide, const Integrand& exact) {
+  const PiecewisePolynomial& u = polynomial_of(solution);
   const GaussRule& few = gauss_rule(u.degree() + 2);
   const GaussRule& many = gauss_rule(many_points);
   Meter meter(u, exact);
   for (std::size_t i = 0, j = 0; i < u.n_cells();) {
     const Interval own = u.cell(i);
-    const Interval other = guide.cell(j);
+    const Interval other{guide.nodes()[j], guide.nodes()[j + 1]};
     const Interval part{std::max(own.lo, other.lo), std::min(own.hi, other.hi)};
     meter.add(i, part, part.width() < small_share * other.width() ? few : many);
     if (own.hi == part.hi) ++i;

@@ -10,8 +10,7 @@
 #include <utility>
 
 #include "core/intervals.h"
-#include "solver/field/summary.h"
-#include "solver/linear/adaptivity/estimate.h"
+#include "solver/field/field.h"
 #include "solver/linear/balance.h"
 
 namespace primitiva::internal {
@@ -33,8 +32,8 @@ class Estimator {
 public:
   Estimator(const Checked& checked, const LoadIntegrator& source)
       : checked_(checked),
-        high_(PiecewisePolynomial::of(checked.high)),
-        low_flux_(checked.equation, source, PiecewisePolynomial::of(checked.low)),
+        high_(polynomial_of(checked.high)),
+        low_flux_(checked.equation, source, polynomial_of(checked.low)),
         high_flux_(checked.equation, source, high_),
         errors_before_(checked.load_errors.size() + 1),
         running_error_(source.running_error(high_.mesh().nodes(),
@@ -51,7 +50,7 @@ public:
       in_cell_ = safety * distance_in_cell() +
                  std::fmin(shared_towards(Side::left), shared_towards(Side::right));
     }
-    const bool is_high = &PiecewisePolynomial::of(checked_.solution) == &high_;
+    const bool is_high = &polynomial_of(checked_.solution) == &high_;
     return in_cell_ + round_off * q.size +
            (is_high ? 0 : margin * std::abs(q.value - high_flux_.at(cell_, x).value));
   }
@@ -115,19 +114,13 @@ private:
   double in_cell_ = 0;
 };
 
-struct Flux {
-  double left = 0;
-  double right = 0;
-  double error = 0;
-};
-
 class FluxFinder {
 public:
   FluxFinder(const Checked& checked, const LoadIntegrator& source,
              std::span<const PointLoad> point_loads)
       : equation_(checked.equation),
         point_loads_(point_loads),
-        balance_(equation_, source, PiecewisePolynomial::of(checked.solution)),
+        balance_(equation_, source, polynomial_of(checked.solution)),
         estimator_(checked, source) {}
 
   Flux at(double x) {
@@ -141,7 +134,7 @@ public:
     double jump = 0;
     double first = x;
     for (const auto [position, weight] : point_loads_)
-      if (std::abs(position - x) <= same_point_doubles * ulp(x)) {
+      if (is_same_point(position, x)) {
         jump += weight;
         first = std::min(first, position);
       }
@@ -167,49 +160,23 @@ private:
   Estimator estimator_;
 };
 
-bool is_flat(const Solution& solution) {
-  constexpr double flat_share = 1e-12;
-  const Summary summary = summarise(solution);
-  return summary.max - summary.min <= flat_share * std::abs(summary.max);
-}
-
-/// Roughly, and from below.
-double largest_flux(const Checked& checked) {
-  const PiecewisePolynomial& u = PiecewisePolynomial::of(checked.high);
-  double largest = 0;
-  for (std::size_t i = 0; i < u.n_cells(); ++i)
-    largest = std::fmax(
-        largest,
-        std::abs(checked.equation.alpha_beside(centre(u.cell(i)), Side::left) * u.slope(i, 0)));
-  return largest;
-}
-
 }  // namespace
 
-Fluxes fluxes_at(std::span<const double> points, const Checked& checked,
-                 const LoadIntegrator& source, std::span<const PointLoad> point_loads) {
-  Fluxes fluxes{std::vector<double>(points.size()), std::vector<double>(points.size())};
+std::vector<Flux> fluxes_at(std::span<const double> points, const Checked& checked,
+                            const LoadIntegrator& source, std::span<const PointLoad> point_loads) {
+  std::vector<Flux> fluxes(points.size());
   if (checked.equation.is_first_order() || points.empty()) return fluxes;
   FluxFinder finder(checked, source, point_loads);
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    Flux flux{not_a_number, not_a_number, infinity};
+  for (std::size_t i = 0; Flux & flux : fluxes) {
     try {
-      flux = finder.at(points[i]);
-    } catch (const Error&) {  // NOLINT(bugprone-empty-catch)
+      flux = finder.at(points[i++]);
+    } catch (const Error&) {
       // A quadrature point fell on a singular one. u is known there all the same.
+      flux = {not_a_number, not_a_number};
     }
-    fluxes.left[i] = flux.left;
-    fluxes.right[i] = flux.right;
-    fluxes.error = std::isfinite(flux.left + flux.right + flux.error)
-                       ? std::max(fluxes.error, flux.error)
-                       : infinity;
+    if (!std::isfinite(flux.left + flux.right + flux.error_estimate))
+      flux.error_estimate = infinity;
   }
-  double size = 0;
-  for (const double flux : fluxes.left) size = std::fmax(size, std::abs(flux));
-  // The flux may be 0 at all of the points, or be only the round-off in a constant u.
-  fluxes.is_poor = fluxes.error > acceptable_share * size &&
-                   fluxes.error > acceptable_share * largest_flux(checked) &&
-                   !is_flat(checked.high);
   return fluxes;
 }
 

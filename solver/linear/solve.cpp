@@ -4,6 +4,7 @@
 #include "core/arguments.h"
 #include "core/doubles.h"
 #include "core/stopwatch.h"
+#include "solver/field/field.h"
 #include "solver/linear/adaptivity/estimate.h"
 #include "solver/linear/adaptivity/well_posed.h"
 #include "solver/linear/checked.h"
@@ -35,6 +36,15 @@ SolveSeconds with_estimate(SolveSeconds seconds, const Stopwatch& watch) {
   return seconds;
 }
 
+std::vector<std::string> warnings_about(const Equation& equation) {
+  const auto jump = equation.is_divided() ? equation.alpha_jump() : std::nullopt;
+  if (!jump) return {};
+  return {fmt::format(
+      "alpha jumps at x = {:.9g}, so as the equation is written, the flux alpha u' jumps there "
+      "too; between two materials, pass --conservative",
+      *jump)};
+}
+
 }  // namespace
 
 Checked solve_checked(const Problem& problem, const Mesh& mesh, const LoadIntegrator& source,
@@ -45,12 +55,12 @@ Checked solve_checked(const Problem& problem, const Mesh& mesh, const LoadIntegr
   SolveSeconds seconds;
   PiecewisePolynomial u = solve_on(problem, equation, mesh, source, degree, seconds).u;
   auto [error, shortfall, reference] = estimate_error(equation, source, u);
-  return {{std::move(u),
+  return {{{std::move(u)},
            {shortfall.status(), shortfall.message, error, with_estimate(seconds, watch),
-            shortfall.reason}},
+            shortfall.reason, warnings_about(equation)}},
           std::move(equation),
-          {std::move(reference.partner), {}},
-          {std::move(reference.u), {}},
+          {{std::move(reference.partner)}, {}},
+          {{std::move(reference.u)}, {}},
           reference.shared_error,
           std::move(reference.load_errors)};
 }
@@ -66,14 +76,18 @@ Checked solve_checked(const Problem& problem, const LoadIntegrator& source,
   };
   Equation equation(problem, source);
   Adapted result = adapt(equation, source, allowance, options.degree, options.max_unknowns);
-  SolveReport report{result.obstacle.status(), "", result.error,
-                     with_estimate(result.seconds, watch), result.obstacle.reason};
+  SolveReport report{result.obstacle.status(),
+                     "",
+                     result.error,
+                     with_estimate(result.seconds, watch),
+                     result.obstacle.reason,
+                     warnings_about(equation)};
   if (result.obstacle) {
     report.message = fmt::format("the error estimate {:.2g} is above the {:.2g} asked for: {}",
                                  result.error, allowance(result.u), result.obstacle.message);
   }
-  const Solution solution(std::move(result.u), std::move(report));
-  const Solution partner(std::move(result.partner), {});
+  const Solution solution({std::move(result.u)}, std::move(report));
+  const Solution partner({std::move(result.partner)}, {});
   return {solution,
           std::move(equation),
           options.degree ? solution : partner,
@@ -95,7 +109,7 @@ Solution solve(const Problem& problem, const Mesh& mesh, const LoadIntegrator& s
   auto [u, findings] =
       internal::solve_on(problem, {problem, source}, mesh, source, options.degree, seconds);
   internal::check_resonance(findings.sensitivity, u.is_finite());
-  return {std::move(u), {.error_estimate = internal::not_a_number, .seconds = seconds}};
+  return {{std::move(u)}, {.error_estimate = internal::not_a_number, .seconds = seconds}};
 }
 
 Solution solve_adaptively(const Problem& problem, const LoadIntegrator& source,

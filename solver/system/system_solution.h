@@ -1,47 +1,26 @@
 #pragma once
 
-#include <primitiva/solution.h>
-
-#include <filesystem>
-
-#include "solver/field/summary.h"
+#include "solver/field/field.h"
 #include "solver/system/adaptivity/error_scales.h"
 #include "solver/system/discrete/sources.h"
 
 namespace primitiva::internal::typed {
 
-/// The flux just left and just right of a point.
-struct Flux {
-  double left = 0;
-  double right = 0;
-  double error = 0;
-};
-
-/// The solution of typed equations, at one time if they have one.
+/// The solution of typed equations as their solver holds it, at one time if they have one.
 struct SystemSolution {
-  /// Throws outside the domain, and far out where the unknown grows without bound.
-  double at(unsigned unknown, unsigned order, double x) const;
-  Flux flux_at(double x) const;
-  /// For an error of the first unknown that the comparison may share, and that has the unknown's
+  /// An unknown function of `profile` or of `comparison`, in the form that users get.
+  Field field(unsigned unknown, const Profile& from) const;
+  EquationSolution::Flux flux_at(double x) const;
+  /// For an error of the first unknown that `comparison` may share, and that has the unknown's
   /// shape.
   void widen_flux_errors();
-  /// Its integral is NaN on an infinite domain, and an extreme is infinite where it keeps growing.
-  Summary summary(unsigned unknown) const;
   /// Roughly, as a share of the unknowns' sizes. The other has the same unknowns.
   double change_from(const SystemSolution& other) const;
-  /// The nodes, and even steps between them.
-  std::vector<double> trace() const;
-
-  /// x, and each function with its derivative. An earlier file stays whole if this fails.
-  void write(const std::filesystem::path& path, bool as_vtu) const;
-  /// The names of those columns but x, and the values in them.
-  std::vector<std::string> columns() const;
-  void fill_columns(double x, std::span<double> values) const;
 
   std::shared_ptr<const System> system;
   Profile profile;
-  Profile
-      comparison;  ///< On another mesh and of another degree; the errors are the distance from it.
+  /// On another mesh and of another degree. The errors are the distance from it.
+  Profile comparison;
   ErrorScales error_scales;
   std::vector<double> errors;  ///< For each unknown.
   SolveReport report;          ///< Its estimate is that of the first unknown.
@@ -50,5 +29,9 @@ struct SystemSolution {
   std::vector<std::string> warnings;
   double shared_flux_error = 0;
 };
+
+/// Whether a solution of one system is where the other should start. It is not if a guess or a
+/// starting value differs, as it does where it depends on a swept parameter.
+bool has_same_starts(const System& a, const System& b);
 
 }  // namespace primitiva::internal::typed

@@ -56,7 +56,8 @@ class Quantities(ProgramTest):
                 self.assert_close(reply["flux_left"], [-3.1, -2.9, -2.7, -2.5], 1e-9)
                 self.assert_close(reply["flux_right"], [-3.1, -2.9, -2.7, 0.5], 1e-9)
                 self.assert_close(reply["u"][3:], [0.84], reply["error_estimate"])
-        self.refuses("first-order", "solve --case 14 --f delta(x-0.5)")
+        self.assert_close(self.reply("solve --case 14 --f delta(x-0.5) --at 0.4,0.6")["u"], [0, 1],
+                          1e-12)
         self.refuses("condition", FIN, *"--param m=1 --f delta(x-1)".split())
 
     def test_a_table_is_a_function_in_any_formula(self):

@@ -8,9 +8,9 @@
 #include "tests/fuzz/target.h"
 
 void primitiva::fuzz::feed(const std::string& input) {
-  if (input.starts_with('B')) internal::parse_condition(input.substr(1));
-  if (input.starts_with('R')) internal::parse_range(input.substr(1));
-  if (input.starts_with('N')) internal::parse_count(input.substr(1), 0, 1000);
+  if (input.starts_with('B')) cli::parse_condition(input.substr(1));
+  if (input.starts_with('R')) cli::parse_range(input.substr(1));
+  if (input.starts_with('N')) cli::parse_count(input.substr(1), 0, 1000);
   const internal::Scope scope{
       {{"a", 2}},
       {{"k", std::make_shared<const internal::Tabulated>(std::vector{-1.0, 0.0, 2.0},

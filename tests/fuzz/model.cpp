@@ -11,7 +11,7 @@ void primitiva::fuzz::feed(const std::string& input) {
       content.is_object() && content.erase("checksum") > 0)
     text = internal::seal(content, internal::model_format_version);
 
-  const internal::AnyModel model = internal::parse_model(text);
+  const AnyModel model = internal::parse_model(text);
   if (const auto* on_box = std::get_if<BoxModel>(&model)) {
     on_box->integral(on_box->domain());
     (*on_box)({0.5, 0.5, 0.5});

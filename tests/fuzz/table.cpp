@@ -11,15 +11,14 @@ void primitiva::fuzz::feed(const std::string& input) {
   if (text.starts_with('N')) internal::parse_table(text, {{"x", "a"}, false, true});
   if (text.starts_with('E')) internal::parse_table(text, {{"x"}, false, true, true, true});
   if (text.starts_with('%')) internal::parse_table(text, {{"1"}, true});
-  internal::DataOptions options;
+  DataOptions options;
   if (text.size() % 3 == 1)
     options = {.columns = {"x", "a"}, .missing = {"", "9"}, .time_unit = 60};
-  if (text.size() % 3 == 2) options = {.name = "a", .date_order = internal::DateOrder::mdy};
-  const internal::Data data = internal::parse_data(text, options);
+  if (text.size() % 3 == 2) options = {.name = "a", .date_order = DateOrder::mdy};
+  const MeasuredData data = internal::parse_data(text, options);
   expect(data.x.size() == data.f.size() && simd::ascends(data.x) && simd::all_finite(data.f));
   if (data.x.size() > max_smoothed) return;
-  const internal::Curve curve(data.x, data.f,
-                              static_cast<internal::Interpolation>(text.size() % 2));
+  const internal::Curve curve(data.x, data.f, static_cast<Interpolation>(text.size() % 2));
   expect(curve.expansion().domain() == Interval{data.x.front(), data.x.back()} &&
          curve.error() >= 0);
 }

@@ -4,7 +4,6 @@
 #include <primitiva/fit.h>
 #include <primitiva/solve.h>
 
-#include "solver/field/summary.h"
 #include "solver/field/true_errors.h"
 #include "solver/linear/fluxes.h"
 #include "tests/tally.h"
@@ -213,10 +212,10 @@ TEST(RandomProblems, HaveFluxesWithinTheirEstimate) {
                                                       even_steps(sample.problem.domain, 1001));
       double excess = 0;
       for (const double x : Random(seed).nodes(sample.problem.domain, 12)) {
-        const internal::Fluxes fluxes = fluxes_at(std::array{x}, checked, loads);
-        for (const double flux : {fluxes.left[0], fluxes.right[0]})
+        const auto [left, right, error] = fluxes_at(std::array{x}, checked, loads)[0];
+        for (const double flux : {left, right})
           if (flux != sample.flux(x))
-            excess = max_or_nan(excess, std::abs(flux - sample.flux(x)) / (fluxes.error + slack));
+            excess = max_or_nan(excess, std::abs(flux - sample.flux(x)) / (error + slack));
       }
       return Outcome{"", excess};
     });
@@ -229,9 +228,12 @@ TEST(RandomProblems, HaveExtremesAndTrueErrorsThatNoSampleExceeds) {
     const Draw sample = draw(seed);
     const internal::Checked checked = solve_somehow(sample.problem, train(sample.problem), seed);
     const auto [error, size] = measure(checked.solution, sample.exact);
-    EXPECT_LE(error, 1.02 * true_errors(checked, sample.exact).anywhere + 1e-12 * size)
+    EXPECT_LE(
+        error,
+        1.02 * internal::true_errors(checked.solution, checked.high.mesh(), sample.exact).anywhere +
+            1e-12 * size)
         << sample.shown;
-    const auto [integral, min, max] = internal::summarise(checked.solution);
+    const auto [integral, min, max] = checked.solution.summary();
     for (const double x : even_steps(sample.problem.domain, 3001))
       ASSERT_NEAR(checked.solution(x), std::clamp(checked.solution(x), min, max),
                   1e-13 * (size + error))

@@ -6,7 +6,7 @@
 #include "cli/input/values.h"
 #include "integrators/loads/by_name.h"
 #include "problems/paper_cases.h"
-#include "solver/field/nodal_error.h"
+#include "solver/field/true_errors.h"
 #include "tests/support.h"
 
 namespace primitiva::test {
@@ -33,8 +33,8 @@ struct Typed {
             parse_formula(gamma),
             parse_formula(f),
             domain,
-            internal::parse_condition(left),
-            internal::parse_condition(right),
+            cli::parse_condition(left),
+            cli::parse_condition(right),
             conservative};
   }
 };
@@ -89,8 +89,7 @@ TEST(PaperEquations, HoldToTheSquareOfTheCellWidth) {
       const auto loads = loads_for(problem, method);
       for (const std::size_t n : {11U, 12U, 101U, 1000U, 10'001U, 100'000U, 999'999U, 1'000'000U}) {
         const Solution solution = solve(problem, Mesh::uniform(problem.domain, n), *loads);
-        const double error =
-            nodal_error(solution, parse_formula(internal::equation_case(number).solution));
+        const double error = nodal_error(solution, paper_solution(number));
         EXPECT_LT(error, std::pow(static_cast<double>(n - 1), -2) + 1e-10)
             << "Case " << number << ", " << name_of(method) << ", " << n;
         EXPECT_LE(error, solution.report().error_estimate);
@@ -104,7 +103,7 @@ TEST(PaperEquations, WithThePapersNetworksHaveAnEstimateThatOwnsUp) {
       fit(problem.source, problem.domain, {.recipe = Recipe::paper, .paper = {.epochs = 1000}})
           .model);
   const Solution solution = solve(problem, Mesh::uniform(problem.domain, 1001), dnni);
-  const double error = nodal_error(solution, parse_formula(internal::equation_case(15).solution));
+  const double error = nodal_error(solution, paper_solution(15));
   EXPECT_GT(error, 1e-6);
   EXPECT_LE(error, solution.report().error_estimate);
 }

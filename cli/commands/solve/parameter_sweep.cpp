@@ -5,7 +5,9 @@
 
 #include <set>
 
-#include "cli/commands/inputs.h"
+#include "cli/commands/solve/plots.h"
+#include "cli/commands/solve/result_reply.h"
+#include "cli/input/values.h"
 #include "core/doubles.h"
 #include "core/files.h"
 #include "report/gnuplot.h"
@@ -36,12 +38,37 @@ struct Digest {
   std::vector<Row> rows;  ///< One for each point.
 };
 
-std::vector<std::string> columns_of(const SweepRun& run) {
-  std::vector<std::string> names{"x",          run.name,   "d" + run.name, "flux_left",
-                                 "flux_right", "integral", "min",          "max"};
-  names.insert(names.end(), run.others.begin(), run.others.end());
+/// The unknowns after the first: the functions, and then the constants as they were given.
+std::vector<std::string> other_unknowns(const Arguments& arguments,
+                                        const EquationSolution& solution) {
+  std::vector<std::string> names(solution.names().begin() + 1, solution.names().end());
+  for (const Arguments::Value& value : arguments.all("unknown"))
+    names.push_back(parse_assignment(value.text).first);
+  return names;
+}
+
+std::vector<std::string> columns_of(const std::string& name,
+                                    const std::vector<std::string>& others) {
+  std::vector<std::string> names{"x",          name,       "d" + name, "flux_left",
+                                 "flux_right", "integral", "min",      "max"};
+  names.insert(names.end(), others.begin(), others.end());
   names.insert(names.end(), {"error_estimate", "flux_error_estimate"});
   return names;
+}
+
+std::vector<Row> rows_of(const SolveResult& result, const std::vector<std::string>& others) {
+  const SolutionValues& values = result.values;
+  const auto [integral, min, max] = values.summary;
+  std::vector<Row> rows;
+  for (std::size_t i = 0; i < result.points.size(); ++i) {
+    const auto [left, right, flux_error] = values.fluxes[i];
+    Row& row = rows.emplace_back(
+        Row{result.points[i], values.u[0][i], values.du[i], left, right, integral, min, max});
+    for (const std::string& name : others)
+      row.push_back(values.solution.value(name, result.points[i]));
+    row.insert(row.end(), {result.report().error_estimate, flux_error});
+  }
+  return rows;
 }
 
 /// A row for each run and point. `format` makes a number's text.
@@ -122,101 +149,60 @@ report::Plot sweep_plot(const std::string& name, const std::vector<std::string>&
   return plot;
 }
 
-/// The replies of the runs, as one.
-class Collector {
-public:
-  Collector(const ParameterSweep& sweep, Reply& reply) : sweep_(sweep), reply_(reply) {}
-
-  std::string label(const std::vector<double>& values) const {
-    std::vector<std::string> parts;
-    parts.reserve(values.size());
-    for (std::size_t j = 0; j < values.size(); ++j)
-      parts.push_back(fmt::format("{} = {:.9g}", sweep_.names[j], values[j]));
-    return fmt::format("{}", fmt::join(parts, ", "));
-  }
-
-  void add(Reply run, const std::vector<double>& values, bool in_json) {
-    if (!run.shortfall.empty()) {
-      Tally& tally = run.is_refused ? refused_ : inaccurate_;
-      if (tally.count++ == 0) tally.first = fmt::format("at {}: {}", label(values), run.shortfall);
-    }
-    // A warning that differs only in its numbers is given once.
-    for (const std::string& warning : run.warnings)
-      if (kinds_.insert(warning.substr(0, warning.find_first_of("-0123456789"))).second)
-        reply_.warnings.push_back(warning);
-    if (!in_json) return;
-    Json& parameters = run.data["parameters"];
-    for (std::size_t j = 0; j < values.size(); ++j) parameters[sweep_.names[j]] = values[j];
-    reply_.data["runs"].push_back(as_json(std::move(run)));
-  }
-
-  bool has_results() const { return refused_.count < sweep_.runs.size(); }
-
-  void finish() {
-    reply_.is_refused = refused_.count > 0;
-    if (const Tally& worst = reply_.is_refused ? refused_ : inaccurate_; worst.count > 0)
-      reply_.shortfall =
-          fmt::format("{} of {} runs, the first {}", worst.count, sweep_.runs.size(), worst.first);
-  }
-
-private:
-  struct Tally {
-    std::size_t count = 0;
-    std::string first;
-  };
-
-  const ParameterSweep& sweep_;
-  Reply& reply_;
-  Tally refused_;
-  Tally inaccurate_;
-  std::set<std::string> kinds_;
-};
-
 }  // namespace
 
-void sweep_parameters(const Arguments& arguments, const ParameterSweep& sweep,
-                      const std::function<SweepRun(const Scope&, SweepNeeds)>& solve,
-                      const std::string& x_name, Reply& reply) {
+void sweep_parameters(const Arguments& arguments, const RequestReader& reader,
+                      const ParameterSweep& sweep,
+                      const std::function<SolveRequest(const Parameters&)>& pose, Reply& reply) {
   const auto out = arguments.output("out", {".csv"});
   const auto plot = plot_path(arguments);
   if (plot && sweep.names.size() > 1)
     throw Error("--plot shows a sweep of one parameter; --out has the table of several");
-  if (read_points(arguments, "at", sweep.runs.front()).size() * sweep.runs.size() > max_points)
+  const FormulaScope& tables = reader.tables();
+  if (read_points(arguments, "at", {sweep.runs[0], tables.tables}).size() * sweep.runs.size() >
+      max_points)
     throw Error(fmt::format("a sweep is limited to {} points of --at in all its runs", max_points));
   const bool in_json = arguments.flag("json");
   const bool needs_rows = out || plot || !in_json;
   const std::set<std::size_t> drawn =
       plot ? spread_over(sweep.runs.size()) : std::set<std::size_t>();
-  const Progress progress = terminal_progress();
 
-  Collector collector(sweep, reply);
   std::vector<Digest> digests;
   std::vector<std::string> columns;
-  report::Panel profiles{.title = "Solutions", .x_label = x_name, .height = 1.3};
-  for (std::size_t i = 0; i < sweep.runs.size(); ++i) {
-    if (progress)
-      progress("sweeping", static_cast<double>(i) / static_cast<double>(sweep.runs.size()));
+  report::Panel profiles{.title = "Solutions", .x_label = reader.x_name(), .height = 1.3};
+  const auto with_ends = [&](const Parameters& values) {
+    SolveRequest request = pose(values);
+    request.n_even_points = needs_rows ? 2 : 0;
+    return request;
+  };
+  const auto take = [&](const SweepRun& run) {
     Digest& digest = digests.emplace_back();
-    for (const std::string& name : sweep.names)
-      digest.values.push_back(sweep.runs[i].values.at(name));
-    Reply own;
-    try {
-      SweepRun run = solve(sweep.runs[i], {needs_rows, drawn.contains(i)});
-      if (columns.empty()) columns = columns_of(run);
-      digest.rows = std::move(run.rows);
-      if (drawn.contains(i)) {
-        profiles.series.push_back(std::move(run.curve));
-        profiles.series.back().label = collector.label(digest.values);
-      }
-      own = std::move(run.reply);
-    } catch (const Error& error) {
-      own = {.shortfall = with_table_ranges(error.what(), sweep.runs[i]), .is_refused = true};
+    Reply own{.shortfall = tables.explain(run.refusal), .is_refused = !run.result};
+    if (const auto& result = run.result) {
+      const EquationSolution& solution = result->values.solution;
+      const std::vector<std::string> others = other_unknowns(arguments, solution);
+      add_report(result->report(), own);
+      if (in_json) add_json(arguments, *result, own.data);
+      if (columns.empty()) columns = columns_of(solution.names()[0], others);
+      if (needs_rows) digest.rows = rows_of(*result, others);
+      if (drawn.contains(run.index))
+        profiles.series
+            .emplace_back(curve_of(solution.function(solution.names()[0]), result->range))
+            .label = run.label;
     }
+    for (const std::string& name : sweep.names)
+      own.data["parameters"][name] = digest.values.emplace_back(sweep.runs[run.index].at(name));
     digest.status = own.status();
-    collector.add(std::move(own), digest.values, in_json);
-  }
-  collector.finish();
-  if (!collector.has_results()) return;
+    if (in_json) reply.data["runs"].push_back(as_json(std::move(own)));
+  };
+  const SweepReport swept = solve_sweep(sweep, with_ends, take);
+
+  reply.is_refused = swept.n_refused > 0;
+  reply.shortfall = tables.explain(swept.message);
+  reply.warnings.insert(reply.warnings.end(), swept.warnings.begin(), swept.warnings.end());
+  if (needs_rows && arguments.has("times"))
+    reply.warnings.emplace_back("a sweep's table is for --until; --json has the other times");
+  if (swept.n_refused == sweep.runs.size()) return;
 
   if (out)
     internal::write_file(*out, [&](std::ostream& stream) {

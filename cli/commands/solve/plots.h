@@ -1,27 +1,19 @@
 #pragma once
 
-#include "cli/commands/solve/run.h"
+#include <primitiva/driver.h>
+
 #include "report/plot.h"
 
 namespace primitiva::cli {
 
-/// A piecewise polynomial. What it refers to must outlive it.
-struct Plotted {
-  std::string name;
-  std::function<double(double)> at;
-  std::span<const double> nodes;
-  unsigned degree;
-  Interval range;  ///< The part that is shown.
-};
+/// At enough points to show all that the function does in the range.
+report::Series curve_of(const Solution& function, Interval range);
 
-Plotted plotted(const Solution& solution);
-
-/// At enough points to show all that it does.
-report::Series curve_of(const Plotted& function);
-
-/// Each function; a close-up of the first, if it has a layer too thin to see; and the mesh, unless
-/// it is even. `exact` belongs to the first.
-report::Plot solution_plot(const std::vector<Plotted>& functions,
-                           const std::optional<Integrand>& exact, const std::string& x_name);
+/// Each function; a close-up of the first, which `exact` belongs to, if it has a layer too thin to
+/// see; and the mesh, unless it is even.
+report::Plot solution_plot(const SolveResult& result, const std::optional<Integrand>& exact,
+                           const std::string& x_name);
+/// For each function, some of the `shown` profiles, and a map over x and t.
+report::Plot history_plot(const SolveResult& result, const std::vector<EquationSolution>& shown);
 
 }  // namespace primitiva::cli

@@ -1,41 +1,95 @@
 #include "cli/catalogue.h"
-#include "cli/commands/solve/outcome.h"
-#include "cli/commands/solve/typed_run.h"
+#include "cli/commands/request_reader.h"
+#include "cli/commands/solve/parameter_sweep.h"
+#include "cli/commands/solve/plots.h"
+#include "cli/commands/solve/result_reply.h"
+#include "core/text.h"
+#include "report/gnuplot.h"
 
 namespace primitiva::cli {
+namespace {
+
+/// Of an equation that is stated by --alpha and the like.
+constexpr std::size_t default_nodes = 1001;
+/// Without --at, the text shows the solution at this many points.
+constexpr std::size_t n_shown_points = 5;
+/// Times for the map over x and t, and for a series of files that was given none.
+constexpr std::size_t n_frames = 101;
+
+/// With the options that `bench` lacks, or reads otherwise.
+SolveRequest request_of(const Arguments& arguments, const RequestReader& reader,
+                        const FormulaScope& scope) {
+  SolveRequest request = reader.read(scope);
+  request.tolerance = read_tolerance(arguments);
+  request.nodes = arguments.count("nodes", 2, std::size_t{1} << 62U);
+  if (const auto* problem = std::get_if<Problem>(&request.problem);
+      problem != nullptr && !request.tolerance && !request.mesh &&
+      std::isfinite(problem->domain.width()))
+    request.nodes = request.nodes.value_or(default_nodes);
+  request.loads.integrator =
+      arguments.choice("integrator", integrator_names()).value_or(request.loads.integrator);
+  request.loads.threads = static_cast<unsigned>(arguments.count("threads", 1, 1024).value_or(0));
+  request.points = read_points(arguments, "at", scope);
+  return request;
+}
+
+std::string extension_of(const std::optional<std::filesystem::path>& path) {
+  return internal::lower_case(path.value_or("").extension().string());
+}
+
+void write_result(const SolveRequest& request, const SolveResult& result,
+                  const std::filesystem::path& path) {
+  const std::string kind = extension_of(path);
+  if (kind == ".pvd" || (kind == ".vtu" && !request.times.empty()))
+    write_series(request.times.empty() ? result.frames : all_solutions(result), path);
+  else if (kind == ".vtu")
+    result.values.solution.write_vtu(path);
+  else if (request.until)
+    write_history(all_solutions(result), path);
+  else
+    result.values.solution.write_csv(path);
+}
+
+void solve_once(const Arguments& arguments, SolveRequest request, const std::string& x_name,
+                Reply& reply) {
+  // A file that cannot be written is refused before the work, not after it.
+  const auto out = request.until ? arguments.output("out", {".csv", ".vtu", ".pvd"})
+                                 : arguments.output("out", {".csv", ".vtu"});
+  const auto plot = plot_path(arguments);
+  const bool in_json = arguments.flag("json");
+  request.n_even_points = in_json ? 0 : n_shown_points;
+  request.progress = terminal_progress();
+  if (request.until && (plot || (extension_of(out) == ".pvd" && request.times.empty())))
+    request.n_frames = n_frames;
+
+  const SolveResult result = solve(request);
+
+  add_report(result.report(), reply);
+  if (in_json)
+    add_json(arguments, result, reply.data);
+  else
+    reply.text = text_of(arguments, result);
+  if (out) write_result(request, result, *out);
+  if (plot)
+    report::draw(request.until ? history_plot(result, request.times.empty() ? result.frames
+                                                                            : all_solutions(result))
+                               : solution_plot(result, request.exact, x_name),
+                 *plot, reply.warnings);
+}
+
+}  // namespace
 
 void primitiva_solve(const Arguments& arguments, Reply& reply) {
   arguments.allow_one_of({"nodes", "mesh", "tol"});
-  check_typed_options(arguments);
-  Runner runner(arguments, reply);
-  const std::string& x_name = runner.poser().x_name();
-  const ParameterSweep sweep = read_sweep(arguments, runner.poser().tables());
-  std::optional<TypedRunner> typed;
-  if (arguments.has("equation")) typed.emplace(arguments, runner);
-
-  if (!sweep.names.empty()) {
-    const auto solve = [&](const Scope& scope, SweepNeeds needs) {
-      return typed
-                 ? typed->for_sweep(scope, needs)
-                 : for_sweep(runner.run(runner.poser().pose(scope), scope, needs.n_shown()), needs);
-    };
-    sweep_parameters(arguments, sweep, solve, x_name, reply);
-    return;
-  }
-
-  // A file that cannot be written is refused before the work, not after it.
-  if (arguments.has("until"))
-    arguments.output("out", {".csv", ".vtu", ".pvd"});
-  else
-    arguments.output("out", {".csv", ".vtu"});
-  plot_path(arguments);
-  const Scope& scope = sweep.runs.front();
-  const std::size_t n_shown = arguments.flag("json") ? 0 : n_shown_points;
-  explaining_tables(scope, [&] {
-    if (typed)
-      typed->solve_once(scope, n_shown, reply);
-    else
-      deliver(arguments, runner.run(runner.poser().pose(scope), scope, n_shown), x_name, reply);
+  const RequestReader reader(arguments, reply);
+  ParameterSweep sweep{.progress = terminal_progress()};
+  read_sweep(arguments, reader.tables(), sweep.names, sweep.runs);
+  const auto pose = [&](const Parameters& values) {
+    return request_of(arguments, reader, {values, reader.tables().tables});
+  };
+  if (!sweep.names.empty()) return sweep_parameters(arguments, reader, sweep, pose, reply);
+  explaining_tables(reader.tables(), [&] {
+    solve_once(arguments, pose(sweep.runs.front()), reader.x_name(), reply);
   });
 }
 

@@ -24,8 +24,9 @@ public:
   double n2(double x) const;
   /// N1'(x), the fitted f. It is NaN beyond the last piece of an endless oscillation.
   double derivative(double x) const;
-  /// The first x at which N1 takes each of `values`; where N1 is flat, its error moves that far. 0
-  /// and the total give the ends. Throws if f changes sign or a value is not taken.
+  /// The first x at which N1 takes each of `values`; 0 and the total give the ends. Throws if f
+  /// changes sign, if a value is not taken, or if N1 is so flat there that its error leaves x in
+  /// doubt. `evaluate_model` then gives the best x, as `inaccurate`.
   std::vector<double> inverse(std::span<const double> values) const;
 
   Interval domain() const;

@@ -92,6 +92,9 @@ struct BoxFit {
 /// if f is undefined in the box, or its integral is seen to diverge.
 BoxFit fit_box(const BoxIntegrand& f, const Box& box, const BoxFitOptions& options = {});
 
+/// ∫ f over the box, as `fit_box` finds it. Each range may be in either order.
+Integral integrate(const BoxIntegrand& f, const Box& box, const BoxFitOptions& options = {});
+
 /// A measured image, bilinear between the centres of its pixels, the outermost of which lie on the
 /// sides of `box`. `pixels` holds rows of `n_columns` values along x, from the lowest y on. There
 /// are 2 to 2,048 of them along each side.

@@ -16,6 +16,9 @@ using Progress = std::function<void(const std::string& task, double done)>;
 
 enum class Activation { tanh, sigmoid };
 
+/// The curve through measured samples: as close as their noise deserves, or straight between them.
+enum class Interpolation { smooth, linear };
+
 /// The network and the training of `Recipe::paper`.
 struct PaperRecipe {
   unsigned depth = 3;   ///< Hidden layers.
@@ -41,6 +44,7 @@ struct FitOptions {
   Progress progress;
   std::string description;  ///< What f is, for people. Model files and exports keep it.
   std::uint64_t seed = 1;   ///< Of the deep recipe's starting weights.
+  Interpolation interpolation = Interpolation::smooth;  ///< For samples.
 };
 
 struct FitReport {
@@ -72,5 +76,10 @@ Fit fit(std::span<const double> x, std::span<const double> f, const FitOptions& 
 
 /// ∫ f from a to b, in either order. As `fit`, but only the total has to hold to the tolerance.
 Integral integrate(const Integrand& f, double a, double b, const FitOptions& options = {});
+
+/// The same for samples: over all of them, or from `limits.lo` to `limits.hi` with the estimate of
+/// that window alone. Straight lines need no network, so they have no limit on their count.
+Integral integrate(std::span<const double> x, std::span<const double> f,
+                   std::optional<Interval> limits = {}, const FitOptions& options = {});
 
 }  // namespace primitiva

@@ -8,15 +8,20 @@
 
 namespace primitiva::internal {
 
-Curve::Curve(std::span<const double> x, std::span<const double> f, Interpolation interpolation)
-    : n_samples_(x.size()) {
+void check_samples(Samples samples) {
+  const auto [x, f] = samples;
   if (x.size() != f.size() || x.size() < 2)
     throw Error(fmt::format("data need two or more points and a value for each, not {} and {}",
                             x.size(), f.size()));
   if (!simd::all_finite(x) || !simd::all_finite(f)) throw Error("a sample is not finite");
   if (!simd::ascends(x)) throw Error("the samples' x must strictly ascend");
-  const Samples samples{x, f};
   check_domain(samples.range());
+}
+
+Curve::Curve(std::span<const double> x, std::span<const double> f, Interpolation interpolation)
+    : n_samples_(x.size()) {
+  const Samples samples{x, f};
+  check_samples(samples);
   const bool is_linear = interpolation == Interpolation::linear;
   if (is_linear && x.size() > max_linear_samples)
     throw Error(

@@ -6,6 +6,9 @@
 
 namespace primitiva::internal {
 
+/// Throws unless there are two or more finite samples, and x strictly ascends.
+void check_samples(Samples samples);
+
 /// The function that measured samples stand for. Each piece's error comes from the noise and the
 /// gaps in that piece.
 class Curve {
@@ -13,7 +16,6 @@ public:
   /// Each takes a piece of a fit, whose budget is a little more.
   static constexpr std::size_t max_linear_samples = 100'000;
 
-  /// Throws unless there are two or more finite samples, and `x` strictly ascends.
   Curve(std::span<const double> x, std::span<const double> f,
         Interpolation interpolation = Interpolation::smooth);
 

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <primitiva/fit.h>
+
 #include "integrators/piecewise/expansion/expansion.h"
 
 namespace primitiva::internal {
-
-enum class Interpolation { smooth, linear };
 
 /// Values at two or more ascending points.
 struct Samples {

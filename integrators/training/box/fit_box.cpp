@@ -170,3 +170,18 @@ primitiva::BoxFit primitiva::fit_box(const BoxIntegrand& f, const Box& box,
   return {BoxModel(std::move(weights)),
           make_report(shortfall, error, evaluations, watch.seconds())};
 }
+
+primitiva::Integral primitiva::integrate(const BoxIntegrand& f, const Box& box,
+                                         const BoxFitOptions& options) {
+  Box ascending = box;
+  double sign = 1;
+  for (Interval& range : ascending) {
+    if (range.lo == range.hi) return {};
+    if (range.hi < range.lo) {
+      std::swap(range.lo, range.hi);
+      sign = -sign;
+    }
+  }
+  const BoxFit result = fit_box(f, ascending, options);
+  return {sign * result.model.integral(ascending), result.report};
+}

@@ -9,8 +9,15 @@
 
 namespace primitiva {
 
+namespace internal {
+class Tabulated;
+}
+
 /// Values for the names in a formula other than x, pi and e.
 using Parameters = std::map<std::string, double, std::less<>>;
+/// Functions from measured values, which `FormulaScope::add_table` makes.
+using FormulaTables =
+    std::map<std::string, std::shared_ptr<const internal::Tabulated>, std::less<>>;
 
 /// A formula in x, such as "x < 1 ? sin(pi*x)^2 : 0". Unlike a callable, it shows `fit` where its
 /// jumps, peaks and singular points are. Throws with a message that points at a mistake.

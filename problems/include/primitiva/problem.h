@@ -33,5 +33,7 @@ struct Problem {
 
 /// The paper's Case 14, u' = cos 2x, or Case 15, u' + u = cos 2x; both on [0, 1] with u(0) = 0.
 Problem paper_case(unsigned number);
+/// Its exact solution.
+Integrand paper_solution(unsigned number);
 
 }  // namespace primitiva

@@ -25,16 +25,22 @@ struct Equations {
   Parameters unknowns;               ///< Constants to be found, with their starting values.
   std::vector<std::string> guesses;  ///< Such as "u = sin(pi*x)".
   std::vector<std::string> initial;  ///< The same at t = 0, for `solve_in_time`.
+  FormulaTables tables;
+  /// Says, for messages, where entry `index` of the part "equation", "left", "right", "guess" or
+  /// "initial" came from. By default it is named by its number.
+  std::function<std::string(const std::string& part, std::size_t index)> origin_of;
 };
+
+using IntegratorMaker =
+    std::function<std::shared_ptr<const LoadIntegrator>(const Integrand& source, Interval domain)>;
 
 struct EquationOptions {
   /// Bounds each unknown's error by this share of its own largest size. If not set, it is 1e-8, or
   /// 1e-6 in time.
   std::optional<double> tolerance;
-  /// Makes the integrator of a term in x alone, once for the whole solve. If not set, DNNI is
-  /// trained.
-  std::function<std::shared_ptr<const LoadIntegrator>(const Integrand& source, Interval domain)>
-      integrator;
+  /// Makes the integrator of a term in x alone, once for the whole solve, and once more with breaks
+  /// if the equations amplify its errors too much. If not set, DNNI is trained.
+  IntegratorMaker integrator;
   Progress progress;
 };
 
@@ -42,6 +48,18 @@ struct EquationOptions {
 class EquationSolution {
 public:
   struct Data;
+  struct Constant {
+    std::string name;
+    double value = 0;
+    double error_estimate = 0;
+  };
+  /// Just left and just right of a point. At an end, both are the inner one.
+  struct Flux {
+    double left = 0;
+    double right = 0;
+    double error_estimate = 0;
+  };
+
   /// `solve_equations` and `solve_in_time` make these.
   explicit EquationSolution(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
 
@@ -54,6 +72,15 @@ public:
   double error_estimate(std::string_view name) const;
   /// Its estimate is that of the first unknown.
   const SolveReport& report() const;
+
+  /// Of the unknown functions, in the order in which the equations first show them.
+  const std::vector<std::string>& names() const;
+  /// One of those, with its mesh, its extremes and its integral.
+  const Solution& function(std::string_view name) const;
+  const std::vector<Constant>& constants() const;
+  /// Of the first unknown: the factor of its highest derivative, times the derivative before that.
+  std::vector<Flux> fluxes(std::span<const double> x) const;
+  double time() const;
 
   /// x, and each function with its derivative. An earlier file stays whole if these fail.
   void write_csv(const std::filesystem::path& path) const;
@@ -73,5 +100,10 @@ EquationSolution solve_equations(const Equations& problem, const EquationOptions
 std::vector<EquationSolution> solve_in_time(const Equations& problem,
                                             const std::vector<double>& times,
                                             const EquationOptions& options = {});
+
+/// CSV with the columns t, x, and each function with its derivative.
+void write_history(std::span<const EquationSolution> solutions, const std::filesystem::path& path);
+/// For NAME.pvd: a file NAME_0000.vtu and so on for each time, and NAME.pvd, which ParaView opens.
+void write_series(std::span<const EquationSolution> solutions, const std::filesystem::path& path);
 
 }  // namespace primitiva

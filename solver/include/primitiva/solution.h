@@ -9,7 +9,7 @@
 namespace primitiva {
 
 namespace internal {
-class PiecewisePolynomial;
+struct Field;
 }
 
 struct SolveSeconds {
@@ -27,13 +27,15 @@ struct SolveReport {
   double error_estimate = 0;
   SolveSeconds seconds;
   StopReason reason = StopReason::reached;
+  /// What the status does not cover, such as a likely slip in the problem.
+  std::vector<std::string> warnings;
 };
 
 /// The finite-element solution. Immutable and cheap to copy. A point outside the domain throws.
 class Solution {
 public:
   /// `solve` makes these.
-  Solution(internal::PiecewisePolynomial u, SolveReport report);
+  Solution(internal::Field field, SolveReport report);
 
   /// u(x).
   double operator()(double x) const;
@@ -41,6 +43,15 @@ public:
   double derivative(double x) const;
   /// u at each node of the mesh.
   std::vector<double> nodal_values() const;
+
+  /// Over the whole domain, between the nodes too. On an infinite one, the integral is NaN, and an
+  /// extreme is infinite where u keeps growing.
+  struct Summary {
+    double integral = 0;
+    double min = 0;
+    double max = 0;
+  };
+  Summary summary() const;
 
   const Mesh& mesh() const;
   unsigned degree() const;
@@ -52,9 +63,9 @@ public:
   void write_vtu(const std::filesystem::path& path) const;
 
 private:
-  friend class internal::PiecewisePolynomial;
+  friend struct internal::Field;
 
-  std::shared_ptr<const internal::PiecewisePolynomial> u_;
+  std::shared_ptr<const internal::Field> field_;
   SolveReport report_;
 };
 

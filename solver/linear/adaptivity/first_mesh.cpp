@@ -8,12 +8,11 @@
 #include "solver/linear/adaptivity/first_mesh.h"
 #include <numeric>
 #include "core/intervals.h"
+#include "solver/mesh/refine.h"
 
 namespace primitiva::internal {
 namespace {
 
-/// Nodes in a layer, in units of its width. Cells grow as it decays, to round-off at the last.
-constexpr std::array layer_offsets{1.0, 2.2, 3.6, 5.4, 7.6, 10.5, 14.5, 20.0, 27.0, 38.0};
 /// A layer wider than this share of its cell is seen without help.
 constexpr double thin_share = 1.0 / 6;
 /// Radians of oscillation, or e-folds of growth, in one cell.
@@ -32,14 +31,12 @@ constexpr double singular_depth = 1e-9;
 /// this share at least.
 constexpr double folds_in_width = 1.01;
 constexpr double narrowing = 0.7;
-/// A layer's nodes stay within this share of its cell, clear of those from the other end.
-constexpr double layer_reach = 0.75;
 /// Keeps round-off from adding a part to a count that is whole.
 constexpr double count_slack = 1e-9;
-/// A cell has this many doubles, so that its Gauss points stay apart from its nodes, and this share
-/// of the domain, so that 1/h² is within the range of doubles.
-constexpr double min_doubles = 256;
-constexpr double min_share = 1e-100;
+
+double min_cell_width(Interval domain, double x) {
+  return least_width(x, domain.width(), second_order_share);
+}
 
 /// How fast solutions of the homogeneous equation, frozen at a point, can change.
 struct Rates {
@@ -92,9 +89,7 @@ public:
                            : std::min(std::sqrt(width / rate), narrowing * width),
                        narrowest);
     }
-    if (steps == 0 || steps == max_steps) return;
-    for (const double offset : layer_offsets)
-      if (offset * width < layer_reach * length) nodes.push_back(from + direction * offset * width);
+    if (steps > 0 && steps < max_steps) add_layer(from, to, width, LayerGrading::fine, nodes);
   }
 
   /// Adds nodes inside the cell until the leading coefficient keeps its size in each part.
@@ -143,22 +138,7 @@ private:
   Coefficients at_;
 };
 
-/// Sorts the points, adds the domain's ends, and drops those that crowd another.
-std::vector<double> as_nodes(Interval domain, std::vector<double> points) {
-  std::ranges::sort(points);
-  std::vector<double> nodes{domain.lo};
-  for (const double x : points)
-    if (std::min(x - nodes.back(), domain.hi - x) >= 0.5 * min_cell_width(domain, x))
-      nodes.push_back(x);
-  nodes.push_back(domain.hi);
-  return nodes;
-}
-
 }  // namespace
-
-double min_cell_width(Interval domain, double x) {
-  return std::max(min_doubles * ulp(x), min_share * domain.width());
-}
 
 FirstMesh first_mesh(const Equation& equation, std::vector<double> landmarks, std::size_t max_cells,
                      Flow flow) {
@@ -177,7 +157,8 @@ FirstMesh first_mesh(const Equation& equation, std::vector<double> landmarks, st
       if (distance < min_cell_width(domain, x)) break;
       landmarks.push_back(x + direction * distance);
     }
-  const std::vector<double> required_nodes = as_nodes(domain, std::move(landmarks));
+  const std::vector<double> required_nodes =
+      as_mesh(domain, std::move(landmarks), {}, second_order_share);
 
   Builder builder(equation, flow);
   std::vector<double> points = required_nodes;
@@ -187,22 +168,17 @@ FirstMesh first_mesh(const Equation& equation, std::vector<double> landmarks, st
     if (!equation.has_constant_coefficients())
       builder.level_out({required_nodes[i - 1], required_nodes[i]}, points);
   }
-  const std::vector<double> graded = as_nodes(domain, std::move(points));
+  const std::vector<double> graded = as_mesh(domain, std::move(points), {}, second_order_share);
 
   std::vector<double> parts;
   for (std::size_t i = 1; i < graded.size(); ++i)
     parts.push_back(builder.n_parts({graded[i - 1], graded[i]}));
-  FirstMesh mesh{{domain.lo},
-                 std::reduce(parts.begin(), parts.end()) <=
-                     static_cast<double>(std::max(max_cells, graded.size()))};
-  for (std::size_t i = 1; i < graded.size(); ++i) {
-    const auto n = static_cast<std::size_t>(mesh.is_complete ? parts[i - 1]
-                                                             : std::min(parts[i - 1], min_cells));
-    for (std::size_t j = 1; j <= n; ++j)
-      mesh.nodes.push_back(from_local({graded[i - 1], graded[i]},
-                                      2 * static_cast<double>(j) / static_cast<double>(n) - 1));
-  }
-  return mesh;
+  const bool is_complete = std::reduce(parts.begin(), parts.end()) <=
+                           static_cast<double>(std::max(max_cells, graded.size()));
+  const auto cut_of = [&](std::size_t i) {
+    return Cut{is_complete ? parts[i] : std::min(parts[i], min_cells)};
+  };
+  return {refine(graded, cut_of, second_order_share), is_complete};
 }
 
 }  // namespace primitiva::internal

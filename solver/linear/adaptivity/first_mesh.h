@@ -4,9 +4,6 @@
 
 namespace primitiva::internal {
 
-/// The narrowest cell that is ever made at x.
-double min_cell_width(Interval domain, double x);
-
 /// Where a mesh resolves the rate of the flow: β/α, or in first order γ/β.
 enum class Flow { layers, everywhere };
 

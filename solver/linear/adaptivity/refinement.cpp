@@ -1,12 +1,12 @@
 // Promises a mesh that keeps every node and cuts each cell above the target: evenly where u is
 // smooth, and in steps towards an end where its modes show a singular point. No cell gets narrower
-// than `min_cell_width`.
+// than `least_width`.
 
 #include "solver/linear/adaptivity/refinement.h"
 
 #include "core/intervals.h"
 #include "core/legendre.h"
-#include "solver/linear/adaptivity/first_mesh.h"
+#include "solver/mesh/refine.h"
 
 namespace primitiva::internal {
 namespace {
@@ -30,39 +30,19 @@ constexpr double max_low_order_parts = 16;
 /// Keeps the logarithm of a cell's excess finite.
 constexpr double max_excess = 1e100;
 
-/// −1 or 1 if the cell's top modes decay slowly and all pull towards that end, as those of a
-/// singular point there do; otherwise 0.
-int rough_end(const PiecewisePolynomial& u, std::size_t cell) {
+/// The end towards which the cell's top modes all pull, if they decay slowly, as those of a
+/// singular point there do.
+CellEnd rough_end(const PiecewisePolynomial& u, std::size_t cell) {
   const unsigned top = u.degree();
-  if (top < min_degree_to_judge) return 0;
+  if (top < min_degree_to_judge) return CellEnd::none;
   const auto mode = [&](unsigned below) { return u.terms()(cell, top - below); };
   if (!(std::abs(mode(0)) > slow_decay * std::abs(mode(2)) &&
         std::abs(mode(1)) > slow_decay * std::abs(mode(3))))
-    return 0;
+    return CellEnd::none;
   int agreement = 0;
   for (unsigned below = 0; below < 3; ++below)
     agreement += (mode(below) > 0) == (mode(below + 1) > 0) ? 1 : -1;
-  return agreement / 3;
-}
-
-void add_graded(Interval domain, Interval cell, int end, double excess,
-                std::vector<double>& nodes) {
-  const double point = end < 0 ? cell.lo : cell.hi;
-  const int count =
-      std::clamp(static_cast<int>(std::log(excess) / std::log(grading_ratio)), 1, max_graded_cells);
-  const auto first = std::ssize(nodes);
-  double distance = cell.width();
-  for (int i = 0; i < count; ++i) {
-    distance /= grading_ratio;
-    if (distance >= min_cell_width(domain, point)) nodes.push_back(point - end * distance);
-  }
-  std::sort(nodes.begin() + first, nodes.end());
-}
-
-void add_even(Interval domain, Interval cell, double n_parts, std::vector<double>& nodes) {
-  const double most = cell.width() / min_cell_width(domain, largest_abs(cell));
-  const auto n = static_cast<int>(std::min(n_parts, most));
-  for (int j = 1; j < n; ++j) nodes.push_back(from_local(cell, 2.0 * j / n - 1));
+  return static_cast<CellEnd>(agreement / 3);
 }
 
 }  // namespace
@@ -76,7 +56,7 @@ std::vector<double> indicators(const PiecewisePolynomial& u, unsigned low) {
   for (std::size_t i = 0; i < sizes.size(); ++i) {
     const double round_off =
         round_off_share * (std::abs(u.at_node(i)) + std::abs(u.at_node(i + 1)));
-    if (sizes[i] > round_off && rough_end(u, i) != 0) sizes[i] *= rough_factor;
+    if (sizes[i] > round_off && rough_end(u, i) != CellEnd::none) sizes[i] *= rough_factor;
   }
   return sizes;
 }
@@ -98,20 +78,16 @@ double difference(const PiecewisePolynomial& a, const PiecewisePolynomial& b) {
 std::vector<double> refine(const PiecewisePolynomial& u, std::span<const double> indicators,
                            double target, unsigned order) {
   const double max_parts = order > low_order ? max_high_order_parts : max_low_order_parts;
-  const Interval domain = u.mesh().domain();
-  std::vector<double> nodes{domain.lo};
-  for (std::size_t i = 0; i < u.n_cells(); ++i) {
-    const Interval cell = u.cell(i);
-    if (const double excess = std::min(indicators[i] / target, max_excess); excess > 1) {
-      if (const int end = rough_end(u, i); end != 0 && excess > rough_factor)
-        add_graded(domain, cell, end, excess, nodes);
-      else
-        add_even(domain, cell, std::clamp(std::ceil(std::pow(excess, 1.0 / order)), 2.0, max_parts),
-                 nodes);
+  const auto cut_of = [&](std::size_t i) -> Cut {
+    const double excess = std::min(indicators[i] / target, max_excess);
+    if (!(excess > 1)) return {};
+    if (const CellEnd end = rough_end(u, i); end != CellEnd::none && excess > rough_factor) {
+      const auto n_levels = static_cast<int>(std::log(excess) / std::log(grading_ratio));
+      return {1, {end, std::clamp(n_levels, 1, max_graded_cells), grading_ratio}};
     }
-    nodes.push_back(cell.hi);
-  }
-  return nodes;
+    return {std::clamp(std::ceil(std::pow(excess, 1.0 / order)), 2.0, max_parts)};
+  };
+  return refine(u.mesh().nodes(), cut_of, second_order_share);
 }
 
 }  // namespace primitiva::internal

@@ -94,7 +94,9 @@ std::vector<double> distance(const Profile& coarser, const Profile& finer,
       finer.series(j, 0, i).evaluate(local, values.data());
       // The places in each cell of the coarser mesh go together.
       for (std::size_t first = 0, q = 0; first < places.size(); first = q) {
-        const std::size_t index = coarser.cell_at(x[first]);
+        std::size_t index = coarser.cell_at(x[first]);
+        // At a node both are taken from the same side, as an unknown may jump there.
+        if (first > 0 && index > 0 && x[first] == coarser.nodes[index]) --index;
         const Interval own = coarser.cell(index);
         for (; q < places.size() && (q == first || x[q] <= own.hi); ++q)
           local[q] = to_local(own, x[q]);

@@ -2,12 +2,11 @@
 
 #include "core/intervals.h"
 #include "solver/system/adaptivity/growth_rates.h"
-#include "solver/system/adaptivity/required_nodes.h"
 
 namespace primitiva::internal::typed {
 namespace {
 
-using enum CellError::Lean;
+using enum CellEnd;
 
 /// A flux is reported, so it is resolved too, but no tolerance is promised for it.
 constexpr double flux_slack = 10;
@@ -23,14 +22,13 @@ constexpr double max_width_ratio = 4;
 constexpr double grading_ratio = 4;
 constexpr int graded_levels = 3;
 constexpr int checked_levels = 7;
-/// A cell sees a layer of up to this many e-folds. Nodes in a layer start at the second many.
+/// A cell sees a layer of up to this many e-folds.
 constexpr double seen_folds = 16;
-constexpr double first_folds = 2.5;
 
 /// What the last terms of a highest derivative say about the first one that is missing.
 struct Tail {
   double next = 0;
-  CellError::Lean lean = none;
+  CellEnd lean = none;
   bool is_rough = false;
 };
 
@@ -55,14 +53,6 @@ bool is_rough_at_required_node(Interval cell, const CellError& cell_error,
                                const std::vector<double>& required_nodes) {
   return cell_error.lean != none &&
          std::ranges::binary_search(required_nodes, cell_error.lean == left ? cell.lo : cell.hi);
-}
-
-void add_graded(Interval cell, CellError::Lean lean, int levels, std::vector<double>& points) {
-  double distance = cell.width();
-  for (int level = 0; level < levels; ++level) {
-    distance /= grading_ratio;
-    points.push_back(lean == left ? cell.lo + distance : cell.hi - distance);
-  }
 }
 
 }  // namespace
@@ -101,16 +91,13 @@ std::vector<CellError> cell_errors_of(const System& system, const Profile& profi
 
 std::vector<double> refined(const Profile& profile, std::span<const CellError> cell_errors,
                             double threshold) {
-  std::vector<double> points;
-  for (std::size_t i = 0; const CellError& cell_error : cell_errors) {
-    const Interval cell = profile.cell(i++);
-    if (!(cell_error.excess > threshold)) continue;
-    double parts = std::ceil(std::pow(cell_error.excess / aim, 1.0 / (profile.layout.degree + 1)));
-    parts = cell_error.lean != none ? 2 : std::clamp(parts, 2.0, max_parts);
-    if (cell_error.lean != none) add_graded(cell, cell_error.lean, graded_levels, points);
-    for (int k = 1; k < parts; ++k) points.push_back(from_local(cell, 2 * k / parts - 1));
-  }
-  return as_mesh(profile.range(), std::move(points), profile.nodes);
+  return refine(profile.nodes, [&](std::size_t i) -> Cut {
+    const CellError& own = cell_errors[i];
+    if (!(own.excess > threshold)) return {};
+    if (own.lean != none) return {2, {own.lean, graded_levels, grading_ratio}};
+    const double parts = std::ceil(std::pow(own.excess / aim, 1.0 / (profile.layout.degree + 1)));
+    return {std::clamp(parts, 2.0, max_parts)};
+  });
 }
 
 void coarsen(const Profile& profile, std::span<const CellError> cell_errors,
@@ -139,21 +126,18 @@ std::vector<double> graded_points(const std::vector<double>& nodes,
     if (const Interval cell{nodes[i], nodes[i + 1]};
         cell_errors[i].excess > 1 &&
         is_rough_at_required_node(cell, cell_errors[i], required_nodes))
-      add_graded(cell, cell_errors[i].lean, graded_levels, points);
+      add_graded(cell, {cell_errors[i].lean, graded_levels, grading_ratio}, 0, points);
   return points;
 }
 
 std::vector<double> halved(const Profile& profile, std::span<const CellError> cell_errors,
                            const std::vector<double>& required_nodes, double least_excess) {
-  std::vector<double> points;
-  for (std::size_t i = 0; const CellError& cell_error : cell_errors) {
-    const Interval cell = profile.cell(i++);
-    if (cell_error.excess < least_excess) continue;
-    points.push_back(centre(cell));
-    if (is_rough_at_required_node(cell, cell_error, required_nodes))
-      add_graded(cell, cell_error.lean, checked_levels, points);
-  }
-  return as_mesh(profile.range(), std::move(points), profile.nodes);
+  return refine(profile.nodes, [&](std::size_t i) -> Cut {
+    const CellError& own = cell_errors[i];
+    if (own.excess < least_excess) return {};
+    const bool is_graded = is_rough_at_required_node(profile.cell(i), own, required_nodes);
+    return {2, {is_graded ? own.lean : none, checked_levels, grading_ratio}};
+  });
 }
 
 void grade_into_layer(const System& system, const Profile& profile, std::size_t cell, bool is_right,
@@ -162,14 +146,9 @@ void grade_into_layer(const System& system, const Profile& profile, std::size_t 
   for (const auto rate : rates_in(system, profile, cell, {stiffness}, seen_folds))
     folds = std::max(folds, is_right ? rate.real() : -rate.real());
   if (!(folds > seen_folds) || std::isinf(folds)) return;
-  const Interval range = profile.cell(cell);
-  // Once the layer has died away, cells grow faster.
-  double reached = first_folds;
-  while (reached < 0.6 * folds) {
-    const double distance = range.width() * reached / folds;
-    points.push_back(is_right ? range.hi - distance : range.lo + distance);
-    reached *= reached < 2 * seen_folds ? 2 : grading_ratio;
-  }
+  const auto [lo, hi] = profile.cell(cell);
+  add_layer(is_right ? hi : lo, is_right ? lo : hi, (hi - lo) / folds, LayerGrading::coarse,
+            points);
 }
 
 }  // namespace primitiva::internal::typed

@@ -1,19 +1,18 @@
 #pragma once
 
+#include "solver/mesh/refine.h"
 #include "solver/system/adaptivity/error_scales.h"
 
 namespace primitiva::internal::typed {
 
 /// How well a cell holds the solution, judged by how its Legendre terms fall.
 struct CellError {
-  enum class Lean : std::uint8_t { none, left, right };
-
   double excess = 0;  ///< Its error, as a multiple of what is allowed.
   /// The error that it passes on in its last states, as a share of those. Where the solution is not
   /// smooth, that can matter more than its own.
   double leak = 0;
-  Lean lean = Lean::none;  ///< The end at which it is rough, if it is at one.
-  bool is_rough = false;   ///< Its terms fall so slowly that a higher degree would gain little.
+  CellEnd lean = CellEnd::none;  ///< The end at which it is rough, if it is at one.
+  bool is_rough = false;  ///< Its terms fall so slowly that a higher degree would gain little.
 };
 
 /// Each unknown may be off by `tolerance` times its size.

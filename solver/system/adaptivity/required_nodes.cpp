@@ -6,10 +6,6 @@
 namespace primitiva::internal::typed {
 namespace {
 
-/// A cell has this many doubles, so that its Gauss points stay apart, and this share of the mesh,
-/// so that its width to the fourth is within the range of doubles.
-constexpr double least_doubles = 256;
-constexpr double least_share = 1e-60;
 /// A cell's own points show all of a polynomial up to this degree.
 constexpr double plain_degree = 8;
 constexpr std::size_t n_plain_cells = 4;
@@ -94,30 +90,6 @@ double last_feature(const Tape& formula, Interval domain, double direction, doub
 }
 
 }  // namespace
-
-double least_width(double x, double reach) {
-  return std::max(least_doubles * ulp(x), least_share * reach);
-}
-
-std::vector<double> as_mesh(Interval range, std::vector<double> points,
-                            const std::vector<double>& kept) {
-  const auto crowd = [&](double a, double b) {
-    return b - a < 0.5 * least_width(b, range.width());
-  };
-  std::vector<double> fixed{range.lo};
-  std::ranges::copy_if(kept, std::back_inserter(fixed),
-                       [&](double x) { return range.lo < x && x < range.hi; });
-  fixed.push_back(range.hi);
-  fixed.erase(std::unique(fixed.begin(), fixed.end()), fixed.end());
-  std::ranges::sort(points);
-  std::vector<double> nodes{range.lo};
-  for (auto point = points.begin(); const double next : std::span(fixed).subspan(1)) {
-    for (; point != points.end() && *point < next; ++point)
-      if (!crowd(nodes.back(), *point) && !crowd(*point, next)) nodes.push_back(*point);
-    nodes.push_back(next);
-  }
-  return nodes;
-}
 
 std::vector<double> landmarks_of(const Tape& formula, Interval range, const char* name) {
   const bool is_simple = is_plain(formula);

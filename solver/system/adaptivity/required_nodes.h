@@ -1,16 +1,9 @@
 #pragma once
 
+#include "solver/mesh/nodes.h"
 #include "solver/system/discrete/sources.h"
 
 namespace primitiva::internal::typed {
-
-/// The narrowest cell that is ever made at x, in a mesh of this width.
-double least_width(double x, double reach);
-
-/// The points, in order, with the range's ends and without those that are outside or crowd another.
-/// Those that are `kept` win.
-std::vector<double> as_mesh(Interval range, std::vector<double> points,
-                            const std::vector<double>& kept = {});
 
 /// The nodes that every mesh of the range must have: its ends, the point loads, and points between
 /// which no source or coefficient jumps or has a narrow feature. Throws if one of those is

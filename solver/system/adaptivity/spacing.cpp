@@ -34,9 +34,9 @@ std::vector<Slice> slices_of(const std::vector<double>& nodes,
         std::clamp(std::pow(cell_errors[i].excess / spacing_aim, 1.0 / (degree + 1)), 1 / growth,
                    max_spaced_parts);
     // Where a cell is rough at one end, the rest of it needs fewer.
-    const double tilt = parts < 2 || cell_errors[i].lean == CellError::Lean::none
+    const double tilt = parts < 2 || cell_errors[i].lean == CellEnd::none
                             ? 0
-                            : (cell_errors[i].lean == CellError::Lean::left ? 1 : -1);
+                            : (cell_errors[i].lean == CellEnd::left ? 1 : -1);
     const std::vector<double> ends = even_steps(cell, n_slices + 1);
     for (std::size_t k = 1; k < ends.size(); ++k) {
       const Interval range{ends[k - 1], ends[k]};

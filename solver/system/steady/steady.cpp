@@ -226,10 +226,6 @@ private:
   SystemSolution on_mesh(const Mesh& mesh, SystemSolution answer) {
     const Stopwatch watch;
     const SolveSeconds spent = context_.sources.seconds();
-    if (mesh.domain() != system_->domain)
-      throw Error(fmt::format("the mesh covers [{}, {}], and the domain is [{}, {}]",
-                              mesh.domain().lo, mesh.domain().hi, system_->domain.lo,
-                              system_->domain.hi));
     std::vector<double> positions;
     positions.reserve(system_->jumps.size());
     for (const Jump& jump : system_->jumps) positions.push_back(jump.position);

@@ -61,8 +61,7 @@ std::vector<CellError> blamed_cells(const Run& run) {
   for (std::size_t i = 0; CellError & cell_error : operations) {
     const double wary = run.wary_errors[i++].excess;
     const bool is_rough = cell_error.is_rough && cell_error.excess > rough_excess;
-    if (!is_rough || wary > early_ratio * cell_error.excess)
-      cell_error.lean = CellError::Lean::none;
+    if (!is_rough || wary > early_ratio * cell_error.excess) cell_error.lean = CellEnd::none;
     cell_error.excess = is_rough || wary > early_excess ? 1 : 0;
   }
   return operations;

@@ -7,19 +7,19 @@ namespace {
 
 using namespace std::string_literals;
 
-internal::Data data_from(const std::string& text, const internal::DataOptions& options = {}) {
+MeasuredData data_from(const std::string& text, const DataOptions& options = {}) {
   return internal::parse_data(internal::decode_text(text), options);
 }
 
 struct File {
   std::string text;
-  internal::DataOptions options = {};
+  DataOptions options = {};
 };
 
 void expect_samples(const std::vector<File>& files, const std::vector<double>& x,
                     const std::vector<double>& f) {
   for (const auto& [text, options] : files) try {
-      const internal::Data data = data_from(text, options);
+      const MeasuredData data = data_from(text, options);
       ASSERT_EQ(data.x.size(), x.size()) << text;
       for (std::size_t i = 0; i < x.size(); ++i) {
         EXPECT_DOUBLE_EQ(data.x[i], x[i]) << text;
@@ -58,7 +58,7 @@ TEST(DataFiles, GiveTheSameHoweverTheyWereSaved) {
        as_utf16("0,1\n0.5,-0.002\n2,1500\n", true),
        as_utf16("0,1\n0.5,-0.002\n2,1500", false).substr(2),
        as_utf16("0,1\n0.5,-0.002\n2,1500", true).substr(2)}) {
-    const internal::Data data = data_from(text);
+    const MeasuredData data = data_from(text);
     EXPECT_EQ(data.x, (std::vector{0.0, 0.5, 2.0})) << text;
     EXPECT_EQ(data.f, (std::vector{1.0, -0.002, 1500.0})) << text;
   }
@@ -96,7 +96,7 @@ TEST(DataFiles, NameTheLineThatTheyCannotRead) {
 }
 
 TEST(DataFiles, TakeQuotesMarksAndHeadersAsTheirWritersMeanThem) {
-  const internal::DataOptions named{{"t", "p"}};
+  const DataOptions named{{"t", "p"}};
   expect_samples(
       {{"id,run,t,p\n\"2\"\", steel\",1,0,5\n\"2\"\", steel\",2,0.5,6\n\"a\",3,2,7\n", named},
        {"t,p,note\n0,5,\"one\n\n# two\nthree, \"\"4\"\"\"\n0.5,6,\n2,7,it's \"so\n"},
@@ -152,7 +152,7 @@ TEST(DataFiles, CountTimeFromTheFirstRow) {
     return File{text, {.columns = std::move(columns), .time_unit = 3600}};
   };
   File by_option = hourly("03/01/2020 23:00,5\n03/02/2020 00:00,6\n03/02/2020 02:00,7\n");
-  by_option.options.date_order = internal::DateOrder::mdy;
+  by_option.options.date_order = DateOrder::mdy;
   expect_samples(
       {hourly("2020-02-28T23:00:00Z,5\n2020-02-29T00:00:00.000Z,6\n2020-02-29T02:00Z,7\n"),
        hourly("t,p\n2020-03-29 01:00+01:00,5\n2020-03-29 03:00+02:00,6\n2020-03-29 03:00 UTC,7\n"),

@@ -1,12 +1,12 @@
 // Equations that amplify an error by many orders, at random places and scales.
 
 #include <primitiva/dnni_integrator.h>
+#include <primitiva/driver.h>
 #include <primitiva/fit.h>
 #include <primitiva/solve.h>
 
 #include <boost/math/quadrature/gauss.hpp>
 
-#include "solver/linear/adaptivity/adaptivity.h"
 #include "tests/tally.h"
 
 namespace primitiva::test {
@@ -32,7 +32,6 @@ struct Typed {
         show(right), conservative ? " --conservative" : "");
   }
 
-  /// Fits again where the loads are in the way, as the program does.
   Solution solve(double tolerance) const {
     const Problem problem{parse_formula(formulas[0]),
                           parse_formula(formulas[1]),
@@ -42,14 +41,8 @@ struct Typed {
                           left,
                           right,
                           conservative};
-    const DnniIntegrator loads(fit(problem.source, domain).model);
-    Solution first = solve_adaptively(problem, loads, {.tolerance = tolerance});
-    if (first.report().reason != StopReason::load_errors) return first;
-    const Integrand source =
-        problem.source.with_breaks(internal::amplification_steps(problem, loads));
-    return solve_adaptively(problem,
-                            DnniIntegrator(fit(source, domain, {.tolerance = 1e-14}).model),
-                            {.tolerance = tolerance});
+    return primitiva::solve({.problem = problem, .tolerance = tolerance})
+        .values.solution.function("u");
   }
 };
 

@@ -134,8 +134,8 @@ TEST(DataFit, GivesAWindowAnEstimateThatCoversItsError) {
     for (double& value : y) value += noise * random.normal();
     const double start = random.between(0, 1);
     const Interval window{start, std::clamp(start + random.sign() * random.scale(-2, 0), 0.0, 1.0)};
-    const auto interpolation = static_cast<internal::Interpolation>(seed % 2);
-    const auto [value, report] = integrate_samples({x, y}, interpolation, window, {});
+    const auto interpolation = static_cast<Interpolation>(seed % 2);
+    const auto [value, report] = integrate(x, y, window, {.interpolation = interpolation});
     const double error = std::abs(value - (truth(window.hi) - truth(window.lo)));
     EXPECT_LT(error, 5 * report.error_estimate) << "seed " << seed;
     n_missed += error > report.error_estimate || report.status != Status::ok ? 1 : 0;
@@ -147,8 +147,7 @@ TEST(DataFit, GivesAWindowAnEstimateThatCoversItsError) {
 TEST(DataFit, KeepsAPeaksErrorOutOfAQuietWindow) {
   const std::vector<double> x = even_steps({0, 20}, 21);
   const std::vector<double> y = values_of(parse_formula("x == 17 ? 500 : 1"), x);
-  const auto [value, report] =
-      integrate_samples({x, y}, internal::Interpolation::smooth, {0, 4}, {});
+  const auto [value, report] = integrate(x, y, Interval{0, 4});
   EXPECT_NEAR(value, 4, 1e-12);
   EXPECT_LT(report.error_estimate, 1e-9);
 }
@@ -156,8 +155,7 @@ TEST(DataFit, KeepsAPeaksErrorOutOfAQuietWindow) {
 TEST(DataFit, CountsTheRoundingOfARunOfEqualSamples) {
   const std::vector<double> x = even_steps({0, 1000}, 1001);
   const std::vector<double> y = values_of(parse_formula("round(100exp(-x/100))/100"), x);
-  const auto [value, report] =
-      integrate_samples({x, y}, internal::Interpolation::smooth, {430, 520}, {});
+  const auto [value, report] = integrate(x, y, Interval{430, 520});
   EXPECT_NEAR(value, 100 * (std::exp(-4.3) - std::exp(-5.2)), report.error_estimate);
 }
 
@@ -172,16 +170,16 @@ TEST(DataFit, KnowsThatAGapBetweenTwoNightsHeldADay) {
 }
 
 TEST(DataFit, WithStraightLinesIsTheTrapezoidRule) {
-  using enum internal::Interpolation;
+  const FitOptions linear{.interpolation = Interpolation::linear};
   std::vector<double> x(100'001);
   std::iota(x.begin(), x.end(), 0);
   const std::vector<double> y = values_of(parse_formula("mod(x, 1000) >= 900 ? 50 : 0"), x);
-  const auto [value, report] = integrate_samples({x, y}, linear, {0, 99'950.5}, {});
+  const auto [value, report] = integrate(x, y, Interval{0, 99'950.5}, linear);
   EXPECT_NEAR(value, 99 * 5000 + 25 + 50.5 * 50, 1e-8);
   EXPECT_NEAR(value, 99 * 5000 + 50.5 * 50, report.error_estimate);
   const internal::Samples few{std::span(x).first(2000), std::span(y).first(2000)};
-  EXPECT_NEAR(fit_samples(few, linear, {}).model(899.5), 6.25, 1e-9);
-  EXPECT_TRUE(refuses([&] { return fit_samples({x, y}, linear, {}); }, "limited"));
+  EXPECT_NEAR(fit(few.x, few.f, linear).model(899.5), 6.25, 1e-9);
+  EXPECT_TRUE(refuses([&] { return fit(x, y, linear); }, "limited"));
 }
 
 TEST(DataFit, SaysWhenTheNetworksFallShort) {

@@ -7,7 +7,7 @@
 
 #include "problems/paper_cases.h"
 #include "report/figures.h"
-#include "solver/field/nodal_error.h"
+#include "solver/field/true_errors.h"
 #include "tests/support.h"
 
 namespace primitiva::test {
@@ -96,7 +96,7 @@ TEST(DeepRecipe, RepeatsExactlyForASeedAndShowsProgress) {
 
 TEST(DeepRecipe, SolvesCase15OnAMillionNodesByEitherPath) {
   const Problem problem = paper_case(15);
-  const Integrand exact = parse_formula(internal::equation_case(15).solution);
+  const Integrand exact = paper_solution(15);
   const Antiderivative model = fit(problem.source, problem.domain, {.recipe = Recipe::deep}).model;
   for (const bool direct : {false, true}) {
     const Solution u = solve(problem, Mesh::uniform(problem.domain, direct ? 10'001 : 1'000'000),

@@ -1,6 +1,6 @@
 #pragma once
 
-namespace primitiva::internal {
+namespace primitiva {
 
 /// `weight` · δ(x − `position`), as a part of a source.
 struct PointLoad {
@@ -8,4 +8,4 @@ struct PointLoad {
   double weight = 0;
 };
 
-}  // namespace primitiva::internal
+}  // namespace primitiva

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <primitiva/box.h>
+#include <primitiva/family.h>
+
+#include <map>
+#include <variant>
+
+/// What `primitiva eval` and `primitiva export` do, for a model of any kind.
+namespace primitiva {
+
+using AnyModel = std::variant<Antiderivative, Family, BoxModel>;
+
+/// Throws if the file is truncated, edited or from a newer release.
+AnyModel load_model(const std::filesystem::path& path);
+
+struct ModelReport {
+  Status status = Status::ok;
+  std::string message;  ///< What fell short, if anything did.
+};
+
+/// Whether the model met its tolerance when it was fitted.
+ModelReport report_on(const AnyModel& model);
+
+struct EvalRequest {
+  /// The upper limits; by default the domain's right end. On a box, the coordinates of one corner.
+  std::vector<double> points;
+  /// For each of a family's parameters, one value, or one for each point.
+  std::map<std::string, std::vector<double>> parameters;
+  std::string derivative;  ///< "x", or a parameter's name, to differentiate by it.
+  bool inverse = false;    ///< The points are values of the integral, whose x is wanted.
+};
+
+struct Evaluation {
+  std::vector<double> values;
+  ModelReport report;
+};
+
+/// The integral from the domain's left end to each point. The status is `inaccurate` if the fit's
+/// was, or if the integral is too flat for its inverse. Throws on a point outside the model's
+/// ranges.
+Evaluation evaluate_model(const AnyModel& model, const EvalRequest& request = {});
+
+enum class ExportFormat { c, python, torchscript, latex };
+
+/// Writes a model on an interval as code that stands alone, with a function of this name.
+ModelReport export_model(const AnyModel& model, ExportFormat format,
+                         const std::filesystem::path& path,
+                         std::string_view name = "antiderivative");
+
+}  // namespace primitiva

@@ -1,0 +1,25 @@
+#include <primitiva/any_model.h>
+
+#include "core/files.h"
+#include "integrators/io/export/export.h"
+#include "integrators/io/export/torchscript.h"
+
+namespace primitiva {
+
+ModelReport export_model(const AnyModel& model, ExportFormat format,
+                         const std::filesystem::path& path, std::string_view name) {
+  using namespace internal;
+  if (std::holds_alternative<BoxModel>(model))
+    throw Error("the model is on a box, and only those on an interval can be exported");
+  const Family family = std::holds_alternative<Family>(model)
+                            ? std::get<Family>(model)
+                            : Family(as_family(std::get<Antiderivative>(model)));
+  const auto write = format == ExportFormat::c        ? to_c
+                     : format == ExportFormat::python ? to_python
+                     : format == ExportFormat::latex  ? to_latex
+                                                      : to_torchscript;
+  write_file(path, write(FamilyNetwork::of(family), name));
+  return report_on(model);
+}
+
+}  // namespace primitiva

@@ -1,0 +1,140 @@
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <primitiva/any_model.h>
+
+#include <algorithm>
+
+#include "core/arguments.h"
+#include "core/text.h"
+#include "integrators/models/box/box_weights.h"
+#include "integrators/models/family/family_network.h"
+#include "integrators/models/quantiles.h"
+
+namespace primitiva {
+namespace {
+
+double integral_to_corner(const BoxModel& model, const EvalRequest& request) {
+  if (!request.parameters.empty() || !request.derivative.empty() || request.inverse)
+    throw Error("a model on a box has no parameters, derivative or inverse");
+  Box box = model.domain();
+  const std::vector<double>& corner = request.points;
+  if (!corner.empty() && corner.size() != box.size())
+    throw Error(fmt::format("on this box, give one point with {} coordinates", box.size()));
+  for (std::size_t axis = 0; axis < corner.size(); ++axis) {
+    internal::check_inside(box[axis], corner[axis], "the model's");
+    box[axis].hi = corner[axis];
+  }
+  return model.integral(box);
+}
+
+/// A model on an interval, at one row of the request after another.
+class RowEvaluator {
+public:
+  RowEvaluator(const AnyModel& model, const EvalRequest& request)
+      : request_(request), family_(std::get_if<Family>(&model)), columns_{request.points} {
+    if (family_ == nullptr) member_ = std::get<Antiderivative>(model);
+    for (const Parameter& parameter :
+         family_ != nullptr ? family_->parameters() : std::vector<Parameter>())
+      names_.push_back(parameter.name);
+    for (const auto& [name, values] : request.parameters)
+      if (index_of(name) == 0) throw Error("x is no parameter");
+    for (const std::string& name : std::span(names_).subspan(1)) {
+      if (!request.parameters.contains(name))
+        throw Error(fmt::format("the model needs a value for {}", name));
+      columns_.push_back(request.parameters.at(name));
+    }
+    if (request.inverse && (request.points.empty() || !request.derivative.empty()))
+      throw Error("the inverse needs values of the integral, and has no derivative");
+    if (!request.derivative.empty()) by_ = index_of(request.derivative);
+    right_end_ = family_ != nullptr ? family_->domain().hi : member().domain().hi;
+    if (request.points.empty()) columns_[0] = {&right_end_, 1};
+    for (const auto column : columns_) n_rows_ = std::max(n_rows_, column.size());
+    for (const auto column : columns_)
+      if (column.size() != 1 && column.size() != n_rows_)
+        throw Error(fmt::format("expected 1 or {} values of x and of each parameter, not {}",
+                                n_rows_, column.size()));
+  }
+
+  void evaluate(Evaluation& result) {
+    std::vector<double> p(columns_.size() - 1);
+    for (std::size_t row = 0; row < n_rows_; ++row) {
+      const auto entry = [&](std::size_t j) {
+        return columns_[j][std::min(row, columns_[j].size() - 1)];
+      };
+      for (std::size_t j = 0; j < p.size(); ++j) p[j] = entry(j + 1);
+      if (p != p_) {
+        quantiles_.reset();
+        member_.reset();
+        p_ = p;
+      }
+      result.values.push_back(value_at(entry(0), result.report.message));
+    }
+  }
+
+private:
+  std::size_t index_of(const std::string& name) const {
+    const auto found = std::ranges::find(names_, name);
+    if (found == names_.end())
+      throw Error(fmt::format("the model has no {}, only {}", internal::quote(name),
+                              fmt::join(names_, ", ")));
+    return static_cast<std::size_t>(found - names_.begin());
+  }
+
+  /// It is kept, as rows often share their parameters.
+  const Antiderivative& member() { return member_ ? *member_ : member_.emplace(family_->at(p_)); }
+
+  double value_at(double point, std::string& shortfall) {
+    if (request_.inverse) {
+      const internal::Quantiles& quantiles =
+          quantiles_ ? *quantiles_ : quantiles_.emplace(member());
+      const double x = quantiles.at(point);
+      if (shortfall.empty()) shortfall = quantiles.doubt(point, x);
+      return x;
+    }
+    const double value = by_ == 0             ? member().derivative(point)
+                         : family_ == nullptr ? member()(point)
+                         : by_                ? family_->derivative(point, p_, *by_ - 1)
+                                              : (*family_)(point, p_);
+    if (std::isnan(value))
+      shortfall =
+          "f oscillates without end at one of the points, and the model holds only its integral "
+          "there";
+    return value;
+  }
+
+  const EvalRequest& request_;
+  const Family* family_;
+  std::vector<std::string> names_{"x"};
+  std::vector<std::span<const double>> columns_;  ///< For each of those.
+  std::optional<std::size_t> by_;                 ///< Among the names.
+  double right_end_ = 0;
+  std::size_t n_rows_ = 1;
+  std::vector<double> p_;
+  std::optional<Antiderivative> member_;
+  std::optional<internal::Quantiles> quantiles_;
+};
+
+}  // namespace
+
+ModelReport report_on(const AnyModel& model) {
+  const Family* family = std::get_if<Family>(&model);
+  const BoxModel* on_box = std::get_if<BoxModel>(&model);
+  const std::string& shortfall =
+      family != nullptr   ? internal::FamilyNetwork::of(*family).weights().shortfall
+      : on_box != nullptr ? internal::BoxWeights::of(*on_box).shortfall
+                          : std::get<Antiderivative>(model).weights().shortfall;
+  if (shortfall.empty()) return {};
+  return {Status::inaccurate, "the model missed its tolerance when it was fitted: " + shortfall};
+}
+
+Evaluation evaluate_model(const AnyModel& model, const EvalRequest& request) {
+  Evaluation result{{}, report_on(model)};
+  if (const auto* on_box = std::get_if<BoxModel>(&model))
+    result.values = {integral_to_corner(*on_box, request)};
+  else
+    RowEvaluator(model, request).evaluate(result);
+  if (!result.report.message.empty()) result.report.status = Status::inaccurate;
+  return result;
+}
+
+}  // namespace primitiva

@@ -1,0 +1,217 @@
+// Promises the result that `solve` states, by these steps:
+//
+// 1. Check that the request's parts fit together, and fill in its defaults.
+// 2. Give one linear equation of up to the second order to the linear solver, and all else to the
+//    solver of systems. That also gets what the linear solver has no way to take.
+// 3. If the equations amplify the loads' errors too much, fit the sources again and solve again.
+// 4. Find the values, fluxes and true errors that were asked for.
+
+#include "solver/driver/driver.h"
+
+#include <fmt/format.h>
+#include <primitiva/solve.h>
+
+#include "core/arguments.h"
+#include "core/stopwatch.h"
+#include "integrators/integrand/sampler.h"
+#include "solver/driver/posing.h"
+#include "solver/driver/results.h"
+#include "solver/linear/fem/element.h"
+#include "solver/system/transient/transient.h"
+
+namespace primitiva {
+namespace internal {
+namespace {
+
+/// A file seldom has all the digits of an end such as pi. This share of the domain may be missing.
+constexpr double end_slack = 1e-6;
+/// Points, at all times together.
+constexpr std::size_t max_values = 1'000'000;
+
+void check_parts(const SolveRequest& request, Interval domain) {
+  const auto* equations = std::get_if<Equations>(&request.problem);
+  const bool has_mesh = request.mesh || request.nodes;
+  const bool has_model = request.source && !std::holds_alternative<MeasuredSource>(*request.source);
+  const auto refuse_if = [](bool is_wrong, const char* cause) {
+    if (is_wrong) throw Error(cause);
+  };
+  check_domain(domain);
+  if (request.tolerance) check_tolerance(*request.tolerance);
+  if (request.degree) check_degree(*request.degree);
+  refuse_if((request.mesh && request.nodes) || (has_mesh && request.tolerance),
+            "give only one of a tolerance, a count of nodes and a mesh");
+  refuse_if(has_mesh && std::isinf(domain.width()), "an infinite domain takes --tol, not a mesh");
+  refuse_if(equations != nullptr && (request.source || !request.point_loads.empty()),
+            "typed equations hold their own sources and point loads");
+  refuse_if(has_model && (request.loads.make || !is_dnni(method_named(request.loads.integrator))),
+            "a model goes with --integrator dnni");
+  refuse_if(request.until && (equations == nullptr || has_mesh || request.degree),
+            "a last time goes with typed equations, and with a tolerance in place of a mesh and a "
+            "degree");
+  refuse_if(!request.until &&
+                (!request.times.empty() || (equations != nullptr && !equations->initial.empty())),
+            "times and initial values need a last time, `until`, as solve_in_time has");
+}
+
+std::optional<Mesh> mesh_of(const SolveRequest& request, Interval domain) {
+  if (request.nodes) return Mesh::uniform(domain, *request.nodes);
+  if (!request.mesh || request.mesh->domain() == domain) return request.mesh;
+  std::vector<double> nodes(request.mesh->nodes().begin(), request.mesh->nodes().end());
+  if (std::abs(nodes.front() - domain.lo) + std::abs(nodes.back() - domain.hi) >
+      end_slack * domain.width())
+    throw Error(fmt::format("the mesh covers [{}, {}], but the domain is [{}, {}]", nodes.front(),
+                            nodes.back(), domain.lo, domain.hi));
+  nodes.front() = domain.lo;
+  nodes.back() = domain.hi;
+  return Mesh(std::move(nodes));
+}
+
+std::vector<double> points_of(const SolveRequest& request, Interval domain) {
+  std::vector<double> points = request.points;
+  for (double& x : points) {
+    // An end may have been worked out in two ways.
+    if (const double inside = std::clamp(x, domain.lo, domain.hi); is_same_point(x, inside))
+      x = inside;
+    check_inside(domain, x, "the problem's");
+  }
+  return points;
+}
+
+std::vector<double> times_of(const SolveRequest& request) {
+  if (!request.until) return {};
+  const double until = *request.until;
+  if (!(until > 0) || std::isinf(until)) throw Error("the last time must be finite and after 0");
+  std::vector<double> times{until};
+  for (const double t : request.times) {
+    if (is_same_point(t, until)) continue;
+    if (!(t >= 0 && t < until))
+      throw Error(fmt::format("the time {} is not between 0 and the last one, {}", t, until));
+    times.push_back(t);
+  }
+  std::ranges::sort(times);
+  times.erase(std::unique(times.begin(), times.end()), times.end());
+  if (times.size() > 1 && times.size() * request.points.size() > max_values)
+    throw Error(fmt::format("the limit is {} points, at all times together", max_values));
+  return times;
+}
+
+Task task_of(const SolveRequest& request, SourceCache& sources, const typed::SystemSolution* near) {
+  const Interval domain = std::visit([](const auto& own) { return own.domain; }, request.problem);
+  check_parts(request, domain);
+  Task task{request,
+            sources,
+            mesh_of(request, domain),
+            request.tolerance,
+            points_of(request, domain),
+            times_of(request),
+            near};
+  if (!task.mesh && !task.tolerance)
+    task.tolerance = request.until ? typed::default_time_tolerance : AdaptiveOptions().tolerance;
+  return task;
+}
+
+/// Where the loads' errors are in the way, the sources are fitted as closely as their recipe can,
+/// and in each place to the size that it has there.
+Run with_refit(const Task& task, const std::function<Run(const SourceFit&)>& run) {
+  const auto report = [](const Run& own) -> const SolveReport& {
+    return own.solutions.back().report;
+  };
+  Run first = run({task.tolerance});
+  if (report(first).reason != StopReason::load_errors || task.request.source ||
+      task.request.loads.training.recipe == Recipe::paper)
+    return first;
+  try {
+    Run second = run({closest_fit, first.amplification_steps()});
+    if (report(second).error_estimate < report(first).error_estimate) return second;
+  } catch (const Error& error) {
+    first.solutions.back().report.warnings.push_back(fmt::format(
+        "a second run, with its sources fitted more closely, failed: {}", error.what()));
+  }
+  return first;
+}
+
+Run run_as_system(const Task& task, const std::shared_ptr<const typed::System>& system) {
+  return with_refit(task, [&](const SourceFit& fit) { return run_system(task, fit, system); });
+}
+
+/// `read_system` gives the same problem for the other solver, or null. That solver cannot tell
+/// whether a solution is unique, so the linear one's verdicts on this always stand.
+Run run_as_linear(const Task& task, const std::string& name,
+                  const std::function<std::shared_ptr<const typed::System>()>& read_system) {
+  std::string obstacle;
+  try {
+    return with_refit(task, [&](const SourceFit& fit) { return run_linear(task, fit, name); });
+  } catch (const NotForLinearSolver& error) {
+    obstacle = error.what();
+  }
+  try {
+    const std::shared_ptr<const typed::System> system = read_system();
+    if (!system)
+      throw Error("that is taken only where the coefficients and the source are formulas");
+    check_uniqueness(std::get<Problem>(task.request.problem));
+    return run_as_system(task, system);
+  } catch (const NoIntegral&) {
+    throw Error(obstacle);
+  } catch (const Error& error) {
+    throw Error(fmt::format("{}, and {}", obstacle, error.what()));
+  }
+}
+
+Run run_task(const Task& task, double& reading_seconds) {
+  const SolveRequest& request = task.request;
+  const auto* equations = std::get_if<Equations>(&request.problem);
+  if (equations == nullptr) return run_as_linear(task, "u", [&] { return as_system(request); });
+  const Stopwatch watch;
+  const auto system = system_of(*equations, request.until.has_value(), true);
+  reading_seconds = watch.seconds();
+  if (!system->linear) return run_as_system(task, system);
+  const SolveRequest linear = as_linear(request, *system->linear);
+  return run_as_linear({linear, task.sources, task.mesh, task.tolerance, task.points},
+                       system->unknowns[0].name,
+                       [&] { return system_of(*equations, false, false); });
+}
+
+}  // namespace
+
+Driven drive(const SolveRequest& request, SourceCache& sources, const typed::SystemSolution* near) {
+  sources.start(request);
+  const Task task = task_of(request, sources, near);
+  double reading_seconds = 0;
+  Run run = run_task(task, reading_seconds);
+  std::shared_ptr<const typed::SystemSolution> steady = run.steady;
+  SolveResult result = result_of(task, std::move(run));
+  result.setup_seconds += reading_seconds;
+  return {std::move(result), std::move(steady)};
+}
+
+}  // namespace internal
+
+SolveResult solve(const SolveRequest& request) {
+  internal::SourceCache sources;
+  return drive(request, sources, nullptr).result;
+}
+
+EquationSolution solve_equations(const Equations& problem, const EquationOptions& options) {
+  return solve({.problem = problem,
+                .tolerance = options.tolerance,
+                .loads = {.make = options.integrator},
+                .progress = options.progress})
+      .values.solution;
+}
+
+std::vector<EquationSolution> solve_in_time(const Equations& problem,
+                                            const std::vector<double>& times,
+                                            const EquationOptions& options) {
+  internal::typed::check_times(times);
+  const SolveResult result = solve({.problem = problem,
+                                    .tolerance = options.tolerance,
+                                    .loads = {.make = options.integrator},
+                                    .until = times.back(),
+                                    .times = times,
+                                    .progress = options.progress});
+  std::vector<EquationSolution> solutions(times.size(), result.values.solution);
+  std::ranges::transform(result.history, solutions.begin(), &SolutionValues::solution);
+  return solutions;
+}
+
+}  // namespace primitiva
