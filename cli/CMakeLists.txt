@@ -5,7 +5,7 @@ list(REMOVE_ITEM sources commands/request_reader.cpp)
 
 add_library(primitiva_input STATIC input/problem_file.cpp input/values.cpp)
 primitiva_configure(primitiva_input)
-target_link_libraries(primitiva_input PUBLIC primitiva::problems PRIVATE Boost::program_options fmt::fmt)
+target_link_libraries(primitiva_input PUBLIC primitiva::problems PRIVATE fmt::fmt)
 
 add_executable(primitiva_program ${sources})
 primitiva_configure(primitiva_program)
@@ -40,4 +40,3 @@ target_link_libraries(primitiva_box_commands
   PRIVATE primitiva_program primitiva::benchmark fmt::fmt nlohmann_json::nlohmann_json)
 target_compile_definitions(primitiva_bench_commands PRIVATE
   PRIMITIVA_BOX_MODULE="$<TARGET_FILE_NAME:primitiva_box_commands>")
-add_dependencies(primitiva_bench_commands primitiva_box_commands)

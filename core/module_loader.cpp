@@ -28,7 +28,10 @@ void* load_symbol(const char* module_file, const char* symbol) {
   void* module = dlopen((module_folder / module_file).c_str(), RTLD_LAZY | RTLD_GLOBAL);
   void* address = module != nullptr ? dlsym(module, symbol) : nullptr;
   if (address == nullptr)
-    throw Error(fmt::format("a part of Primitiva could not be loaded: {}", dlerror()));
+    throw Error(
+        fmt::format("a part of Primitiva could not be loaded: {}; in a checkout, cmake --build "
+                    "build makes all of them",
+                    dlerror()));
   seconds_spent += watch.seconds();
   return address;
 }

@@ -3,6 +3,7 @@
 
 A folder may use itself, and those in earlier rows that have the same top folder or that its own row
 names. Nothing may use a later row, so no folders can depend on each other in a circle.
+The program gets no private header of the libraries, whatever the table says.
 """
 
 import re
@@ -12,7 +13,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 INCLUDE = re.compile(r'^\s*#\s*include\s*[<"]([^>"]+/[^>"]+)[>"]', re.MULTILINE)
 FOLDER = re.compile(r"`([^`]+/)`")
-FREE = ("sys/", "fmt/")
+FREE = ("sys/", "fmt/", "core/")
+LIBRARIES = ("integrators/", "problems/", "solver/")
 MOST_LOOSE_FILES = 5
 
 
@@ -36,7 +38,21 @@ def folder_of(path: str) -> str:
 def may_use(folder: str, used: str, rows: dict[str, tuple[str, ...]]) -> bool:
     order = list(rows)
     top = folder.partition("/")[0] + "/"
-    return used in order[: order.index(folder) + 1] and used.startswith((top, *rows[folder]))
+    return used in order[: order.index(folder) + 1] and used.startswith((top, *FREE, *rows[folder]))
+
+
+def includes_of(source: str) -> list[str]:
+    return INCLUDE.findall((ROOT / source).read_text(encoding="utf-8"))
+
+
+def private_headers_behind(source: str, sources: list[str]) -> set[str]:
+    """Those of the libraries that a file gets, also by way of other headers."""
+    found = set()
+    for header in includes_of(source):
+        if header in sources:
+            is_private = header.startswith(LIBRARIES)
+            found |= {header} if is_private else private_headers_behind(header, sources)
+    return found
 
 
 def find_faults(sources: list[str], rows: dict[str, tuple[str, ...]]) -> list[str]:
@@ -47,7 +63,7 @@ def find_faults(sources: list[str], rows: dict[str, tuple[str, ...]]) -> list[st
         if folder not in rows:
             faults.append(f"{source}: the table has no row for {folder}")
             continue
-        for header in INCLUDE.findall((ROOT / source).read_text(encoding="utf-8")):
+        for header in includes_of(source):
             path = public.get(header, header)
             if path in sources:
                 allowed = may_use(folder, folder_of(path), rows)
@@ -55,6 +71,9 @@ def find_faults(sources: list[str], rows: dict[str, tuple[str, ...]]) -> list[st
                 allowed = header.startswith((*FREE, *rows[folder]))
             if not allowed:
                 faults.append(f"{source}: {folder} may not include {header}")
+        if source.startswith("cli/"):
+            faults += [f"{source}: the program may use only public headers, and gets {header}"
+                       for header in sorted(private_headers_behind(source, sources))]
     for top in ("integrators", "solver", "tests"):
         if sum(path.is_file() for path in (ROOT / top).iterdir()) > MOST_LOOSE_FILES:
             faults.append(f"{top}/ has more than {MOST_LOOSE_FILES} loose files")

@@ -33,8 +33,8 @@ install_missing() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# build PRESET [CMAKE_OPTION...]
+# build PRESET [CMAKE_OPTION...]. It makes the targets that `targets` names, or else all.
 build() {
   cmake --preset "$@" --log-level=WARNING >/dev/null
-  cmake --build --preset "$1" --parallel "$(nproc)"
+  cmake --build --preset "$1" --parallel "$(nproc)" --target "${targets[@]:-all}"
 }

@@ -6,8 +6,6 @@
 #include "cli/commands/inputs.h"
 #include "cli/input/values.h"
 #include "core/text.h"
-#include "report/figures.h"
-#include "report/gnuplot.h"
 
 namespace primitiva::cli {
 
@@ -44,20 +42,6 @@ BoxProblem read_box_problem(const Arguments& arguments, Reply& reply) {
                               return scope.box_formula(text, static_cast<unsigned>(box.size()));
                             }),
           box, options};
-}
-
-void integrate_box(const Arguments& arguments, Reply& reply) {
-  const auto [f, box, options] = read_box_problem(arguments, reply);
-  describe_integral(arguments, integrate(f, box, options), reply);
-}
-
-void fit_and_save_box(const Arguments& arguments, Reply& reply) {
-  const auto [f, box, options] = read_box_problem(arguments, reply);
-  const BoxFit result = fit_box(f, box, options);
-  save(result.model, arguments.path("out").value_or(""));
-  if (const auto plot = plot_path(arguments))
-    report::draw(report::box_plot(result.model), *plot, reply.warnings);
-  describe_fit(arguments, result.report, result.model.n_weights(), false, reply);
 }
 
 }  // namespace primitiva::cli

@@ -4,7 +4,7 @@
 
 #include "cli/commands/names.h"
 
-/// `integrate` and `fit` on a box.
+/// The options of a source on a box.
 namespace primitiva::cli {
 
 /// Whether --domain has several ranges.
@@ -17,8 +17,5 @@ struct BoxProblem {
 };
 /// Refuses the options that go only with an interval.
 BoxProblem read_box_problem(const Arguments& arguments, Reply& reply);
-
-void integrate_box(const Arguments& arguments, Reply& reply);
-void fit_and_save_box(const Arguments& arguments, Reply& reply);
 
 }  // namespace primitiva::cli

@@ -83,7 +83,12 @@ void fit_command(const Arguments& arguments, Reply& reply) {
   const FitOptions options = read_fit_options(arguments);
   if (!arguments.output("out")) throw Error("--out is missing: name the model file to write");
   plot_path(arguments);  // Refuses a bad one before the work is done.
-  if (is_on_a_box(arguments)) return fit_and_save_box(arguments, reply);
+  if (is_on_a_box(arguments)) {
+    const BoxProblem problem = read_box_problem(arguments, reply);
+    const BoxFit result = fit_box(problem.f, problem.box, problem.options);
+    return deliver(
+        arguments, result, [&] { return report::box_plot(result.model); }, reply);
+  }
   const Named named = read_named(arguments, read_tables(arguments, reply), true);
   if (named.ranges.empty()) arguments.forbid({"budget"}, "goes with --param NAME=LO:HI");
   explaining_tables(named.scope, [&] {

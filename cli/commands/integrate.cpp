@@ -29,7 +29,10 @@ Integral integrate_formula(const Arguments& arguments, const FormulaScope& scope
 }  // namespace
 
 void integrate_command(const Arguments& arguments, Reply& reply) {
-  if (is_on_a_box(arguments)) return integrate_box(arguments, reply);
+  if (is_on_a_box(arguments)) {
+    const auto [f, box, options] = read_box_problem(arguments, reply);
+    return describe_integral(arguments, integrate(f, box, options), reply);
+  }
   const FitOptions options = read_fit_options(arguments);
   const FormulaScope scope = read_named(arguments, read_tables(arguments, reply)).scope;
   describe_integral(arguments,

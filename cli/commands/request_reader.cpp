@@ -16,8 +16,7 @@ constexpr std::size_t max_unasked_cells = 10'000;
 
 void check_typed_options(const Arguments& arguments) {
   if (!arguments.has("equation")) {
-    arguments.forbid({"periodic", "guess", "unknown", "initial", "until", "times"},
-                     "goes with --equation");
+    arguments.forbid({"periodic", "guess", "unknown", "initial", "times"}, "goes with --equation");
     for (const char* key : {"left", "right"})
       if (arguments.all(key).size() > 1)
         throw Error(arguments.all(key).back().origin +
@@ -26,13 +25,6 @@ void check_typed_options(const Arguments& arguments) {
   }
   arguments.forbid({"alpha", "beta", "gamma", "f", "conservative", "case"},
                    "does not go with --equation, which holds the whole equation");
-  arguments.forbid({"data", "model"},
-                   "does not go with --equation; --table gives it measured values");
-  if (!arguments.has("until"))
-    arguments.forbid({"initial", "times"}, "goes with --until");
-  else
-    arguments.forbid({"nodes", "mesh", "degree"},
-                     "does not go with --until; in time, --tol chooses the mesh and the steps");
 }
 
 }  // namespace

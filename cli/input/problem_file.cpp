@@ -3,18 +3,14 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 
-#include <boost/program_options.hpp>
+#include <algorithm>
 #include <numeric>
 #include <optional>
-#include <sstream>
 
-#include <algorithm>
 #include "core/text.h"
 
 namespace primitiva::cli {
 namespace {
-
-namespace po = boost::program_options;
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
@@ -32,50 +28,31 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 bool is_quote(char c) { return c == '"' || c == '\''; }
 
-/// Boost would end a value at any '#', also inside quotes, so a quoted one is taken out first.
-struct Line {
-  std::string plain;  ///< "key=value", or empty for a comment.
-  std::optional<std::string> quoted;
-};
-
-Line normalise(std::string_view line) {
-  line = internal::trim(line);
+/// Nothing for a comment. Boost's reader would end a value at any '#', also inside quotes.
+std::optional<Setting> read_line(std::string_view line) {
+  using internal::trim;
+  line = trim(line);
   if (line.empty() || line.starts_with('#') || line.starts_with(';') || line.starts_with("//"))
-    return {};
-  if (line.starts_with('[') &&
-      internal::trim(line.substr(0, line.find_first_of("#;"))).ends_with(']'))
-    return {};  // A section's name only orders the file.
+    return std::nullopt;
+  if (line.starts_with('[') && trim(line.substr(0, line.find_first_of("#;"))).ends_with(']'))
+    return std::nullopt;  // A section's name only orders the file.
   const std::size_t end = line.find_first_of("=#;");
-  std::string_view key = internal::trim(line.substr(0, end));
-  if (key.size() > 1 && is_quote(key.front()) && key.back() == key.front())
-    key = key.substr(1, key.size() - 2);
-  if (key.starts_with("--")) key.remove_prefix(2);
-  if (end == std::string_view::npos || line[end] != '=')
-    return {internal::lower_case(key) + "=true"};
+  std::string_view name = trim(line.substr(0, end));
+  if (name.size() > 1 && is_quote(name.front()) && name.back() == name.front())
+    name = name.substr(1, name.size() - 2);
+  if (name.starts_with("--")) name.remove_prefix(2);
+  const std::string key = internal::lower_case(trim(name));
+  if (end == std::string_view::npos || line[end] != '=') return Setting{key, "true"};
 
-  const std::string_view value = internal::trim(line.substr(end + 1));
+  const std::string_view value = trim(line.substr(end + 1));
   if (value.empty() || !is_quote(value.front()))
-    return {internal::lower_case(key) + "=" + std::string(value.substr(0, value.find(';')))};
+    return Setting{key, std::string(trim(value.substr(0, value.find_first_of("#;"))))};
   const std::size_t close = value.find(value.front(), 1);
   if (close == std::string_view::npos) throw Error("a quote is not closed");
-  if (const auto rest = internal::trim(value.substr(close + 1));
+  if (const auto rest = trim(value.substr(close + 1));
       !rest.empty() && rest.front() != '#' && rest.front() != ';')
     throw Error(fmt::format("{} follows the closing quote", internal::quote(rest)));
-  return {internal::lower_case(key) + "=", std::string(value.substr(1, close - 1))};
-}
-
-Setting read_setting(const Line& line, const po::options_description& known,
-                     std::span<const std::string> keys) {
-  const std::string key = line.plain.substr(0, line.plain.find('='));
-  try {
-    std::istringstream stream(line.plain);
-    const po::option option = po::parse_config_file(stream, known).options.at(0);
-    return {option.string_key, line.quoted.value_or(option.value.at(0))};
-  } catch (const std::logic_error&) {
-    if (key.find_first_of(" \t:") != std::string::npos)
-      throw Error(fmt::format("expected 'key = value', not {}", internal::quote(key)));
-    throw Error(fmt::format("unknown key {}{}", internal::quote(key), suggestion(key, keys)));
-  }
+  return Setting{key, std::string(value.substr(1, close - 1))};
 }
 
 }  // namespace
@@ -90,17 +67,18 @@ std::string suggestion(std::string_view word, std::span<const std::string> names
 }
 
 std::vector<Setting> parse_problem_file(std::string bytes, std::span<const std::string> keys) {
-  po::options_description known;
-  for (const std::string& key : keys) known.add_options()(key.c_str(), po::value<std::string>());
-
   const std::string decoded = internal::decode_text(std::move(bytes));
   std::vector<Setting> settings;
   std::string_view text = decoded;
   for (std::size_t number = 1; !text.empty(); ++number) try {
-      const Line line = normalise(internal::take_line(text));
-      if (line.plain.empty()) continue;
-      settings.push_back(read_setting(line, known, keys));
-      settings.back().line = number;
+      const std::optional<Setting> setting = read_line(internal::take_line(text));
+      if (!setting) continue;
+      const std::string& key = setting->key;
+      if (key.find_first_of(" \t:") != std::string::npos)
+        throw Error(fmt::format("expected 'key = value', not {}", internal::quote(key)));
+      if (std::ranges::count(keys, key) == 0)
+        throw Error(fmt::format("unknown key {}{}", internal::quote(key), suggestion(key, keys)));
+      settings.push_back({key, setting->value, number});
     } catch (const Error& error) {
       throw Error(fmt::format("line {}: {}", number, error.what()));
     }

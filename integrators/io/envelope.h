@@ -1,5 +1,8 @@
 #pragma once
 
+#include <primitiva/any_model.h>
+#include <primitiva/model_file.h>
+
 #include <nlohmann/json.hpp>
 #include <string>
 #include <string_view>
@@ -14,5 +17,8 @@ inline constexpr int model_format_version = 3;
 std::string seal(nlohmann::json content, int version);
 /// Throws if the text is cut short, edited, from a newer version or no model at all.
 nlohmann::json unseal(std::string_view text);
+
+/// The model in a file's text.
+AnyModel parse_model(std::string_view text);
 
 }  // namespace primitiva::internal

@@ -5,7 +5,6 @@
 #include "core/files.h"
 #include "core/text.h"
 #include "integrators/io/envelope.h"
-#include "integrators/io/model_text.h"
 #include "integrators/models/box/box_weights.h"
 #include "integrators/models/family/family_network.h"
 

@@ -1,5 +1,3 @@
-#include "integrators/training/fit_curve.h"
-
 #include <fmt/format.h>
 
 #include "core/intervals.h"

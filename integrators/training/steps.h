@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/stopwatch.h"
+#include "integrators/piecewise/data/curve.h"
 #include "integrators/piecewise/pieces/options.h"
 #include "integrators/results/shortfall.h"
 #include "integrators/training/deep/deep_recipe.h"
@@ -20,5 +21,8 @@ DeepFit fit_deep(Goal goal, const Integrand& f, const Weights& pilot, double all
                  const FitOptions& options);
 Fit finish(Weights weights, const Shortfall& shortfall, const FitOptions& options,
            std::size_t evaluations, const Stopwatch& watch);
+
+/// `fit` on samples that have been smoothed already.
+Fit fit_curve(const Curve& curve, const FitOptions& options);
 
 }  // namespace primitiva::internal

@@ -1,8 +1,5 @@
 #include "problems/equations/linear_form.h"
 
-#include "core/doubles.h"
-#include "problems/formula/point_loads.h"
-
 namespace primitiva::internal::typed {
 namespace {
 
@@ -59,11 +56,6 @@ std::optional<LinearForm> linear_form(Algebra& algebra, const FluxForm& form,
   if (!left || !right ||
       std::ranges::any_of(factors, [&](Id id) { return algebra.uses(id, Uses::delta); }))
     return std::nullopt;
-  // What a load at an end means is for the general solver to say.
-  for (const PointLoad load : split_point_loads(algebra.finish(source)).point_loads)
-    if (const double slack = same_point_doubles * ulp(load.position);
-        load.position <= domain.lo + slack || load.position >= domain.hi - slack)
-      return std::nullopt;
   const auto integrand = [&](Id id) { return integrand_of(algebra.finish(id)); };
   return LinearForm{{.alpha = integrand(factors[0]),
                      .beta = integrand(factors[1]),

@@ -6,16 +6,13 @@
 // 3. If the equations amplify the loads' errors too much, fit the sources again and solve again.
 // 4. Find the values, fluxes and true errors that were asked for.
 
-#include "solver/driver/driver.h"
-
 #include <fmt/format.h>
 #include <primitiva/solve.h>
 
 #include "core/arguments.h"
 #include "core/stopwatch.h"
 #include "integrators/integrand/sampler.h"
-#include "solver/driver/posing.h"
-#include "solver/driver/results.h"
+#include "solver/driver/steps.h"
 #include "solver/linear/fem/element.h"
 #include "solver/system/transient/transient.h"
 
@@ -42,15 +39,17 @@ void check_parts(const SolveRequest& request, Interval domain) {
             "give only one of a tolerance, a count of nodes and a mesh");
   refuse_if(has_mesh && std::isinf(domain.width()), "an infinite domain takes --tol, not a mesh");
   refuse_if(equations != nullptr && (request.source || !request.point_loads.empty()),
-            "typed equations hold their own sources and point loads");
+            "data, a model or point loads do not go with --equation, which holds its own source; "
+            "--table gives it measured values");
   refuse_if(has_model && (request.loads.make || !is_dnni(method_named(request.loads.integrator))),
             "a model goes with --integrator dnni");
-  refuse_if(request.until && (equations == nullptr || has_mesh || request.degree),
-            "a last time goes with typed equations, and with a tolerance in place of a mesh and a "
-            "degree");
+  refuse_if(request.until && equations == nullptr, "--until goes with --equation");
+  refuse_if(
+      request.until && (has_mesh || request.degree),
+      "a mesh or a degree does not go with --until; in time, --tol chooses the mesh and the steps");
   refuse_if(!request.until &&
                 (!request.times.empty() || (equations != nullptr && !equations->initial.empty())),
-            "times and initial values need a last time, `until`, as solve_in_time has");
+            "each of --times and --initial goes with --until, or in C++ with solve_in_time");
 }
 
 std::optional<Mesh> mesh_of(const SolveRequest& request, Interval domain) {
@@ -85,7 +84,7 @@ std::vector<double> times_of(const SolveRequest& request) {
   for (const double t : request.times) {
     if (is_same_point(t, until)) continue;
     if (!(t >= 0 && t < until))
-      throw Error(fmt::format("the time {} is not between 0 and the last one, {}", t, until));
+      throw Error(fmt::format("the time {} is not between 0 and --until, {}", t, until));
     times.push_back(t);
   }
   std::ranges::sort(times);
@@ -157,13 +156,13 @@ Run run_as_linear(const Task& task, const std::string& name,
   }
 }
 
-Run run_task(const Task& task, double& reading_seconds) {
+Run run_task(const Task& task) {
   const SolveRequest& request = task.request;
   const auto* equations = std::get_if<Equations>(&request.problem);
   if (equations == nullptr) return run_as_linear(task, "u", [&] { return as_system(request); });
   const Stopwatch watch;
   const auto system = system_of(*equations, request.until.has_value(), true);
-  reading_seconds = watch.seconds();
+  task.sources.setup_seconds += watch.seconds();
   if (!system->linear) return run_as_system(task, system);
   const SolveRequest linear = as_linear(request, *system->linear);
   return run_as_linear({linear, task.sources, task.mesh, task.tolerance, task.points},
@@ -173,22 +172,21 @@ Run run_task(const Task& task, double& reading_seconds) {
 
 }  // namespace
 
-Driven drive(const SolveRequest& request, SourceCache& sources, const typed::SystemSolution* near) {
+SolveResult drive(const SolveRequest& request, SourceCache& sources,
+                  std::shared_ptr<const typed::SystemSolution>& steady) {
   sources.start(request);
-  const Task task = task_of(request, sources, near);
-  double reading_seconds = 0;
-  Run run = run_task(task, reading_seconds);
-  std::shared_ptr<const typed::SystemSolution> steady = run.steady;
-  SolveResult result = result_of(task, std::move(run));
-  result.setup_seconds += reading_seconds;
-  return {std::move(result), std::move(steady)};
+  const Task task = task_of(request, sources, steady.get());
+  Run run = run_task(task);
+  if (run.steady) steady = run.steady;
+  return result_of(task, std::move(run));
 }
 
 }  // namespace internal
 
 SolveResult solve(const SolveRequest& request) {
   internal::SourceCache sources;
-  return drive(request, sources, nullptr).result;
+  std::shared_ptr<const internal::typed::SystemSolution> steady;
+  return drive(request, sources, steady);
 }
 
 EquationSolution solve_equations(const Equations& problem, const EquationOptions& options) {

@@ -4,9 +4,9 @@
 #include "core/doubles.h"
 #include "integrators/integrand/sampler.h"
 #include "integrators/loads/with_point_loads.h"
-#include "solver/driver/runs.h"
+#include "solver/driver/steps.h"
 #include "solver/linear/adaptivity/adaptivity.h"
-#include "solver/linear/fluxes.h"
+#include "solver/linear/checked.h"
 
 namespace primitiva::internal {
 namespace {

@@ -1,8 +1,9 @@
-#include "solver/driver/posing.h"
+// One problem in the form that each solver takes.
 
 #include <fmt/format.h>
 
 #include "problems/formula/point_loads.h"
+#include "solver/driver/steps.h"
 
 namespace primitiva::internal {
 

@@ -1,4 +1,4 @@
-#include "solver/driver/results.h"
+#include "solver/driver/steps.h"
 
 #include <fmt/format.h>
 
@@ -100,8 +100,8 @@ SolveResult result_of(const Task& task, Run run) {
       .integrator = std::string(request.loads.make ? "own" : name_of(task.sources.method())),
       .integrator_used = std::string(run.integrator_used),
       .iterations = run.iterations,
-      .setup_seconds = task.sources.setup_seconds(),
-      .once_seconds = task.sources.once_seconds() + run.once_seconds};
+      .setup_seconds = task.sources.setup_seconds,
+      .once_seconds = task.sources.once_seconds + run.once_seconds};
   if (request.loads.make && run.integrator_used == name_of(task.sources.method()))
     result.integrator_used = result.integrator;
   if (last->report.status == Status::ok && is_poor(run, result.values))

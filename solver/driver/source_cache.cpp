@@ -6,7 +6,7 @@
 #include "core/stopwatch.h"
 #include "integrators/piecewise/chebyshev_fit.h"
 #include "integrators/simd/kernels.h"
-#include "integrators/training/fit_curve.h"
+#include "integrators/training/steps.h"
 #include "problems/formula/parser.h"
 
 namespace primitiva {
@@ -86,12 +86,12 @@ void SourceCache::start(const SolveRequest& request) {
   request_ = &request;
   method_ = method_named(request.loads.integrator);
   if (!entries_.empty()) earlier_ = std::exchange(entries_, {});
-  setup_seconds_ = 0;
+  setup_seconds = 0;
   // Only a process's first solve has to make the tables, and pick the vector instructions.
   const Stopwatch watch;
   chebyshev_fitter();
   simd::all_finite({});
-  once_seconds_ = watch.seconds();
+  once_seconds = watch.seconds();
 }
 
 std::optional<SourceCache::Key> SourceCache::key_of(const SourceTerm& term) const {
@@ -125,8 +125,8 @@ SharedIntegrator SourceCache::integrator_for(const SourceTerm& term) {
   SharedIntegrator integrator = make ? make(term.f, term.domain) : term.set_up(method_);
   if (!integrator)
     throw std::invalid_argument("the function that makes an integrator returned none");
-  once_seconds_ += module_seconds() - loaded;
-  setup_seconds_ += watch.seconds() - (module_seconds() - loaded);
+  once_seconds += module_seconds() - loaded;
+  setup_seconds += watch.seconds() - (module_seconds() - loaded);
   if (key) entries_.push_back({std::move(*key), term, integrator});
   return integrator;
 }

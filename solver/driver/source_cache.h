@@ -28,9 +28,10 @@ public:
   SharedIntegrator integrator_for(const SourceTerm& term);
 
   Method method() const { return method_; }
-  /// For the request so far.
-  double setup_seconds() const { return setup_seconds_; }
-  double once_seconds() const { return once_seconds_; }
+
+  /// For the request so far; see `SolveResult`.
+  double setup_seconds = 0;
+  double once_seconds = 0;
 
 private:
   /// All that a source depends on.
@@ -56,8 +57,6 @@ private:
   Method method_ = Method::dnni;
   std::vector<Entry> earlier_;
   std::vector<Entry> entries_;
-  double setup_seconds_ = 0;
-  double once_seconds_ = 0;
 };
 
 }  // namespace primitiva::internal

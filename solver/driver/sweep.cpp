@@ -4,7 +4,7 @@
 #include <numeric>
 #include <set>
 
-#include "solver/driver/driver.h"
+#include "solver/driver/steps.h"
 
 namespace primitiva {
 namespace {
@@ -44,16 +44,18 @@ private:
 
   SolveResult follow(const Parameters& values, int halvings) {
     const Start before = last_;
-    auto [result, steady] = drive(pose_(values), sources_, before.solution.get());
-    if (steady) last_ = {steady, values};
-    if (!before.solution || !steady || steady->system->is_linear ||
+    std::shared_ptr steady = before.solution;
+    SolveResult result = drive(pose_(values), sources_, steady);
+    if (steady == before.solution) return result;
+    last_ = {steady, values};
+    if (!before.solution || steady->system->is_linear ||
         !has_same_starts(*before.solution->system, *steady->system))
-      return std::move(result);
+      return result;
     const double change = steady->change_from(*before.solution);
     if (halvings == 0)
       has_leapt_ |= change > leap_change && before.solution->error_scales.sizes[0] > 0 &&
                     steady->error_scales.sizes[0] > 0;
-    if (change <= far_change || halvings == 0) return std::move(result);
+    if (change <= far_change || halvings == 0) return result;
 
     Parameters halfway = values;
     for (auto& [name, value] : halfway) value = std::midpoint(value, before.values.at(name));
@@ -64,7 +66,7 @@ private:
     } catch (const Error&) {
       has_leapt_ = true;
       last_ = direct;
-      return std::move(result);
+      return result;
     }
   }
 

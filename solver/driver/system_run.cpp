@@ -1,5 +1,5 @@
 #include "core/intervals.h"
-#include "solver/driver/runs.h"
+#include "solver/driver/steps.h"
 #include "solver/system/steady/steady.h"
 #include "solver/system/transient/transient.h"
 
@@ -10,7 +10,6 @@ using typed::SystemSolution;
 
 EquationSolution::Data as_data(const std::shared_ptr<const SystemSolution>& own) {
   EquationSolution::Data data{.report = own->report, .time = own->t};
-  data.report.warnings = own->warnings;
   for (unsigned j = 0; const typed::Unknown& unknown : own->system->unknowns) {
     SolveReport report = own->report;
     report.error_estimate = j < own->errors.size() ? own->errors[j] : not_a_number;

@@ -1,4 +1,4 @@
-#include "solver/field/distance.h"
+#include "solver/field/piecewise_polynomial.h"
 
 #include <numbers>
 

@@ -63,4 +63,8 @@ private:
 /// max|P_k − P_{k−2}|, to within 10% from above.
 double mode_height(unsigned k);
 
+/// The largest |a − b| at enough points of each of a's cells to trace a's own error. It is not
+/// finite if a value is not.
+double distance(const PiecewisePolynomial& a, const PiecewisePolynomial& b);
+
 }  // namespace primitiva::internal

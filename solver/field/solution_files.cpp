@@ -6,7 +6,6 @@
 #include "core/files.h"
 #include "core/intervals.h"
 #include "solver/field/field.h"
-#include "solver/field/vtu.h"
 
 namespace primitiva {
 namespace {
@@ -26,6 +25,7 @@ struct Columns {
     for (const std::string& name : solution.names()) functions.push_back(solution.function(name));
   }
 
+  /// Calls `visit(x, values)` at each point.
   void operator()(const std::function<void(double, std::span<const double>)>& visit) const {
     std::vector<double> values(names.size());
     const auto nodes = functions[0].mesh().nodes();
@@ -48,27 +48,67 @@ struct Columns {
     visit_at(nodes.size() - 2, nodes.back());
   }
 
-  void write_rows(std::string_view start, std::ostream& stream) const {
-    (*this)([&](double x, std::span<const double> values) {
-      if (stream) stream << fmt::format("{}{},{}\n", start, x, fmt::join(values, ","));
-    });
-  }
-
-  void write_csv(const fs::path& path) const {
-    internal::write_file(path, [&](std::ostream& stream) {
-      stream << fmt::format("x,{}\n", fmt::join(names, ","));
-      write_rows("", stream);
-    });
-  }
-
-  void write_vtu(const fs::path& path) const {
-    internal::write_file(path,
-                         [&](std::ostream& stream) { internal::write_vtu(names, *this, stream); });
-  }
-
   std::vector<std::string> names;
   std::vector<Solution> functions;
 };
+
+void write_rows(const Columns& columns, std::string_view start, std::ostream& stream) {
+  columns([&](double x, std::span<const double> values) {
+    if (stream) stream << fmt::format("{}{},{}\n", start, x, fmt::join(values, ","));
+  });
+}
+
+void as_csv(const Columns& columns, std::ostream& stream) {
+  stream << fmt::format("x,{}\n", fmt::join(columns.names, ","));
+  write_rows(columns, "", stream);
+}
+
+/// The points, joined by lines, with every digit. deal.II's own writer has only single precision,
+/// in which the nodes of a fine or a far mesh merge. The names need no escaping.
+void as_vtu(const Columns& columns, std::ostream& stream) {
+  std::size_t n_points = 0;
+  columns([&](double, std::span<const double>) { ++n_points; });
+  const auto array = [&](const char* attributes, const auto& write_values) {
+    stream << fmt::format("<DataArray {} format=\"ascii\">\n", attributes);
+    if (stream) write_values();
+    stream << "</DataArray>\n";
+  };
+  const auto point_array = [&](const char* attributes, const auto& line) {
+    array(attributes, [&] {
+      columns([&](double x, std::span<const double> values) { stream << line(x, values); });
+    });
+  };
+  const auto cell_array = [&](const char* attributes, const auto& line) {
+    array(attributes, [&] {
+      for (std::size_t i = 0; i + 1 < n_points; ++i) stream << line(i);
+    });
+  };
+
+  stream << fmt::format(
+      "<?xml version=\"1.0\"?>\n"
+      "<VTKFile type=\"UnstructuredGrid\" version=\"0.1\" byte_order=\"LittleEndian\">\n"
+      "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
+      n_points, n_points - 1);
+  point_array(R"(type="Float64" NumberOfComponents="3")",
+              [](double x, std::span<const double>) { return fmt::format("{} 0 0\n", x); });
+  stream << "</Points>\n<Cells>\n";
+  cell_array(R"(type="Int64" Name="connectivity")",
+             [](std::size_t i) { return fmt::format("{} {}\n", i, i + 1); });
+  cell_array(R"(type="Int64" Name="offsets")",
+             [](std::size_t i) { return fmt::format("{}\n", 2 * i + 2); });
+  static constexpr const char* vtk_line = "3\n";
+  cell_array(R"(type="UInt8" Name="types")", [](std::size_t) { return vtk_line; });
+  stream << fmt::format("</Cells>\n<PointData Scalars=\"{}\">\n", columns.names.front());
+  for (std::size_t k = 0; k < columns.names.size(); ++k)
+    point_array(
+        fmt::format(R"(type="Float64" Name="{}")", columns.names[k]).c_str(),
+        [k](double, std::span<const double> values) { return fmt::format("{}\n", values[k]); });
+  stream << "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+}
+
+void write(decltype(as_csv) format, const Columns& columns, const fs::path& path) {
+  internal::write_file(path, [&](std::ostream& stream) { format(columns, stream); });
+}
 
 /// As the value of an XML attribute.
 std::string escaped(std::string_view text) {
@@ -83,17 +123,25 @@ std::string escaped(std::string_view text) {
 
 }  // namespace
 
-void Solution::write_csv(const fs::path& path) const { Columns({"u"}, {*this}).write_csv(path); }
-void Solution::write_vtu(const fs::path& path) const { Columns({"u"}, {*this}).write_vtu(path); }
-void EquationSolution::write_csv(const fs::path& path) const { Columns(*this).write_csv(path); }
-void EquationSolution::write_vtu(const fs::path& path) const { Columns(*this).write_vtu(path); }
+void Solution::write_csv(const fs::path& path) const {
+  write(as_csv, Columns({"u"}, {*this}), path);
+}
+void Solution::write_vtu(const fs::path& path) const {
+  write(as_vtu, Columns({"u"}, {*this}), path);
+}
+void EquationSolution::write_csv(const fs::path& path) const {
+  write(as_csv, Columns(*this), path);
+}
+void EquationSolution::write_vtu(const fs::path& path) const {
+  write(as_vtu, Columns(*this), path);
+}
 
 void write_history(std::span<const EquationSolution> solutions, const fs::path& path) {
   if (solutions.empty()) throw Error("there is no solution to write");
   internal::write_file(path, [&](std::ostream& stream) {
     stream << fmt::format("t,x,{}\n", fmt::join(Columns(solutions.front()).names, ","));
     for (const EquationSolution& solution : solutions)
-      Columns(solution).write_rows(fmt::format("{},", solution.time()), stream);
+      write_rows(Columns(solution), fmt::format("{},", solution.time()), stream);
   });
 }
 

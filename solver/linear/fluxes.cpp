@@ -4,7 +4,7 @@
 // 2. That one's distance from its partner of lower degree, anywhere in the cell.
 // 3. What the error that both share, and the loads' errors, can do to a flux.
 
-#include "solver/linear/fluxes.h"
+#include "solver/linear/checked.h"
 
 #include <numeric>
 #include <utility>

@@ -5,7 +5,7 @@
 #include "core/doubles.h"
 #include "core/stopwatch.h"
 #include "solver/field/field.h"
-#include "solver/linear/adaptivity/estimate.h"
+#include "solver/linear/adaptivity/adaptivity.h"
 #include "solver/linear/adaptivity/well_posed.h"
 #include "solver/linear/checked.h"
 #include "solver/linear/fem/discrete.h"

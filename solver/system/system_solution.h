@@ -26,7 +26,6 @@ struct SystemSolution {
   SolveReport report;          ///< Its estimate is that of the first unknown.
   unsigned iterations = 0;
   double t = 0;
-  std::vector<std::string> warnings;
   double shared_flux_error = 0;
 };
 

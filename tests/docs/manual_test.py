@@ -14,7 +14,7 @@ from pathlib import Path
 
 from support import BUILD, PROGRAM, ROOT, ProgramTest
 
-TOP_FOLDERS = "integrators|problems|solver|report|bench|cli|examples|tests|scripts"
+TOP_FOLDERS = "core|integrators|problems|solver|report|bench|cli|examples|tests|scripts"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -92,6 +92,18 @@ class Examples(ProgramTest):
                     for n in (1, 3, 5)) for t in (0.1, 0.2)]
         self.assert_close(self.numbers("typed_equations", "="),
                           [2 * math.log(math.cosh(theta / 4)), *slab], 1e-6)
+
+    def test_solve_request(self):
+        u, flux, *heights = self.numbers("solve_request", r"[u)] =")[:4]
+        # u = x/4 + cosh 2x + b sinh 2x, and Bratu's solutions as above.
+        b = -(0.125 + math.sinh(2)) / math.cosh(2)
+        expected = [0.25 + math.cosh(2) + b * math.sinh(2), 0.25 + 2 * b]
+        for k in (1, 3):
+            theta = 1.0
+            for _ in range(200):
+                theta = math.sqrt(2 * k) * math.cosh(theta / 4)
+            expected.append(2 * math.log(math.cosh(theta / 4)))
+        self.assert_close([u, flux, *heights], expected, 1e-7)
 
     def test_own_integrator(self):
         self.assert_close(self.numbers("own_integrator", "="), [0.3 * 0.7], 1e-13)

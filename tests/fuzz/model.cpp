@@ -1,6 +1,5 @@
 #include "integrators/io/envelope.h"
 #include "integrators/io/export/export.h"
-#include "integrators/io/model_text.h"
 #include "tests/fuzz/target.h"
 
 void primitiva::fuzz::feed(const std::string& input) {

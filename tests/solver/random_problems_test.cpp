@@ -5,7 +5,7 @@
 #include <primitiva/solve.h>
 
 #include "solver/field/true_errors.h"
-#include "solver/linear/fluxes.h"
+#include "solver/linear/checked.h"
 #include "tests/tally.h"
 
 namespace primitiva::test {

@@ -47,7 +47,7 @@ void add_values(const Arguments& arguments, const SolutionValues& values, Json& 
 
 /// The flux has a column if it is not 0, and two if it jumps.
 std::string values_table(const SolveResult& result, bool has_time) {
-  const auto text = [](double value) { return fmt::format("{:.15g}", value); };
+  const auto text = [](double value) { return fmt::format("{:.12g}", value); };
   const std::vector<std::string>& names = result.values.solution.names();
   report::Table table{{"t", "x"}};
   for (const std::string& name : names) table[0].insert(table[0].end(), {name, name + "'"});

@@ -12,5 +12,7 @@ std::string to_c(const FamilyNetwork& network, std::string_view name);
 std::string to_python(const FamilyNetwork& network, std::string_view name);
 /// Throws if the model has too many weights to read.
 std::string to_latex(const FamilyNetwork& network, std::string_view name);
+/// The bytes of a module whose `forward`, and method `name`, take tensors that broadcast.
+std::string to_torchscript(const FamilyNetwork& network, std::string_view name);
 
 }  // namespace primitiva::internal

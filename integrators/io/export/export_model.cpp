@@ -2,7 +2,6 @@
 
 #include "core/files.h"
 #include "integrators/io/export/export.h"
-#include "integrators/io/export/torchscript.h"
 
 namespace primitiva {
 

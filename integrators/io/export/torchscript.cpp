@@ -1,7 +1,6 @@
-#include "integrators/io/export/torchscript.h"
-
 #include <fmt/format.h>
 
+#include "integrators/io/export/export.h"
 #include "integrators/io/export/portable.h"
 #include "integrators/training/torch/backend.h"
 

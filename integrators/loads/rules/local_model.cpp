@@ -11,9 +11,9 @@ constexpr double uniform_share = 0.5;
 /// Boxes as large as the support overlap, and each takes its means for all of its cell. So one that
 /// has a share s of the support's volume aims at the tolerance over 1 + √s times this.
 constexpr double crowding = 8;
-/// The aim falls from the first of these shares of the tolerance on, so that the errors stay below
-/// the second. The rest is for rounding.
+/// The aim falls once the errors have taken this share of the tolerance.
 constexpr double freely_spent = 0.3;
+/// They then stay below this share. The rest is for rounding.
 constexpr double most_spent = 0.6;
 constexpr double least_aim = 0.01;
 /// No error below this share of the amplitude is asked for.

@@ -70,9 +70,9 @@ constexpr std::size_t erratic_samples = 24;
 constexpr double least_turn = 1e-4;
 constexpr std::size_t sample_per_turn = 5;
 constexpr std::size_t enough_turns = 4;
-/// f is bounded if it grows by less than the first factor over the last samples, or by less than
-/// the second over all. Fewer than twice those last samples show nothing.
+/// This many are the last samples. Fewer than twice as many show nothing.
 constexpr std::size_t bounded_samples = 4;
+/// f is bounded if it grows by less than `late_growth` over those, or `whole_growth` over all.
 constexpr double late_growth = 1.01;
 constexpr double whole_growth = 2;
 

@@ -39,8 +39,6 @@ public:
   /// Whether f keeps oscillating all the way.
   bool is_erratic() const;
   bool is_bounded() const;
-  /// Whether f stops being a number on the way.
-  bool hits_nan() const { return hits_nan_; }
 
 private:
   struct Sample {
@@ -68,7 +66,7 @@ private:
   std::vector<Sample> samples_;
   std::vector<double> remaining_;  ///< From each sample on.
   bool overflows_ = false;
-  bool hits_nan_ = false;
+  bool hits_nan_ = false;  ///< f stops being a number on the way.
 };
 
 }  // namespace primitiva::internal

@@ -13,10 +13,10 @@ constexpr int parts_per_level = 16;
 constexpr int deepest_steady_level = 200;
 /// Its rate, in bits a level, is steady within this much plus this share of itself.
 constexpr double rate_slack = 0.1;
-/// Down to this level, a damping of the first size, in bits a level, is none, and one of the second
-/// is sure. What a logarithm adds to it is at most this many times its change on the way there.
+/// In bits a level, a damping under `no_damping` is none, and one over `sure_damping` is sure.
 constexpr double no_damping = 1e-6;
 constexpr double sure_damping = 1e-3;
+/// A logarithm adds at most this many times its change down to `deepest_power_level`.
 constexpr double log_bend = 2;
 constexpr int deepest_power_level = 300;
 /// Two phases beat through their harmonics up to this one. A window averages a beat away once a

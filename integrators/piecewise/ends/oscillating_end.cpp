@@ -49,12 +49,12 @@ constexpr double max_step_growth = 8;
 constexpr double unseen_share = 1e-3;
 /// ∫|f| is infinite if a level keeps this share of that in the level before.
 constexpr double undiminished = 0.97;
-/// A swing that keeps the first share from level to level, for this many levels, never settles. One
-/// that keeps the second decays too slowly to judge, as does one that will keep the third further
-/// on, where the envelope grows by this factor more than it does now.
+/// A swing that keeps this share from level to level, for `undamped_levels`, never settles.
 constexpr double undamped = 0.99;
 constexpr std::size_t undamped_levels = 3;
+/// One that keeps this share decays too slowly to judge.
 constexpr double barely_damped = 0.95;
+/// So does one that will keep this share where the envelope grows `envelope_change` times faster.
 constexpr double barely_damped_later = 0.85;
 constexpr double envelope_change = 1.02;
 /// A step drifts if its integral is this share of its swing.

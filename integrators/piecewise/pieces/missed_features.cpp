@@ -19,9 +19,9 @@ constexpr std::size_t surveys_per_search = 2400;
 constexpr std::size_t surveys_per_break = 400;
 /// Rounding blurs a switching point over a few doubles.
 constexpr std::int64_t blur = 8;
-/// Shares of the allowed error: a range that cannot hold more than the first is not searched, and a
-/// sample that stands for more than the second is a find.
+/// A range that cannot hold more than this share of the allowed error is not searched.
 constexpr double negligible_share = 1e-4;
+/// A sample that stands for more than this share of it is a find.
 constexpr double significant_share = 1.0 / 32;
 /// A piece's own samples understate its worst misfit by up to this factor, and so does one sample
 /// in the middle of a smooth part.

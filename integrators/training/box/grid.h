@@ -7,7 +7,7 @@ namespace primitiva::internal {
 /// The Chebyshev points of some pieces that tile one axis.
 class GridAxis {
 public:
-  /// A piece's points double from the first count to the second, and then it is halved.
+  /// A piece's points double from `least_points` to `most_points`, and then it is halved.
   static constexpr std::size_t least_points = 6;
   static constexpr std::size_t most_points = 24;
 

@@ -24,9 +24,9 @@ constexpr double first_share = 1.0 / 30;
 constexpr double finest_step = 1e-13;
 constexpr int max_attempts = 5;
 constexpr std::size_t n_random_pilots = 12;
-/// Each attempt is this much tighter. It is kept if it leaves the first share of the best error,
-/// and is futile if it leaves the second. Two futile ones end the training.
+/// Each attempt is this much tighter.
 constexpr double tightening = 10;
+/// It is kept if it leaves this share of the best error, and is futile above `futile_share`.
 constexpr double better_share = 0.8;
 constexpr double futile_share = 0.5;
 constexpr int max_futile = 2;

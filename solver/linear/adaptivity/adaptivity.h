@@ -29,6 +29,17 @@ using Allowance = std::function<double(const PiecewisePolynomial& u)>;
 Adapted adapt(const Equation& equation, const LoadIntegrator& source, const Allowance& allowance,
               std::optional<unsigned> degree, std::size_t max_unknowns);
 
+struct Estimate {
+  double error = 0;  ///< Absolute, anywhere in the domain.
+  Shortfall shortfall;
+  Adapted reference;
+};
+
+/// Measures a solution on a given mesh against a far better one, on a mesh of that one's own.
+/// Throws if there is no unique solution.
+Estimate estimate_error(const Equation& equation, const LoadIntegrator& source,
+                        const PiecewisePolynomial& u);
+
 /// Ascending points between which the equation amplifies a load by about the same factor. With
 /// these as its breaks, a source is fitted as closely as each place needs.
 std::vector<double> amplification_steps(const Problem& problem, const LoadIntegrator& source);

@@ -1,13 +1,15 @@
-#include "solver/linear/adaptivity/estimate.h"
 #include <fmt/format.h>
 #include <primitiva/solve.h>
 #include "core/doubles.h"
-#include "solver/field/distance.h"
+#include "solver/field/piecewise_polynomial.h"
+#include "solver/linear/adaptivity/adaptivity.h"
 
 namespace primitiva::internal {
 
 namespace {
 
+/// On a given mesh, an error under this share of max|u| is `ok`.
+constexpr double acceptable_share = 0.05;
 /// The reference solution is refined until its own error is this share of the one that it measures.
 constexpr double reference_share = 0.05;
 /// The largest error may lie between the points at which it is measured.

@@ -18,11 +18,12 @@ namespace {
 constexpr std::size_t samples_per_piece = 48;
 /// A piece of fewer doubles is only the blur around a jump, and is not sampled.
 constexpr std::uint64_t min_doubles_to_sample = 1U << 16U;
-/// The leading coefficient is a weight if its size changes by the first factor. Every coefficient
-/// is then searched again, between points at which it has changed by the second.
+/// The leading coefficient is a weight if its size changes by this factor.
 constexpr double weight_ratio = 1e4;
+/// All coefficients are then searched again, between points at which it has changed by this one.
 constexpr double weight_step = 100;
-/// A dip falls to this share of the samples beside it. Its lowest sample has under the second.
+/// A dip falls to this share of the samples beside it, and its lowest sample to
+/// `sampled_dip_share`.
 constexpr double dip_share = 1e-3;
 constexpr double sampled_dip_share = 0.5;
 

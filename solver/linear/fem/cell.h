@@ -32,7 +32,12 @@ inline Cell galerkin_cell(std::array<double, 3> whole, std::array<double, 3> lef
 /// Linear Galerkin cells with constant coefficients, ten times faster than by the general assembly.
 class LinearCells {
 public:
-  LinearCells(const Element& element, double a, double b, double c);
+  LinearCells(const Element& element, double a, double b, double c)
+      : diffusion_(-a * element.stiffness[1][0]),
+        convection_{b * element.convection[0][0], b * element.convection[1][0]},
+        mass_{c * element.mass[0][0], c * element.mass[0][1], c * element.mass[1][0],
+              c * element.mass[1][1]},
+        test_{element.test_moments[1][0], element.test_moments[1][1]} {}
 
   /// The cell of width h whose moments are m0 and m1.
   Cell operator()(double h, double m0, double m1) const {

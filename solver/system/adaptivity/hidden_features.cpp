@@ -12,9 +12,9 @@ namespace {
 
 /// The inner ones are about the Gauss points. The outer ones stay clear of a coefficient's jump.
 constexpr std::array places{-0.999999, -0.96, -0.8, -0.53, -0.18, 0.18, 0.53, 0.8, 0.96, 0.999999};
-/// A cell with a jump in it is cut down to this share of the tolerance, of the mesh's width. The
-/// error of a kink is kept to the second.
+/// A cell with a jump in it is cut down to this share of the tolerance, of the mesh's width.
 constexpr double jump_share = 1e-4;
+/// The error of a kink is kept to this share of the tolerance.
 constexpr double kink_share = 1e-2;
 /// Smooth features are followed down to this share of the mesh.
 constexpr double least_feature = 1e-12;

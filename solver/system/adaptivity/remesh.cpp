@@ -12,7 +12,7 @@ using enum CellEnd;
 constexpr double flux_slack = 10;
 /// Terms that fall more slowly than this from one to the next show a cell that is rough.
 constexpr double slow_fall = 0.55;
-/// New cells aim at this share of the error that is allowed, and merged ones at the second.
+/// New cells aim at this share of the error that is allowed, and merged ones at `merged_aim`.
 constexpr double aim = 0.2;
 constexpr double merged_aim = 0.02;
 constexpr double max_parts = 6;

@@ -119,10 +119,7 @@ std::vector<double> required_nodes_of(const System& system, const Sources& sourc
           return node.op == Op::x && axis_of(node) == t_axis;
         }))
       add(landmarks_of(rest.formula, range, "the source"));
-  std::vector<double> positions;
-  positions.reserve(system.jumps.size());
-  for (const Jump& jump : system.jumps) positions.push_back(jump.position);
-  return as_mesh(range, std::move(breaks), positions);
+  return as_mesh(range, std::move(breaks), system.jump_positions());
 }
 
 Interval first_range(const System& system, const std::vector<double>& covered, double until) {

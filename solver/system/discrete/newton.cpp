@@ -1,3 +1,6 @@
+// Each iteration factorises the Jacobian J, and takes the share λ of the step J⁻¹F for which the
+// next step, by the same J, is shorter by λ/4 or more. While steps shrink quickly, J is kept.
+
 #include "solver/system/discrete/newton.h"
 
 #include <random>
@@ -17,9 +20,9 @@ constexpr double quick_contraction = 0.03;
 constexpr double small_step = 1e-2;
 /// Round-off is rarely more than this many times what random signs make of it.
 constexpr double round_off_margin = 8;
-/// An unknown that is truly 0 picks up the first share of the others' steps, and then falls to the
-/// second share of them.
+/// An unknown that is truly 0 picks up this share of the others' steps.
 constexpr double faint_share = 1e-13;
+/// It then falls to this share of them.
 constexpr double nothing_share = 1e-28;
 
 std::vector<double> sizes_in(const CollocationScheme& scheme, std::span<const Powers> powers,

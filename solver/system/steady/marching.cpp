@@ -14,7 +14,7 @@ namespace {
 constexpr double first_share = 1.0 / 8;
 constexpr double least_share = 1e-13;
 constexpr double shrinking = 0.25;
-/// A stretch grows while it takes no more cells than this, and is given up at the second many.
+/// A stretch grows while it takes no more than `few_cells`, and is given up at `many_cells`.
 constexpr std::size_t few_cells = 6;
 constexpr std::size_t many_cells = 200;
 

@@ -1,3 +1,7 @@
+// Promises a mesh on which no cell's estimated error is above the tolerance, or else the reason why
+// not. Each round solves by Newton's method, judges the cells by their Legendre terms, and cuts the
+// worst.
+
 #include "solver/system/steady/refiner.h"
 
 #include "core/intervals.h"
@@ -15,9 +19,9 @@ constexpr int max_rounds = 80;
 constexpr std::size_t max_entries = 20'000'000;
 /// Newton's method goes on to this share of the tolerance.
 constexpr double newton_share = 1e-2;
-/// A solution with a larger error than this is not even roughly resolved. Its worst cells then
-/// spoil the others, so only those within the second share of the worst are cut.
+/// A solution with a larger error than this is not even roughly resolved.
 constexpr double rough_error = 1e-3;
+/// Its worst cells then spoil the others, so only those within this share of the worst are cut.
 constexpr double spoiling_share = 1e-2;
 /// While others are cut, so is a cell with this much excess, which would otherwise be next.
 constexpr double near_excess = 0.5;

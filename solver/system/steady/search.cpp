@@ -1,3 +1,8 @@
+// Promises a roughly resolved solution of the discrete equations, or an error that says what was
+// tried. `Search::run` tries the starts in order: a neighbour's solution, marching, the guess or
+// the simplest function that meets the conditions, continuation from a smoother problem, and
+// others.
+
 #include "solver/system/steady/search.h"
 
 #include <fmt/format.h>

@@ -1,6 +1,7 @@
 #include "solver/system/steady/spurious.h"
 
 #include "core/intervals.h"
+#include "core/ordered_doubles.h"
 #include "solver/system/adaptivity/growth_rates.h"
 
 namespace primitiva::internal::typed {
@@ -12,16 +13,16 @@ constexpr std::array places{-0.999999, -0.7, -0.25, 0.25, 0.7, 0.999999};
 constexpr double noise_share = 1e-6;
 /// A jump between two cells is no error of theirs if it is this many times their last terms.
 constexpr double jump_ratio = 1e3;
-/// A change across an end's cell persists if the first share of it is left in a cell that has the
-/// second share of the width.
+/// A change across an end's cell persists if this share of it is left in a narrower cell.
 constexpr double persisting_share = 0.7;
+/// That cell has this share of the width.
 constexpr double narrower_share = 0.01;
-/// A disturbance oscillates if it grows by less than this share of an e-fold for each radian, and
-/// turns by the second many in a cell.
+/// A disturbance oscillates if it grows by less than this share of an e-fold for each radian.
 constexpr double damping_share = 0.01;
+/// It must also turn by this many radians in a cell.
 constexpr double least_turn = 1e-3;
-/// The search for the bottom of a well about halves its range so often.
-constexpr int n_narrowings = 10;
+/// The search for the bottom of a well takes a third off its range so often.
+constexpr int n_narrowings = 15;
 
 double last_terms(const LegendreSeries& series) {
   return std::abs(series.terms[series.size - 1]) + std::abs(series.terms[series.size - 2]);
@@ -157,13 +158,9 @@ std::optional<double> empty_well(const System& system, const Profile& profile,
     const std::size_t after = std::min(i + 1, heights.size() - 1);
     const bool is_lowest = heights[i] <= heights[before] && heights[i] <= heights[after];
     if (!is_lowest && !(heights[i] < 0)) continue;
-    Interval around{profile.nodes[before], profile.nodes[after + 1]};
-    for (int n = 0; n < n_narrowings && heights[i] > 0; ++n) {
-      const Interval inner{from_local(around, -0.1), from_local(around, 0.1)};
-      around = height_at(inner.lo) < height_at(inner.hi) ? Interval{around.lo, inner.hi}
-                                                         : Interval{inner.lo, around.hi};
-    }
-    const double x = centre(heights[i] > 0 ? around : profile.cell(i));
+    const Interval around{profile.nodes[before], profile.nodes[after + 1]};
+    const double x =
+        heights[i] > 0 ? lowest_point(around, height_at, n_narrowings) : centre(profile.cell(i));
     for (const std::complex<double> rate : rates_at(x))
       if (damping_share * std::abs(rate.imag()) > std::abs(rate.real()) &&
           std::abs(rate.imag()) * profile.cell(i).width() > least_turn)

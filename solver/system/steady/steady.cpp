@@ -1,8 +1,14 @@
+// Promises a solution that a second one, on halved cells of a higher degree, confirms.
+//
+// 1. `search` finds a solution and refines its mesh; `widen` moves an infinite end out.
+// 2. `checked` solves again, finer, and cuts the cells that are to blame until the two agree.
+// 3. `examine` refuses what only the discrete equations allow.
+// 4. If a mesh was given, `on_mesh` solves on that, and measures the result against the above.
+
 #include "solver/system/steady/steady.h"
 
 #include <fmt/format.h>
 
-#include "core/arguments.h"
 #include "core/intervals.h"
 #include "core/stopwatch.h"
 #include "solver/system/adaptivity/hidden_features.h"
@@ -15,9 +21,9 @@ namespace {
 
 constexpr unsigned degree = 8;
 constexpr unsigned checking_degree = 10;
-/// The mesh is made for this share of the tolerance, and for no less than the first limit, under
-/// which round-off decides, or more than the second, above which a layer could be missed.
+/// The mesh is made for this share of the tolerance.
 constexpr double mesh_share = 0.3;
+/// Below this range round-off decides, and above it a layer could be missed.
 constexpr Interval mesh_tolerances{1e-14, 1e-5};
 constexpr int max_checks = 25;
 /// The checks end after so many in a row that left this share of the error.
@@ -63,8 +69,8 @@ public:
     if (options_.mesh) answer = on_mesh(*options_.mesh, std::move(answer));
     answer.report.error_estimate = answer.errors[0];
     answer.iterations = context_.effort.iterations;
-    answer.warnings = system_->warnings;
-    std::ranges::move(found.warnings, std::back_inserter(answer.warnings));
+    answer.report.warnings = system_->warnings;
+    std::ranges::move(found.warnings, std::back_inserter(answer.report.warnings));
     return answer;
   }
 
@@ -226,13 +232,10 @@ private:
   SystemSolution on_mesh(const Mesh& mesh, SystemSolution answer) {
     const Stopwatch watch;
     const SolveSeconds spent = context_.sources.seconds();
-    std::vector<double> positions;
-    positions.reserve(system_->jumps.size());
-    for (const Jump& jump : system_->jumps) positions.push_back(jump.position);
     const CollocationScheme scheme(*system_, options_.mesh_degree);
-    Profile profile =
-        moved(answer.profile, scheme.layout,
-              as_mesh(mesh.domain(), {mesh.nodes().begin(), mesh.nodes().end()}, positions));
+    Profile profile = moved(answer.profile, scheme.layout,
+                            as_mesh(mesh.domain(), {mesh.nodes().begin(), mesh.nodes().end()},
+                                    system_->jump_positions()));
     Discretisation discrete(scheme, context_.sources, profile.nodes);
     if (newton(discrete, profile.values, 0.01 * mesh_tolerance_, context_.effort) !=
         Verdict::converged)
@@ -267,7 +270,6 @@ private:
 
 SystemSolution solve_steady(const std::shared_ptr<const System>& system, const Sources& sources,
                             const SteadyOptions& options) {
-  check_tolerance(options.tolerance);
   return Steady(system, sources, options).solve();
 }
 

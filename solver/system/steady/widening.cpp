@@ -7,8 +7,7 @@
 namespace primitiva::internal::typed {
 namespace {
 
-/// An infinite end is cut further out by the first factor, later by the second, and at most so
-/// often.
+/// An infinite end is cut further out by this factor, and from then on by `later_widening`.
 constexpr double first_widening = 4;
 constexpr double later_widening = 16;
 constexpr int max_widenings = 24;
@@ -16,14 +15,14 @@ constexpr int max_widenings = 24;
 constexpr double least_widening = 1.15;
 /// It fails if it is not roughly resolved on this many cells beyond twice those that it started on.
 constexpr std::size_t spare_cells = 100;
-/// The cut may take this share of the tolerance. As one term's quick fall can hide another's slow
-/// one, that must hold so often in a row, or until changes are under the second share.
+/// The cut may take this share of the tolerance. One term's quick fall can hide another's slow one,
+/// so that must hold `n_confirmations` times in a row, or until changes are under `unseen_share`.
 constexpr double cut_share = 0.25;
 constexpr int n_confirmations = 4;
 constexpr double unseen_share = 1e-3;
-/// Changes under this share of the unknowns are round-off. Two in a row are the mesh's if they add
-/// up to less than the second share of their sum.
+/// Changes under this share of the unknowns are round-off.
 constexpr double round_off_share = 1e-13;
+/// Two in a row are the mesh's if they add up to less than this share of their sizes' sum.
 constexpr double adding_share = 0.8;
 /// Growth follows a power law once the power changes by less than this.
 constexpr double settled_power = 1e-6;

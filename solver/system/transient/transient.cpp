@@ -144,7 +144,6 @@ private:
       answer.widen_flux_errors();
       answer.iterations = second.n_steps;
       answer.t = options_.times[k];
-      answer.warnings = system_->warnings;
       history.answers.push_back(std::move(answer));
     }
     for (std::size_t k = 0; const Profile& profile : second.at_frames) {
@@ -177,6 +176,7 @@ private:
         .seconds = phase_seconds({}, context_.sources.seconds(),
                                  watch_.seconds() - estimate_seconds_ - history.once_seconds)};
     report.seconds.estimate = estimate_seconds_;
+    report.warnings = system_->warnings;
     if (!(share <= options_.tolerance)) {
       const bool is_spent = context_.effort.operations > max_time_operations;
       report.status = Status::inaccurate;
@@ -237,7 +237,6 @@ void check_times(const std::vector<double>& times) {
 
 History solve_transient(const std::shared_ptr<const System>& system, const Sources& sources,
                         const TransientOptions& options) {
-  check_tolerance(options.tolerance);
   check_times(options.times);
   return Transient(system, sources, options).solve();
 }

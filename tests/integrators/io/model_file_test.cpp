@@ -3,7 +3,7 @@
 #include <primitiva/model_file.h>
 #include <boost/math/special_functions/gamma.hpp>
 #include "core/files.h"
-#include "integrators/io/model_text.h"
+#include "integrators/io/envelope.h"
 #include "tests/support.h"
 
 namespace primitiva::test {

@@ -72,10 +72,10 @@ TEST(Formulas, PointAtAMistake) {
         << text.substr(0, 20);
 }
 
-TEST(Formulas, LetAParameterKeepTheNameOfALaterFunction) {
+TEST(Formulas, LetAParameterKeepTheNameOfAFunction) {
   const Parameters names{{"delta", 2}, {"mod", 3}, {"Bi", 5}, {"gamma", 7}, {"k", 1}};
-  EXPECT_EQ(parse_formula("delta*x + mod^2 + Bi x + gamma*gamma(x)", names)(3), 44);
-  for (const char* text : {"delta(x - 1)", "k(x)"})
+  EXPECT_EQ(parse_formula("delta*x + mod^2 + Bi x + gamma*2", names)(3), 44);
+  for (const char* text : {"delta(x - 1)", "k(x)", "gamma(x - 20)"})
     EXPECT_TRUE(refuses([&] { return parse_formula(text, names); }, "ambiguous")) << text;
 }
 

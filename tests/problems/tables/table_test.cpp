@@ -1,5 +1,5 @@
 #include "core/text.h"
-#include "problems/tables/data_files.h"
+#include "problems/tables/samples.h"
 #include "tests/support.h"
 
 namespace primitiva::test {

@@ -9,7 +9,7 @@
 #include <primitiva/dnni_integrator.h>
 #include <primitiva/formula.h>
 
-#include "../0.1.0/expect.h"
+#include "tests/promises/0.1.0/expect.h"
 
 using namespace primitiva;
 
@@ -65,7 +65,8 @@ void in_a_plane() {
       constraints);
   expect(near(rhs.l1_norm(), 4) && report.exact_cells > 32);
 
-  const GaussBoxIntegrator gauss(as_integrand(dealii::Functions::SquareFunction<2>(), 0), 3);
+  const dealii::Functions::SquareFunction<2> square;
+  const GaussBoxIntegrator gauss(as_integrand(square, 0), 3);
   report = primitiva::create_right_hand_side(dealii::MappingQ<2>(2), dof_handler, gauss, rhs,
                                              constraints);
   expect(near(rhs.l1_norm(), 2.0 / 3) && report.status == Status::inaccurate);

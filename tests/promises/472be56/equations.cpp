@@ -8,7 +8,7 @@
 #include <fstream>
 #include <numbers>
 
-#include "../0.1.0/expect.h"
+#include "tests/promises/0.1.0/expect.h"
 
 using namespace primitiva;
 

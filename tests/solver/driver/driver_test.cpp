@@ -156,7 +156,7 @@ TEST(Driver, RefusesPartsThatDoNotFitTogether) {
   const std::vector<std::pair<SolveRequest, const char*>> requests{
       {{.problem = line, .tolerance = 1e-6, .nodes = 11}, "only one of"},
       {{.problem = line, .mesh = Mesh({0, 2})}, "the mesh covers"},
-      {{.problem = line, .until = 1}, "typed equations"},
+      {{.problem = line, .until = 1}, "--equation"},
       {{.problem = line, .points = {1.5}}, "outside"},
       {{.problem = line, .loads = {.integrator = "simpson"}}, "one of dnni"},
       {{.problem = line, .source = fit(line.source, {0, 0.5}).model}, "covers only"},
@@ -164,9 +164,9 @@ TEST(Driver, RefusesPartsThatDoNotFitTogether) {
         .source = fit(line.source, {0, 1}).model,
         .loads = {.integrator = "gauss"}},
        "dnni"},
-      {{.problem = typed, .point_loads = {{0.5, 1}}}, "their own"},
+      {{.problem = typed, .point_loads = {{0.5, 1}}}, "its own"},
       {{.problem = typed, .degree = 3}, "--degree"},
-      {{.problem = typed, .times = {1}}, "last time"}};
+      {{.problem = typed, .times = {1}}, "--until"}};
   for (const auto& entry : requests)
     EXPECT_TRUE(refuses([&] { return solve(entry.first); }, entry.second)) << entry.second;
 }

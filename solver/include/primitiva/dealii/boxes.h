@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/vector.h>
 #include <primitiva/dealii/ranks.h>
 #include <primitiva/dealii/snapshot.h>
@@ -51,17 +50,17 @@ public:
   /// Sets rhs_i = ∫ f φ_i dx, as `dealii::VectorTools::create_right_hand_side` does. All ranks call
   /// it; each visits its own cells, and gets the report of all. `rhs` is compressed.
   template <class VectorType>
-  LoadReport fill(const BoxSources& sources, VectorType& rhs,
-                  const dealii::AffineConstraints<typename VectorType::value_type>& constraints =
-                      dealii::AffineConstraints<typename VectorType::value_type>()) {
+  LoadReport fill(
+      const BoxSources& sources, VectorType& rhs,
+      const internal::Constraints<VectorType>& constraints = internal::Constraints<VectorType>()) {
     return internal::fill_on_all_ranks(*dof_handler_, rhs,
                                        [&] { return add(sources, rhs, constraints); });
   }
 
   template <class VectorType>
-  LoadReport fill(const BoxIntegrator& source, VectorType& rhs,
-                  const dealii::AffineConstraints<typename VectorType::value_type>& constraints =
-                      dealii::AffineConstraints<typename VectorType::value_type>()) {
+  LoadReport fill(
+      const BoxIntegrator& source, VectorType& rhs,
+      const internal::Constraints<VectorType>& constraints = internal::Constraints<VectorType>()) {
     return fill(BoxSources{{source}}, rhs, constraints);
   }
 
@@ -166,7 +165,7 @@ private:
 
   template <class VectorType>
   LoadReport add(const BoxSources& sources, VectorType& rhs,
-                 const dealii::AffineConstraints<typename VectorType::value_type>& constraints) {
+                 const internal::Constraints<VectorType>& constraints) {
     const std::vector<double> n_holders = count_holders(sources);
     LoadReport report;
     for (const auto& [faces, region] : regions_) {
@@ -194,7 +193,7 @@ private:
 
   template <class VectorType>
   void add_slots(const internal::Gathered<Dim>& mesh, VectorType& rhs,
-                 const dealii::AffineConstraints<typename VectorType::value_type>& constraints) {
+                 const internal::Constraints<VectorType>& constraints) {
     using Number = typename VectorType::value_type;
     std::vector<Index> indices;
     std::vector<Number> values;
@@ -224,10 +223,10 @@ private:
 template <int Dim, class VectorType, class Sources = BoxSources>
 requires(Dim > 1 && (std::derived_from<Sources, BoxIntegrator> ||
                      std::same_as<Sources, BoxSources>)) LoadReport
-    create_right_hand_side(
-        const dealii::DoFHandler<Dim>& dof_handler, const Sources& sources, VectorType& rhs,
-        const dealii::AffineConstraints<typename VectorType::value_type>& constraints =
-            dealii::AffineConstraints<typename VectorType::value_type>()) {
+    create_right_hand_side(const dealii::DoFHandler<Dim>& dof_handler, const Sources& sources,
+                           VectorType& rhs,
+                           const internal::Constraints<VectorType>& constraints =
+                               internal::Constraints<VectorType>()) {
   return LoadAssembler<Dim>(dof_handler).fill(sources, rhs, constraints);
 }
 
@@ -235,8 +234,7 @@ template <int Dim, class VectorType, class Sources = BoxSources>
 LoadReport create_right_hand_side(
     const dealii::Mapping<Dim>& mapping, const dealii::DoFHandler<Dim>& dof_handler,
     const Sources& sources, VectorType& rhs,
-    const dealii::AffineConstraints<typename VectorType::value_type>& constraints =
-        dealii::AffineConstraints<typename VectorType::value_type>()) {
+    const internal::Constraints<VectorType>& constraints = internal::Constraints<VectorType>()) {
   return LoadAssembler<Dim>(mapping, dof_handler).fill(sources, rhs, constraints);
 }
 
@@ -258,8 +256,7 @@ template <int Dim, class VectorType, class Sources = BoxSources>
 LoadReport create_boundary_right_hand_side(
     const dealii::DoFHandler<Dim>& dof_handler, const Sources& sources, VectorType& rhs,
     const BoundaryIds& ids = {},
-    const dealii::AffineConstraints<typename VectorType::value_type>& constraints =
-        dealii::AffineConstraints<typename VectorType::value_type>()) {
+    const internal::Constraints<VectorType>& constraints = internal::Constraints<VectorType>()) {
   return LoadAssembler<Dim>(dof_handler).fill(internal::on_faces(sources, ids), rhs, constraints);
 }
 
@@ -267,8 +264,7 @@ template <int Dim, class VectorType, class Sources = BoxSources>
 LoadReport create_boundary_right_hand_side(
     const dealii::Mapping<Dim>& mapping, const dealii::DoFHandler<Dim>& dof_handler,
     const Sources& sources, VectorType& rhs, const BoundaryIds& ids = {},
-    const dealii::AffineConstraints<typename VectorType::value_type>& constraints =
-        dealii::AffineConstraints<typename VectorType::value_type>()) {
+    const internal::Constraints<VectorType>& constraints = internal::Constraints<VectorType>()) {
   return LoadAssembler<Dim>(mapping, dof_handler)
       .fill(internal::on_faces(sources, ids), rhs, constraints);
 }

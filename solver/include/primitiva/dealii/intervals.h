@@ -5,7 +5,6 @@
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe.h>
-#include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/vector.h>
 #include <primitiva/dealii/elements.h>
@@ -51,9 +50,9 @@ inline dealii::FullMatrix<double> legendre_coefficients(const dealii::FiniteElem
 
 /// Adds the loads of the locally owned cells.
 template <class VectorType>
-LoadReport add_interval_loads(
-    const dealii::DoFHandler<1>& dof_handler, const LoadIntegrators& sources, VectorType& rhs,
-    const dealii::AffineConstraints<typename VectorType::value_type>& constraints) {
+LoadReport add_interval_loads(const dealii::DoFHandler<1>& dof_handler,
+                              const LoadIntegrators& sources, VectorType& rhs,
+                              const internal::Constraints<VectorType>& constraints) {
   using Number = typename VectorType::value_type;
   if (sources.size() != dof_handler.get_fe_collection().n_components())
     throw Error("give one source for a scalar element, and one for each component of any other");
@@ -118,8 +117,7 @@ LoadReport add_interval_loads(
 template <class VectorType>
 LoadReport create_right_hand_side(
     const dealii::DoFHandler<1>& dof_handler, const LoadIntegrators& sources, VectorType& rhs,
-    const dealii::AffineConstraints<typename VectorType::value_type>& constraints =
-        dealii::AffineConstraints<typename VectorType::value_type>()) {
+    const internal::Constraints<VectorType>& constraints = internal::Constraints<VectorType>()) {
   return internal::fill_on_all_ranks(dof_handler, rhs, [&] {
     return internal::add_interval_loads(dof_handler, sources, rhs, constraints);
   });
@@ -129,8 +127,7 @@ LoadReport create_right_hand_side(
 template <class VectorType>
 LoadReport create_right_hand_side(
     const dealii::DoFHandler<1>& dof_handler, const LoadIntegrator& source, VectorType& rhs,
-    const dealii::AffineConstraints<typename VectorType::value_type>& constraints =
-        dealii::AffineConstraints<typename VectorType::value_type>()) {
+    const internal::Constraints<VectorType>& constraints = internal::Constraints<VectorType>()) {
   return create_right_hand_side(dof_handler, LoadIntegrators{source}, rhs, constraints);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deal.II/base/mpi.h>
+#include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/vector_operation.h>
 #include <primitiva/load_report.h>
 
@@ -8,6 +9,9 @@
 #include <vector>
 
 namespace primitiva::internal {
+
+template <class VectorType>
+using Constraints = dealii::AffineConstraints<typename VectorType::value_type>;
 
 /// Sets `rhs` to 0, lets `work` add this rank's loads, and compresses it. It returns the report of
 /// all ranks, each of which knows the sources' total. If `work` throws on one, this throws on each,

@@ -4,7 +4,7 @@
 
 #include <numeric>
 
-#include "integrators/training/fit_curve.h"
+#include "integrators/training/steps.h"
 #include "tests/support.h"
 
 namespace primitiva::test {

@@ -4,7 +4,7 @@
 #include "solver/field/field.h"
 #include "solver/system/system_solution.h"
 
-/// One run of either solver, with its result in one form.
+/// The steps of `solve`, and what they hand to each other.
 namespace primitiva::internal {
 
 /// A request whose defaults are filled in, and whose parts fit together.
@@ -25,6 +25,7 @@ struct SourceFit {
   std::vector<double> breaks;  ///< Each range between two is fitted to its own size.
 };
 
+/// The result of either solver, in one form.
 struct Run {
   std::vector<EquationSolution::Data> solutions;  ///< One for each time.
   std::vector<EquationSolution::Data> frames;
@@ -40,6 +41,16 @@ struct Run {
   std::shared_ptr<const typed::SystemSolution> steady;
 };
 
+/// With `may_be_linear`, the system holds only its `linear` form if it has one.
+std::shared_ptr<const typed::System> system_of(const Equations& equations, bool has_time,
+                                               bool may_be_linear);
+
+/// The request, with that form as its problem.
+SolveRequest as_linear(SolveRequest request, const typed::LinearForm& form);
+
+/// That of a request for a `Problem`. Null unless its coefficients and its source are formulas.
+std::shared_ptr<const typed::System> as_system(const SolveRequest& request);
+
 /// The linear solver has no way to take this problem, which may well have a solution.
 class NotForLinearSolver final : public Error {
 public:
@@ -54,5 +65,13 @@ void check_uniqueness(Problem problem);
 
 Run run_system(const Task& task, const SourceFit& fit,
                const std::shared_ptr<const typed::System>& system);
+
+/// All that the task asks about the run's solutions, with the warnings that this brings.
+SolveResult result_of(const Task& task, Run run);
+
+/// `solve`, with the sources of an earlier request. It starts from `steady` unless that is null,
+/// and leaves there any steady solution that the solver of systems finds.
+SolveResult drive(const SolveRequest& request, SourceCache& sources,
+                  std::shared_ptr<const typed::SystemSolution>& steady);
 
 }  // namespace primitiva::internal
