@@ -46,6 +46,8 @@ public:
       system_.linear = linear_form(algebra_, form_, formulas_, system_.domain);
     if (system_.linear) return std::move(system_);
 
+    note_given_values(formulas_.left, system_.domain.lo);
+    note_given_values(formulas_.right, system_.domain.hi);
     take_jumps(algebra_, form_, system_);
     for (std::size_t i = 0; i < form_.rows.size(); ++i) add_row(i);
     for (const Id id : formulas_.left) system_.left.push_back(relation_of(algebra_, id));
@@ -91,6 +93,18 @@ private:
         if (std::ranges::count(jets_in(algebra_, id), constant, &Jet::unknown) > 0) return;
     throw Error(fmt::format("the unknown constant {} is in no equation or condition",
                             formulas_.names[constant]));
+  }
+
+  void note_given_values(const std::vector<Id>& conditions, double end) {
+    for (const Id condition : conditions) {
+      const std::vector<Jet> jets = jets_in(algebra_, condition);
+      std::map<Id, Id> at_zero{{algebra_.x(x_axis), algebra_.constant(end)}};
+      for (const Jet jet : jets)
+        if (jet.unknown == jets[0].unknown) at_zero[node_of(algebra_, jet)] = algebra_.constant(0);
+      if (const Id rest = algebra_.replace(condition, at_zero);
+          !jets.empty() && algebra_.is_constant(rest) && std::abs(algebra_[rest].value) > 0)
+        system_.unknowns[jets[0].unknown].is_given_a_value = true;
+    }
   }
 
   unsigned typed_order(std::size_t j) const { return form_.orders[j] + form_.spare_orders[j]; }

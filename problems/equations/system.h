@@ -24,7 +24,8 @@ struct Unknown {
   bool evolves = false;      ///< It bears `_t`.
   /// If a flow carries it and nothing diffuses it: 1 for rightward, and -1 for leftward.
   int drift = 0;
-  std::optional<Tape> start;  ///< Its initial value, guess or starting value.
+  std::optional<Tape> start;      ///< Its initial value, guess or starting value.
+  bool is_given_a_value = false;  ///< A condition on it alone rules out that it is 0 throughout.
 
   bool varies() const { return kind == Kind::function || kind == Kind::flux; }
   bool is_named() const { return kind == Kind::function || kind == Kind::constant; }
@@ -55,6 +56,12 @@ struct LinearForm {
 
 /// Typed equations, checked and ready for a solver.
 struct System {
+  std::vector<double> jump_positions() const {
+    std::vector<double> positions(jumps.size());
+    std::ranges::transform(jumps, positions.begin(), &Jump::position);
+    return positions;
+  }
+
   Interval domain;
   bool has_time = false;
   bool is_periodic = false;

@@ -24,7 +24,7 @@ ErrorScales ErrorScales::of(const Profile& profile, const Discretisation& discre
 ErrorScales ErrorScales::of(const Profile& profile, const CollocationScheme& scheme,
                             std::vector<double> noise, Interval core) {
   ErrorScales error_scales{sizes_of(scheme, profile.nodes, profile.values), std::move(noise),
-                           std::vector<bool>(scheme.probes.size())};
+                           std::vector<bool>(scheme.probes.size()), &scheme.system};
   const Interval domain = scheme.system.domain;
   if (std::isfinite(domain.width())) return error_scales;
 
@@ -49,7 +49,13 @@ ErrorScales ErrorScales::of(const Profile& profile, const CollocationScheme& sch
 }
 
 bool ErrorScales::is_nothing(std::size_t unknown) const {
-  const double largest = std::ranges::max(sizes);
+  if (equations != nullptr && equations->unknowns[unknown].is_given_a_value) return false;
+  double largest = 0;
+  // A flux that is nonlinear may be of any size, and says nothing about the others'.
+  for (std::size_t j = 0; j < sizes.size(); ++j)
+    if (equations == nullptr || equations->is_linear || equations->unknowns[j].is_named() ||
+        j == unknown)
+      largest = std::max(largest, sizes[j]);
   if (largest == 0) return noise[unknown] < std::sqrt(nothing_share);
   return sizes[unknown] <= std::max(4 * noise[unknown], epsilon * epsilon * largest) &&
          noise[unknown] <= nothing_share * largest;

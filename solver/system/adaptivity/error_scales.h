@@ -29,7 +29,8 @@ struct ErrorScales {
   /// own value counts.
   std::vector<double> sizes;
   std::vector<double> noise;
-  std::vector<bool> grows;  ///< Without bound, towards an infinite end.
+  std::vector<bool> grows;            ///< Without bound, towards an infinite end.
+  const System* equations = nullptr;  ///< If it is known, it can rule out that an unknown is 0.
 };
 
 /// For each unknown, the largest difference on the mesh of `finer`. Where one grows beyond its
