@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <boost/locale/utf.hpp>
+#include <span>
 
 namespace primitiva::internal {
 namespace {
@@ -26,6 +27,22 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 13> plain_fo
      {"\u201D", "\""},
      {"\u2018", "'"},
      {"\u2019", "'"}}};
+
+/// Instruments pad the texts in their titles with NUL. Anywhere else it stands for lost data.
+void blank_padding(std::string& text) {
+  for (std::size_t at = text.find('\0'); at != std::string::npos; at = text.find('\0', at)) {
+    const std::size_t start = text.find_last_of("\r\n", at) + 1;
+    const std::span line = std::span(text).subspan(
+        start, std::min(text.find_first_of("\r\n", at), text.size()) - start);
+    const bool is_title =
+        is_letter(line[0]) || std::string_view("#\"[").find(line[0]) != std::string_view::npos;
+    const bool is_text =
+        std::ranges::none_of(line, [](char c) { return c > 0 && c < ' ' && c != '\t'; });
+    if (!is_title || !is_text || start + line.size() == text.size())
+      throw Error("it is not a text file; save it as CSV or plain text");
+    std::ranges::replace(line, '\0', ' ');
+  }
+}
 
 }  // namespace
 
@@ -100,13 +117,14 @@ std::string to_utf8(std::string bytes) {
 
 std::string decode_text(std::string bytes) {
   bytes = to_utf8(std::move(bytes));
-  if (bytes.find('\0') != std::string::npos)
-    throw Error("it is not a text file; save it as CSV or plain text");
+  blank_padding(bytes);
 
   // No plain form is longer than what it replaces, so this works in place.
   std::size_t out = 0;
+  bool is_quoted = false;
   for (std::size_t in = 0; in < bytes.size();) {
     const auto c = static_cast<unsigned char>(bytes[in]);
+    is_quoted ^= c == '"';
     const auto* form = plain_forms.end();
     if (c == '\r' || c == 0x1A || c >= 0x80)
       form = std::ranges::find_if(plain_forms, [&](const auto& candidate) {
@@ -117,6 +135,8 @@ std::string decode_text(std::string bytes) {
       continue;
     }
     for (const char plain : form->second) bytes[out++] = plain;
+    // Between plain quotes it is a part of the text, and so is doubled.
+    if (is_quoted && form->second == "\"") bytes[out++] = '"';
     in += form->first.size();
   }
   bytes.resize(out);

@@ -31,7 +31,7 @@ std::string quote(std::string_view text);
 std::vector<std::string_view> split_list(std::string_view text, char separator);
 
 /// The bytes as they are, unless they are UTF-16 or UTF-32. What is no character in those becomes
-/// NUL, which no reader takes.
+/// NUL.
 std::string to_utf8(std::string bytes);
 /// A file's bytes as UTF-8 with '\n' line ends. Takes UTF-16 and byte-order marks, and turns
 /// typographic minus signs, quotes and spaces into plain ones. Throws on binary data.

@@ -112,11 +112,11 @@ Names split_names(const Record& line, const Record& row, char separator) {
   return names;
 }
 
-std::string without_unit(const std::string& name) {
-  return lower_case(trim(std::string_view(name).substr(0, name.find_first_of("(["))));
-}
-
 }  // namespace
+
+std::string without_unit(std::string_view name) {
+  return lower_case(trim(name.substr(0, std::min(name.find_first_of("([,"), name.find(" / ")))));
+}
 
 Header::Header(const Record& line, const Record& row, char separator)
     : line_(line.line), names_(split_names(line, row, separator)) {

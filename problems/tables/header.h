@@ -7,6 +7,9 @@
 
 namespace primitiva::internal {
 
+/// In lower case: "time" of "Time (s)", "Time [s]", "Time, s" and "Time / s".
+std::string without_unit(std::string_view name);
+
 /// A line before the rows, read as the names of their columns.
 class Header {
 public:
@@ -26,8 +29,7 @@ public:
   /// Whether each name is known to stand over its own column.
   bool fits() const { return fits_; }
 
-  /// The places of the name as it is written, or else in any letter case, or else without a unit in
-  /// brackets.
+  /// The places of the name as it is written, or else in any letter case, or else without its unit.
   std::vector<std::size_t> find(const std::string& name) const;
 
 private:

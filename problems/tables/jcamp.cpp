@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <map>
 
 #include "core/text.h"
@@ -26,8 +27,10 @@ struct Entry {
 };
 using Entries = std::multimap<std::string, Entry>;
 
-Entries read_entries(std::string_view text) {
-  Entries entries;
+/// A label holds for its own block, from ##TITLE to ##END. Blocks may be nested.
+std::deque<Entries> read_blocks(std::string_view text) {
+  std::deque<Entries> blocks(1);
+  std::vector<Entries*> open{&blocks.front()};
   Entry* current = nullptr;
   for (std::size_t number = 1; !text.empty(); ++number) {
     std::string_view line = take_line(text);
@@ -36,12 +39,15 @@ Entries read_entries(std::string_view text) {
         line.starts_with("##") && equals != std::string_view::npos) {
       std::string label = lower_case(line.substr(2, equals - 2));
       std::erase_if(label, [](char c) { return c == ' ' || c == '-' || c == '_' || c == '/'; });
-      current = &entries.emplace(label, Entry{{number, trim(line.substr(equals + 1))}, {}})->second;
+      if (label == "title") open.push_back(&blocks.emplace_back());
+      current =
+          &open.back()->emplace(label, Entry{{number, trim(line.substr(equals + 1))}, {}})->second;
+      if (label == "end" && open.size() > 1) open.pop_back();
     } else if (current != nullptr && !line.empty()) {
       current->lines.push_back({number, line});
     }
   }
-  return entries;
+  return blocks;
 }
 
 /// A number, whose first character may be a letter that stands for a kind, a sign and a digit.
@@ -220,25 +226,28 @@ private:
 
 std::optional<Table> parse_jcamp(std::string_view text) {
   if (!trim(text).starts_with("##") && !trim(text).starts_with("$$")) return std::nullopt;
-  const Entries entries = read_entries(text);
+  const std::deque<Entries> blocks = read_blocks(text);
+  const Entries* own_block = nullptr;
   const Entry* data = nullptr;
-  for (const auto& [label, entry] : entries) {
-    if (label == "ntuples")
-      fail_at(entry.value.number, "JCAMP-DX ##NTUPLES hold several curves; export one as CSV");
-    if (label != "xydata" && label != "xypoints") continue;
-    if (data != nullptr)
-      fail_at(std::max(entry.value.number, data->value.number),
-              "a second JCAMP-DX spectrum starts here; save each in a file of its own");
-    data = &entry;
-  }
+  const Entry* peaks = nullptr;
+  for (const Entries& block : blocks)
+    for (const auto& [label, entry] : block) {
+      if (label == "peaktable" || label == "peakassignments") peaks = &entry;
+      if (label == "ntuples")
+        fail_at(entry.value.number, "JCAMP-DX ##NTUPLES hold several curves; export one as CSV");
+      if (label != "xydata" && label != "xypoints") continue;
+      if (data != nullptr)
+        fail_at(std::max(entry.value.number, data->value.number),
+                "a second JCAMP-DX spectrum starts here; save each in a file of its own");
+      data = &entry;
+      own_block = &block;
+    }
   if (data != nullptr && !data->lines.empty() && data->lines.back().text.end() == text.end())
     fail_at(data->lines.back().number,
             "the JCAMP-DX spectrum has no ##END=, and may have been cut off");
-  if (data != nullptr) return Spectrum(entries, *data).read();
-  for (const char* label : {"peaktable", "peakassignments"})
-    if (const auto found = entries.find(label); found != entries.end())
-      fail_at(found->second.value.number,
-              "a JCAMP-DX table of peaks is no curve, and has no integral");
+  if (data != nullptr) return Spectrum(*own_block, *data).read();
+  if (peaks != nullptr)
+    fail_at(peaks->value.number, "a JCAMP-DX table of peaks is no curve, and has no integral");
   return std::nullopt;
 }
 

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <charconv>
-#include <cmath>
 
 #include "core/text.h"
 #include "problems/tables/numbers.h"
@@ -15,7 +14,6 @@ namespace {
 
 /// The separator is chosen on this many bytes at the end of the file, where no titles are.
 constexpr std::size_t sample_bytes = 16384;
-constexpr std::size_t max_title_lines = 2000;
 /// A message lists this many of a header's names.
 constexpr std::size_t max_listed = 12;
 
@@ -28,26 +26,39 @@ std::optional<std::size_t> position(const std::string& column) {
   return number - 1;
 }
 
-/// pandas names its columns 0, 1, … unless it is told otherwise, and leaves the index unnamed.
-bool numbers_the_columns(const Fields& fields) {
-  for (std::size_t i = 1; i < fields.size(); ++i)
-    if (fields[i] != std::to_string(i - 1)) return false;
-  return fields[0].empty();
+/// The parts of "1+2+3" or "year+month+day". Empty if it is no such sum.
+Fields parts_of(const std::string& column) {
+  constexpr std::size_t least_parts = 2;
+  const Fields parts = split_list(column, '+');
+  return parts.size() >= least_parts && std::ranges::count(parts, "") == 0 ? parts : Fields();
+}
+
+bool holds_names(const Record& line, char separator, std::span<const std::string> names) {
+  if (names.empty() || std::ranges::all_of(line.fields, is_number)) return false;
+  const Header header(line, line, separator);
+  return std::ranges::none_of(names,
+                              [&](const std::string& name) { return header.find(name).empty(); });
 }
 
 class Finder {
 public:
-  Finder(char separator, const Selection& selection)
-      : separator_(separator), selection_(selection) {
+  /// `time_parts` are the columns that complete the first one's time.
+  Finder(char separator, const Selection& selection, std::vector<std::string> time_parts)
+      : separator_(separator), selection_(selection), time_parts_(std::move(time_parts)) {
     std::ranges::copy_if(selection.columns, std::back_inserter(names_),
+                         [](const std::string& column) { return !position(column); });
+    std::ranges::copy_if(time_parts_, std::back_inserter(names_),
                          [](const std::string& column) { return !position(column); });
   }
 
   std::optional<TableLayout> find(Records& records) {
+    layout_.separator = separator_;
+    if (!selection_.may_lack_names) skip_to_names(records);
     std::optional<Record> doubtful;
     std::size_t n_titles = 0;
     for (Record& record = layout_.first_row; records.next(record);) {
-      if (!record.is_comment && starts_rows(record)) {
+      const bool is_corner = !record.is_comment && has_empty_corner(record, records);
+      if (!record.is_comment && !is_corner && starts_rows(record)) {
         if (doubtful && doubtful->fields.size() == record.fields.size())
           fail_at(doubtful->line,
                   fmt::format("{} is not a number, yet the line looks like a row of data",
@@ -58,8 +69,9 @@ public:
       if (!record.is_comment) {
         if (++n_titles > max_title_lines) break;
         layout_.last_title = record.fields;
-        doubtful =
-            looks_like_a_row(record.fields, n_titles > 1) ? std::optional(record) : std::nullopt;
+        doubtful = !is_corner && looks_like_a_row(record.fields, n_titles > 1)
+                       ? std::optional(record)
+                       : std::nullopt;
       }
       if (layout_.titles.size() == 2 * max_title_lines)
         layout_.titles.erase(layout_.titles.begin(), layout_.titles.begin() + max_title_lines);
@@ -69,6 +81,41 @@ public:
   }
 
 private:
+  /// Leaves `records` before the first line that has all the names, if there is one.
+  void skip_to_names(Records& records) {
+    Record line;
+    for (Records before = records, after = records; !names_.empty() && after.next(line);
+         before = after)
+      if (holds_names(line, separator_, names_) && heads_rows(line, after)) {
+        records = before;
+        layout_.names = names_;
+        return;
+      }
+  }
+
+  /// Only units may stand between a header and its rows. A title may hold the names by chance.
+  bool heads_rows(const Record& line, Records rest) const {
+    constexpr int max_lines_between = 3;
+    Record row;
+    for (int n = 0; n <= max_lines_between && rest.next(row); ++n)
+      if (!row.is_comment && std::ranges::any_of(row.fields, is_value)) {
+        const Header header(line, row, separator_);
+        return header.fits() && std::ranges::all_of(names_, [&](const std::string& name) {
+                 const auto places = header.find(name);
+                 return !places.empty() && places[0] < row.fields.size() &&
+                        (name != names_[0] || is_value(row.fields[places[0]]));
+               });
+      }
+    return false;
+  }
+
+  /// As in ",220,254": the columns are named by numbers, and the first not at all.
+  bool has_empty_corner(const Record& line, Records rest) const {
+    Record row;
+    return line.fields[0].empty() && layout_.last_title.size() != line.fields.size() &&
+           rest.next(row) && is_value(row.fields[0]) && row.width == line.width;
+  }
+
   /// For a line that does not start the rows, and would be taken as a title or a header.
   bool looks_like_a_row(const Fields& fields, bool follows_a_title) const {
     const auto is_wanted = [&](std::string_view field) {
@@ -105,8 +152,7 @@ private:
                std::max<std::size_t>(2, fields.size() / 2 + 1);
   }
 
-  std::optional<std::size_t> index_of(std::size_t place) const {
-    const std::string& column = selection_.columns[place];
+  std::optional<std::size_t> index_of(const std::string& column, std::size_t place) const {
     if (const auto index = position(column)) return index;
     const Header& header = layout_.header;
     const std::vector<std::size_t> places = header.find(column);
@@ -139,7 +185,7 @@ private:
   void place_columns() {
     auto& indices = layout_.indices;
     for (std::size_t place = 0; place < selection_.columns.size(); ++place) {
-      const auto index = index_of(place);
+      const auto index = index_of(selection_.columns[place], place);
       if (index && !position(selection_.columns[place]) && std::ranges::count(indices, index) > 0)
         fail_at(layout_.header.line(),
                 fmt::format("column {} is the only one for two names; give --columns by number",
@@ -148,71 +194,31 @@ private:
     }
     const auto x = indices.front();
     if (!x || !selection_.is_measured) return;
-    const std::vector<std::size_t> times = layout_.header.find("time");
-    layout_.stamp = find_stamp(
-        layout_.first_row.fields, *x,
-        times.empty() || !layout_.header.fits() ? std::nullopt : std::optional(times[0]));
+    const Fields& fields = layout_.first_row.fields;
+    if (!time_parts_.empty()) {
+      layout_.stamp = {*x};
+      for (const std::string& part : time_parts_)
+        layout_.stamp.push_back(index_of(part, SIZE_MAX).value_or(SIZE_MAX));
+      layout_.is_split_time = is_number(fields[*x]);
+      return;
+    }
+    std::vector<std::string> names(fields.size());
+    for (std::size_t i = 0; i < names.size(); ++i) names[i] = without_unit(layout_.header.name(i));
+    // A column that was asked for as f is no part of the time.
+    if (const auto f = indices.back();
+        !selection_.is_default && f && *f < names.size() && f != x && is_number(fields[*f]))
+      names[*f] = "f";
+    layout_.stamp = find_stamp(fields, *x, names);
     if (auto& f = indices.back(); selection_.is_default)
       while (f && std::ranges::count(layout_.stamp, *f) > 0) ++*f;
   }
 
   char separator_;
   const Selection& selection_;
+  std::vector<std::string> time_parts_;
   std::vector<std::string> names_;
   TableLayout layout_;
 };
-
-bool names_an_index(const std::string& name) {
-  constexpr std::array words{"index", "idx",    "id",     "no",    "nr",   "n",       "i",
-                             "row",   "record", "sample", "point", "line", "unnamed", ""};
-  std::string letters = lower_case(name);
-  std::erase_if(letters, [](char c) {
-    return c == '_' || is_digit(c) || c == ' ' || c == '.' || c == ':' || c == '#';
-  });
-  for (const std::string_view suffix : {"number", "no", "id"})
-    if (letters.ends_with(suffix)) letters.resize(letters.size() - suffix.size());
-  return std::ranges::count(words, letters) > 0;
-}
-
-bool names_a_time(const std::string& name) {
-  constexpr std::array words{"time",  "hour", "hr",      "hhmm",  "minute", "day", "doy",
-                             "month", "zeit", "uhrzeit", "heure", "hora",   "aika"};
-  return std::ranges::count(
-             words, lower_case(trim(std::string_view(name).substr(0, name.find_first_of("(["))))) >
-         0;
-}
-
-bool is_whole(std::span<const double> x) {
-  return std::ranges::all_of(x, [](double value) { return value == std::floor(value); });
-}
-
-bool counts_rows(std::span<const double> x) {
-  return is_whole(x) && (x.front() == 0 || x.front() == 1) &&
-         x.back() - x.front() == static_cast<double>(x.size() - 1);
-}
-
-/// pandas saves the header 0,1 for columns without names. As a row, it is out of step with the
-/// rest.
-bool starts_with_column_numbers(const Fields& first_row, std::span<const double> x) {
-  constexpr double usual_ratio = 5;
-  Fields with_index{""};
-  with_index.insert(with_index.end(), first_row.begin(), first_row.end());
-  if (x.size() < 4 || first_row.size() < 2 || !numbers_the_columns(with_index)) return false;
-  const double ratio = (x[1] - x[0]) / (x[2] - x[1]);
-  return ratio < 0 || ratio > usual_ratio;
-}
-
-/// A few long lines, of which the first rises or falls throughout.
-bool is_transposed(const Fields& first_row, std::size_t n_rows) {
-  constexpr std::size_t max_rows = 3;
-  if (n_rows > max_rows || first_row.size() <= n_rows || !std::ranges::all_of(first_row, is_number))
-    return false;
-  std::vector<double> values;
-  for (const std::string_view field : first_row)
-    values.push_back(parse_number(field).value_or(Number()).value);
-  return std::ranges::adjacent_find(values, std::greater_equal()) == values.end() ||
-         std::ranges::adjacent_find(values, std::less_equal()) == values.end();
-}
 
 }  // namespace
 
@@ -254,40 +260,61 @@ char choose_separator(std::string_view text, std::size_t n_columns) {
 
 std::optional<TableLayout> find_layout(Records& records, char separator,
                                        const Selection& selection) {
-  return Finder(separator, selection).find(records);
+  Fields parts = selection.is_measured ? parts_of(selection.columns.front()) : Fields();
+  // A header may have a name such as "Na+K".
+  Record line;
+  Records titles = records;
+  for (std::size_t n = 0; !parts.empty() && n < max_title_lines && titles.next(line); ++n)
+    if (holds_names(line, separator, std::span(selection.columns).first(1))) parts.clear();
+  if (parts.empty()) return Finder(separator, selection, {}).find(records);
+
+  Selection by_first_part = selection;
+  by_first_part.columns.front() = parts.front();
+  return Finder(separator, by_first_part, {parts.begin() + 1, parts.end()}).find(records);
 }
 
-void check_default_columns(const TableLayout& layout, const Table& table) {
-  const Header& header = layout.header;
-  const Record& row = layout.first_row;
-  const auto refuse = [&](const char* cause, const char* columns) {
-    fail_at(row.line,
-            fmt::format("{} say which columns to use, as in --columns {}", cause, columns));
+bool ends_table(const Record& closing, Records rest, const TableLayout& layout) {
+  const std::size_t x = layout.indices.front().value_or(0);
+  const auto x_in = [&](const Record& line) {
+    return x < line.fields.size() ? line.fields[x] : "";
   };
-  // After time, x is a position that was measured; after f or y, it is the variable.
-  const std::string first = header.names().empty() ? "" : lower_case(header.names().front());
-  if (table.columns.size() == 2 && (first == "f" || first == "y" || first == "f(x)") &&
-      !header.find("x").empty())
-    refuse("the header has f before x;", "2,1");
-  if (header.names().empty() && starts_with_column_numbers(row.fields, table.columns[0]))
-    refuse("this may be the header that pandas writes; if so put # before it, or else", "1,2");
-  if (table.unread.empty()) return;
-  if (!layout.stamp.empty()) {
-    if (names_an_index(table.names.back()) || names_a_time(table.names.back()))
-      refuse("the column after the time may be a part of it, or number the rows;", "1,3");
-    return;
+  // A row that is damaged keeps its width, and something of its numbers.
+  const auto may_be_row = [&](const Record& line) {
+    const std::string_view field = x_in(line);
+    return is_value(field) || (line.width == layout.first_row.width &&
+                               (field.empty() || is_spoilt_number(field) || line.width == 1) &&
+                               (line.width == 1 || std::ranges::any_of(line.fields, is_number)));
+  };
+  if (may_be_row(closing) || is_value(closing.fields[0])) return false;
+
+  std::vector<Record> titles{closing};
+  bool has_other_table = false;
+  for (Record line; rest.next(line);) {
+    if (line.is_comment) continue;
+    if (holds_names(line, layout.separator, layout.names))
+      fail_at(line.line, fmt::format("this table has the same names as that from line {}; save "
+                                     "each in a file of its own",
+                                     layout.header.line()));
+    if (has_other_table) continue;
+    if (!may_be_row(line) && !is_value(line.fields[0])) {
+      titles.push_back(line);
+      if (titles.size() > max_title_lines) return false;
+      continue;
+    }
+    // One line of text between rows of one shape is only an interruption.
+    const Header header = Header::choose(titles, line, layout.separator, {});
+    has_other_table = !layout.names.empty() && header.fits() &&
+                      (titles.size() > 1 || line.width != layout.first_row.width) &&
+                      !holds_names(closing, layout.separator, layout.names);
+    if (!has_other_table) return false;
   }
-  if (header.names().empty()) {
-    if (table.columns.size() == 2 && is_transposed(row.fields, table.lines.size()))
-      refuse("x and f seem to be rows and not columns; save the table transposed, or else", "1,2");
-    return;
-  }
-  const bool is_unnamed = header.fits() && (first.empty() || first.starts_with("unnamed"));
-  const bool lacks_a_name = !header.fits() && header.names().size() + 1 == row.fields.size();
-  const bool starts_low = table.columns[0].front() == 0 || table.columns[0].front() == 1;
-  if (is_unnamed || (lacks_a_name && starts_low && is_whole(table.columns[0])) ||
-      (names_an_index(first) && counts_rows(table.columns[0])))
-    refuse("the first column may only number the rows;", "2,3");
+  return true;
+}
+
+bool numbers_the_columns(const Fields& fields) {
+  for (std::size_t i = 1; i < fields.size(); ++i)
+    if (fields[i] != std::to_string(i - 1)) return false;
+  return fields[0].empty();
 }
 
 }  // namespace primitiva::internal

@@ -17,13 +17,23 @@ struct TableLayout {
   /// The field of each column in the selection; nothing for a name that the header lacks.
   std::vector<std::optional<std::size_t>> indices;
   std::vector<std::size_t> stamp;  ///< The fields of the first column, if it holds times.
+  bool is_split_time = false;      ///< They are numbers, from the year down.
+  char separator = ',';
+  std::vector<std::string> names;  ///< Those in the selection, if one line holds them all.
 };
 
-/// Reads up to and including the first row. Nothing if there is none.
+inline constexpr std::size_t max_title_lines = 2000;
+
+/// Reads up to and including the first row. Nothing if there is none. If one line has all the names
+/// that are asked for, what stands before it is passed over.
 std::optional<TableLayout> find_layout(Records& records, char separator,
                                        const Selection& selection);
 
-/// Throws if the table speaks against x and f being its first two columns.
-void check_default_columns(const TableLayout& layout, const Table& table);
+/// `closing` stands where a row should, and has no x. Whether the table ends there: only text
+/// follows, or if names chose it, tables with other names.
+bool ends_table(const Record& closing, Records rest, const TableLayout& layout);
+
+/// pandas names its columns 0, 1, … unless it is told otherwise, and leaves the index unnamed.
+bool numbers_the_columns(const Fields& fields);
 
 }  // namespace primitiva::internal

@@ -58,8 +58,13 @@ void RowCheck::check_width(const Record& row, bool is_last, bool lacks_line_end)
   const bool is_short = row.width < first.width;
   const bool may_be_cut =
       is_short && is_last && n_fields == last_wanted_ + 1 && row.width == n_fields;
-  // Notes at the end may come and go.
-  if (shape_of(row) == shape_ &&
+  // Notes at the end may come and go, but a separator in a text moves the numbers after it.
+  const bool may_be_moved =
+      !is_short && row.width > n_names && is_number(row.fields.back()) &&
+      std::ranges::any_of(std::span(row.fields).first(last_wanted_), [](std::string_view field) {
+        return !field.empty() && !is_number(field) && !parse_stamp(field);
+      });
+  if (shape_of(row) == shape_ && !may_be_moved &&
       !(may_be_cut && lacks_line_end && !has_short_rows_ && n_rows_ > 1)) {
     has_short_rows_ |= is_short;
     return;

@@ -10,6 +10,7 @@
 #include "core/doubles.h"
 #include "core/memory.h"
 #include "core/text.h"
+#include "problems/tables/default_columns.h"
 #include "problems/tables/markers.h"
 #include "problems/tables/numbers.h"
 #include "problems/tables/row_check.h"
@@ -87,10 +88,15 @@ public:
     for (std::size_t i = 0; i < layout_.indices.size(); ++i)
       if (layout_.indices[i]) reserve_large(table_.columns[i], most_rows);
     Record record = layout_.first_row;
+    std::optional<Record> closing;
     do {
       if (record.is_comment) {
         rows.check_comment(record);
       } else if (record.fields != layout_.last_title) {  // Joined files repeat the header.
+        if (!table_.lines.empty() && lacks_x(record) && ends_table(record, records, layout_)) {
+          closing = record;
+          break;
+        }
         rows.check(record, records.rest());
         add(record);
       }
@@ -99,14 +105,28 @@ public:
       fail_at(layout_.first_row.line, "it repeats the header, and no row of data follows");
     check_marks(marks_, separator);
     table_.warnings = rows.warnings();
+    if (closing && (std::ranges::any_of(closing->text, is_digit) ||
+                    std::ranges::any_of(records.rest(), is_digit)))
+      table_.warnings.push_back(
+          fmt::format("line {}: the table ends before {}, and what follows was not read",
+                      closing->line, quote(closing->text)));
     table_.has_times = !layout_.stamp.empty();
     if (table_.has_times)
-      times_.finish(table_.columns[0], table_.lines, selection_.date_order, table_.warnings);
+      times_.finish(table_.columns[0], table_.lines,
+                    layout_.is_split_time ? DateOrder::ymd : selection_.date_order,
+                    table_.warnings);
     if (selection_.is_default) check_default_columns(layout_, table_);
     return std::move(table_);
   }
 
 private:
+  /// A quick look, which rules out nearly every row.
+  bool lacks_x(const Record& line) const {
+    const std::size_t x = layout_.indices.front().value_or(0);
+    return x >= line.fields.size() || line.fields[x].empty() || !is_digit(line.fields[x].back()) ||
+           !(is_digit(line.fields[x][0]) || line.fields[x][0] == '-');
+  }
+
   void add(const Record& row) {
     if (table_.lines.size() == max_table_rows)
       fail_at(row.line, fmt::format("the limit is {} rows", max_table_rows));
@@ -118,6 +138,12 @@ private:
   }
 
   double time_in(const Record& row) {
+    if (layout_.is_split_time) {
+      Fields parts;
+      for (const std::size_t i : layout_.stamp)
+        parts.push_back(i < row.fields.size() ? row.fields[i] : "");
+      return times_.add(join_time_parts(parts, row.line), row.line);
+    }
     stamp_.clear();
     for (const std::size_t i : layout_.stamp)
       if (i < row.fields.size()) (stamp_ += row.fields[i]) += ' ';
@@ -163,15 +189,23 @@ Table read_with(std::string_view text, std::size_t n_columns, const Selection& s
       return Reader(*layout, selection).read(records, separator);
   }
   Record last;
+  std::size_t n_lines = 0;
   Records records(text, separator);
-  for (Record record; records.next(record);)
-    if (!record.is_comment) last = record;
+  for (Record record; n_lines <= max_title_lines && records.next(record);)
+    if (!record.is_comment) {
+      last = record;
+      ++n_lines;
+    }
   const std::string cause = fmt::format("no row has a number{} in column {}",
                                         selection.is_measured ? ", a date or a time of day" : "",
                                         selection.columns.front());
   if (last.line == 0) throw Error(cause);
-  fail_at(last.line, fmt::format("{}, up to this last one, {}; --columns chooses another", cause,
-                                 quote(last.text)));
+  fail_at(last.line,
+          fmt::format("{}, up to this {}one, {}; {}--columns chooses another", cause,
+                      n_lines > max_title_lines ? "" : "last ", quote(last.text),
+                      n_lines > max_title_lines
+                          ? fmt::format("the limit is {} lines of titles, and ", max_title_lines)
+                          : ""));
 }
 
 }  // namespace

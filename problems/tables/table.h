@@ -39,8 +39,8 @@ struct Table {
 };
 
 /// Reads a table as people save it, from text that `decode_text` gave. Lines before the first row
-/// are titles, or the header. Every later line is a row, a comment or empty; anything else throws,
-/// with its line.
+/// are titles, or the header. Every later line is a row, a comment or empty, up to what
+/// `ends_table` allows; anything else throws, with its line.
 Table parse_table(std::string_view text, const Selection& selection);
 
 }  // namespace primitiva::internal

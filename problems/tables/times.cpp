@@ -2,6 +2,7 @@
 
 #include <date/date.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -14,14 +15,19 @@ namespace primitiva::internal {
 namespace {
 
 constexpr std::size_t max_stamp_bytes = 80;
+constexpr std::int32_t century_days = 36525;
+/// Across a longer gap, a year of two digits may be of either century.
+constexpr std::int32_t max_gap_days = century_days / 4;
 
 /// Hours ahead of UTC. Only differences within a file matter, and those are right even where a name
 /// has other meanings too.
 constexpr auto zones = std::to_array<std::pair<std::string_view, double>>(
-    {{"Z", 0},     {"UT", 0},    {"UTC", 0},   {"GMT", 0},   {"WET", 0},   {"WEST", 1}, {"BST", 1},
-     {"CET", 1},   {"CEST", 2},  {"MEZ", 1},   {"MESZ", 2},  {"EET", 2},   {"EEST", 3}, {"EST", -5},
-     {"EDT", -4},  {"CST", -6},  {"CDT", -5},  {"MST", -7},  {"MDT", -6},  {"PST", -8}, {"PDT", -7},
-     {"AKST", -9}, {"AKDT", -8}, {"AEST", 10}, {"AEDT", 11}, {"NZST", 12}, {"NZDT", 13}});
+    {{"Z", 0},      {"UT", 0},    {"UTC", 0},   {"GMT", 0},    {"WET", 0},     {"WEST", 1},
+     {"BST", 1},    {"CET", 1},   {"CEST", 2},  {"MEZ", 1},    {"MESZ", 2},    {"EET", 2},
+     {"EEST", 3},   {"EST", -5},  {"EDT", -4},  {"CST", -6},   {"CDT", -5},    {"MST", -7},
+     {"MDT", -6},   {"PST", -8},  {"PDT", -7},  {"AKST", -9},  {"AKDT", -8},   {"AEST", 10},
+     {"AEDT", 11},  {"NZST", 12}, {"NZDT", 13}, {"ACST", 9.5}, {"ACDT", 10.5}, {"NST", -3.5},
+     {"NDT", -2.5}, {"AST", -4},  {"ADT", -3}});
 
 template <class Value>
 bool scan(std::string_view text, const char* format, Value& value) {
@@ -41,7 +47,7 @@ std::optional<std::int32_t> scan_days(const std::string& text, const char* forma
   return date::sys_days(calendar).time_since_epoch().count();
 }
 
-std::optional<Stamp::Days> read_date(std::string_view text) {
+std::optional<Stamp::Date> read_date(std::string_view text) {
   std::string plain(text);
   std::ranges::replace_if(
       plain, [](char c) { return c == '-' || c == '/' || c == '.' || c == ','; }, ' ');
@@ -54,14 +60,17 @@ std::optional<Stamp::Days> read_date(std::string_view text) {
   const auto under = [&](const char* format) { return scan_days(words, format); };
 
   Stamp::Days days;
-  if (parts[0].size() == 4 && !is_name(0)) {
+  const bool starts_with_year = parts[0].size() == 4 && !is_name(0);
+  const bool is_long = starts_with_year || parts[2].size() == 4;
+  if (starts_with_year) {
     days.fill(under(is_name(1) ? "%Y %b %d" : "%Y %m %d"));
   } else if (parts[2].size() != 4 && parts[2].size() != 2) {
     return std::nullopt;
-  } else if (const bool is_long = parts[2].size() == 4; is_name(0)) {
+  } else if (is_name(0)) {
     days.fill(under(is_long ? "%b %d %Y" : "%b %d %y"));
   } else if (is_name(1)) {
     days.fill(under(is_long ? "%d %b %Y" : "%d %b %y"));
+    if (!is_long) days.back() = under("%y %b %d");
   } else {
     // With points between the parts, no country puts the month first.
     days = {under(is_long ? "%d %m %Y" : "%d %m %y"),
@@ -69,13 +78,14 @@ std::optional<Stamp::Days> read_date(std::string_view text) {
                                                      : under(is_long ? "%m %d %Y" : "%m %d %y"),
             is_long ? std::nullopt : under("%y %m %d")};
   }
-  return days != Stamp::Days() ? std::optional(days) : std::nullopt;
+  if (days == Stamp::Days()) return std::nullopt;
+  return Stamp::Date{days, !is_long, is_name(1)};
 }
 
 /// Rows in a row mostly share their date.
-std::optional<Stamp::Days> parse_date(std::string_view text) {
+std::optional<Stamp::Date> parse_date(std::string_view text) {
   thread_local std::string last_text;
-  thread_local std::optional<Stamp::Days> last;
+  thread_local std::optional<Stamp::Date> last;
   if (text != last_text) last = read_date(text);
   last_text = text;
   return last;
@@ -101,6 +111,8 @@ bool read_zone(std::string_view text, Stamp& stamp) {
   const int number = std::stoi(digits);
   const auto [hours, minutes] =
       digits.size() > 2 ? std::pair(number / 100, number % 100) : std::pair(number, 0);
+  constexpr int max_hours = 14;
+  if (hours > max_hours || minutes % 15 != 0 || minutes >= minute) return false;
   const double offset = hours * hour + minutes * minute;
   stamp.seconds -= text[name.size()] == '+' ? offset : -offset;
   return true;
@@ -147,15 +159,41 @@ std::optional<Stamp> parse_minutes(std::string_view text) {
   return Stamp{.has_clock = true, .seconds = minutes->value * minute + seconds->value};
 }
 
-/// What may follow a time of day in a field of its own. +0100 is a zone unless it ends the row.
-bool is_suffix(const Fields& fields, std::size_t i) {
+/// ISO 8601's "20200301T1030" and "20200301T103000.5Z", with the separators put in.
+std::optional<std::string> extend_basic_format(std::string_view text) {
+  constexpr std::size_t date_digits = 8;
+  if (text.size() < date_digits + 3 || !all_digits(text.substr(0, date_digits)) ||
+      std::string_view(" T_").find(text[date_digits]) == std::string_view::npos)
+    return std::nullopt;
+  std::string clock(text.substr(date_digits + 1));
+  const std::size_t n_digits = std::min(clock.find_first_not_of("0123456789"), clock.size());
+  if (!std::string_view(clock).substr(n_digits).starts_with(':')) {
+    if (n_digits != 4 && n_digits != 6) return std::nullopt;
+    for (std::size_t at = n_digits - 2; at > 0; at -= 2) clock.insert(at, ":");
+  }
+  return fmt::format("{}-{}-{}T{}", text.substr(0, 4), text.substr(4, 2), text.substr(6, 2), clock);
+}
+
+bool names_a_zone(std::string_view name) {
+  return std::ranges::any_of(
+             std::array{"zone", "tz", "utc", "gmt"},
+             [&](const char* word) { return name.find(word) != std::string_view::npos; }) ||
+         name == "offset";
+}
+
+/// What may follow a time of day in a field of its own. +0100 and HST could also be a value and a
+/// note, and are no zone in a column of another name.
+bool is_suffix(const Fields& fields, std::size_t i, std::string_view name) {
   const std::string_view field = fields[i];
   if (const std::string word = lower_case(field); word == "am" || word == "pm") return true;
-  if (field.starts_with('+') || field.starts_with('-'))
-    return field.find(':') != std::string_view::npos ||
-           (field.size() == 5 && all_digits(field.substr(1)) &&
-            (field[0] == '+' || field[1] == '0') && i + 1 < fields.size());
-  return std::ranges::count(zones, field, &decltype(zones)::value_type::first) > 0;
+  const bool has_sign = field.starts_with('+') || field.starts_with('-');
+  if ((has_sign && field.find(':') != std::string_view::npos) ||
+      std::ranges::count(zones, field, &decltype(zones)::value_type::first) > 0)
+    return true;
+  Stamp stamp;
+  if ((!name.empty() && !names_a_zone(name)) || !read_zone(field, stamp)) return false;
+  return has_sign ? field.size() == 5 && (i + 1 < fields.size() || !name.empty())
+                  : field.size() >= 3 && field.size() <= 5 && field.ends_with('T');
 }
 
 /// Times without dates are each taken to lie within half a day of the one before.
@@ -184,6 +222,11 @@ void pass_midnights(std::span<double> x, std::span<const std::uint32_t> lines,
 
 std::optional<Stamp> parse_stamp(std::string_view text) {
   if (text.size() > max_stamp_bytes || std::ranges::none_of(text, is_digit)) return std::nullopt;
+  if (const auto extended = extend_basic_format(text)) {
+    std::optional<Stamp> stamp = parse_stamp(*extended);
+    if (stamp) stamp->unknown_zone = text.substr(text.size() - stamp->unknown_zone.size());
+    return stamp;
+  }
   Stamp stamp;
   if (const std::size_t colon = text.find(':'); colon != std::string_view::npos) {
     std::size_t start = colon;
@@ -208,7 +251,10 @@ std::optional<Stamp> parse_stamp(std::string_view text) {
 }
 
 std::vector<std::size_t> find_stamp(const Fields& fields, std::size_t index,
-                                    std::optional<std::size_t> named_time) {
+                                    std::span<const std::string> names) {
+  const auto name_of = [&](std::size_t i) {
+    return i < names.size() ? std::string_view(names[i]) : "";
+  };
   const auto stamp_in = [&](std::size_t i) {
     return i < fields.size() && !is_number(fields[i]) ? parse_stamp(fields[i]) : std::nullopt;
   };
@@ -221,15 +267,41 @@ std::vector<std::size_t> find_stamp(const Fields& fields, std::size_t index,
         if (const auto other = stamp_in(i); other && !other->has_clock && parts.size() == 1)
           parts = {i, index};
   } else if (!own->has_clock) {
-    for (const std::size_t i : {named_time.value_or(index), index + 1, index - 1})
+    const auto named = std::ranges::find(names, "time");
+    for (const std::size_t i :
+         {named == names.end() ? index : static_cast<std::size_t>(named - names.begin()), index + 1,
+          index - 1})
       if (const auto other = stamp_in(i); other && !other->date && parts.size() == 1)
         parts.push_back(i);
     if (parts.size() == 1) return parts;
   }
   for (int n = 0; n < 2 && !own->has_zone; ++n)
-    if (const std::size_t next = parts.back() + 1; next < fields.size() && is_suffix(fields, next))
+    if (const std::size_t next = parts.back() + 1;
+        next < fields.size() && is_suffix(fields, next, name_of(next)))
       parts.push_back(next);
+  for (std::size_t i = 0; i < fields.size() && !own->has_zone; ++i)
+    if (names_a_zone(name_of(i)) && std::ranges::count(parts, i) == 0 &&
+        is_suffix(fields, i, name_of(i))) {
+      std::string text;
+      for (const std::size_t part : parts) (text += fields[part]) += ' ';
+      if (parse_stamp(text + std::string(fields[i]))) parts.push_back(i);
+    }
   return parts;
+}
+
+std::string join_time_parts(const Fields& parts, std::size_t line) {
+  constexpr std::size_t most_parts = 6;
+  std::array<std::string_view, most_parts> all{"", "1", "1", "0", "0", "0"};
+  std::ranges::copy(std::span(parts).first(std::min(parts.size(), most_parts)), all.begin());
+  const std::string text = fmt::format("{:0>2}/{:0>2}/{:0>2} {}:{:0>2}:{}", all[0], all[1], all[2],
+                                       all[3], all[4], all[5]);
+  const auto stamp = parse_stamp(text);
+  if (parts.size() > most_parts || !stamp || stamp->seconds > day || !stamp->date ||
+      !stamp->date->days.back())
+    fail_at(line,
+            fmt::format("{} are not the parts of a time, from the year down to at most the second",
+                        quote(fmt::format("{}", fmt::join(parts, " ")))));
+  return text;
 }
 
 TimeColumn::TimeColumn(std::string_view name) {
@@ -259,10 +331,22 @@ double TimeColumn::add(std::string_view text, std::size_t line) {
     fail_at(line, fmt::format("it is not known how far {} is from {}; give every row a date or "
                               "none, and an offset such as +01:00 or none",
                               quote(text), quote(first_text_)));
-  if (stamp->date && (runs_.empty() || runs_.back().days != *stamp->date))
+  if (stamp->date && (runs_.empty() || runs_.back().date != *stamp->date))
     runs_.push_back({n_rows_, *stamp->date});
   ++n_rows_;
   return stamp->seconds;
+}
+
+std::vector<std::int32_t> TimeColumn::elapsed_days(std::size_t order) const {
+  std::vector<std::int32_t> days{0};
+  for (std::size_t r = 1; r < runs_.size(); ++r) {
+    const std::int32_t step =
+        runs_[r].date.days[order].value_or(0) - runs_[r - 1].date.days[order].value_or(0);
+    const bool wraps = runs_[r].date.lacks_century || runs_[r - 1].date.lacks_century;
+    days.push_back(days.back() +
+                   (wraps ? static_cast<std::int32_t>(std::remainder(step, century_days)) : step));
+  }
+  return days;
 }
 
 std::size_t TimeColumn::choose_order(std::span<const std::uint32_t> lines,
@@ -272,22 +356,29 @@ std::size_t TimeColumn::choose_order(std::span<const std::uint32_t> lines,
   if (order) fitting = {static_cast<std::size_t>(*order)};
   for (const Run& run : runs_) {
     const std::size_t tried = fitting.front();
-    std::erase_if(fitting, [&](std::size_t i) { return !run.days[i]; });
+    std::erase_if(fitting, [&](std::size_t i) { return !run.date.days[i]; });
     if (fitting.empty())
       fail_at(lines[run.first_row],
               fmt::format("the date does not have the order {}, as {}", names[tried],
                           order ? "--date-order or the header says" : "those before it have"));
   }
-  const auto elapsed = [&](const Run& run, std::size_t i) {
-    return run.days[i].value_or(0) - runs_.front().days[i].value_or(0);
+  const std::vector<std::int32_t> days = elapsed_days(fitting.front());
+  const auto is_ordered = [](const std::vector<std::int32_t>& list) {
+    return std::ranges::is_sorted(list) || std::ranges::is_sorted(list, std::greater());
   };
-  for (const Run& run : runs_)
-    for (const std::size_t other : fitting)
-      if (elapsed(run, other) != elapsed(run, fitting.front()))
-        fail_at(lines[run.first_row],
-                fmt::format("day, month and year cannot be told apart in dates such as {}; pass "
-                            "--date-order {} or --date-order {}",
-                            quote(first_text_), names[fitting.front()], names[other]));
+  for (const std::size_t other : fitting) {
+    const std::vector<std::int32_t> others = elapsed_days(other);
+    // 01-Mar-20 has its day first, unless the dates would be far closer or in order otherwise.
+    if (runs_.front().date.names_month &&
+        !(is_ordered(others) &&
+          (!is_ordered(days) || 2 * std::abs(others.back()) < std::abs(days.back()))))
+      continue;
+    if (const auto differs = std::ranges::mismatch(days, others).in1; differs != days.end())
+      fail_at(lines[runs_[static_cast<std::size_t>(differs - days.begin())].first_row],
+              fmt::format("day, month and year cannot be told apart in dates such as {}; pass "
+                          "--date-order {} or --date-order {}",
+                          quote(first_text_), names[fitting.front()], names[other]));
+  }
   return fitting.front();
 }
 
@@ -297,10 +388,14 @@ void TimeColumn::finish(std::span<double> x, std::span<const std::uint32_t> line
   const double origin = x.front();
   for (double& value : x) value -= origin;
   if (runs_.empty()) return;
-  const std::size_t chosen = choose_order(lines, order ? order : named_order_);
+  const std::vector<std::int32_t> days =
+      elapsed_days(choose_order(lines, order ? order : named_order_));
   for (std::size_t r = 0; r < runs_.size(); ++r) {
-    const double shift =
-        day * (runs_[r].days[chosen].value_or(0) - runs_.front().days[chosen].value_or(0));
+    if (r > 0 && runs_[r].date.lacks_century && std::abs(days[r] - days[r - 1]) > max_gap_days)
+      fail_at(lines[runs_[r].first_row],
+              "the date is over 25 years from the one before, so its century is not known; write "
+              "the years with four digits");
+    const double shift = day * days[r];
     const std::size_t end = r + 1 < runs_.size() ? runs_[r + 1].first_row : x.size();
     for (std::size_t row = runs_[r].first_row; row < end; ++row) x[row] += shift;
   }

@@ -21,7 +21,15 @@ struct Stamp {
   /// Days since 1970 under each `DateOrder` that makes it a date.
   using Days = std::array<std::optional<std::int32_t>, 3>;
 
-  std::optional<Days> date;
+  struct Date {
+    Days days;
+    bool lacks_century = false;
+    bool names_month = false;
+
+    bool operator==(const Date&) const = default;
+  };
+
+  std::optional<Date> date;
   bool has_clock = false;
   double seconds = 0;  ///< From the date's midnight in UTC, if there is a zone.
   bool has_zone = false;
@@ -32,9 +40,14 @@ std::optional<Stamp> parse_stamp(std::string_view text);
 
 /// The fields of a row that make one stamp with that at `index`, in the order date, time, "PM" and
 /// zone. Empty if that field is no stamp. A time takes the row's date from anywhere. A date takes a
-/// time from beside it, or from the field `named_time`; any other may be that of an event.
+/// time from beside it, or from a field named "time"; any other may be that of an event. `names`
+/// are those of the fields, in lower case, as far as they are known.
 std::vector<std::size_t> find_stamp(const Fields& fields, std::size_t index,
-                                    std::optional<std::size_t> named_time = std::nullopt);
+                                    std::span<const std::string> names = {});
+
+/// A stamp's text from the numbers of its year, month and day, and maybe its hour, minute and
+/// second. Throws if they make none.
+std::string join_time_parts(const Fields& parts, std::size_t line);
 
 /// Collects a column of stamps, whose meaning depends on all of them.
 class TimeColumn {
@@ -51,9 +64,11 @@ public:
 private:
   struct Run {
     std::size_t first_row;
-    Stamp::Days days;
+    Stamp::Date date;
   };
 
+  /// The days from the first run to each. A year without its century is the nearest such.
+  std::vector<std::int32_t> elapsed_days(std::size_t order) const;
   std::size_t choose_order(std::span<const std::uint32_t> lines,
                            std::optional<DateOrder> order) const;
 

@@ -229,5 +229,78 @@ TEST(DataFiles, MayBeSpectraAndScans) {
                    {{"10 2 20\n1 2 3 3 3 5\n1 1 1 1 1 1\n"}, "start, step and end"}});
 }
 
+TEST(DataFiles, NeverTakeACountOfTheRowsForX) {
+  for (const std::string name : {"Pt", "Scan", "Messpunkt", "frame_no", "t_id", "Step #"})
+    expect_refusals({{{name + ",T,Im\n0,0,9\n1,30,8\n2,60,7\n"}, "may only number the rows"}});
+  expect_refusals(
+      {{{"Record,T,Im\n71,0,9\n72,30,8\n"}, "may only number the rows"},
+       {{"1 0.0 9\n2 0.5 8\n3 1.0 3\n4 1.5 8\n5 2.0 1\n"}, "may only number the rows"},
+       {{"when,scan,V\n1:00,7,1\n2:00,8,1\n3:00,9,1\n4:00,10,1\n5:00,11,1\n"}, "number the rows"}});
+  for (const std::string name : {"x", "t", "Time", "time_s", "Lauf (m)", "depth"})
+    expect_samples({{name + ",T,S\n0,9,1\n1,8,1\n2,7,1\n"}}, {0, 1, 2}, {9, 8, 7});
+}
+
+TEST(DataFiles, AreReadAsInstrumentsExportThem) {
+  const std::string peaks = "[Peaks]\nPeak#\tTime\tArea\n1\t0.5\t120\n2\t1.5\t340\n\n";
+  const std::string trace = "[Trace]\nPoints\t2\nTime (min)\tSignal\n0\t3\n2\t5\n\n";
+  const DataOptions by_name{{"Time", "Signal"}};
+  expect_samples(
+      {{"x\tf\n0\t3\n2\t5\n>>>>>End of values<<<<<\n"},
+       {"0,3\n2,5\nEnd of run 17\nOperator: someone\n"},
+       {"Device: unit-1\0\0\0\0\r\nx;f\r\n0;3\r\n2;5\r\n"s},
+       {",220.0\n0,3\n2,5\n"},
+       {",220,254\n0,1,3\n2,1,5\n", {{"1", "3"}}},
+       {peaks + trace, by_name},
+       {trace + peaks, by_name},
+       {peaks + trace + peaks, by_name},
+       {"AUTO\tTOGGLE\tT\tgain\nPORT\tQUANT\t14\tport\n\tPt\tT\tIm\n\t#"
+        "\ts\tA\n\t0\t0\t3\n\t1\t2\t5\n",
+        {{"T", "Im"}}},
+       {"n;Time, s;Signal, mV\n1;0;3\n2;2;5\n", by_name},
+       {"x,note,f\n0,a,3\n2,\"say “hi”, 7, ok\",5\n", {{"x", "f"}}},
+       {"“x”,“note”,“f”\n0,“a, b”,3\n2,c,5\n", {{"x", "f"}}},
+       {"Na+K,f\n0,3\n2,5\n", {{"Na+K", "f"}}},
+       {"##TITLE=both\n##BLOCKS=2\n##TITLE=peaks\n##NPOINTS=1\n##YFACTOR=7\n##PEAKTABLE=(XY..XY)\n"
+        "1,1\n##END=\n##TITLE=curve\n##NPOINTS=2\n##XYPOINTS=(XY..XY)\n0,3\n2,5\n##END=\n##END="
+        "\n"}},
+      {0, 2}, {3, 5});
+  std::string titles;
+  for (int line = 0; line < 2001; ++line) titles += "title\n";
+  expect_refusals({{{"x,f\n0,3\n1,4\nsensor,lost\n2,5\n", {{"x", "f"}}}, "line 4"},
+                   {{"0,3\n1,4\n2O,5\n"}, "line 3"},
+                   {{"0,3\n1,4\0\0\0\0\n5,5\n"s}, "not a text file"},
+                   {{trace + "[Other]\nTime (s)\tSignal\n7\t3\n9\t5\n", by_name}, "same names"},
+                   {{"x,note,f\n0,a,3\n2,b, 7, c,5\n", {{"x", "f"}}}, "may hold the separator"},
+                   {{titles + "0,3\n2,5\n"}, "the limit is 2000 lines of titles"}});
+}
+
+TEST(DataFiles, TakeNoValueForAZoneAndGuessNoDate) {
+  const auto in_hours = [](std::vector<std::string> columns = {}) {
+    return DataOptions{.columns = std::move(columns), .time_unit = 3600};
+  };
+  const std::string split = "#YY MM DD hh mm f\n2018 07 31 23 30 12\n2018 08 01 23 30 100\n";
+  expect_samples(
+      {{"time,f,g\n2020-03-01 10:00,+0012,1\n2020-03-02 10:00,+0100,1\n", in_hours({"time", "f"})},
+       {"time,f,g\n2020-03-01 10:00,+0012,1\n2020-03-02 10:00,+0100,1\n", in_hours()},
+       {"2020-03-01 10:00,+0012,1\n2020-03-02 10:00,+0100,1\n", in_hours()},
+       {"time,f,zone\n2020-10-03 10:00,12,ACST\n2020-10-04 11:00,100,ACDT\n", in_hours()},
+       {"20-Mar-01,12\n20-Mar-02,100\n", {.time_unit = 3600, .date_order = DateOrder::ymd}},
+       {"31-Mar-20,12\n01-Apr-20,100\n", in_hours()},
+       {"12/31/68,12\n01/01/69,100\n", in_hours()},
+       {"12/31/99,12\n01/01/00,100\n", in_hours()},
+       {"20200301T100000Z,12\n20200302T110000+0100,100\n", in_hours()},
+       {"20200301T1000,12\n20200302T1000,100\n", in_hours()},
+       {split, in_hours({"1+2+3+4+5", "6"})},
+       {split, in_hours({"YY+MM+DD+hh+mm", "f"})},
+       {"68,12,31,12\n69,1,1,100\n", in_hours({"1+2+3", "4"})}},
+      {0, 24}, {12, 100});
+  expect_refusals(
+      {{{"20-Mar-01,1\n20-Mar-02,1\n"}, "--date-order ymd"},
+       {{"01/13/50,1\n01/13/90,1\n"}, "century is not known"},
+       {{"time,zone,f\n2020-10-04 01:00,LHST,1\n2020-10-04 03:00,LHDT,1\n"}, "not known how far"},
+       {{"2020-03-01 10:00+01:00,1\n2020-03-01 11:00+99:99,1\n"}, "line 2"},
+       {{"2018 02 28 1\n2018 02 30 1\n", in_hours({"1+2+3", "4"})}, "not the parts of a time"}});
+}
+
 }  // namespace
 }  // namespace primitiva::test
