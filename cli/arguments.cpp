@@ -10,6 +10,27 @@
 #include "core/text.h"
 
 namespace primitiva::cli {
+namespace {
+
+/// Throws if a problem file asks to write anywhere but in its own folder, or below it.
+void confine(const Arguments::Value& value, const std::filesystem::path& file) {
+  namespace fs = std::filesystem;
+  if (!value.is_from_file || file == "/dev/stdout") return;
+  std::error_code ignored;
+  const fs::path folder = fs::canonical(value.folder / ".", ignored);
+  const fs::path inside =
+      fs::weakly_canonical(fs::absolute(file), ignored).lexically_relative(folder);
+  const bool is_link = fs::is_symlink(file, ignored) ? !fs::exists(file, ignored)
+                                                     : fs::is_regular_file(file, ignored) &&
+                                                           fs::hard_link_count(file, ignored) > 1;
+  if (inside.empty() || *inside.begin() == ".." || is_link)
+    throw Error(
+        fmt::format("a problem file writes only inside its own folder, and '{}' {}; give the "
+                    "option on the command line",
+                    file.string(), is_link ? "is a link" : "is outside it"));
+}
+
+}  // namespace
 
 void Arguments::fall_back_on(const Arguments& weaker) {
   const std::vector<std::vector<std::string>> alternatives{{"f", "data", "model"},
@@ -58,8 +79,10 @@ std::optional<std::string> Arguments::choice(const std::string& key,
 
 std::optional<std::filesystem::path> Arguments::path(const std::string& key) const {
   return get(key, [&](const std::string& value) {
-    return value == "-" && (key == "out" || key == "plot") ? "/dev/stdout"
-                                                           : all(key).back().input(value);
+    if (key != "out" && key != "plot") return all(key).back().input(value);
+    std::filesystem::path file = value == "-" ? "/dev/stdout" : all(key).back().input(value);
+    confine(all(key).back(), file);
+    return file;
   });
 }
 
@@ -76,21 +99,26 @@ std::vector<std::filesystem::path> Arguments::inputs() const {
 
 std::optional<std::filesystem::path> Arguments::output(
     const std::string& key, const std::vector<std::string>& extensions) const {
+  const std::filesystem::path file = path(key).value_or("");
   return get(key, [&](const std::string&) {
-    std::filesystem::path file = path(key).value_or("");
     if (!extensions.empty() && (file.has_extension() || !internal::is_stream(file)) &&
         std::ranges::count(extensions, internal::lower_case(file.extension().string())) == 0)
       throw Error(fmt::format("the file's name must end in {}", fmt::join(extensions, " or ")));
-    for (const std::filesystem::path& input : inputs())
-      if (internal::is_same_file(input, file))
-        throw Error(fmt::format("'{}' is an input of this run, and would be lost", file.string()));
     if (const auto other = path(key == "out" ? "plot" : "out");
         other && internal::is_same_file(*other, file))
       throw Error(
           fmt::format("--out and --plot both name '{}', and one would be lost", file.string()));
-    internal::check_writable(file);
-    return file;
+    check_output(key, file);
+    return std::filesystem::path(file);
   });
+}
+
+void Arguments::check_output(const std::string& key, const std::filesystem::path& file) const {
+  confine(all(key).back(), file);
+  for (const std::filesystem::path& input : inputs())
+    if (internal::is_same_file(input, file))
+      throw Error(fmt::format("'{}' is an input of this run, and would be lost", file.string()));
+  internal::check_writable(file);
 }
 
 void Arguments::allow_one_of(const std::vector<std::string>& keys) const {

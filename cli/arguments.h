@@ -17,6 +17,7 @@ public:
     std::string text;
     std::string origin;  ///< For messages, such as "--nodes" or "wall.ini, line 3: nodes".
     std::filesystem::path folder;  ///< What a relative path in it starts from.
+    bool is_from_file = false;     ///< A problem file gave it, which may be a stranger's.
 
     /// A file that it names, for reading.
     std::filesystem::path input(const std::string& name) const {
@@ -64,6 +65,9 @@ public:
   /// any. Standard output needs none.
   std::optional<std::filesystem::path> output(
       const std::string& key, const std::vector<std::string>& extensions = {}) const;
+
+  /// Throws unless the option may write this file, as it may the one that it names.
+  void check_output(const std::string& key, const std::filesystem::path& file) const;
 
   /// All files that are read.
   std::vector<std::filesystem::path> inputs() const;

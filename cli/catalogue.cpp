@@ -85,7 +85,7 @@ std::vector<Command> make_commands() {
              {{"param", "NAME=V",
                "a constant or a model's parameter; NAME=LO:HI:N sweeps it; repeatable"},
               {"model", "FILE", "take the loads from a saved model, without training"},
-              {"nodes", "N", "evenly spaced cell ends (default 1001)"},
+              {"nodes", "N", "evenly spaced cell ends (1001 for --case)"},
               {"mesh", "FILE", "the nodes, one on each line"},
               {"tol", "T",
                "refine until the error is under T times max|u| everywhere (typed equations: 1e-8; "

@@ -69,7 +69,7 @@ Arguments read_problem_file(const Command& command, const std::filesystem::path&
     const bool is_about_one_solve = key == "nodes" || key == "tol" || key == "out" || key == "plot";
     if (&command == &solve || !is_about_one_solve)
       add_once(arguments, key,
-               {value, fmt::format("'{}': line {}: {}", path.string(), line, key), folder});
+               {value, fmt::format("'{}': line {}: {}", path.string(), line, key), folder, true});
   }
   return arguments;
 }

@@ -4,6 +4,8 @@
 #include <unistd.h>
 
 #include <iostream>
+
+#include "core/files.h"
 #include "core/stopwatch.h"
 
 namespace primitiva::cli {
@@ -30,6 +32,7 @@ Json as_json(Reply reply) {
   items.reserve(items.size() + reply.data.size() + 1);
   for (auto& [key, value] : reply.data.get_ref<Json::object_t&>())
     items.emplace_back(key, std::move(value));
+  if (!reply.written.empty()) object["written"] = reply.written;
   if (!reply.warnings.empty()) object["warnings"] = reply.warnings;
   return object;
 }
@@ -44,6 +47,8 @@ int print(Reply reply, bool in_json) {
                                                   : exit_inaccurate;
   if (code != exit_ok)
     messages += fmt::format("primitiva: {}: {}\n", reply.status(), reply.shortfall);
+  for (const std::string& file : reply.written)
+    if (!internal::is_stream(file)) reply.text += "wrote " + file + '\n';
   if (in_json)
     print_json(as_json(std::move(reply)));
   else

@@ -16,8 +16,9 @@ struct Reply {
   std::string text;
   std::string shortfall;  ///< Why the result is inaccurate; empty if it is not.
   std::vector<std::string> warnings;
-  bool is_refused = false;       ///< A part of the work was, and `shortfall` says why.
-  bool output_is_taken = false;  ///< A file went to standard output, so the text must not.
+  std::vector<std::string> written;  ///< The files.
+  bool is_refused = false;           ///< A part of the work was, and `shortfall` says why.
+  bool output_is_taken = false;      ///< A file went to standard output, so the text must not.
 
   const char* status() const {
     return is_refused ? "refused" : shortfall.empty() ? "ok" : "inaccurate";

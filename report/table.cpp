@@ -1,6 +1,7 @@
 #include "report/table.h"
 #include <fmt/format.h>
 #include <algorithm>
+#include <cmath>
 
 namespace primitiva::report {
 
@@ -32,6 +33,18 @@ std::string as_text(const Table& table) {
     text += '\n';
   }
   return text;
+}
+
+std::string format_within(double value, double error, int max_digits) {
+  if (!std::isfinite(value) || !(error > 0)) return fmt::format("{:.{}g}", value, max_digits);
+  if (std::isinf(error)) return fmt::format("{:.1g}", value);
+  const double place = std::floor(std::log10(error));
+  if (std::abs(value) < 0.5 * std::pow(10, place)) return "0";
+  const double digits =
+      std::clamp<double>(std::floor(std::log10(std::abs(value))) - place + 1, 1, max_digits);
+  // Whole numbers of a few digits read better without an exponent.
+  const std::string text = fmt::format("{:.{}g}", value, static_cast<int>(digits));
+  return std::abs(value) < 1e6 ? fmt::format("{:.15g}", std::strtod(text.c_str(), nullptr)) : text;
 }
 
 std::string format_seconds(double seconds) {

@@ -11,6 +11,9 @@ using Table = std::vector<std::vector<std::string>>;
 /// The columns padded to one width each, numbers to the right.
 std::string as_text(const Table& table);
 
+/// Down to the first digit of `error`, and with no more than `max_digits`.
+std::string format_within(double value, double error, int max_digits = 15);
+
 /// With a unit that suits it, such as "12.3 µs".
 std::string format_seconds(double seconds);
 

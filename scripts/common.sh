@@ -19,6 +19,7 @@ install_missing() {
   fi
   local package missing=() as_root=()
   for package in "$@"; do
+    [[ " ${PRIMITIVA_SKIP_PACKAGES:-} " != *" $package "* ]] || continue
     [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
       missing+=("$package")
   done
@@ -29,6 +30,18 @@ install_missing() {
     as_root=(sudo)
   fi
   "${as_root[@]}" apt-get update -qq
+  local unknown=()
+  for package in "${missing[@]}"; do
+    [[ $(LC_ALL=C apt-cache policy "$package") == *"Candidate: "[0-9]* ]] || unknown+=("$package")
+  done
+  if ((${#unknown[@]} > 0)); then
+    cat >&2 <<END
+This system has no package named: ${unknown[*]}
+Install what they hold in another way; docs/installing.md says how. Then name its folder in
+CMAKE_PREFIX_PATH, and run this again with PRIMITIVA_SKIP_PACKAGES="${unknown[*]}".
+END
+    exit 1
+  fi
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }

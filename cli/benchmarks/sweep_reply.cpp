@@ -7,7 +7,6 @@
 #include "cli/input/values.h"
 #include "core/files.h"
 #include "core/text.h"
-#include "report/gnuplot.h"
 #include "report/table.h"
 
 namespace primitiva::cli {
@@ -99,14 +98,15 @@ void describe_sweep(const Arguments& arguments, const bench::Sweep& sweep, Reply
     reply.data[key_of(name)] = contests_of(name, sweep);
   reply.text = report::as_text(runs_table(sweep)) + "\n" + break_even_text(sweep);
   reply.warnings.insert(reply.warnings.end(), sweep.warnings.begin(), sweep.warnings.end());
-  if (const auto out = arguments.path("out"))
+  if (const auto out = arguments.path("out")) {
     internal::write_file(*out, as_csv(reply.data["runs"]));
+    reply.written.push_back(out->string());
+  }
   const std::string subject = arguments.has("f") ? "f = " + arguments.text("f").value_or("")
                               : arguments.has("case")
                                   ? "Case " + arguments.text("case").value_or("")
                                   : "Benchmark";
-  if (const auto plot = arguments.path("plot"))
-    report::draw(break_even_plot(sweep, subject), *plot, reply.warnings);
+  if (const auto plot = arguments.path("plot")) draw(break_even_plot(sweep, subject), *plot, reply);
 }
 
 }  // namespace primitiva::cli

@@ -6,7 +6,6 @@
 #include "cli/commands/inputs.h"
 #include "core/files.h"
 #include "report/figures.h"
-#include "report/gnuplot.h"
 
 namespace primitiva::cli {
 namespace {
@@ -73,9 +72,9 @@ bool draw_model(const Arguments& arguments, const AnyModel& model, const Paramet
   const Family* family = std::get_if<Family>(&model);
   if (family == nullptr) {
     const auto* on_box = std::get_if<BoxModel>(&model);
-    report::draw(on_box != nullptr ? report::box_plot(*on_box)
-                                   : report::model_plot(std::get<Antiderivative>(model)),
-                 path, reply.warnings);
+    draw(on_box != nullptr ? report::box_plot(*on_box)
+                           : report::model_plot(std::get<Antiderivative>(model)),
+         path, reply);
     return true;
   }
   std::vector<double> p;
@@ -87,12 +86,10 @@ bool draw_model(const Arguments& arguments, const AnyModel& model, const Paramet
   const std::vector<double> x = read_points(arguments, "at", {values});
   if (swept.size() > 2 || (!swept.empty() && x.size() > 1))
     throw Error("--plot shows one x over one or two parameters; give the others with --param");
-  if (report::draw(swept.empty() ? report::model_plot(family->at(p))
-                                 : report::family_plot(
-                                       *family, x.empty() ? family->domain().hi : x[0], p, swept),
-                   path, reply.warnings) &&
-      !swept.empty())
-    reply.text = fmt::format("wrote {}\n", path.string());
+  draw(swept.empty()
+           ? report::model_plot(family->at(p))
+           : report::family_plot(*family, x.empty() ? family->domain().hi : x[0], p, swept),
+       path, reply);
   return swept.empty();
 }
 
@@ -121,12 +118,16 @@ void eval_command(const Arguments& arguments, Reply& reply) {
   const EvalRequest request = read_request(arguments, names, values, reply);
   const Evaluation result = evaluate_model(model, request);
   reply.shortfall = result.report.message;
-  if (out) write_rows(*out, model, request, result.values);
-  if (arguments.flag("json"))
+  if (out) {
+    write_rows(*out, model, request, result.values);
+    reply.written.push_back(out->string());
+  }
+  if (arguments.flag("json")) {
     reply.data["values"] = result.values;
-  else
-    reply.text = out ? fmt::format("wrote {}\n", out->string())
-                     : fmt::format("{}\n", fmt::join(result.values, "\n"));
+    if (arguments.has("derivative")) reply.data["error_estimates"] = result.error_estimates;
+  } else if (!out) {
+    reply.text = fmt::format("{}\n", fmt::join(result.values, "\n"));
+  }
 }
 
 }  // namespace primitiva::cli

@@ -22,7 +22,7 @@ void export_command(const Arguments& arguments, Reply& reply) {
                                  *path, arguments.text("name").value_or("antiderivative"))
                         .message;
   reply.data["file"] = path->string();
-  reply.text = fmt::format("wrote {}\n", path->string());
+  reply.written.push_back(path->string());
 }
 
 }  // namespace primitiva::cli

@@ -9,7 +9,6 @@
 #include "cli/input/values.h"
 #include "core/intervals.h"
 #include "report/figures.h"
-#include "report/gnuplot.h"
 
 namespace primitiva::cli {
 namespace {
@@ -20,7 +19,7 @@ void deliver(const Arguments& arguments, const Result& result, const MakePlot& m
              Reply& reply) {
   const std::filesystem::path path = arguments.path("out").value_or("");
   save(result.model, path);
-  if (const auto plot = plot_path(arguments)) report::draw(make_plot(), *plot, reply.warnings);
+  if (const auto plot = plot_path(arguments)) draw(make_plot(), *plot, reply);
   describe_fit(arguments, result.report, result.model.n_weights(),
                std::is_same_v<Result, FamilyFit>, reply);
 }
@@ -58,6 +57,7 @@ void fit_over_ranges(const Arguments& arguments, const Named& named, const FitOp
       arguments.get("budget", [](const std::string& text) { return parse_finite(text); })
           .value_or(options.max_seconds);
 
+  options.slices = named.scope.slices(arguments.text("f").value_or(""), named.ranges);
   FormulaScope scope = named.scope;
   const auto member = [&](std::span<const double> p) {
     for (std::size_t j = 0; j < p.size(); ++j) scope.values[named.ranges[j].name] = p[j];

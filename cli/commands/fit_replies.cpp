@@ -36,8 +36,8 @@ void describe_integral(const Arguments& arguments, const Integral& integral, Rep
 void describe_fit(const Arguments& arguments, const FitReport& report, std::size_t n_weights,
                   bool is_relative, Reply& reply) {
   reply.data["weights"] = n_weights;
-  reply.text =
-      fmt::format("wrote {}: {} weights\n", arguments.path("out").value_or("").string(), n_weights);
+  reply.written.push_back(arguments.path("out").value_or("").string());
+  reply.text = fmt::format("{} weights\n", n_weights);
   add_report(arguments, report, is_relative, reply);
 }
 

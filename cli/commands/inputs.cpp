@@ -89,4 +89,8 @@ std::optional<std::filesystem::path> plot_path(const Arguments& arguments) {
   return arguments.output("plot", {".svg", ".png"});
 }
 
+void draw(const report::Plot& plot, const std::filesystem::path& path, Reply& reply) {
+  if (report::draw(plot, path, reply.warnings)) reply.written.push_back(path.string());
+}
+
 }  // namespace primitiva::cli

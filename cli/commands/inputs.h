@@ -6,6 +6,7 @@
 
 #include "cli/commands/data.h"
 #include "cli/commands/names.h"
+#include "report/gnuplot.h"
 
 /// The options that several commands share.
 namespace primitiva::cli {
@@ -29,5 +30,8 @@ FitOptions read_recipe(const Arguments& arguments);
 FitOptions read_fit_options(const Arguments& arguments);
 
 std::optional<std::filesystem::path> plot_path(const Arguments& arguments);
+
+/// Draws the plot, and names its file in the reply, or else warns.
+void draw(const report::Plot& plot, const std::filesystem::path& path, Reply& reply);
 
 }  // namespace primitiva::cli

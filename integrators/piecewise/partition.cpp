@@ -34,15 +34,17 @@ void charge_for_jumps(Tiling& tiling) {
   }
 }
 
-/// Where all of f is at the bottom of the doubles' range, its samples have lost digits, or all.
+/// Where all of f is at the bottom of the doubles' range, its samples have lost digits, or all. So
+/// they have if its terms cancel to 0 even in quadruple precision.
 void charge_for_underflow(const Sampler& source, Tiling& tiling) {
   constexpr double least = std::numeric_limits<double>::denorm_min();
   const auto is_faint = [](const FittedPiece& piece) { return piece.peak * epsilon < least; };
   if (source.structure() == nullptr || !std::ranges::all_of(tiling.pieces, is_faint)) return;
   for (FittedPiece& piece : tiling.pieces) {
-    if (source.structure()->is_zero(centre(piece.range))) continue;
-    piece.error += least * piece.range.width();
-    tiling.error += least * piece.range.width();
+    const double x = centre(piece.range);
+    const double lost = source.structure()->is_zero(x) ? source.structure()->round_off(x) : least;
+    piece.error += lost * piece.range.width();
+    tiling.error += lost * piece.range.width();
   }
 }
 

@@ -3,6 +3,7 @@
 #ifdef __SIZEOF_FLOAT128__
 #include <boost/multiprecision/float128.hpp>
 #endif
+#include <array>
 #include <boost/math/special_functions/airy.hpp>
 #include <boost/math/special_functions/bessel.hpp>
 #include <boost/math/special_functions/ellint_rf.hpp>
@@ -61,10 +62,36 @@ std::optional<long double> limit_of(Boosted function, double order, long double 
   }
 }
 
+/// Boost keeps only an Airy function's first term for x just above 0. This is the Taylor series of
+/// y'' = x y, or its derivative, from y and y' at 0.
+template <class Number>
+Number airy_series(Number value, Number slope, const Number& x, bool differentiates) {
+  constexpr int n_terms = 8;
+  Number sum = differentiates ? slope : Number(value + slope * x);
+  Number power = x * x;
+  for (int k = 3; k <= 3 * n_terms; k += 3, power *= x * x * x) {
+    value /= k * (k - 1);
+    slope /= k * (k + 1);
+    sum += power * (differentiates ? Number(k * value + (k + 1) * slope * x)
+                                   : Number((value + slope * x) * x));
+  }
+  return sum;
+}
+
 template <class Number>
 Number call_boost(Boosted function, double order, const Number& x) {
   using enum Boosted;
+  constexpr double airy_series_reach = 0.01;
   const Policy policy;
+  const bool is_ai = function == airy_ai || function == airy_ai_prime;
+  if ((is_ai || function == airy_bi || function == airy_bi_prime) && x > -airy_series_reach &&
+      x < airy_series_reach) {
+    static const std::array<Number, 4> at_zero{
+        math::airy_ai(Number(0), policy), math::airy_ai_prime(Number(0), policy),
+        math::airy_bi(Number(0), policy), math::airy_bi_prime(Number(0), policy)};
+    return airy_series(at_zero[is_ai ? 0 : 2], at_zero[is_ai ? 1 : 3], x,
+                       function == airy_ai_prime || function == airy_bi_prime);
+  }
   switch (function) {
     case bessel_j:
       return math::cyl_bessel_j(Number(order), x, policy);

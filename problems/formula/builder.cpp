@@ -111,6 +111,10 @@ TapeBuilder::Id TapeBuilder::power(Id base, Id exponent) {
   if (tape_[exponent].op == Op::constant && tape_[base].op != Op::constant) {
     const double value = tape_[exponent].value;
     if (value == 1) return base;
+    // A root would bring back into range what the exponential has lost.
+    if (const Node node = tape_[base];
+        std::abs(value) < 1 && node.op == Op::call && node.function->name == "exp")
+      return call("exp", binary(Op::multiply, exponent, node.a));
     if (value == 0.5) return call("sqrt", base);
     if (value == std::floor(value) && value != 0 && std::abs(value) <= max_whole_power) {
       if (value < 0) return binary(Op::divide, constant(1), power(base, constant(-value)));

@@ -1,7 +1,7 @@
 #include <bit>
 
 #include "core/doubles.h"
-#include "problems/formula/tape.h"
+#include "problems/formula/wide_range.h"
 
 namespace primitiva::internal {
 namespace {
@@ -62,7 +62,12 @@ bool is_exact(double constant) {
   return std::countr_zero(std::bit_cast<std::uint64_t>(constant)) >= spare_bits;
 }
 
-Quad evaluate_in_quad(const Tape& tape, double x, Jitter jittered) {
+bool rounds(const Node& node) {
+  return node.op >= Op::add && node.op <= Op::call &&
+         (node.op != Op::call || node.function->shape != Shape::steps);
+}
+
+Quad evaluate_in_quad(const Tape& tape, double x, Jitter jittered, bool* left_range = nullptr) {
   constexpr double quad_epsilon = 0x1p-110;
   constexpr double sparse_doubles = 0x1p46;
   thread_local std::vector<Quad> values;
@@ -70,10 +75,10 @@ Quad evaluate_in_quad(const Tape& tape, double x, Jitter jittered) {
   for (std::size_t i = 0; i < tape.size(); ++i) {
     const Node& node = tape[i];
     Quad value = node.op == Op::x ? x : apply(node, values[node.a], values[node.b], values[node.c]);
+    if (left_range != nullptr)
+      *left_range |= leaves_range(node, value, values[node.a], values[node.b]);
     if (jittered != Jitter::none && std::isfinite(static_cast<double>(value))) {
-      const bool rounds = node.op >= Op::add && node.op <= Op::call &&
-                          (node.op != Op::call || node.function->shape != Shape::steps);
-      if (rounds) value += jitter(value, quad_epsilon * (1 + static_cast<double>(i % 5) / 4));
+      if (rounds(node)) value += jitter(value, quad_epsilon * (1 + static_cast<double>(i % 5) / 4));
       // Where doubles are too sparse to fall between the steps, they say nothing of f's mean.
       if (jittered == Jitter::all && is_staircase(node) &&
           std::abs(static_cast<double>(value)) > sparse_doubles)
@@ -149,12 +154,32 @@ std::span<const simd::Operand> evaluate_steps(const Tape& tape, std::size_t n_st
 }
 
 Quad evaluate_precisely(const Tape& tape, double x) {
-  return evaluate_in_quad(tape, x, Jitter::none);
+  bool left_range = false;
+  const Quad value = evaluate_in_quad(tape, x, Jitter::none, &left_range);
+  return left_range ? evaluate_beyond_range(tape, x) : value;
+}
+
+double rounding_in(const Tape& tape, std::size_t last, std::span<const simd::Operand> steps,
+                   std::size_t i) {
+  // Far more than round-off, so that it is not rounded away, and is scaled back at the end.
+  constexpr double nudge = 0x1p-42;
+  thread_local std::vector<double> values;
+  values.resize(last + 1);
+  for (std::size_t k = 0; k <= last; ++k) {
+    const Node& node = tape[k];
+    const bool is_leaf = node.op == Op::constant || node.op == Op::x;
+    values[k] = is_leaf ? value_of(steps[k], i)
+                        : apply(node, values[node.a], values[node.b], values[node.c]);
+    if (rounds(node) && std::isfinite(values[k]))
+      values[k] *= 1 + nudge * (k % 2 == 0 ? 1 : -1) * (1 + static_cast<double>(k % 5) / 4);
+  }
+  return std::abs(values[last] - value_of(steps[last], i)) * (epsilon / 2 / nudge);
 }
 
 double shift_by(Jitter jitter, const Tape& tape, double x) {
   const Quad shift = evaluate_in_quad(tape, x, jitter) - evaluate_in_quad(tape, x, Jitter::none);
-  return std::abs(static_cast<double>(shift));
+  // It is NaN where only the logarithms of the steps give a value.
+  return std::isnan(static_cast<double>(shift)) ? 0 : std::abs(static_cast<double>(shift));
 }
 
 }  // namespace primitiva::internal

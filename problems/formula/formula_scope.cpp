@@ -2,6 +2,7 @@
 #include <primitiva/formula_scope.h>
 
 #include "integrators/simd/kernels.h"
+#include "problems/formula/algebra.h"
 #include "problems/formula/parser.h"
 #include "problems/formula/point_loads.h"
 
@@ -34,6 +35,36 @@ LoadedSource FormulaScope::source(std::string_view text) const {
 
 double FormulaScope::number(std::string_view text) const {
   return internal::parse_constant(text, {values, tables});
+}
+
+FamilySlices FormulaScope::slices(std::string text, std::vector<Parameter> parameters) const {
+  using namespace internal;
+  return [scope = Scope{values, tables}, text = std::move(text),
+          parameters = std::move(parameters)](double x, std::span<const double> p, std::size_t j) {
+    Scope along = scope;
+    for (std::size_t k = 0; k < p.size(); ++k) along.values[parameters[k].name] = p[k];
+    along.values.erase(parameters[j].name);
+    along.n_variables = 2;
+    along.variables[1] = parameters[j].name.c_str();
+    Algebra algebra;
+    Algebra::Id root = 0;
+    try {
+      root = algebra.insert(parse_tape(text, along));
+    } catch (const Error&) {
+      return std::vector<Integrand>();  // It stands where a number must, as a Bessel function's
+                                        // order.
+    }
+    std::vector parts =
+        algebra.outermost(root, [&](Algebra::Id id) { return !algebra.uses(id, Uses::x); });
+    std::erase_if(parts, [&](Algebra::Id id) { return !algebra.uses(id, Uses::t); });
+    parts.push_back(root);
+    std::vector<Integrand> slices;
+    slices.reserve(parts.size());
+    for (const Algebra::Id part : parts)
+      slices.push_back(integrand_of(algebra.finish(algebra.replace(
+          part, {{algebra.x(0), algebra.constant(x)}, {algebra.x(1), algebra.x(0)}}))));
+    return slices;
+  };
 }
 
 std::string FormulaScope::explain(std::string message) const {

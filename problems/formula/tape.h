@@ -152,6 +152,9 @@ std::span<const simd::Operand> evaluate_steps(const Tape& tape, std::size_t n_st
 inline double value_of(simd::Operand operand, std::size_t i) {
   return operand.values != nullptr ? operand.values[i] : operand.constant;
 }
+/// How far round-off in doubles may have moved the step `last` at the point i.
+double rounding_in(const Tape& tape, std::size_t last, std::span<const simd::Operand> steps,
+                   std::size_t i);
 /// Bounds on each node over the box.
 std::vector<Interval> survey_steps(const Tape& tape, std::span<const Interval> box);
 /// See `Structure`.

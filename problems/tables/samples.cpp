@@ -142,6 +142,10 @@ void order_rows(const Table& table, MeasuredData& data) {
 }  // namespace
 
 MeasuredData parse_data(std::string_view text, const DataOptions& options) {
+  if (!options.columns.empty() && options.columns.size() != 2)
+    throw Error("expected two columns, for x and f");
+  if (options.time_unit && !(*options.time_unit > 0 && std::isfinite(*options.time_unit)))
+    throw Error("the unit of time must be a positive number of seconds");
   Table table = read_any(text, options);
   convert_times(table, options);
   leave_out_missing(table);

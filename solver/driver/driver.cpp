@@ -13,7 +13,9 @@
 #include "core/stopwatch.h"
 #include "integrators/integrand/sampler.h"
 #include "solver/driver/steps.h"
+#include "solver/linear/equation/equation.h"
 #include "solver/linear/fem/element.h"
+#include "solver/system/steady/steady.h"
 #include "solver/system/transient/transient.h"
 
 namespace primitiva {
@@ -25,7 +27,12 @@ constexpr double end_slack = 1e-6;
 /// Points, at all times together.
 constexpr std::size_t max_values = 1'000'000;
 
-void check_parts(const SolveRequest& request, Interval domain) {
+Interval domain_of(const SolveRequest& request) {
+  return std::visit([](const auto& own) { return own.domain; }, request.problem);
+}
+
+void check_parts(const SolveRequest& request) {
+  const Interval domain = domain_of(request);
   const auto* equations = std::get_if<Equations>(&request.problem);
   const bool has_mesh = request.mesh || request.nodes;
   const bool has_model = request.source && !std::holds_alternative<MeasuredSource>(*request.source);
@@ -49,7 +56,11 @@ void check_parts(const SolveRequest& request, Interval domain) {
       "a mesh or a degree does not go with --until; in time, --tol chooses the mesh and the steps");
   refuse_if(!request.until &&
                 (!request.times.empty() || (equations != nullptr && !equations->initial.empty())),
-            "each of --times and --initial goes with --until, or in C++ with solve_in_time");
+            "each of --times and --initial goes with --until, the last time");
+  refuse_if(request.n_frames == 1,
+            "frames run from the first time to the last, so ask for two or more");
+  for (const auto [position, weight] : request.point_loads)
+    refuse_if(!std::isfinite(position + weight), "a point load is not finite");
 }
 
 std::optional<Mesh> mesh_of(const SolveRequest& request, Interval domain) {
@@ -95,8 +106,7 @@ std::vector<double> times_of(const SolveRequest& request) {
 }
 
 Task task_of(const SolveRequest& request, SourceCache& sources, const typed::SystemSolution* near) {
-  const Interval domain = std::visit([](const auto& own) { return own.domain; }, request.problem);
-  check_parts(request, domain);
+  const Interval domain = domain_of(request);
   Task task{request,
             sources,
             mesh_of(request, domain),
@@ -104,9 +114,26 @@ Task task_of(const SolveRequest& request, SourceCache& sources, const typed::Sys
             points_of(request, domain),
             times_of(request),
             near};
-  if (!task.mesh && !task.tolerance)
-    task.tolerance = request.until ? typed::default_time_tolerance : AdaptiveOptions().tolerance;
+  if (task.mesh || task.tolerance) return task;
+  task.tolerance = request.until ? typed::default_time_tolerance : AdaptiveOptions().tolerance;
+  const FitOptions& training = request.loads.training;
+  task.takes_source_as_it_is =
+      std::holds_alternative<Problem>(request.problem) &&
+      (request.source || training.recipe != Recipe::fast || training.tolerance);
   return task;
+}
+
+/// A result that only its source keeps from the default tolerance is as good as that allows.
+void accept_load_errors(EquationSolution::Data& data) {
+  const auto [integral, min, max] = data.functions[0].summary();
+  SolveReport& report = data.report;
+  if (report.reason != StopReason::load_errors ||
+      !(report.error_estimate <= usable_share * std::max(-min, max)))
+    return;
+  report.status = Status::ok;
+  report.reason = StopReason::reached;
+  report.message.clear();
+  Field::replace_report(data.functions[0], report);
 }
 
 /// Where the loads' errors are in the way, the sources are fitted as closely as their recipe can,
@@ -115,10 +142,12 @@ Run with_refit(const Task& task, const std::function<Run(const SourceFit&)>& run
   const auto report = [](const Run& own) -> const SolveReport& {
     return own.solutions.back().report;
   };
-  Run first = run({task.tolerance});
+  Run first = run({task.takes_source_as_it_is ? std::nullopt : task.tolerance});
   if (report(first).reason != StopReason::load_errors || task.request.source ||
       task.request.loads.training.recipe == Recipe::paper)
     return first;
+  if (task.takes_source_as_it_is) accept_load_errors(first.solutions.back());
+  if (report(first).status == Status::ok) return first;
   try {
     Run second = run({closest_fit, first.amplification_steps()});
     if (report(second).error_estimate < report(first).error_estimate) return second;
@@ -133,41 +162,49 @@ Run run_as_system(const Task& task, const std::shared_ptr<const typed::System>& 
   return with_refit(task, [&](const SourceFit& fit) { return run_system(task, fit, system); });
 }
 
-/// `read_system` gives the same problem for the other solver, or null. That solver cannot tell
-/// whether a solution is unique, so the linear one's verdicts on this always stand.
+/// `as_system` gives the same problem for the other solver, or null. That solver cannot always tell
+/// whether a solution is unique, so the linear one's verdicts on this stand.
 Run run_as_linear(const Task& task, const std::string& name,
-                  const std::function<std::shared_ptr<const typed::System>()>& read_system) {
-  std::string obstacle;
+                  const std::function<std::shared_ptr<const typed::System>()>& as_system) {
   try {
     return with_refit(task, [&](const SourceFit& fit) { return run_linear(task, fit, name); });
-  } catch (const NotForLinearSolver& error) {
-    obstacle = error.what();
-  }
-  try {
-    const std::shared_ptr<const typed::System> system = read_system();
-    if (!system)
-      throw Error("that is taken only where the coefficients and the source are formulas");
-    check_uniqueness(std::get<Problem>(task.request.problem));
-    return run_as_system(task, system);
-  } catch (const NoIntegral&) {
-    throw Error(obstacle);
-  } catch (const Error& error) {
-    throw Error(fmt::format("{}, and {}", obstacle, error.what()));
+  } catch (const NotForLinearSolver& obstacle) {
+    const auto& problem = std::get<Problem>(task.request.problem);
+    try {
+      const std::shared_ptr<const typed::System> system = as_system();
+      if (!system)
+        throw NotForLinearSolver(
+            fmt::format("{}. Such a problem is solved only from formulas: not from data, a model, "
+                        "a callable or an integrator alone",
+                        obstacle.what()),
+            false);
+      check_uniqueness(problem);
+      Run run = run_as_system(task, system);
+      Problem cut = problem;
+      cut.domain = run.best.mesh().domain();
+      if (auto warning = jump_warning(cut, run.best.mesh().nodes()))
+        run.solutions.back().report.warnings.push_back(std::move(*warning));
+      return run;
+    } catch (const NotForLinearSolver& error) {
+      throw Error(error.what());
+    } catch (const NoIntegral& error) {
+      throw Error(obstacle.may_be_a_fault() ? obstacle.what() : error.what());
+    } catch (const Error& error) {
+      if (!obstacle.may_be_a_fault()) throw;
+      throw Error(fmt::format("{}, and {}", obstacle.what(), error.what()));
+    }
   }
 }
 
-Run run_task(const Task& task) {
+/// `system` is null for a `Problem`.
+Run run_task(const Task& task, const std::shared_ptr<const typed::System>& system) {
   const SolveRequest& request = task.request;
-  const auto* equations = std::get_if<Equations>(&request.problem);
-  if (equations == nullptr) return run_as_linear(task, "u", [&] { return as_system(request); });
-  const Stopwatch watch;
-  const auto system = system_of(*equations, request.until.has_value(), true);
-  task.sources.setup_seconds += watch.seconds();
+  if (!system) return run_as_linear(task, "u", [&] { return as_system(request); });
   if (!system->linear) return run_as_system(task, system);
   const SolveRequest linear = as_linear(request, *system->linear);
-  return run_as_linear({linear, task.sources, task.mesh, task.tolerance, task.points},
-                       system->unknowns[0].name,
-                       [&] { return system_of(*equations, false, false); });
+  return run_as_linear(
+      {linear, task.sources, task.mesh, task.tolerance, task.points}, system->unknowns[0].name,
+      [&] { return read_system(std::get<Equations>(request.problem), false, false); });
 }
 
 }  // namespace
@@ -175,8 +212,18 @@ Run run_task(const Task& task) {
 SolveResult drive(const SolveRequest& request, SourceCache& sources,
                   std::shared_ptr<const typed::SystemSolution>& steady) {
   sources.start(request);
+  check_parts(request);
+  std::shared_ptr<const typed::System> system;
+  if (const auto* equations = std::get_if<Equations>(&request.problem)) {
+    const Stopwatch watch;
+    system = read_system(*equations, request.until.has_value(), true);
+    sources.setup_seconds += watch.seconds();
+    if (request.nodes && !system->linear)
+      typed::check_mesh_size(*system, *request.nodes, request.degree.value_or(1));
+  }
   const Task task = task_of(request, sources, steady.get());
-  Run run = run_task(task);
+  Run run = run_task(task, system);
+  if (task.takes_source_as_it_is) accept_load_errors(run.solutions.back());
   if (run.steady) steady = run.steady;
   return result_of(task, std::move(run));
 }

@@ -15,9 +15,8 @@ namespace {
 std::vector<PointLoad> acting_loads(const Problem& problem, std::vector<PointLoad> loads,
                                     std::vector<std::string>& warnings) {
   if (!loads.empty() && problem.alpha.constant() == 0)
-    throw NotForLinearSolver("a point load makes u jump in a first-order equation");
+    throw NotForLinearSolver("a point load makes u jump in a first-order equation", false);
   std::erase_if(loads, [&](const PointLoad& load) {
-    if (!std::isfinite(load.position + load.weight)) throw Error("a point load is not finite");
     const auto is_at = [&](double end) { return is_same_point(load.position, end); };
     if (!is_at(problem.domain.lo) && !is_at(problem.domain.hi)) {
       if (problem.domain.contains(load.position)) return false;
@@ -39,7 +38,7 @@ std::vector<PointLoad> acting_loads(const Problem& problem, std::vector<PointLoa
 Run run_linear(const Task& task, const SourceFit& fit, const std::string& name) try {
   const SolveRequest& request = task.request;
   const auto& problem = std::get<Problem>(request.problem);
-  if (std::isinf(problem.domain.width())) throw NotForLinearSolver("the domain is infinite");
+  if (std::isinf(problem.domain.width())) throw NotForLinearSolver("the domain is infinite", false);
   std::vector<std::string> warnings;
   const std::vector<PointLoad> point_loads = acting_loads(problem, request.point_loads, warnings);
   const SharedIntegrator spread = task.sources.integrator_for(
@@ -70,7 +69,7 @@ Run run_linear(const Task& task, const SourceFit& fit, const std::string& name) 
           .amplification_steps = [&problem, loads] { return amplification_steps(problem, *loads); },
           .integrator_used = name_of(used)};
 } catch (const NoIntegral& error) {
-  throw NotForLinearSolver(error.what());
+  throw NotForLinearSolver(error.what(), true);
 }
 
 void check_uniqueness(Problem problem) {

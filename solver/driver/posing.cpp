@@ -7,8 +7,8 @@
 
 namespace primitiva::internal {
 
-std::shared_ptr<const typed::System> system_of(const Equations& equations, bool has_time,
-                                               bool may_be_linear) {
+std::shared_ptr<const typed::System> read_system(const Equations& equations, bool has_time,
+                                                 bool may_be_linear) {
   const auto lines = [&](const std::vector<std::string>& texts, const char* part,
                          const char* noun) {
     std::vector<typed::Line> found;
@@ -41,6 +41,7 @@ SolveRequest as_linear(SolveRequest request, const typed::LinearForm& form) {
 
 std::shared_ptr<const typed::System> as_system(const SolveRequest& request) {
   const auto& problem = std::get<Problem>(request.problem);
+  if (request.loads.make && problem.source.constant()) return nullptr;
   Scope scope;
   for (const auto& [name, f] : {std::pair{"a", &problem.alpha},
                                 {"b", &problem.beta},

@@ -86,6 +86,9 @@ void SourceCache::start(const SolveRequest& request) {
   request_ = &request;
   method_ = method_named(request.loads.integrator);
   if (!entries_.empty()) earlier_ = std::exchange(entries_, {});
+  // What a function of the user's makes may differ from one request to the next.
+  if (request.loads.make || was_own_) earlier_.clear();
+  was_own_ = static_cast<bool>(request.loads.make);
   setup_seconds = 0;
   // Only a process's first solve has to make the tables, and pick the vector instructions.
   const Stopwatch watch;
@@ -95,7 +98,12 @@ void SourceCache::start(const SolveRequest& request) {
 }
 
 std::optional<SourceCache::Key> SourceCache::key_of(const SourceTerm& term) const {
-  Key key{.domain = term.domain, .tolerance = term.tolerance};
+  const LoadOptions& loads = request_->loads;
+  const FitOptions& training = loads.training;
+  Key key{.domain = term.domain,
+          .tolerance = term.tolerance,
+          .settings = {method_, loads.gauss_points, loads.threads, training.recipe,
+                       training.tolerance, training.seed, training.max_pieces}};
   if (!request_->source) {
     std::optional<Tape> formula = tape_of(term.f);
     if (!formula) return std::nullopt;

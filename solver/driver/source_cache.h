@@ -41,6 +41,9 @@ private:
     std::vector<double> numbers;   ///< The breaks, or a family's parameters.
     Interval domain;
     double tolerance = 0;
+    std::tuple<Method, unsigned, unsigned, Recipe, std::optional<double>, std::uint64_t,
+               std::size_t>
+        settings;
 
     bool operator==(const Key&) const = default;
   };
@@ -55,6 +58,7 @@ private:
 
   const SolveRequest* request_ = nullptr;
   Method method_ = Method::dnni;
+  bool was_own_ = false;  ///< The last request made its own integrators.
   std::vector<Entry> earlier_;
   std::vector<Entry> entries_;
 };

@@ -17,6 +17,8 @@ struct Task {
   std::vector<double> times;  ///< Ascending, with the last one; empty in a steady problem.
   /// In a sweep, the solution to start from.
   const typed::SystemSolution* near = nullptr;
+  /// The source limits the accuracy, and the tolerance is only the default.
+  bool takes_source_as_it_is = false;
 };
 
 /// How the sources are fitted in one run.
@@ -42,19 +44,27 @@ struct Run {
 };
 
 /// With `may_be_linear`, the system holds only its `linear` form if it has one.
-std::shared_ptr<const typed::System> system_of(const Equations& equations, bool has_time,
-                                               bool may_be_linear);
+std::shared_ptr<const typed::System> read_system(const Equations& equations, bool has_time,
+                                                 bool may_be_linear);
 
 /// The request, with that form as its problem.
 SolveRequest as_linear(SolveRequest request, const typed::LinearForm& form);
 
-/// That of a request for a `Problem`. Null unless its coefficients and its source are formulas.
+/// That of a request for a `Problem`. Null unless its coefficients and its source are formulas, and
+/// an integrator of the user's own would be asked for that source.
 std::shared_ptr<const typed::System> as_system(const SolveRequest& request);
 
 /// The linear solver has no way to take this problem, which may well have a solution.
 class NotForLinearSolver final : public Error {
 public:
-  using Error::Error;
+  NotForLinearSolver(const std::string& obstacle, bool may_be_a_fault)
+      : Error(obstacle), may_be_a_fault_(may_be_a_fault) {}
+
+  /// Whether the obstacle helps to explain a failure of the other solver too.
+  bool may_be_a_fault() const { return may_be_a_fault_; }
+
+private:
+  bool may_be_a_fault_;
 };
 
 /// The request is for a `Problem`, whose unknown has this name.

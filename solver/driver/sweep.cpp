@@ -25,7 +25,12 @@ public:
 
   SolveResult step_to(const Parameters& values) {
     has_leapt_ = false;
+    const std::shared_ptr before = last_.solution;
     SolveResult result = follow(values, max_halvings);
+    const bool has_moved = before && before != last_.solution &&
+                           has_same_starts(*before->system, *last_.solution->system);
+    pace_ =
+        has_moved && !has_leapt_ ? std::min(last_.solution->change_from(*before), leap_change) : 0;
     if (has_leapt_) {
       auto data = std::make_shared<EquationSolution::Data>(
           EquationSolution::Data::of(result.values.solution));
@@ -55,7 +60,8 @@ private:
     if (halvings == 0)
       has_leapt_ |= change > leap_change && before.solution->error_scales.sizes[0] > 0 &&
                     steady->error_scales.sizes[0] > 0;
-    if (change <= far_change || halvings == 0) return result;
+    // A step that changes no more than the last one did keeps to its pace.
+    if (change <= std::max(far_change, pace_) || halvings == 0) return result;
 
     Parameters halfway = values;
     for (auto& [name, value] : halfway) value = std::midpoint(value, before.values.at(name));
@@ -73,6 +79,7 @@ private:
   const Pose& pose_;
   internal::SourceCache sources_;
   Start last_;
+  double pace_ = 0;         ///< The change over the last run, if that stayed on its branch.
   bool has_leapt_ = false;  ///< On the way to the current run.
 };
 

@@ -9,9 +9,16 @@
 namespace primitiva {
 namespace internal {
 
+/// Where no tolerance is asked for, as on a given mesh, an error under this share is `ok`.
+inline constexpr double usable_share = 0.05;
+
 /// One unknown function. Beyond the mesh of an infinite domain, it keeps its last value.
 struct Field {
   static const Field& of(const Solution& solution) { return *solution.field_; }
+
+  static void replace_report(Solution& solution, SolveReport report) {
+    solution.report_ = std::move(report);
+  }
 
   bool grows() const { return std::isfinite(grows_beyond); }
 

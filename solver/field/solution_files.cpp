@@ -145,16 +145,19 @@ void write_history(std::span<const EquationSolution> solutions, const fs::path& 
   });
 }
 
+std::vector<fs::path> series_files(const fs::path& path, std::size_t count) {
+  std::vector<fs::path> files(count + 1, path);
+  for (std::size_t k = 0; k < count; ++k)
+    files[k].replace_filename(fmt::format("{}_{:04}.vtu", path.stem().string(), k));
+  if (path.extension() != ".PVD") files.back().replace_extension(".pvd");
+  return files;
+}
+
 void write_series(std::span<const EquationSolution> solutions, const fs::path& path) {
-  fs::path index = path;
-  if (path.extension() != ".PVD") index.replace_extension(".pvd");
-  std::vector<fs::path> files;
-  for (std::size_t k = 0; k < solutions.size(); ++k)
-    internal::check_writable(files.emplace_back(path).replace_filename(
-        fmt::format("{}_{:04}.vtu", path.stem().string(), k)));
-  internal::check_writable(index);
+  const std::vector<fs::path> files = series_files(path, solutions.size());
+  std::ranges::for_each(files, internal::check_writable);
   for (std::size_t k = 0; k < solutions.size(); ++k) solutions[k].write_vtu(files[k]);
-  internal::write_file(index, [&](std::ostream& stream) {
+  internal::write_file(files.back(), [&](std::ostream& stream) {
     stream
         << "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
     for (std::size_t k = 0; k < solutions.size(); ++k)

@@ -36,13 +36,10 @@ SolveSeconds with_estimate(SolveSeconds seconds, const Stopwatch& watch) {
   return seconds;
 }
 
-std::vector<std::string> warnings_about(const Equation& equation) {
-  const auto jump = equation.is_divided() ? equation.alpha_jump() : std::nullopt;
-  if (!jump) return {};
-  return {fmt::format(
-      "alpha jumps at x = {:.9g}, so as the equation is written, the flux alpha u' jumps there "
-      "too; between two materials, pass --conservative",
-      *jump)};
+std::vector<std::string> warnings_about(const Problem& problem, const Equation& equation) {
+  auto warning = jump_warning(problem, equation.landmarks());
+  if (!warning) return {};
+  return {std::move(*warning)};
 }
 
 }  // namespace
@@ -57,7 +54,7 @@ Checked solve_checked(const Problem& problem, const Mesh& mesh, const LoadIntegr
   auto [error, shortfall, reference] = estimate_error(equation, source, u);
   return {{{std::move(u)},
            {shortfall.status(), shortfall.message, error, with_estimate(seconds, watch),
-            shortfall.reason, warnings_about(equation)}},
+            shortfall.reason, warnings_about(problem, equation)}},
           std::move(equation),
           {{std::move(reference.partner)}, {}},
           {{std::move(reference.u)}, {}},
@@ -81,7 +78,7 @@ Checked solve_checked(const Problem& problem, const LoadIntegrator& source,
                      result.error,
                      with_estimate(result.seconds, watch),
                      result.obstacle.reason,
-                     warnings_about(equation)};
+                     warnings_about(problem, equation)};
   if (result.obstacle) {
     report.message = fmt::format("the error estimate {:.2g} is above the {:.2g} asked for: {}",
                                  result.error, allowance(result.u), result.obstacle.message);

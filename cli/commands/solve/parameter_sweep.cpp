@@ -5,12 +5,12 @@
 
 #include <set>
 
+#include "cli/commands/inputs.h"
 #include "cli/commands/solve/plots.h"
 #include "cli/commands/solve/result_reply.h"
 #include "cli/input/values.h"
 #include "core/doubles.h"
 #include "core/files.h"
-#include "report/gnuplot.h"
 #include "report/table.h"
 
 namespace primitiva::cli {
@@ -35,7 +35,8 @@ using Row = std::vector<double>;
 struct Digest {
   std::vector<double> values;  ///< Of the swept names.
   const char* status;
-  std::vector<Row> rows;  ///< One for each point.
+  std::vector<Row> rows;    ///< One for each point.
+  std::vector<Row> errors;  ///< Of their numbers, if they are to be shown as text.
 };
 
 /// The unknowns after the first: the functions, and then the constants as they were given.
@@ -71,10 +72,28 @@ std::vector<Row> rows_of(const SolveResult& result, const std::vector<std::strin
   return rows;
 }
 
-/// A row for each run and point. `format` makes a number's text.
-template <class Format>
+std::vector<Row> errors_of(const SolveResult& result, const std::vector<std::string>& others) {
+  const EquationSolution& solution = result.values.solution;
+  const double error = result.report().error_estimate;
+  std::vector<Row> rows;
+  for (std::size_t i = 0; const double x : result.points) {
+    const double flux = result.values.fluxes[i++].error_estimate;
+    Row& row =
+        rows.emplace_back(Row{0, error, slope_error(solution.function(solution.names()[0]), x),
+                              flux, flux, error * result.range.width(), error, error});
+    for (const std::string& name : others) row.push_back(solution.error_estimate(name));
+    row.insert(row.end(), {error / 10, flux / 10});
+  }
+  return rows;
+}
+
+/// A row for each run and point. A file gets every digit.
 report::Table table_of(const ParameterSweep& sweep, const std::vector<std::string>& column_names,
-                       const std::vector<Digest>& digests, const Format& format) {
+                       const std::vector<Digest>& digests, bool is_text) {
+  constexpr int text_digits = 10;
+  const auto format = [&](double value, const auto& error) {
+    return is_text ? report::format_within(value, error(), text_digits) : fmt::format("{}", value);
+  };
   report::Table table(1);
   // A parameter may have the name of a column.
   for (const std::string& name : sweep.names)
@@ -85,10 +104,11 @@ report::Table table_of(const ParameterSweep& sweep, const std::vector<std::strin
   for (const Digest& digest : digests)
     for (std::size_t i = 0; i < std::max<std::size_t>(digest.rows.size(), 1); ++i) {
       std::vector<std::string>& cells = table.emplace_back();
-      for (const double value : digest.values) cells.push_back(format(value, false));
+      for (const double value : digest.values) cells.push_back(format(value, [] { return 0.0; }));
       for (std::size_t j = 0; j < column_names.size(); ++j)
-        cells.push_back(
-            digest.rows.empty() ? "nan" : format(digest.rows[i][j], j + 2 >= column_names.size()));
+        cells.push_back(digest.rows.empty() ? "nan" : format(digest.rows[i][j], [&] {
+          return digest.errors[i][j];
+        }));
       cells.emplace_back(digest.status);
     }
   return table;
@@ -185,6 +205,7 @@ void sweep_parameters(const Arguments& arguments, const RequestReader& reader,
       if (in_json) add_json(arguments, *result, own.data);
       if (columns.empty()) columns = columns_of(solution.names()[0], others);
       if (needs_rows) digest.rows = rows_of(*result, others);
+      if (!in_json && !out) digest.errors = errors_of(*result, others);
       if (drawn.contains(run.index))
         profiles.series
             .emplace_back(curve_of(solution.function(solution.names()[0]), result->range))
@@ -206,19 +227,14 @@ void sweep_parameters(const Arguments& arguments, const RequestReader& reader,
 
   if (out)
     internal::write_file(*out, [&](std::ostream& stream) {
-      for (const auto& row : table_of(sweep, columns, digests,
-                                      [](double value, bool) { return fmt::format("{}", value); }))
+      for (const auto& row : table_of(sweep, columns, digests, false))
         stream << fmt::format("{}\n", fmt::join(row, ","));
     });
-  if (!in_json)
-    reply.text =
-        out ? fmt::format("wrote {}\n", out->string())
-            : report::as_text(table_of(sweep, columns, digests, [](double value, bool is_estimate) {
-                return fmt::format("{:.{}g}", value, is_estimate ? 2 : 10);
-              }));
+  if (out) reply.written.push_back(out->string());
+  if (!in_json && !out) reply.text = report::as_text(table_of(sweep, columns, digests, true));
   if (plot)
-    report::draw(sweep_plot(sweep.names[0], columns, std::move(digests), std::move(profiles)),
-                 *plot, reply.warnings);
+    draw(sweep_plot(sweep.names[0], columns, std::move(digests), std::move(profiles)), *plot,
+         reply);
 }
 
 }  // namespace primitiva::cli

@@ -2,12 +2,15 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "report/table.h"
 
 namespace primitiva::cli {
 namespace {
 
 using Flux = EquationSolution::Flux;
+using report::format_within;
 
 std::vector<const SolutionValues*> all_values(const SolveResult& result) {
   std::vector<const SolutionValues*> all;
@@ -47,7 +50,6 @@ void add_values(const Arguments& arguments, const SolutionValues& values, Json& 
 
 /// The flux has a column if it is not 0, and two if it jumps.
 std::string values_table(const SolveResult& result, bool has_time) {
-  const auto text = [](double value) { return fmt::format("{:.12g}", value); };
   const std::vector<std::string>& names = result.values.solution.names();
   report::Table table{{"t", "x"}};
   for (const std::string& name : names) table[0].insert(table[0].end(), {name, name + "'"});
@@ -57,13 +59,15 @@ std::string values_table(const SolveResult& result, bool has_time) {
     for (std::size_t i = 0; const double x : result.points) {
       auto& row = table.emplace_back(
           std::vector{fmt::format("{:.12g}", values->solution.time()), fmt::format("{:.12g}", x)});
-      for (std::size_t j = 0; j < names.size(); ++j)
-        row.insert(row.end(),
-                   {text(values->u[j][i]), text(values->solution.derivative(names[j], x))});
+      for (std::size_t j = 0; j < names.size(); ++j) {
+        const Solution& u = values->solution.function(names[j]);
+        row.insert(row.end(), {format_within(values->u[j][i], u.report().error_estimate),
+                               format_within(u.derivative(x), slope_error(u, x))});
+      }
       const auto [left, right, error] = values->fluxes[i++];
       has_flux |= left != 0 || error != 0;
       jumps |= left != right;
-      row.insert(row.end(), {text(left), text(right)});
+      row.insert(row.end(), {format_within(left, error), format_within(right, error)});
     }
   table[0].insert(table[0].end(), {jumps ? "flux left" : "flux", "flux right"});
   for (auto& row : table) {
@@ -79,6 +83,17 @@ std::vector<EquationSolution> all_solutions(const SolveResult& result) {
   std::vector<EquationSolution> solutions;
   for (const SolutionValues* values : all_values(result)) solutions.push_back(values->solution);
   return solutions;
+}
+
+double slope_error(const Solution& u, double x) {
+  const std::span nodes = u.mesh().nodes();
+  const auto right = std::lower_bound(nodes.begin() + 1, nodes.end() - 1, x);
+  const double error = u.report().error_estimate;
+  const double steepest = 2.0 * u.degree() * u.degree() * error / (*right - *(right - 1));
+  const double size =
+      std::max({std::abs(u(x)), std::abs(u(nodes.front())), std::abs(u(nodes.back()))});
+  const double by_digits = std::sqrt(error / size) * std::abs(u.derivative(x));
+  return by_digits > error / u.mesh().domain().width() ? std::min(steepest, by_digits) : steepest;
 }
 
 void add_report(const SolveReport& report, Reply& reply) {
@@ -134,7 +149,7 @@ std::string text_of(const Arguments& arguments, const SolveResult& result) {
   std::string constants;
   for (const auto& [name, value, error] : solution.constants()) {
     text += fmt::format(" {} {:.2g},", name, error);
-    constants += fmt::format("{} = {:.12g}\n", name, value);
+    constants += fmt::format("{} = {}\n", name, format_within(value, error));
   }
   text.pop_back();
   if (result.values.flux_error_estimate != 0)
@@ -144,8 +159,11 @@ std::string text_of(const Arguments& arguments, const SolveResult& result) {
     text += fmt::format("; anywhere, {:.2g}; in L2, {:.2g}", *result.max_error_anywhere,
                         *result.l2_error);
   const auto [integral, min, max] = result.values.summary;
-  text += fmt::format("\n{} from {:.12g} to {:.12g}", solution.names()[0], min, max);
-  if (!std::isnan(integral)) text += fmt::format("; its integral is {:.12g}", integral);
+  const double error = result.report().error_estimate;
+  text += fmt::format("\n{} from {} to {}", solution.names()[0], format_within(min, error),
+                      format_within(max, error));
+  if (!std::isnan(integral))
+    text += "; its integral is " + format_within(integral, error * result.range.width());
   const auto [load, matrix, solve, estimate] = result.report().seconds;
   const auto time = report::format_seconds;
   return text +

@@ -1,16 +1,16 @@
 #include "cli/catalogue.h"
+#include "cli/commands/inputs.h"
 #include "cli/commands/request_reader.h"
 #include "cli/commands/solve/parameter_sweep.h"
 #include "cli/commands/solve/plots.h"
 #include "cli/commands/solve/result_reply.h"
 #include "core/text.h"
-#include "report/gnuplot.h"
 
 namespace primitiva::cli {
 namespace {
 
-/// Of an equation that is stated by --alpha and the like.
-constexpr std::size_t default_nodes = 1001;
+/// The paper solves its cases by linear elements on so many nodes.
+constexpr std::size_t paper_nodes = 1001;
 /// Without --at, the text shows the solution at this many points.
 constexpr std::size_t n_shown_points = 5;
 /// Times for the map over x and t, and for a series of files that was given none.
@@ -23,9 +23,9 @@ SolveRequest request_of(const Arguments& arguments, const RequestReader& reader,
   request.tolerance = read_tolerance(arguments);
   request.nodes = arguments.count("nodes", 2, std::size_t{1} << 62U);
   if (const auto* problem = std::get_if<Problem>(&request.problem);
-      problem != nullptr && !request.tolerance && !request.mesh &&
+      problem != nullptr && arguments.has("case") && !request.tolerance && !request.mesh &&
       std::isfinite(problem->domain.width()))
-    request.nodes = request.nodes.value_or(default_nodes);
+    request.nodes = request.nodes.value_or(paper_nodes);
   request.loads.integrator =
       arguments.choice("integrator", integrator_names()).value_or(request.loads.integrator);
   request.loads.threads = static_cast<unsigned>(arguments.count("threads", 1, 1024).value_or(0));
@@ -37,12 +37,19 @@ std::string extension_of(const std::optional<std::filesystem::path>& path) {
   return internal::lower_case(path.value_or("").extension().string());
 }
 
-void write_result(const SolveRequest& request, const SolveResult& result,
-                  const std::filesystem::path& path) {
+void write_result(const Arguments& arguments, const SolveRequest& request,
+                  const SolveResult& result, const std::filesystem::path& path, Reply& reply) {
   const std::string kind = extension_of(path);
-  if (kind == ".pvd" || (kind == ".vtu" && !request.times.empty()))
-    write_series(request.times.empty() ? result.frames : all_solutions(result), path);
-  else if (kind == ".vtu")
+  if (kind == ".pvd" || (kind == ".vtu" && !request.times.empty())) {
+    const std::vector solutions = request.times.empty() ? result.frames : all_solutions(result);
+    for (const std::filesystem::path& file : series_files(path, solutions.size())) {
+      arguments.check_output("out", file);
+      reply.written.push_back(file.string());
+    }
+    return write_series(solutions, path);
+  }
+  reply.written.push_back(path.string());
+  if (kind == ".vtu")
     result.values.solution.write_vtu(path);
   else if (request.until)
     write_history(all_solutions(result), path);
@@ -69,12 +76,12 @@ void solve_once(const Arguments& arguments, SolveRequest request, const std::str
     add_json(arguments, result, reply.data);
   else
     reply.text = text_of(arguments, result);
-  if (out) write_result(request, result, *out);
+  if (out) write_result(arguments, request, result, *out, reply);
   if (plot)
-    report::draw(request.until ? history_plot(result, request.times.empty() ? result.frames
-                                                                            : all_solutions(result))
-                               : solution_plot(result, request.exact, x_name),
-                 *plot, reply.warnings);
+    draw(request.until
+             ? history_plot(result, request.times.empty() ? result.frames : all_solutions(result))
+             : solution_plot(result, request.exact, x_name),
+         *plot, reply);
 }
 
 }  // namespace

@@ -34,11 +34,12 @@ struct EvalRequest {
 struct Evaluation {
   std::vector<double> values;
   ModelReport report;
+  std::vector<double> error_estimates = {};  ///< Of derivatives, one for each value.
 };
 
 /// The integral from the domain's left end to each point. The status is `inaccurate` if the fit's
-/// was, or if the integral is too flat for its inverse. Throws on a point outside the model's
-/// ranges.
+/// was, if the integral is too flat for its inverse, or if a derivative is in doubt. Throws on a
+/// point outside the model's ranges.
 Evaluation evaluate_model(const AnyModel& model, const EvalRequest& request = {});
 
 enum class ExportFormat { c, python, torchscript, latex };

@@ -8,6 +8,10 @@ namespace primitiva {
 /// f(·, p): the integrand at one value for each parameter.
 using FamilyFunction = std::function<Integrand(std::span<const double> p)>;
 
+/// f at this x, and any parts of it without x, as functions of the parameter j alone.
+using FamilySlices =
+    std::function<std::vector<Integrand>(double x, std::span<const double> p, std::size_t j)>;
+
 struct FamilyOptions {
   /// Bounds the error at any x by this share of ∫|f| at the same parameters. If not set, it is 1e-6
   /// for the fast recipe and 1e-8 for the deep one; the paper's recipe then has none.
@@ -19,6 +23,9 @@ struct FamilyOptions {
   std::uint64_t seed = 1;  ///< Of the points trained on and checked, and of the deep recipe.
   Progress progress;
   std::string description;  ///< What f is, for people. Model files and exports keep it.
+  /// If they are given, as `FormulaScope::slices` does, they are searched for features that are too
+  /// narrow for random points.
+  FamilySlices slices = nullptr;
 };
 
 struct FamilyFit {

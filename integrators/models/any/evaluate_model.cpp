@@ -6,6 +6,7 @@
 
 #include "core/arguments.h"
 #include "core/text.h"
+#include "integrators/models/any/derivative_errors.h"
 #include "integrators/models/box/box_weights.h"
 #include "integrators/models/family/family_network.h"
 #include "integrators/models/quantiles.h"
@@ -64,10 +65,15 @@ public:
       for (std::size_t j = 0; j < p.size(); ++j) p[j] = entry(j + 1);
       if (p != p_) {
         quantiles_.reset();
+        derivative_errors_.reset();
         member_.reset();
         p_ = p;
       }
-      result.values.push_back(value_at(entry(0), result.report.message));
+      std::string& shortfall = result.report.message;
+      const double value = result.values.emplace_back(value_at(entry(0), shortfall));
+      if (family_ != nullptr && shortfall.empty())
+        shortfall = unchecked_at(internal::FamilyNetwork::of(*family_).weights(), p_);
+      if (by_) result.error_estimates.push_back(derivative_error(entry(0), value, shortfall));
     }
   }
 
@@ -102,6 +108,21 @@ private:
     return value;
   }
 
+  double derivative_error(double x, double value, std::string& shortfall) {
+    const internal::DerivativeErrors& errors =
+        derivative_errors_ ? *derivative_errors_ : derivative_errors_.emplace(member());
+    const std::size_t by = by_.value_or(0);
+    const internal::DerivativeError error =
+        by == 0 ? errors.by_x(x) : errors.by_parameter(*family_, p_, by - 1);
+    if (shortfall.empty() && !error.is_usable(value))
+      shortfall = fmt::format(
+          "the derivative {:.6g} at x = {:.9g} may be off by {:.2g}, as the model is fitted for "
+          "its "
+          "integral; fit with a tighter --tol, or on a smaller range",
+          value, x, error.estimate);
+    return error.estimate;
+  }
+
   const EvalRequest& request_;
   const Family* family_;
   std::vector<std::string> names_{"x"};
@@ -112,6 +133,7 @@ private:
   std::vector<double> p_;
   std::optional<Antiderivative> member_;
   std::optional<internal::Quantiles> quantiles_;
+  std::optional<internal::DerivativeErrors> derivative_errors_;
 };
 
 }  // namespace

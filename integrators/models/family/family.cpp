@@ -60,7 +60,10 @@ void Family::totals(std::span<const double> p, std::span<double> totals) const {
 
 Antiderivative Family::at(std::span<const double> p) const {
   Weights member = network_->member(p);
-  const auto error_of = [&](double mass) { return mass > 0 ? error_estimate() * mass : 0; };
+  const std::string unchecked = internal::unchecked_at(network_->weights(), p);
+  if (!unchecked.empty()) member.shortfall = unchecked;
+  const double share = unchecked.empty() ? error_estimate() : std::max(error_estimate(), 1.0);
+  const auto error_of = [&](double mass) { return mass > 0 ? share * mass : 0; };
   if (member.n1_hidden.empty()) {
     // These networks are trained on absolute misfits, which are as large in a tail as at a peak.
     double mass = 0;

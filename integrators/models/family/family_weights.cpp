@@ -75,6 +75,16 @@ void check(const FamilyWeights& weights) {
             "a row of its core is too long or not finite");
 }
 
+std::string unchecked_at(const FamilyWeights& weights, std::span<const double> p) {
+  for (std::size_t j = 0; j < weights.axes.size(); ++j)
+    if (const Interval piece = weights.axes[j].piece_at(p[j]);
+        !weights.parameters[j].range.contains(0) &&
+        even_ratio * std::abs(p[j]) < std::max(-piece.lo, piece.hi))
+      return fmt::format("the model was never checked as near to 0 as {} = {}; fit it again",
+                         weights.parameters[j].name, p[j]);
+  return "";
+}
+
 std::size_t count_weights(const FamilyWeights& weights) {
   std::size_t count = count_weights(weights.hidden);
   for (const FamilyPiece& piece : weights.pieces)

@@ -2,6 +2,8 @@
 
 #include <primitiva/family.h>
 
+#include <algorithm>
+
 namespace primitiva::internal {
 
 /// The functions of one parameter, piece by piece. Output 0 is its share of the logarithm of the
@@ -10,6 +12,11 @@ struct Axis {
   std::vector<double> knots;  ///< Ascending, from one end of the parameter's range to the other.
   std::size_t n_modes = 0;
   std::vector<double> weights;  ///< By piece, then hidden unit, then output.
+
+  Interval piece_at(double value) const {
+    const auto above = std::upper_bound(knots.begin() + 1, knots.end() - 1, value);
+    return {*(above - 1), *above};
+  }
 };
 
 /// One range of x: a piece with weights, or a cap with masses.
@@ -52,11 +59,16 @@ struct FamilyWeights {
 };
 
 inline constexpr std::size_t max_parameters = 8;
+/// Up to this ratio of its ends, even draws see all of a range.
+inline constexpr double even_ratio = 30;
 /// With its zeros, the core then takes 160 MB.
 inline constexpr std::size_t max_core_size = 20'000'000;
 
 /// Throws unless the sizes fit together and every number is usable.
 void check(const FamilyWeights& weights);
+/// Not empty if p lies decades below the top of an axis's piece. No draw reached there, in a file
+/// from before axes had a knot for each decade.
+std::string unchecked_at(const FamilyWeights& weights, std::span<const double> p);
 std::size_t count_weights(const FamilyWeights& weights);
 /// N1 in the same form, with no parameters.
 FamilyWeights as_family(const Antiderivative& model);

@@ -1,8 +1,7 @@
 // Promises a model with the error that it has on points that it was not made from.
 //
 // 1. Refine each axis of a grid until the Chebyshev series along it have decayed. At first only
-// some
-//    lines are sampled, and then all.
+//    some lines are sampled, and then all.
 // 2. Compress the grid axis by axis into modes and a core, and train a network for each mode.
 // 3. Measure ∫|f − model| at Gauss points of the grid's pieces.
 // 4. Search a formula for what the grid has missed. If there is something, grade towards it and go
@@ -15,9 +14,11 @@
 #include "core/sums.h"
 #include "integrators/integrand/box_structure.h"
 #include "integrators/piecewise/chebyshev_fit.h"
+#include "integrators/training/box/bulk.h"
 #include "integrators/training/box/compress.h"
 #include "integrators/training/box/grid.h"
 #include "integrators/training/box/search.h"
+#include "integrators/training/paper/paper_recipe.h"
 
 namespace primitiva::internal {
 namespace {
@@ -282,11 +283,22 @@ private:
 
 BoxWeights fit_sampled(const BoxIntegrand& f, const Box& box, const BoxFitOptions& options,
                        std::size_t& evaluations) {
-  if (std::isinf(volume_of(box)))
-    throw Error(
-        "an infinite box needs a formula that is a sum of products of one factor for each "
-        "variable");
-  return Fitter(f, box, options, evaluations).run();
+  if (std::isfinite(volume_of(box))) return Fitter(f, box, options, evaluations).run();
+  if (f.structure() == nullptr) throw Error("an infinite box needs a formula");
+  // The tails are cut off, and the model is 0 there.
+  constexpr double cut_share = 1e-4;
+  const Bulk bulk = find_bulk(f, box, cut_share * options.tolerance);
+  BoxWeights model = Fitter(f, bulk.box, options, evaluations).run();
+  for (std::size_t axis = 0; axis < box.size(); ++axis)
+    for (Antiderivative& mode : model.modes[axis]) {
+      Weights weights = mode.weights();
+      for (const Cap& cap : empty_tails(box[axis], bulk.box[axis]))
+        weights.caps.insert(cap.singular_at_lo ? weights.caps.begin() : weights.caps.end(), cap);
+      mode = Antiderivative(std::move(weights));
+    }
+  model.box = box;
+  model.error += bulk.tails;
+  return model;
 }
 
 }  // namespace primitiva::internal

@@ -55,6 +55,10 @@ public:
   double draw_number();
 
   Integrand at(const Point& point) const { return f_(point); }
+  /// See `FamilyOptions::slices`. Empty for a family that can only be sampled.
+  std::vector<Integrand> slices(double x, const Point& point, std::size_t j) const {
+    return options_.slices ? options_.slices(x, point, j) : std::vector<Integrand>();
+  }
   /// f at each x. A value that is not finite counts as 0; the check will see if that matters.
   void sample(const Integrand& f, std::span<const double> x, std::span<double> values);
   /// Throws, naming the point, if f is undefined or diverges there.

@@ -1,10 +1,11 @@
 // Promises a knot for each factor of 8 in a range of one sign, and towards an end or 0 for as long
 // as members along one line do not approach the member there smoothly. Even draws would miss those
-// places.
+// places, and a formula's narrow lines, which get knots too.
 
 #include "integrators/training/family/scales.h"
 
 #include "core/intervals.h"
+#include "integrators/models/family/family_weights.h"
 #include "integrators/piecewise/chebyshev_fit.h"
 #include "integrators/piecewise/expansion/primitive.h"
 
@@ -12,8 +13,6 @@ namespace primitiva::internal {
 namespace {
 
 constexpr double knot_ratio = 8;
-/// Up to this ratio of its ends, even draws see all of a range.
-constexpr double even_ratio = 30;
 /// The most knots in a range of one sign, towards a member, and towards one that does not exist.
 constexpr double max_geometric_knots = 40;
 constexpr int max_levels = 14;
@@ -119,6 +118,57 @@ private:
   double tolerance_;
 };
 
+/// The ends of those steps between a slice's landmarks that random draws could miss.
+std::vector<double> narrow_steps(const Integrand& slice, const std::vector<double>& knots) {
+  // Training and the check put more points than this into each step between two knots.
+  constexpr double seen_share = 1.0 / 24;
+  const Interval range{knots.front(), knots.back()};
+  std::vector<double> ends;
+  std::vector<double> points;
+  try {
+    points = find_landmarks(slice, range, "f");
+  } catch (const Error&) {
+    return ends;  // The check says so, if members are undefined there.
+  }
+  for (std::size_t i = 1; i < points.size(); ++i) {
+    const Interval step{points[i - 1], points[i]};
+    const auto above = std::upper_bound(knots.begin() + 1, knots.end() - 1, step.lo);
+    // Towards the ends and 0, `Grader` has seen to it.
+    const double room = std::min({step.lo - range.lo, range.hi - step.hi, std::abs(centre(step))});
+    if (step.width() < seen_share * (*above - *(above - 1)) && 4 * step.width() < room &&
+        step.width() > least_share * largest_abs(step))
+      ends.insert(ends.end(), {step.lo, step.hi});
+  }
+  return ends;
+}
+
+/// Knots around what is narrow along parameter j at the same place for several x, such as a
+/// resonance. What moves with x is no feature of the integral's.
+std::vector<double> find_lines(Members& members, std::size_t j, const std::vector<double>& knots,
+                               double tolerance) {
+  constexpr std::size_t max_knots = 200;
+  const Point point = members.ordinary_point();
+  const Interval domain = members.domain();
+  if (members.slices(std::clamp(1.0, domain.lo, domain.hi), point, j).empty()) return {};
+  const std::vector<FittedPiece> pieces =
+      members.fit_pilot(point, chebyshev_fitter(), tolerance).partition.tiling.pieces;
+  if (pieces.empty()) return {};
+  const Interval bulk = std::ranges::max(pieces, {}, [](const FittedPiece& piece) {
+                          return std::abs(piece.integral);
+                        }).range;
+  std::array<std::vector<double>, 2> found;
+  for (std::size_t k = 0; k < found.size(); ++k) {
+    for (const Integrand& slice : members.slices(from_local(bulk, k == 0 ? -0.57 : 0.43), point, j))
+      std::ranges::copy(narrow_steps(slice, knots), std::back_inserter(found[k]));
+    std::ranges::sort(found[k]);
+  }
+  std::vector<double> lines;
+  std::ranges::set_intersection(found[0], found[1], std::back_inserter(lines));
+  lines.erase(std::unique(lines.begin(), lines.end()), lines.end());
+  // So many are an oscillation, which fills the range and is seen.
+  return lines.size() <= max_knots ? lines : std::vector<double>();
+}
+
 }  // namespace
 
 std::vector<double> find_knots(Members& members, std::size_t j, double tolerance) {
@@ -140,6 +190,8 @@ std::vector<double> find_knots(Members& members, std::size_t j, double tolerance
   }
   grader.grade(range.lo, range.hi, knots);
   grader.grade(range.hi, range.lo, knots);
+  std::ranges::sort(knots);
+  std::ranges::copy(find_lines(members, j, knots, tolerance), std::back_inserter(knots));
   std::ranges::sort(knots);
   knots.erase(std::unique(knots.begin(), knots.end()), knots.end());
   return knots;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <primitiva/fit_family.h>
 #include <primitiva/formula.h>
 #include <primitiva/point_load.h>
 
@@ -22,6 +23,9 @@ struct FormulaScope {
   LoadedSource source(std::string_view text) const;
   /// The value of a formula without x. It may be infinite, but not NaN.
   double number(std::string_view text) const;
+
+  /// For `FamilyOptions::slices`, of a formula in x and the parameters.
+  FamilySlices slices(std::string text, std::vector<Parameter> parameters) const;
 
   /// The message of an error and, if it is about a NaN, where the tables end.
   std::string explain(std::string message) const;

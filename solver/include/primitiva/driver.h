@@ -53,7 +53,7 @@ struct SolveRequest {
   std::vector<double> breaks;          ///< Where a source is known to jump, peak or be singular.
 
   /// Bounds each unknown's error by this share of its own largest size. Without it or a mesh, it is
-  /// 1e-8, or 1e-6 in time.
+  /// 1e-8, or 1e-6 in time, or as near as the data, the model or the recipe of a `Problem` allow.
   std::optional<double> tolerance;
   std::optional<std::size_t> nodes;  ///< Of an even mesh, in place of a tolerance.
   std::optional<Mesh> mesh;          ///< In place of either.
@@ -130,9 +130,9 @@ struct SweepReport {
 };
 
 /// Solves `pose(values)` for each run, and hands it to `take`; a run that is refused does not stop
-/// the others. A formula, model or curve that stays the same is set up once, by the first run's
-/// `loads`. A nonlinear solve starts from the last, and so as to stay on its branch, `pose` may
-/// also be asked for values between two runs.
+/// the others. A formula, model or curve that stays the same is set up once, unless `loads` changes
+/// or has a `make`. A nonlinear solve starts from the last, and so as to stay on its branch, `pose`
+/// may also be asked for values between two runs.
 SweepReport solve_sweep(const ParameterSweep& sweep,
                         const std::function<SolveRequest(const Parameters& values)>& pose,
                         const std::function<void(SweepRun run)>& take);

@@ -105,5 +105,8 @@ std::vector<EquationSolution> solve_in_time(const Equations& problem,
 void write_history(std::span<const EquationSolution> solutions, const std::filesystem::path& path);
 /// For NAME.pvd: a file NAME_0000.vtu and so on for each time, and NAME.pvd, which ParaView opens.
 void write_series(std::span<const EquationSolution> solutions, const std::filesystem::path& path);
+/// The files that it writes for so many solutions, the index last.
+std::vector<std::filesystem::path> series_files(const std::filesystem::path& path,
+                                                std::size_t count);
 
 }  // namespace primitiva

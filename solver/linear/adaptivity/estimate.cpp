@@ -4,12 +4,12 @@
 #include "solver/field/piecewise_polynomial.h"
 #include "solver/linear/adaptivity/adaptivity.h"
 
+#include "solver/field/field.h"
+
 namespace primitiva::internal {
 
 namespace {
 
-/// On a given mesh, an error under this share of max|u| is `ok`.
-constexpr double acceptable_share = 0.05;
 /// The reference solution is refined until its own error is this share of the one that it measures.
 constexpr double reference_share = 0.05;
 /// The largest error may lie between the points at which it is measured.
@@ -22,7 +22,7 @@ Estimate estimate_error(const Equation& equation, const LoadIntegrator& source,
   std::optional<double> at_its_points;  // Those of the latest reference, which is the one kept.
   const auto allowance = [&](const PiecewisePolynomial& reference) {
     at_its_points = distance(reference, u);
-    return reference_share * std::fmin(*at_its_points, acceptable_share * reference.largest());
+    return reference_share * std::fmin(*at_its_points, usable_share * reference.largest());
   };
   Adapted reference =
       adapt(equation, source, allowance, std::nullopt, AdaptiveOptions().max_unknowns);
@@ -32,7 +32,7 @@ Estimate estimate_error(const Equation& equation, const LoadIntegrator& source,
       std::isnan(measured) ? infinity : sampling_margin * measured + reference.error;
 
   const double size = reference.u.largest();
-  if (error <= acceptable_share * size) return {error, {}, std::move(reference)};
+  if (error <= usable_share * size) return {error, {}, std::move(reference)};
   const Shortfall cause =
       reference.error >= measured && reference.obstacle
           ? reference.obstacle
@@ -43,7 +43,7 @@ Estimate estimate_error(const Equation& equation, const LoadIntegrator& source,
   return {
       error,
       {cause.reason, fmt::format("the error estimate {:.2g} is above {}% of max|u| = {:.3g}: {}",
-                                 error, 100 * acceptable_share, size, cause.message)},
+                                 error, 100 * usable_share, size, cause.message)},
       std::move(reference)};
 }
 

@@ -118,21 +118,26 @@ double Equation::alpha_beside(double x, Side side) const {
   return Sampler(problem_.alpha).sample_closely(point);
 }
 
-std::optional<double> Equation::alpha_jump() const {
+std::optional<std::string> jump_warning(const Problem& problem, std::span<const double> landmarks) {
   // A jump is as large seen from far as from near, and a steep slope is not.
   constexpr double near_share = 1e-10;
   constexpr double further = 16;
   constexpr double least_jump = 1e-6;
-  if (problem_.alpha.constant()) return std::nullopt;
-  for (const double x : landmarks_) {
-    const double near = std::max(near_share * domain().width(), min_doubles_to_sample * ulp(x));
+  if (!is_divided(problem)) return std::nullopt;
+  for (const double x : landmarks) {
+    const double near =
+        std::max(near_share * problem.domain.width(), min_doubles_to_sample * ulp(x));
     const std::array points{x - further * near, x - near, x + near, x + further * near};
-    if (!domain().contains(points.front()) || !domain().contains(points.back())) continue;
+    if (!problem.domain.contains(points.front()) || !problem.domain.contains(points.back()))
+      continue;
     std::array<double, 4> alpha{};
-    problem_.alpha(points, alpha);
+    problem.alpha(points, alpha);
     if (const double jump = std::abs(alpha[2] - alpha[1]);
         jump > least_jump * std::abs(alpha[1]) && jump > 0.5 * std::abs(alpha[3] - alpha[0]))
-      return x;
+      return fmt::format(
+          "alpha jumps at x = {:.9g}, so as the equation is written, the flux alpha u' jumps there "
+          "too; between two materials, pass --conservative",
+          x);
   }
   return std::nullopt;
 }

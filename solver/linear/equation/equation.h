@@ -48,6 +48,9 @@ inline unsigned load_degree(const Problem& problem, unsigned degree) {
   return is_divided(problem) ? degree + 1 : degree;
 }
 
+/// If α is outside the derivative and jumps at one of the landmarks, which is seldom what is meant.
+std::optional<std::string> jump_warning(const Problem& problem, std::span<const double> landmarks);
+
 /// A problem that has been checked, in the form that the solver works on.
 class Equation {
 public:
@@ -63,8 +66,6 @@ public:
 
   /// α just left or just right of x, but inside the domain.
   double alpha_beside(double x, Side side) const;
-  /// The first point at which α jumps.
-  std::optional<double> alpha_jump() const;
 
   /// The sign of a, which is the same everywhere; 0 for a first-order problem.
   double diffusion_sign() const { return diffusion_sign_; }

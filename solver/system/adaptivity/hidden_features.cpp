@@ -31,6 +31,7 @@ constexpr double root_slack = 10;
 
 struct CellSamples {
   Interval samples{infinity, -infinity};  ///< Of the argument, or of the two sides' difference.
+  Interval reach;                         ///< Those, and what may lie between them.
   Interval values{infinity, -infinity};
   Interval bounds;         ///< Of the argument; for a jump, of the value.
   double at_edges = 0;     ///< The largest change beyond the outer Gauss points.
@@ -41,13 +42,36 @@ void include(Interval& range, double value) {
   if (std::isfinite(value)) range = {std::min(range.lo, value), std::max(range.hi, value)};
 }
 
+using Samples = std::array<double, places.size()>;
+
+/// The range of a smooth function with these samples. Between two of them it may bend twice as much
+/// as it is seen to nearby, which matters only where it turns.
+Interval reach_of(const Samples& samples) {
+  const auto slope = [&](std::size_t q) {
+    return (samples[q + 1] - samples[q]) / (places[q + 1] - places[q]);
+  };
+  Interval reach{infinity, -infinity};
+  for (const double sample : samples) include(reach, sample);
+  for (std::size_t q = 1; q + 1 < places.size(); ++q) {
+    const double bend = 2 * (slope(q) - slope(q - 1)) / (places[q + 1] - places[q - 1]);
+    for (const std::size_t left : {q - 1, q}) {
+      const double width = places[left + 1] - places[left];
+      const double spare = std::abs(bend) * width - std::abs(slope(left));
+      if (!(spare > 0)) continue;
+      const auto [least, most] = std::minmax(samples[left], samples[left + 1]);
+      include(reach, (bend > 0 ? least : most) - spare * spare / (4 * bend));
+    }
+  }
+  return reach;
+}
+
 struct Record : SharpOperation {
   std::vector<CellSamples> cells;
   CellSamples whole;
 };
 
 /// Gauss points would miss such a feature, even if a sample happens to lie on it.
-bool is_abrupt(Risk risk, const std::array<double, places.size()>& arguments) {
+bool is_abrupt(Risk risk, const Samples& arguments) {
   for (std::size_t q = 1; q < places.size(); ++q) {
     const double before = arguments[q - 1];
     const double own = arguments[q];
@@ -66,9 +90,11 @@ void sample_cell(const Relation& relation, Interval cell, double t,
                  std::span<const simd::Operand> steps, std::vector<Record>& operations) {
   std::vector<Interval> box(first_jet_axis + relation.jets.size(), {infinity, -infinity});
   for (std::size_t i = 0; i <= relation.value; ++i)
-    if (const Node& node = relation.tape[i]; node.op == Op::x && axis_of(node) < box.size())
-      for (std::size_t q = 0; q < places.size(); ++q)
-        include(box[axis_of(node)], value_of(steps[i], q));
+    if (const Node& node = relation.tape[i]; node.op == Op::x && axis_of(node) < box.size()) {
+      Samples samples{};
+      for (std::size_t q = 0; q < places.size(); ++q) samples[q] = value_of(steps[i], q);
+      box[axis_of(node)] = reach_of(samples);
+    }
   const Interval inner{from_local(cell, places.front()), from_local(cell, places.back())};
   box[x_axis] = inner;
   box[t_axis] = {t, t};
@@ -85,7 +111,7 @@ void sample_cell(const Relation& relation, Interval cell, double t,
         .bounds = bounds[operation.risk == Risk::jump ? operation.step : argument],
         .at_edges = std::max(std::abs(value(0) - value(1)),
                              std::abs(value(places.size() - 1) - value(places.size() - 2)))};
-    std::array<double, places.size()> arguments{};
+    Samples arguments{};
     for (std::size_t q = 0; q < places.size(); ++q) {
       const double sample = arguments[q] =
           value_of(steps[argument], q) - (compares ? value_of(steps[node.b], q) : 0);
@@ -94,6 +120,7 @@ void sample_cell(const Relation& relation, Interval cell, double t,
         include(seen->values, value(q));
       }
     }
+    if (operation.risk == Risk::kink) own.reach = reach_of(arguments);
     own.is_abrupt = operation.risk > Risk::kink && node.op != Op::special &&
                     is_abrupt(operation.risk, arguments);
     operation.cells.push_back(own);
@@ -117,8 +144,13 @@ bool is_hiding(const Record& operation, const CellSamples& own, double share, do
     case Risk::jump:
       return share > jump_share * tolerance && own.bounds.width() > 0 &&
              own.samples.width() > noise_share * range;
-    case Risk::kink:
-      return share * std::min(own.samples.hi, -own.samples.lo) > kink_share * tolerance * range;
+    case Risk::kink: {
+      // What is left beyond the kink may be far smaller than its argument, and all that matters.
+      const double depth = std::min(own.reach.hi, -own.reach.lo);
+      return depth > noise_share * range &&
+             share * depth >
+                 kink_share * tolerance * std::min(range, operation.whole.values.width());
+    }
     case Risk::pole:
       return share > least_feature && peak_ratio * nearest(own.bounds) < nearest(own.samples);
     case Risk::peak:

@@ -30,6 +30,11 @@ Discretisation::Discretisation(const CollocationScheme& scheme, const Sources& s
     for (const Tape& coefficient : system.rows[row].relation.coefficients)
       sample(coefficient, batch.x, batch.coefficients.emplace_back(batch.x.size()));
   }
+  if (easing_.before != nullptr) {
+    const Profile before = moved(*easing_.before, layout, nodes_);
+    for (std::size_t row = 0; row < batches_.size(); ++row)
+      batches_[row].inertia = Inertia::of(scheme, row, before, easing_.rate);
+  }
   const bool has_conditions = easing_.pinned.empty();
   for (std::size_t k = 0; has_conditions && k < system.left.size(); ++k)
     add_at_node(system.left[k], 0, false, k, 1);
@@ -101,6 +106,14 @@ void Discretisation::evaluate_row(std::size_t row, std::size_t first, std::size_
   for (std::size_t i = 0; i < count; ++i)
     for (std::size_t q = 0, entry = scheme_.entry(first + i, row); q < n_points; ++q, ++entry)
       out[entry] = value_of(value, i * n_points + q) - loads[entry];
+  if (const std::optional<Inertia>& inertia = batch.inertia) {
+    std::vector<double> u(n);
+    inertia->values.apply(at.values + first * scheme_.layout.stride, powers().subspan(first, count),
+                          u.data());
+    for (std::size_t p = 0, place = first * n_points; p < n; ++p, ++place)
+      out[scheme_.entry(first + p / n_points, row) + p % n_points] +=
+          inertia->weights[place] * (u[p] - inertia->before[place]);
+  }
   if (!needs_slopes) return;
   batch.slopes.resize(n_jets * batch_size * n_points);
   for (std::size_t k = 0; k < n_jets; ++k) {
@@ -223,6 +236,9 @@ Discretisation::Health Discretisation::linearise(const Instant& at, std::span<co
         for (std::size_t k = 0; k < plan.stencils.size(); ++k)
           plan.stencils[k].add_to(powers, &batches_[row].slopes[(k * batch_size + i) * n_points],
                                   block + scheme_.entry(0, row) * width, width);
+        if (const std::optional<Inertia>& inertia = batches_[row].inertia)
+          inertia->values.add_to(powers, &inertia->weights[(first + i) * n_points],
+                                 block + scheme_.entry(0, row) * width, width);
         ++row;
       }
       close_cell(first + i, at, out, block);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solver/system/discrete/inertia.h"
 #include "solver/system/discrete/right_side.h"
 #include "solver/system/space/staircase.h"
 
@@ -11,6 +12,9 @@ struct Easing {
   double stiffness = 1;
   /// If not empty, the states at the end that has all the conditions, in place of those.
   std::vector<double> pinned;
+  /// If it is set, the equations are those of a step of diffusion from it; see `Inertia`.
+  const Profile* before = nullptr;
+  double rate = 0;
 };
 
 /// Where the discrete equations are evaluated.
@@ -70,6 +74,7 @@ private:
     std::vector<double> x;
     std::vector<std::vector<double>> coefficients;
     std::vector<double> slopes;  ///< By jet, and then by point.
+    std::optional<Inertia> inertia;
   };
 
   void add_at_node(const Relation& relation, std::size_t cell, bool is_right, std::size_t entry,

@@ -35,6 +35,31 @@ std::vector<double> CollocationScheme::points(std::size_t row,
   return x;
 }
 
+std::vector<double> rounding_of(const CollocationScheme& scheme, const Profile& profile) {
+  // The less of two, as a comparison may happen to switch at one.
+  constexpr std::array places{-0.4, 0.4};
+  std::vector<double> errors(scheme.layout.size(profile.n_cells()));
+  const System& system = scheme.system;
+  const auto at = [&](const Relation& relation, std::size_t cell, std::span<const double> own) {
+    const auto steps = steps_of(relation, profile, nullptr, 0, cell, own);
+    const double error =
+        std::min(rounding_in(relation.tape, relation.value, steps, 0),
+                 rounding_in(relation.tape, relation.value, steps, own.size() - 1));
+    return std::isfinite(error) ? error : 0;
+  };
+  if (system.is_linear) return errors;
+  for (std::size_t row = 0; row < scheme.rows.size(); ++row)
+    for (std::size_t cell = 0; cell < profile.n_cells(); ++cell)
+      std::fill_n(&errors[scheme.entry(cell, row)], scheme.rows[row].rule->points.size(),
+                  at(system.rows[row].relation, cell, places));
+  for (std::size_t k = 0; k < system.left.size(); ++k)
+    errors[k] = at(system.left[k], 0, std::array{-1.0});
+  for (std::size_t k = 0; k < system.right.size(); ++k)
+    errors[errors.size() - system.right.size() + k] =
+        at(system.right[k], profile.n_cells() - 1, std::array{1.0});
+  return errors;
+}
+
 void sample(const Tape& formula, std::span<const double> x, std::span<double> values) {
   evaluate(formula, x, values);
   for (std::size_t i = 0; i < x.size(); ++i)

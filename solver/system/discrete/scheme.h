@@ -33,6 +33,10 @@ struct CollocationScheme {
   std::vector<Stencil> probes;
 };
 
+/// For each discrete equation, the round-off inside its formula. Where terms cancel, as in
+/// exp(u) − 1, that is far more than the Jacobian shows.
+std::vector<double> rounding_of(const CollocationScheme& scheme, const Profile& profile);
+
 /// A formula in x at many points; in quadruple precision where doubles fail.
 void sample(const Tape& formula, std::span<const double> x, std::span<double> values);
 

@@ -32,38 +32,49 @@ unsigned highest_order(const System& system) {
   return order;
 }
 
+/// Singular points are first looked for this far along an infinite domain.
+constexpr double far_out = 1e3;
+
+Interval first_range_of(Interval domain) {
+  return {std::isinf(domain.lo) ? std::min(domain.hi, 0.0) - far_out : domain.lo,
+          std::isinf(domain.hi) ? std::max(domain.lo, 0.0) + far_out : domain.hi};
+}
+
 /// Throws `NoIntegral` if the row can have no bounded solution for this source, which has no
 /// integral. Gauss points would not show that: two meshes can agree on a value that means nothing.
 ///
-/// In a linear equation of the order m, the source may grow as 1/d^m, or nearly, at the distance d
-/// from an end, since u is its m-fold integral. A nonlinear one may cancel any power there. Inside
-/// the domain, only a coefficient that is as singular can make up for it.
-void check_singularities(const System& system, const Row& row, const Tape& source) {
-  constexpr double far_out = 1e3;
+/// In a linear equation of the order m, the source may grow as 1/d^(m − k), or nearly, at the
+/// distance d from an end whose conditions hold the derivative k, since that is its (m − k)-fold
+/// integral. A nonlinear one may cancel any power there. Anywhere, a coefficient that is as
+/// singular in the same place can make up for it.
+void check_singularities(const System& system, const Row& row, const Tape& source, Interval range) {
   constexpr double any_power = 8;
-  const auto [lo, hi] = system.domain;
-  const Interval range{std::isinf(lo) ? std::min(hi, 0.0) - far_out : lo,
-                       std::isinf(hi) ? std::max(lo, 0.0) + far_out : hi};
-  const double power = system.is_linear ? highest_order(system) - 1.0 : any_power;
-  const auto integrate_weighted = [&](const Tape& formula) {
-    if (survey(formula, range).behaviour != Behaviour::singular) return;
-    Algebra algebra;
-    const auto distance = [&](double end) {
-      return algebra.over(algebra.minus(algebra.x(), algebra.constant(end)),
-                          algebra.constant(range.width()));
-    };
-    const Algebra::Id weight = algebra.binary(
-        Op::power, algebra.negate(algebra.times(distance(range.lo), distance(range.hi))),
-        algebra.constant(std::max(power, 0.0)));
-    integrate(integrand_of(algebra.finish(algebra.times(weight, algebra.insert(formula)))),
-              range.lo, range.hi, {.tolerance = 1e-3});
+  const auto is_singular = [&](const Tape& formula) {
+    return survey(formula, range).behaviour == Behaviour::singular;
   };
-  try {
-    std::ranges::for_each(row.relation.coefficients, integrate_weighted);
-  } catch (const NoIntegral&) {
-    return;
+  if (!is_singular(source)) return;
+  Algebra algebra;
+  Algebra::Id weighted = algebra.insert(source);
+  for (const bool is_right : {false, true}) {
+    unsigned order = 0;
+    for (const Relation& condition : is_right ? system.right : system.left)
+      for (const Jet jet : condition.jets)
+        order = std::max(order, jet.order + (system.unknowns[jet.unknown].is_named() ? 0 : 1));
+    const double power = system.is_linear ? highest_order(system) - 1.0 - order : any_power;
+    const Algebra::Id distance =
+        algebra.over(algebra.minus(algebra.x(), algebra.constant(is_right ? range.hi : range.lo)),
+                     algebra.constant(is_right ? -range.width() : range.width()));
+    weighted = algebra.times(
+        weighted, algebra.binary(Op::power, distance, algebra.constant(std::max(power, 0.0))));
   }
-  integrate_weighted(source);
+  Algebra::Id excuse = algebra.constant(1);
+  for (const Tape& coefficient : row.relation.coefficients)
+    if (is_singular(coefficient)) {
+      const Algebra::Id own = algebra.insert(coefficient);
+      excuse = algebra.plus(excuse, algebra.binary(Op::max, own, algebra.negate(own)));
+    }
+  integrate(integrand_of(algebra.finish(algebra.over(weighted, excuse))), range.lo, range.hi,
+            {.tolerance = 1e-3});
 }
 
 }  // namespace
@@ -84,7 +95,10 @@ Sources::Sources(const System& system, const MakeIntegrator& make, double until)
           integrator->landmarks(system.domain);
       } catch (const NoIntegral& error) {
         integrator.reset();
-        if (part.shape && !part.shift) check_singularities(system, system.rows[row], *part.shape);
+        if (part.shape && !part.shift) {
+          check_singularities(system, system.rows[row], *part.shape, first_range_of(system.domain));
+          without_integral_.emplace_back(row, *part.shape);
+        }
         reason = fmt::format("the source has no integral over the domain ({})", error.what());
       }
       if (integrator && part.shape)
@@ -94,6 +108,13 @@ Sources::Sources(const System& system, const MakeIntegrator& make, double until)
         rests_.push_back({row, std::move(part.whole), std::move(reason)});
     }
   }
+}
+
+void Sources::check_beyond(const System& system, Interval range) const {
+  const Interval first = first_range_of(system.domain);
+  if (range.lo >= first.lo && range.hi <= first.hi) return;
+  for (const auto& [row, shape] : without_integral_)
+    check_singularities(system, system.rows[row], shape, range);
 }
 
 double value_at(const Tape& tape, double variable) {

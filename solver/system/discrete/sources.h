@@ -36,6 +36,9 @@ public:
   const std::vector<Term>& terms() const { return terms_; }
   const std::vector<Rest>& rests() const { return rests_; }
 
+  /// Throws `NoIntegral` if a source has a pole as far out as an infinite end was cut.
+  void check_beyond(const System& system, Interval range) const;
+
   /// The time so far, on all meshes, for the loads and for the Jacobians with their factors.
   SolveSeconds& seconds() const { return seconds_; }
 
@@ -43,6 +46,7 @@ private:
   mutable SolveSeconds seconds_;
   std::vector<Term> terms_;
   std::vector<Rest> rests_;
+  std::vector<std::pair<std::size_t, Tape>> without_integral_;  ///< Each with its row.
 };
 
 /// The parts of a phase that took `total`, from `Sources::seconds` before it and after it.

@@ -86,6 +86,8 @@ Settled settle(SolveContext& context, Profile& profile, const RefinementGoal& ai
     Discretisation discrete(context.scheme, context.sources, profile.nodes, aim.easing);
     result = {newton(discrete, profile.values, newton_share * aim.tolerance, context.effort)};
     if (!result && result.verdict != Verdict::stalled) return result;
+    // Making the mesh's equations, and judging its cells, each take about as long as a step.
+    for (int n = 0; n < 2; ++n) context.effort.count(discrete, true);
     result.error_scales = ErrorScales::of(profile, discrete, context.core);
     if (result.error_scales.is_lost(context.system)) return {Verdict::singular};
 

@@ -8,7 +8,7 @@ namespace primitiva::internal::typed {
 
 /// What all steps of one solve share. The system and the sources must outlive it.
 struct SolveContext {
-  /// The work of about a quarter of a minute.
+  /// The work of about 10 s.
   static constexpr double max_operations = 3e10;
 
   /// Makes `required_nodes` those of this range.

@@ -1,7 +1,7 @@
 // Promises a roughly resolved solution of the discrete equations, or an error that says what was
 // tried. `Search::run` tries the starts in order: a neighbour's solution, marching, the guess or
-// the simplest function that meets the conditions, continuation from a smoother problem, and
-// others.
+// the simplest function that meets the conditions, continuation from a smoother problem,
+// other starts, and relaxation.
 
 #include "solver/system/steady/search.h"
 
@@ -32,9 +32,17 @@ constexpr double first_step = 0.7;
 constexpr double longest_step = 2.3;
 constexpr double shortest_step = 4e-3;
 constexpr int max_path_steps = 400;
+/// A relaxation's steps are resolved to this. Their rates, as `Inertia` has them, start and end at
+/// these, and beyond the last it has blown up.
+constexpr double relaxing_tolerance = 1e-4;
+constexpr double first_rate = 100;
+constexpr double last_rate = 1e-4;
+constexpr double max_rate = 1e16;
 /// No nearer constants are looked for once they are within this share of their starting values.
 constexpr double near_constant = 1e-3;
 constexpr std::array other_seeds{Seed{1, 0}, Seed{0, 1}, Seed{0, -1}, Seed{-1, 0}, Seed{1, 0.1}};
+/// A reaction that has run away saturates, and from far above, the equations are nearly linear.
+constexpr std::array far_bumps{1e3, 1e9};
 
 bool is_alike(const CellLayout& a, const CellLayout& b) {
   return std::ranges::equal(a.slots, b.slots, {}, &CellLayout::Slot::order,
@@ -85,6 +93,9 @@ public:
       tried_.emplace_back("other starts");
     }
     if (first.verdict == Verdict::too_fine && attempt(start, SIZE_MAX)) return found();
+    if (by_relaxation(start)) return found();
+    for (const double bump : far_bumps)
+      if (is_open() && attempt(guess({.bump = bump}), quick_cells)) return found();
     fail(first);
   }
 
@@ -242,6 +253,31 @@ private:
                                                   "nearer one",
                                                   std::exp(reached)));
       return false;
+    }
+    return false;
+  }
+
+  /// Lets the start diffuse under the equations, in ever longer steps, until Newton's method takes
+  /// over. That passes the folds at which a continuation ends, and tends to a stable solution.
+  bool by_relaxation(Profile profile) {
+    if (system_.is_linear || !Inertia::of(context_.scheme, 0, profile, 1)) return false;
+    tried_.emplace_back("relaxation");
+    double rate = first_rate;
+    bool has_failed = false;
+    for (int n = 0; n < max_path_steps && rate < max_rate &&
+                    context_.effort.operations < SolveContext::max_operations;
+         ++n) {
+      Profile trial = profile;
+      const bool is_taken = static_cast<bool>(
+          settle(context_, trial,
+                 {.tolerance = relaxing_tolerance,
+                  .easing = {.before = &profile, .rate = rate},
+                  .max_rough_cells = quick_cells + 2 * context_.required_nodes.size(),
+                  .may_coarsen = true}));
+      if (is_taken) profile = std::move(trial);
+      if (is_taken && rate < last_rate) return attempt(std::move(profile), path_cells, true);
+      rate *= !is_taken ? 4 : has_failed ? 0.7 : 0.3;
+      has_failed = !is_taken;
     }
     return false;
   }

@@ -133,6 +133,41 @@ std::optional<double> unmet_condition(const System& system, const Profile& coars
   return std::nullopt;
 }
 
+std::optional<double> idle_end(const System& system, const Sources& sources, const Profile& profile,
+                               unsigned degree) {
+  // Where the conditions do select, a change in them moves the solution by about as much.
+  constexpr double idle_gain = 1e4;
+  if (!system.is_linear || std::isfinite(system.domain.width())) return std::nullopt;
+  const CollocationScheme scheme(system, degree);
+  Discretisation discrete(scheme, sources, profile.nodes);
+  std::vector<double> sizes = sizes_of(scheme, profile.nodes, profile.values);
+  std::vector<double> changes(discrete.size());
+  if (discrete.linearise({profile.values.data()}, sizes, changes) != Discretisation::Health::sound)
+    return std::nullopt;
+  for (const bool is_right : {false, true}) {
+    const double end = is_right ? system.domain.hi : system.domain.lo;
+    const std::vector<Relation>& conditions = is_right ? system.right : system.left;
+    const double place = is_right ? 1 : -1;
+    for (std::size_t k = 0; std::isinf(end) && k < conditions.size(); ++k) {
+      const Relation& condition = conditions[k];
+      const auto steps = steps_of(condition, profile, nullptr, 0,
+                                  is_right ? profile.n_cells() - 1 : 0, {&place, 1});
+      // The change is that of a unit in the unknown, spread over the whole range.
+      std::ranges::fill(changes, 0);
+      double& change = changes[is_right ? changes.size() - conditions.size() + k : k];
+      for (std::size_t i = 0; i < condition.jets.size(); ++i)
+        change += std::abs(value_of(steps[condition.slopes[i]], 0)) /
+                  std::pow(profile.range().width(), condition.jets[i].order);
+      const std::vector<double> gains = response_to(discrete, changes, true);
+      if (std::ranges::all_of(condition.jets, [&](Jet jet) {
+            return system.unknowns[jet.unknown].is_named() && gains[jet.unknown] > idle_gain;
+          }))
+        return end;
+    }
+  }
+  return std::nullopt;
+}
+
 std::optional<double> empty_well(const System& system, const Profile& profile,
                                  const ErrorScales& error_scales, double share) {
   if (std::ranges::count(system.unknowns, Unknown::Kind::constant, &Unknown::kind) == 0)

@@ -10,6 +10,7 @@
 #include <fmt/format.h>
 
 #include "core/intervals.h"
+#include "core/memory.h"
 #include "core/stopwatch.h"
 #include "solver/system/adaptivity/hidden_features.h"
 #include "solver/system/adaptivity/required_nodes.h"
@@ -31,8 +32,6 @@ constexpr int max_vain_checks = 3;
 constexpr double vain_share = 0.7;
 /// After a failed check, the cells within this share of the worst are cut.
 constexpr double marked_share = 0.1;
-/// On a mesh that is given, an error under this share is `ok`.
-constexpr double given_mesh_share = 0.05;
 
 class Steady {
 public:
@@ -60,6 +59,7 @@ public:
     const double cut_error = std::isinf(system_->domain.width())
                                  ? widen(context_, found, options_.tolerance, mesh_tolerance_)
                                  : 0;
+    context_.sources.check_beyond(*system_, found.profile.range());
     const double solved = watch.seconds();
     const SolveSeconds seconds = phase_seconds({}, context_.sources.seconds(), solved);
     SystemSolution answer = checked(found, cut_error);
@@ -92,6 +92,11 @@ private:
                       "as u' = 0 on an axis",
                       *x));
     if (answer.report.status != Status::ok) return;
+    if (const auto end = idle_end(*system_, context_.sources, answer.comparison, degree))
+      throw Error(fmt::format(
+          "the problem has no unique solution: the conditions at x = {} hold for several, as more "
+          "solutions fade there than the other conditions can tell apart",
+          *end));
     if (const auto x = empty_well(*system_, answer.profile, answer.error_scales,
                                   std::min(options_.tolerance, mesh_tolerances.hi)))
       answer.report = {
@@ -129,10 +134,14 @@ private:
       if (!load_errors.empty())
         std::ranges::transform(from_loads, response_to(discrete, load_errors, with_even_signs),
                                from_loads.begin(), max_or_nan);
+    std::vector<double> from_rounding = response_to(discrete, rounding_of(finer, profile), false);
+    for (std::size_t j = 0; j < from_rounding.size(); ++j)
+      from_rounding[j] =
+          error_scales.noise[j] + (error_scales.is_nothing(j) ? 0 : from_rounding[j]);
     std::vector<double> errors(from_mesh.size());
     for (std::size_t j = 0; j < errors.size(); ++j)
       errors[j] =
-          from_mesh[j] + from_loads[j] + error_scales.noise[j] + cut_error * error_scales.sizes[j];
+          from_mesh[j] + from_loads[j] + from_rounding[j] + cut_error * error_scales.sizes[j];
 
     const Worst worst = error_scales.worst_of(*system_, errors);
     const std::size_t j = worst.unknown;
@@ -140,7 +149,7 @@ private:
         {{from_mesh[j], found.settled.verdict == Verdict::too_fine ? StopReason::budget
                                                                    : StopReason::rough_solution},
          {from_loads[j], StopReason::load_errors},
-         {4 * error_scales.noise[j], StopReason::round_off},
+         {4 * from_rounding[j], StopReason::round_off},
          {cut_error * error_scales.sizes[j], StopReason::slow_end}}};
     const StopReason reason = std::ranges::max(causes).second;
     return Check{{system_,
@@ -188,6 +197,8 @@ private:
       const std::vector<CellError> cell_errors = blamed(found, own);
       n_vain = own && (!best || own->worst.share < vain_share * best->worst.share) ? 0 : n_vain + 1;
       const bool is_final = !found.settled || n_vain == max_vain_checks ||
+                            2 * found.profile.n_cells() > context_.max_cells() ||
+                            context_.effort.operations > SolveContext::max_operations / 2 ||
                             (own && (own->answer.report.reason == StopReason::round_off ||
                                      own->answer.report.reason == StopReason::slow_end));
       // A check that agrees better only by chance must not hide a later one that is worse.
@@ -203,13 +214,14 @@ private:
       throw Error(
           "no solution was found: the only candidate did not persist on a finer mesh at a "
           "higher degree. That does not prove that there is none; try a guess");
-    fall_short(best->answer, best->worst, options_.tolerance, found.settled.worst_place);
+    worst_place_ = found.settled.worst_place;
+    fall_short(best->answer, best->worst, options_.tolerance);
     return std::move(best->answer);
   }
 
-  void fall_short(SystemSolution& answer, Worst worst, double tolerance, double place) const {
+  void fall_short(SystemSolution& answer, Worst worst, double tolerance) const {
     SolveReport& report = answer.report;
-    std::string cause = fmt::format("the solution is too rough near x = {:.6g}", place);
+    std::string cause = fmt::format("the solution is too rough near x = {:.6g}", worst_place_);
     if (report.reason == StopReason::budget) cause = "the limit on cells or on work is reached";
     if (report.reason == StopReason::round_off)
       cause = "the equations amplify round-off; try a looser tolerance";
@@ -251,11 +263,11 @@ private:
     answer.report.seconds = phase_seconds(spent, context_.sources.seconds(), watch.seconds());
     answer.report.seconds.estimate = before.load + before.matrix + before.solve + before.estimate;
     if (const Worst worst = answer.error_scales.worst_of(*system_, answer.errors);
-        worst.share <= given_mesh_share) {
+        worst.share <= usable_share) {
       answer.report = {.seconds = answer.report.seconds};
-    } else if (answer.report.status == Status::ok) {
-      answer.report.reason = StopReason::coarse_mesh;
-      fall_short(answer, worst, given_mesh_share, 0);
+    } else {
+      if (answer.report.status == Status::ok) answer.report.reason = StopReason::coarse_mesh;
+      fall_short(answer, worst, usable_share);
     }
     return answer;
   }
@@ -264,9 +276,19 @@ private:
   const SteadyOptions& options_;
   SolveContext context_;
   double mesh_tolerance_;
+  double worst_place_ = 0;  ///< Of a solution that fell short.
 };
 
 }  // namespace
+
+void check_mesh_size(const System& system, std::size_t n_nodes, unsigned mesh_degree) {
+  // A cell has its block of the Jacobian, and its entries of some vectors.
+  constexpr std::size_t n_vectors = 12;
+  const CellLayout layout = CollocationScheme(system, mesh_degree).layout;
+  const std::size_t width = layout.stride + layout.n_states;
+  check_memory(static_cast<double>(n_nodes) *
+               static_cast<double>(layout.stride * (width + n_vectors)));
+}
 
 SystemSolution solve_steady(const std::shared_ptr<const System>& system, const Sources& sources,
                             const SteadyOptions& options) {

@@ -18,6 +18,9 @@ struct SteadyOptions {
   Progress progress;
 };
 
+/// Throws if a solve on so many nodes would not fit into memory.
+void check_mesh_size(const System& system, std::size_t n_nodes, unsigned mesh_degree);
+
 /// The status is `ok` only if the solution persists, to the tolerance, on a finer mesh at a higher
 /// degree, and as an infinite end is cut further out. Throws if none is found.
 SystemSolution solve_steady(const std::shared_ptr<const System>& system, const Sources& sources,

@@ -83,7 +83,7 @@ TEST(DataFiles, NameTheLineThatTheyCannotRead) {
            {"0 1\n#N/A 2\n2 3\n", "line 2: '#N/A'"},
            {"x,f\n0,\"1,000\"\n1,\"2,000\"\n", "line 2: the comma"},
            {"f,x\n5,1\n6,2\n", "--columns"},
-           {"0,1\n1,2\ntotal,3\n", "line 3"},
+           {"0,1\n1,2\ntotal,3\n2,4\n", "line 3"},
            {"0,1\n1,2\n1,3\n", "line 3: x = 1 is also on line 2"},
            {"x,f\n0,5,1,5\n1,5,2,5\n", "line 2: it has 4 fields"},
            {"0;1,5\n1;2.5\n", "mixed"},
@@ -282,7 +282,7 @@ TEST(DataFiles, TakeNoValueForAZoneAndGuessNoDate) {
   expect_samples(
       {{"time,f,g\n2020-03-01 10:00,+0012,1\n2020-03-02 10:00,+0100,1\n", in_hours({"time", "f"})},
        {"time,f,g\n2020-03-01 10:00,+0012,1\n2020-03-02 10:00,+0100,1\n", in_hours()},
-       {"2020-03-01 10:00,+0012,1\n2020-03-02 10:00,+0100,1\n", in_hours()},
+       {"2020-03-01 10:00,+0012,1\n2020-03-02 10:00,+0100,1\n", in_hours({"1", "2"})},
        {"time,f,zone\n2020-10-03 10:00,12,ACST\n2020-10-04 11:00,100,ACDT\n", in_hours()},
        {"20-Mar-01,12\n20-Mar-02,100\n", {.time_unit = 3600, .date_order = DateOrder::ymd}},
        {"31-Mar-20,12\n01-Apr-20,100\n", in_hours()},

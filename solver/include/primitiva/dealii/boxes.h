@@ -128,7 +128,8 @@ private:
       return source.faces && !source.faces->empty();
     };
     if (std::ranges::any_of(sources, is_point) || std::ranges::any_of(sources, has_ids))
-      dealii::Utilities::MPI::sum(std::vector(counts), dof_handler_->get_communicator(), counts);
+      dealii::Utilities::MPI::sum(std::vector(counts), internal::communicator_of(*dof_handler_),
+                                  counts);
     if (failure) std::rethrow_exception(failure);
     for (std::size_t i = 0; i < sources.size(); ++i)
       if (const Faces& ids = sources[i].faces;

@@ -13,6 +13,15 @@ namespace primitiva::internal {
 template <class VectorType>
 using Constraints = dealii::AffineConstraints<typename VectorType::value_type>;
 
+/// deal.II 9.7 renamed it.
+template <class DoFHandler>
+MPI_Comm communicator_of(const DoFHandler& dof_handler) {
+  if constexpr (requires { dof_handler.get_mpi_communicator(); })
+    return dof_handler.get_mpi_communicator();
+  else
+    return dof_handler.get_communicator();
+}
+
 /// Sets `rhs` to 0, lets `work` add this rank's loads, and compresses it. It returns the report of
 /// all ranks, each of which knows the sources' total. If `work` throws on one, this throws on each,
 /// so that none is left waiting for the others.
@@ -35,7 +44,7 @@ LoadReport fill_on_all_ranks(const DoFHandler& dof_handler, VectorType& rhs, con
                            static_cast<double>(report.quadrature_cells),
                            static_cast<double>(report.quadrature_points),
                            report.deposited};
-  dealii::Utilities::MPI::sum(std::vector(sums), dof_handler.get_communicator(), sums);
+  dealii::Utilities::MPI::sum(std::vector(sums), communicator_of(dof_handler), sums);
   // Also after a failure, so that the vector can be used again.
   rhs.compress(dealii::VectorOperation::add);
   if (failure) std::rethrow_exception(failure);

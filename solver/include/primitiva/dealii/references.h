@@ -22,7 +22,10 @@ inline std::vector<Coordinates> tensor_grid(const std::vector<double>& nodes, un
 template <int Dim>
 class Reference {
 public:
-  Reference(const dealii::ReferenceCell& cell, std::optional<unsigned> face)
+  /// deal.II's `ReferenceCell`, which is a template from 9.8 on.
+  using Shape = std::remove_cvref_t<decltype(dealii::ReferenceCells::get_hypercube<Dim>())>;
+
+  Reference(const Shape& cell, std::optional<unsigned> face)
       : cell_(cell), face_(face), is_simplex_(!cell.is_hyper_cube()) {
     if (is_simplex_ && !cell.is_simplex()) throw Error("the adapter takes no wedges or pyramids");
     for (unsigned corner = 0; corner < 1U << dimension(); ++corner) {
@@ -38,7 +41,7 @@ public:
     }
   }
 
-  const dealii::ReferenceCell& cell() const { return cell_; }
+  const Shape& cell() const { return cell_; }
   std::optional<unsigned> face() const { return face_; }
   unsigned dimension() const { return face_ ? Dim - 1 : Dim; }
   bool is_simplex() const { return is_simplex_ && dimension() > 1; }
@@ -78,7 +81,7 @@ private:
     return point;
   }
 
-  dealii::ReferenceCell cell_;
+  Shape cell_;
   std::optional<unsigned> face_;
   bool is_simplex_;
   std::array<unsigned, 8> vertices_{};

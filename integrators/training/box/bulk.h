@@ -1,0 +1,16 @@
+#pragma once
+
+#include <primitiva/box.h>
+
+namespace primitiva::internal {
+
+struct Bulk {
+  Box box;
+  double tails = 0;  ///< ∫|f| outside it.
+};
+
+/// The finite part of an infinite box that holds all but about `share` of ∫|f|. f is a formula.
+/// Throws if there is none.
+Bulk find_bulk(const BoxIntegrand& f, const Box& box, double share);
+
+}  // namespace primitiva::internal
