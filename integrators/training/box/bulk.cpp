@@ -4,6 +4,7 @@
 #include "integrators/training/box/bulk.h"
 
 #include <deque>
+#include <utility>
 
 #include "core/intervals.h"
 #include "integrators/integrand/box_structure.h"
@@ -16,13 +17,14 @@ namespace {
 constexpr Interval sizes{1e-12, 1e18};
 constexpr std::size_t max_cells = 200'000;
 /// A cell is left whole once its bound is within this factor of its sample.
-constexpr double tight_ratio = 1e4;
+constexpr double tight_ratio = 1e3;
 /// Along each side of a face, in two dimensions and in three.
 constexpr std::array<std::size_t, 2> face_points{4096, 192};
 
 struct Cell {
   Box box;
-  double mass = 0;
+  double sample = 0;  ///< |f| inside it, times its volume.
+  double mass = 0;    ///< The bound, or if that stayed loose, the sample.
 };
 
 bool spans_decades(Interval range) {
@@ -36,12 +38,17 @@ double middle_of(Interval range) {
                        centre(range));
 }
 
-double size_at_middle(const BoxIntegrand& f, const Box& box) {
-  std::array<double, 3> point{};
-  std::ranges::transform(box, point.begin(), middle_of);
-  double value = 0;
-  f({{{point.data(), 1}, {&point[1], 1}, {&point[2], 1}}}, {&value, 1});
-  return std::isfinite(value) ? std::abs(value) : 0;
+/// The less of |f| at two places that no round number hits, as a peak may lie at one.
+double size_within(const BoxIntegrand& f, const Box& box) {
+  double least = infinity;
+  for (const double place : {-0.2713, 0.3147}) {
+    Coordinates point{};
+    for (std::size_t axis = 0; axis < box.size(); ++axis)
+      point[axis] = from_local(box[axis], place);
+    const double value = f(point);
+    least = std::min(least, std::isfinite(value) ? std::abs(value) : 0);
+  }
+  return least;
 }
 
 /// Halves the box, breadth first, wherever its bound says much more than its sample.
@@ -54,15 +61,12 @@ std::vector<Cell> weigh(const BoxIntegrand& f, const Box& box, double share) {
     const double volume = volume_of(own);
     const double bound = largest_abs(f.structure()->survey(own).bounds) * volume;
     if (bound == 0) continue;
-    const double sample = size_at_middle(f, own) * volume;
+    const double sample = size_within(f, own) * volume;
     const bool is_tight = bound <= tight_ratio * sample;
     if (is_tight) found = std::max(found, sample);
-    if (bound <= share * found / max_cells ||
-        (is_tight &&
-         std::ranges::none_of(
-             own, [](Interval range) { return spans_decades(range) && largest_abs(range) > 1; })) ||
-        count + open.size() > max_cells) {
-      cells.push_back({own, is_tight ? std::sqrt(sample * bound) : sample});
+    const bool is_bounded = is_tight || bound <= share * found / max_cells;
+    if (is_bounded || count + open.size() > max_cells) {
+      cells.push_back({own, sample, is_bounded ? bound : sample});
       continue;
     }
     const std::size_t axis = depth % own.size();
@@ -94,7 +98,7 @@ Bulk find_bulk(const BoxIntegrand& f, const Box& box, double share) {
   std::vector<Cell> cells = weigh(f, far, share);
   std::ranges::sort(cells, {}, &Cell::mass);
   double total = 0;
-  for (const Cell& cell : cells) total += cell.mass;
+  for (const Cell& cell : cells) total += cell.sample;
   if (!(total > 0))
     throw Error("f is 0 at every sample of the infinite box; give a finite one around its peak");
 
@@ -124,6 +128,24 @@ Bulk find_bulk(const BoxIntegrand& f, const Box& box, double share) {
       }
   bulk.tails += share * total;
   return bulk;
+}
+
+Antiderivative with_empty_tails(const Antiderivative& model, Interval domain) {
+  Weights weights = model.weights();
+  const auto empty_piece = [&](Interval range) {
+    return Piece{range, std::vector<double>(weights.pieces[0].n1.size()),
+                 std::vector<double>(weights.pieces[0].n2.size())};
+  };
+  // An infinite cap must start on its own side of 0.
+  Interval range = model.domain();
+  if (std::isinf(domain.lo) && range.lo >= 0)
+    weights.pieces.insert(weights.pieces.begin(), empty_piece({-1, std::exchange(range.lo, -1)}));
+  if (std::isinf(domain.hi) && range.hi <= 0)
+    weights.pieces.push_back(empty_piece({std::exchange(range.hi, 1), 1}));
+  if (std::isinf(domain.lo))
+    weights.caps.insert(weights.caps.begin(), {{domain.lo, range.lo}, true});
+  if (std::isinf(domain.hi)) weights.caps.push_back({{range.hi, domain.hi}, false});
+  return Antiderivative(std::move(weights));
 }
 
 }  // namespace primitiva::internal

@@ -13,4 +13,7 @@ struct Bulk {
 /// Throws if there is none.
 Bulk find_bulk(const BoxIntegrand& f, const Box& box, double share);
 
+/// The same model on a domain that is infinite at one end or both, and 0 there.
+Antiderivative with_empty_tails(const Antiderivative& model, Interval domain);
+
 }  // namespace primitiva::internal

@@ -18,7 +18,6 @@
 #include "integrators/training/box/compress.h"
 #include "integrators/training/box/grid.h"
 #include "integrators/training/box/search.h"
-#include "integrators/training/paper/paper_recipe.h"
 
 namespace primitiva::internal {
 namespace {
@@ -290,12 +289,7 @@ BoxWeights fit_sampled(const BoxIntegrand& f, const Box& box, const BoxFitOption
   const Bulk bulk = find_bulk(f, box, cut_share * options.tolerance);
   BoxWeights model = Fitter(f, bulk.box, options, evaluations).run();
   for (std::size_t axis = 0; axis < box.size(); ++axis)
-    for (Antiderivative& mode : model.modes[axis]) {
-      Weights weights = mode.weights();
-      for (const Cap& cap : empty_tails(box[axis], bulk.box[axis]))
-        weights.caps.insert(cap.singular_at_lo ? weights.caps.begin() : weights.caps.end(), cap);
-      mode = Antiderivative(std::move(weights));
-    }
+    for (Antiderivative& mode : model.modes[axis]) mode = with_empty_tails(mode, box[axis]);
   model.box = box;
   model.error += bulk.tails;
   return model;

@@ -197,7 +197,7 @@ private:
       const std::vector<CellError> cell_errors = blamed(found, own);
       n_vain = own && (!best || own->worst.share < vain_share * best->worst.share) ? 0 : n_vain + 1;
       const bool is_final = !found.settled || n_vain == max_vain_checks ||
-                            2 * found.profile.n_cells() > context_.max_cells() ||
+                            4 * found.profile.n_cells() > context_.max_cells() ||
                             context_.effort.operations > SolveContext::max_operations / 2 ||
                             (own && (own->answer.report.reason == StopReason::round_off ||
                                      own->answer.report.reason == StopReason::slow_end));

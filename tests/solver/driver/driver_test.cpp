@@ -171,5 +171,32 @@ TEST(Driver, RefusesPartsThatDoNotFitTogether) {
     EXPECT_TRUE(refuses([&] { return solve(entry.first); }, entry.second)) << entry.second;
 }
 
+TEST(Driver, NeverPassesOverAnIntegratorThatWasAskedFor) {
+  const auto weighted = [](double k) {
+    return [k](const Integrand&, Interval) { return std::make_shared<GaussIntegrator>(k); };
+  };
+  const Problem problem{.alpha = 1, .source = parse_formula("x^6"), .left = zero, .right = zero};
+  const ParameterSweep sweep{.names = {"k"}, .runs = {{{"k", 1}}, {{"k", 2}}, {{"k", 3}}}};
+  std::vector<double> middles;
+  solve_sweep(
+      sweep,
+      [&](const Parameters& values) {
+        SolveRequest request{.problem = problem, .nodes = 3, .points = {0.5}};
+        if (values.at("k") == 1) request.loads = {.integrator = "gauss", .gauss_points = 1};
+        if (values.at("k") == 3) request.loads.make = weighted(8);
+        return request;
+      },
+      [&](const SweepRun& run) { middles.push_back(run.result ? run.result->values.u[0][0] : 0); });
+  // The midpoint rule; the exact loads; and those of f = 8.
+  EXPECT_NEAR(middles[0], -(std::pow(0.25, 6) + std::pow(0.75, 6)) / 16, 1e-14);
+  EXPECT_NEAR(middles[1], (std::pow(0.5, 8) - 0.5) / 56, 1e-14);
+  EXPECT_NEAR(middles[2], -1, 1e-14);
+
+  const Problem endless{
+      .alpha = 1, .gamma = -1, .domain = {0, infinity}, .left = zero, .right = zero};
+  EXPECT_TRUE(refuses([&] { return solve({.problem = endless, .loads = {.make = weighted(1)}}); },
+                      "only from formulas"));
+}
+
 }  // namespace
 }  // namespace primitiva::test
