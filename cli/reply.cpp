@@ -48,7 +48,8 @@ int print(Reply reply, bool in_json) {
   if (code != exit_ok)
     messages += fmt::format("primitiva: {}: {}\n", reply.status(), reply.shortfall);
   for (const std::string& file : reply.written)
-    if (!internal::is_stream(file)) reply.text += "wrote " + file + '\n';
+    if (!internal::is_stream(file) && !reply.text.starts_with("wrote " + file + ":"))
+      reply.text += "wrote " + file + '\n';
   if (in_json)
     print_json(as_json(std::move(reply)));
   else

@@ -37,7 +37,7 @@ void describe_fit(const Arguments& arguments, const FitReport& report, std::size
                   bool is_relative, Reply& reply) {
   reply.data["weights"] = n_weights;
   reply.written.push_back(arguments.path("out").value_or("").string());
-  reply.text = fmt::format("{} weights\n", n_weights);
+  reply.text = fmt::format("wrote {}: {} weights\n", reply.written.back(), n_weights);
   add_report(arguments, report, is_relative, reply);
 }
 

@@ -47,6 +47,16 @@ void run_step(const Node& node, const std::vector<simd::Operand>& operands, doub
     out[i] = apply(node, value_of(a, i), value_of(b, i), value_of(operands[node.c], i));
 }
 
+/// Whether the step makes an ordinary number of an operand that may have left the range of doubles.
+bool magnifies_range(const Tape& tape, const Node& node) {
+  constexpr double high_root = 0.2;
+  const Node& exponent = tape[node.b];
+  const bool magnifies = node.op == Op::power
+                             ? exponent.op != Op::constant || std::abs(exponent.value) < high_root
+                             : node.op == Op::call && node.function->name.starts_with("log");
+  return magnifies && tape[node.a].op != Op::x && tape[node.a].op != Op::constant;
+}
+
 /// A factor of size about `size` and a sign that look random, but depend only on the value, so that
 /// equal subexpressions stay equal.
 Quad jitter(Quad value, double size) {
@@ -111,6 +121,7 @@ void evaluate(const Tape& tape, std::span<const std::span<const double>> variabl
   const std::size_t stride = std::min(block_size, x.size());
   if (scratch.size() < tape.size() * stride) scratch.resize(tape.size() * stride);
   operands.resize(tape.size());
+  std::vector<std::size_t> lost;
   for (std::size_t first = 0; first < x.size(); first += block_size) {
     const std::size_t n = std::min(block_size, x.size() - first);
     for (std::size_t i = 0; i < tape.size(); ++i) {
@@ -122,10 +133,16 @@ void evaluate(const Tape& tape, std::span<const std::span<const double>> variabl
       double* out = i + 1 == tape.size() ? &f[first] : &scratch[i * stride];
       run_step(node, operands, out, n);
       operands[i] = {out};
+      if (variables.size() == 1 && magnifies_range(tape, node))
+        for (std::size_t k = 0; k < n; ++k)
+          if (const double a = value_of(operands[node.a], k); !std::isnormal(a) && !std::isnan(a))
+            lost.push_back(first + k);
     }
     if (tape.back().op == Op::x) std::copy_n(operands.back().values, n, &f[first]);
     if (tape.back().op == Op::constant) std::fill_n(&f[first], n, tape.back().value);
   }
+  for (const std::size_t i : lost)
+    if (std::isfinite(f[i])) f[i] = static_cast<double>(evaluate_precisely(tape, x[i]));
 }
 
 std::span<const simd::Operand> evaluate_steps(const Tape& tape, std::size_t n_steps,
@@ -156,7 +173,9 @@ std::span<const simd::Operand> evaluate_steps(const Tape& tape, std::size_t n_st
 Quad evaluate_precisely(const Tape& tape, double x) {
   bool left_range = false;
   const Quad value = evaluate_in_quad(tape, x, Jitter::none, &left_range);
-  return left_range ? evaluate_beyond_range(tape, x) : value;
+  // A NaN stays, as interval bounds are as lost there, and could not lead to a peak.
+  return left_range && !std::isnan(static_cast<double>(value)) ? evaluate_beyond_range(tape, x)
+                                                               : value;
 }
 
 double rounding_in(const Tape& tape, std::size_t last, std::span<const simd::Operand> steps,
@@ -178,8 +197,7 @@ double rounding_in(const Tape& tape, std::size_t last, std::span<const simd::Ope
 
 double shift_by(Jitter jitter, const Tape& tape, double x) {
   const Quad shift = evaluate_in_quad(tape, x, jitter) - evaluate_in_quad(tape, x, Jitter::none);
-  // It is NaN where only the logarithms of the steps give a value.
-  return std::isnan(static_cast<double>(shift)) ? 0 : std::abs(static_cast<double>(shift));
+  return std::abs(static_cast<double>(shift));
 }
 
 }  // namespace primitiva::internal

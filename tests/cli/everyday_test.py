@@ -16,8 +16,8 @@ ROD = "solve --domain 0:1 --left dirichlet=0 --right dirichlet=1"
 class Quantities(ProgramTest):
     def test_a_fins_flux_is_within_its_estimate(self):
         for m in (1, 10, 100, 1000, 10000):
-            for mesh in ("", "--tol 1e-8"):
-                status = "inaccurate" if m > 100 and not mesh else "ok"
+            for mesh in ("--nodes 1001", ""):
+                status = "inaccurate" if m > 100 and mesh else "ok"
                 reply = self.reply(f"{FIN} --param m={m} --at 0,1 {mesh}", status=status)
                 estimate = reply["flux_error_estimate"]
                 self.assert_close(reply["flux_left"], [-m * math.tanh(m), 0], estimate)
@@ -35,7 +35,7 @@ class Quantities(ProgramTest):
         self.assertNotIn("warnings", self.reply(ROD, "--alpha", "2+tanh(1000(x-0.3))"))
 
     def test_a_poor_flux_beside_a_good_u_gives_a_warning(self):
-        reply = self.reply(FIN.replace("=1", "=301"), *"--param m=1e4 --f -300m^2 --at 0".split())
+        reply = self.reply(FIN.replace("=1", "=301") + " --param m=1e4 --f -300m^2 --at 0 --nodes 1001")
         self.assertIn("flux", reply["warnings"][0])
 
     def test_gives_the_integral_the_extremes_and_the_true_errors(self):
@@ -101,7 +101,7 @@ class Sweeps(ProgramTest):
                            status="refused")
         self.assertEqual([run["status"] for run in reply["runs"]], ["ok", "refused", "ok"])
         self.assertIn("g = 1", reply["message"])
-        self.reply(FIN, "--param", "m=1:1e4:2", status="inaccurate")
+        self.reply(FIN, "--param", "m=1:1e4:2", "--nodes", 1001, status="inaccurate")
 
 
 class Files(ProgramTest):

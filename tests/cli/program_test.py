@@ -97,7 +97,8 @@ class Solve(ProgramTest):
         self.assert_close(reply["u"], [(1 - 7 * math.exp(-6)) / 4], 1e-5)
 
     def test_calls_a_coarse_mesh_inaccurate(self):
-        reply = self.reply(POISSON + " --beta 1e5 --f 1 --domain 0:1", status="inaccurate")
+        reply = self.reply(POISSON + " --beta 1e5 --f 1 --domain 0:1 --nodes 1001",
+                           status="inaccurate")
         self.assertIn("--tol", reply["message"])
 
     def test_refuses_bad_input_with_its_cause(self):

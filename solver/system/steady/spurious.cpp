@@ -3,6 +3,7 @@
 #include "core/intervals.h"
 #include "core/ordered_doubles.h"
 #include "solver/system/adaptivity/growth_rates.h"
+#include "solver/system/adaptivity/required_nodes.h"
 
 namespace primitiva::internal::typed {
 namespace {
@@ -66,6 +67,36 @@ bool is_empty(const System& system, const Profile& profile, std::size_t cell,
     if (sum >= share * error_scales.sizes[j]) return false;
   }
   return true;
+}
+
+/// How far an unknown moves for a unit change in a condition on it at that end. A derivative's unit
+/// is spread over the whole range. NaN if it is not known.
+double gain_from_end(const CollocationScheme& scheme, const Sources& sources,
+                     const Profile& profile, bool is_right) {
+  const System& system = scheme.system;
+  Discretisation discrete(scheme, sources, profile.nodes);
+  const std::vector<double> sizes = sizes_of(scheme, profile.nodes, profile.values);
+  std::vector<double> changes(discrete.size());
+  if (discrete.linearise({profile.values.data()}, sizes, changes) != Discretisation::Health::sound)
+    return not_a_number;
+  const std::vector<Relation>& conditions = is_right ? system.right : system.left;
+  const double place = is_right ? 1 : -1;
+  double largest = 0;
+  for (std::size_t k = 0; k < conditions.size(); ++k) {
+    const Relation& condition = conditions[k];
+    const auto steps =
+        steps_of(condition, profile, nullptr, 0, is_right ? profile.n_cells() - 1 : 0, {&place, 1});
+    std::ranges::fill(changes, 0);
+    double& change = changes[is_right ? changes.size() - conditions.size() + k : k];
+    for (std::size_t i = 0; i < condition.jets.size(); ++i)
+      change += std::abs(value_of(steps[condition.slopes[i]], 0)) /
+                std::pow(profile.range().width(), condition.jets[i].order);
+    const std::vector<double> gains = response_to(discrete, changes, true);
+    for (const Jet jet : condition.jets)
+      if (system.unknowns[jet.unknown].is_named())
+        largest = std::max(largest, std::isnan(gains[jet.unknown]) ? infinity : gains[jet.unknown]);
+  }
+  return largest;
 }
 
 }  // namespace
@@ -135,35 +166,25 @@ std::optional<double> unmet_condition(const System& system, const Profile& coars
 
 std::optional<double> idle_end(const System& system, const Sources& sources, const Profile& profile,
                                unsigned degree) {
-  // Where the conditions do select, a change in them moves the solution by about as much.
-  constexpr double idle_gain = 1e4;
+  // Where the conditions do select, the gain is about 1, or falls as the cut moves out.
+  constexpr double least_gain = 20;
+  constexpr double least_rise = 2;
   if (!system.is_linear || std::isfinite(system.domain.width())) return std::nullopt;
   const CollocationScheme scheme(system, degree);
-  Discretisation discrete(scheme, sources, profile.nodes);
-  std::vector<double> sizes = sizes_of(scheme, profile.nodes, profile.values);
-  std::vector<double> changes(discrete.size());
-  if (discrete.linearise({profile.values.data()}, sizes, changes) != Discretisation::Health::sound)
-    return std::nullopt;
   for (const bool is_right : {false, true}) {
     const double end = is_right ? system.domain.hi : system.domain.lo;
-    const std::vector<Relation>& conditions = is_right ? system.right : system.left;
-    const double place = is_right ? 1 : -1;
-    for (std::size_t k = 0; std::isinf(end) && k < conditions.size(); ++k) {
-      const Relation& condition = conditions[k];
-      const auto steps = steps_of(condition, profile, nullptr, 0,
-                                  is_right ? profile.n_cells() - 1 : 0, {&place, 1});
-      // The change is that of a unit in the unknown, spread over the whole range.
-      std::ranges::fill(changes, 0);
-      double& change = changes[is_right ? changes.size() - conditions.size() + k : k];
-      for (std::size_t i = 0; i < condition.jets.size(); ++i)
-        change += std::abs(value_of(steps[condition.slopes[i]], 0)) /
-                  std::pow(profile.range().width(), condition.jets[i].order);
-      const std::vector<double> gains = response_to(discrete, changes, true);
-      if (std::ranges::all_of(condition.jets, [&](Jet jet) {
-            return system.unknowns[jet.unknown].is_named() && gains[jet.unknown] > idle_gain;
-          }))
-        return end;
-    }
+    const double gain = std::isinf(end) ? gain_from_end(scheme, sources, profile, is_right) : 0;
+    if (!(gain > least_gain)) continue;
+    if (std::isinf(gain)) return end;
+    const Interval inner = widened(system.domain, profile.range(), 0.25);
+    std::vector<double> nodes{inner.lo};
+    std::ranges::copy_if(profile.nodes, std::back_inserter(nodes),
+                         [&](double x) { return inner.lo < x && x < inner.hi; });
+    nodes.push_back(inner.hi);
+    if (gain > least_rise * gain_from_end(scheme, sources,
+                                          moved(profile, profile.layout, std::move(nodes)),
+                                          is_right))
+      return end;
   }
   return std::nullopt;
 }

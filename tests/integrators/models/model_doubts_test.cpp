@@ -27,7 +27,7 @@ TEST(RandomDoubts, AFactorBeyondTheRangeOfNumbersIsFollowed) {
          {"(2*exp(-(a*x)^2))^p", std::pow(2, p) * std::sqrt(pi / p) / (2 * a)},
          {"(1 + exp(a*x))^(-p)/(1 + exp(-a*x))", std::pow(2, -p) / (a * p)},
          {"tanh(a*x)/cosh(a*x)^p", 1 / (a * p)},
-         {"erfc(a*x)^p*exp(-(a*x)^2)/erfc(a*x)", std::sqrt(pi) / (2 * a * p)},
+         {"exp(-p*log(1 + exp(a*x)))/(1 + exp(-a*x))", std::pow(2, -p) / (a * p)},
          {"exp(p*log(exp(-a*x)))",
           1 / (a * p)}}}.at(static_cast<std::size_t>(seed) % 6);
     tally.add(fmt::format("{}, a = {}, p = {}", f, a, p), [&, text = f, value = truth] {
@@ -37,6 +37,9 @@ TEST(RandomDoubts, AFactorBeyondTheRangeOfNumbersIsFollowed) {
     });
   }
   tally.expect_settled(90);
+  // By mpmath.
+  EXPECT_NEAR(integrate(parse_formula("erfc(x)^0.0001"), 0, infinity).value, 88.58538867109569,
+              1e-8);
   EXPECT_TRUE(
       refuses([] { return integrate(parse_formula("besselk(0, x)^0.0001"), 1, infinity); }, "NaN"));
 }

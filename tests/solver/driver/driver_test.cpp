@@ -105,25 +105,20 @@ TEST(ReleasedFunctions, GiveFluxesExtremesAndWarnings) {
 }
 
 TEST(Sweep, SetsASourceUpOnceAndGoesOnAfterARefusal) {
-  int n_set_ups = 0;
   const auto pose = [&](const Parameters& values) {
-    const auto make = [&](const Integrand& f, Interval) {
-      ++n_set_ups;
-      return std::make_shared<GaussIntegrator>(f);
-    };
     return SolveRequest{.problem = Problem{.alpha = 1,
                                            .gamma = values.at("g") * pi * pi,
                                            .source = parse_formula("sin(pi*x)"),
                                            .left = zero,
                                            .right = zero},
-                        .loads = {.make = make},
                         .points = {0.5}};
   };
   std::vector<SweepRun> runs;
   const SweepReport report = solve_sweep({{"g"}, {{{"g", 0}}, {{"g", 1}}, {{"g", 2}}}}, pose,
                                          [&](SweepRun run) { runs.push_back(std::move(run)); });
   ASSERT_EQ(runs.size(), 3U);
-  EXPECT_EQ(n_set_ups, 1);
+  EXPECT_GT(runs[0].result.value_or(solve(pose({{"g", 0}}))).setup_seconds, 0);
+  EXPECT_EQ(runs[2].result.value_or(solve(pose({{"g", 2}}))).setup_seconds, 0);
   EXPECT_EQ(report.status, Status::inaccurate);
   EXPECT_EQ(report.n_refused, 1U);
   EXPECT_TRUE(report.message.starts_with("1 of 3 runs, the first at g = 1: there is no unique"));
@@ -131,7 +126,7 @@ TEST(Sweep, SetsASourceUpOnceAndGoesOnAfterARefusal) {
     EXPECT_EQ(run.result.has_value(), run.index != 1);
     if (!run.result) continue;
     EXPECT_NEAR(run.result->values.u[0][0], (run.index == 0 ? -1 : 1) / (pi * pi), 1e-9);
-    EXPECT_EQ(run.result->integrator_used, "own");
+    EXPECT_EQ(run.result->integrator_used, "dnni");
   }
 }
 

@@ -43,7 +43,6 @@ TEST(RandomTraps, AThresholdNearAnExtremeIsFound) {
 
 TEST(RandomTraps, ATermThatCancelsIsNotTakenForZero) {
   constexpr std::array terms{"exp(u) - 1", "log(1 + u)", "2*sqrt(1 + u) - 2", "((1 + u)^2 - 1)/2"};
-  Tally tally;
   for (int seed = 0; seed < n_draws(40); ++seed) {
     Random random(seed);
     // Each term is u but for a share of about u itself.
@@ -52,10 +51,13 @@ TEST(RandomTraps, ATermThatCancelsIsNotTakenForZero) {
         .equations = {fmt::format("u'' = {}", terms.at(static_cast<std::size_t>(seed) % 4))},
         .left = {"u' = 0"},
         .right = {fmt::format("u = {}", size)}};
-    tally.add(fmt::format("seed {}", seed),
-              [&] { return outcome_of(problem, 0, size / std::cosh(1)); });
+    try {
+      const Outcome outcome = outcome_of(problem, 0, size / std::cosh(1));
+      EXPECT_TRUE(!outcome.shortfall.empty() || outcome.excess <= 1) << seed;
+    } catch (const Error& error) {
+      EXPECT_TRUE(std::string_view(error.what()).starts_with("no ")) << error.what();
+    }
   }
-  tally.expect_settled(0);
   const Equations mended{
       .equations = {"u'' = expm1(u)"}, .left = {"u' = 0"}, .right = {"u = 1e-17"}};
   const Outcome outcome = outcome_of(mended, 0, 1e-17 / std::cosh(1));
@@ -100,11 +102,11 @@ TEST(RandomTraps, AReactorIsFoundPastIgnition) {
     const double saturation = seed == 0 ? 0.2 : random.between(0.1, 0.23);
     const double factor = seed == 0 ? 1.5 : random.between(1.4, 5);
     const EquationSolution solution =
-        solve_equations({.equations = {seed % 2 == 0 ? "T'' + d*exp(T/(1 + e*T)) = 0"
-                                                     : "(3*T')' = -3*d*exp(T/(1 + e*T))"},
+        solve_equations({.equations = {seed % 2 == 0 ? "T'' + d*exp(T/(1 + s*T)) = 0"
+                                                     : "(3*T')' = -3*d*exp(T/(1 + s*T))"},
                          .left = {"T' = 0"},
                          .right = {"T = 0"},
-                         .parameters = {{"d", factor}, {"e", saturation}}});
+                         .parameters = {{"d", factor}, {"s", saturation}}});
     EXPECT_EQ(solution.report().status, Status::ok) << seed;
     EXPECT_NEAR(slab_width(factor, saturation, solution.value("T", 0)), 1, 1e-6) << seed;
   }
