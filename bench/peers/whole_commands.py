@@ -130,12 +130,12 @@ def compare_tables() -> None:
 
 
 def compare_sweeps() -> None:
-    for options in ("", "--at 0", "--at 0 --tol 1e-8"):
+    for options in ("--nodes 1001", "--at 0 --nodes 1001", "--at 0"):
         (runs,) = in_turns([f"{FIN} --param m=1:100:1000 {options}"], 9)
         solves = statistics.median(
             sum(sum(each["seconds"].values()) + each["estimate_seconds"]
                 for each in run.reply["runs"]) for run in runs)
-        print(f"A sweep of 1,000 fins {options:18}{show(runs)}, "
+        print(f"A sweep of 1,000 fins {options:21}{show(runs)}, "
               f"{median(runs) / solves:.2f} times the sum of its solves.")
 
 

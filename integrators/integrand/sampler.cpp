@@ -20,6 +20,8 @@ double Sampler::sample(double x, bool precisely) {
 
 bool Sampler::sample_with_retry(std::span<const double> x, std::span<double> values, Retry retry,
                                 bool precisely) {
+  precisely = precisely ||
+              (retry == Retry::all && structure() != nullptr && structure()->outranges_doubles(x));
   sample(x, values, precisely);
   if (precisely || structure() == nullptr || simd::all_finite(values)) return precisely;
   for (std::size_t i = 0; i < x.size(); ++i)

@@ -35,6 +35,9 @@ public:
   virtual Survey survey(Interval range) const = 0;
   /// f(x) computed in quadruple precision, which survives most cancellation and overflow.
   virtual double precise(double x) const = 0;
+  /// Whether doubles fail at one of the points although f is finite, as a root of an underflow
+  /// does.
+  virtual bool outranges_doubles(std::span<const double> /*x*/) const { return false; }
   /// How far `precise(x)` moves when each step is rounded otherwise.
   virtual double round_off(double x) const = 0;
   /// The same when each inexact constant is too.

@@ -34,15 +34,26 @@ void charge_for_jumps(Tiling& tiling) {
   }
 }
 
-/// Where all of f is at the bottom of the doubles' range, its samples have lost digits, or all. So
-/// they have if its terms cancel to 0 even in quadruple precision.
+/// Where all of f is at the bottom of the doubles' range, its samples have lost digits, or all.
 void charge_for_underflow(const Sampler& source, Tiling& tiling) {
   constexpr double least = std::numeric_limits<double>::denorm_min();
   const auto is_faint = [](const FittedPiece& piece) { return piece.peak * epsilon < least; };
   if (source.structure() == nullptr || !std::ranges::all_of(tiling.pieces, is_faint)) return;
   for (FittedPiece& piece : tiling.pieces) {
-    const double x = centre(piece.range);
-    const double lost = source.structure()->is_zero(x) ? source.structure()->round_off(x) : least;
+    if (source.structure()->is_zero(centre(piece.range))) continue;
+    piece.error += least * piece.range.width();
+    tiling.error += least * piece.range.width();
+  }
+}
+
+/// Where f is 0 only because its terms cancel, even in quadruple precision, it may be as large as
+/// their round-off. That counts if it would show beside the rest of f.
+void charge_for_cancellation(const Sampler& source, Tiling& tiling) {
+  if (source.structure() == nullptr || tiling.pieces.empty()) return;
+  const double peak = std::ranges::max(tiling.pieces, {}, &FittedPiece::peak).peak;
+  for (FittedPiece& piece : tiling.pieces) {
+    const double lost = piece.peak == 0 ? source.structure()->round_off(centre(piece.range)) : 0;
+    if (!(lost > epsilon * peak)) continue;
     piece.error += lost * piece.range.width();
     tiling.error += lost * piece.range.width();
   }
@@ -121,6 +132,7 @@ Partition attempt(const Integrand& f, Interval domain, const PieceFitter& fitter
   std::ranges::sort(tiling.caps, {}, [](const Cap& cap) { return cap.range.lo; });
   charge_for_jumps(tiling);
   charge_for_underflow(source, tiling);
+  charge_for_cancellation(source, tiling);
 
   result.evaluations = source.evaluations();
   result.scale = scale_of(tiling);

@@ -47,6 +47,8 @@ void run_step(const Node& node, const std::vector<simd::Operand>& operands, doub
     out[i] = apply(node, value_of(a, i), value_of(b, i), value_of(operands[node.c], i));
 }
 
+bool is_out_of_range(double value) { return !std::isnormal(value) && !std::isnan(value); }
+
 /// Whether the step makes an ordinary number of an operand that may have left the range of doubles.
 bool magnifies_range(const Tape& tape, const Node& node) {
   constexpr double high_root = 0.2;
@@ -135,8 +137,7 @@ void evaluate(const Tape& tape, std::span<const std::span<const double>> variabl
       operands[i] = {out};
       if (variables.size() == 1 && magnifies_range(tape, node))
         for (std::size_t k = 0; k < n; ++k)
-          if (const double a = value_of(operands[node.a], k); !std::isnormal(a) && !std::isnan(a))
-            lost.push_back(first + k);
+          if (is_out_of_range(value_of(operands[node.a], k))) lost.push_back(first + k);
     }
     if (tape.back().op == Op::x) std::copy_n(operands.back().values, n, &f[first]);
     if (tape.back().op == Op::constant) std::fill_n(&f[first], n, tape.back().value);
@@ -168,6 +169,17 @@ std::span<const simd::Operand> evaluate_steps(const Tape& tape, std::size_t n_st
     }
   }
   return operands;
+}
+
+bool outranges_doubles(const Tape& tape, std::span<const double> x) {
+  const auto magnifies = [&](const Node& node) { return magnifies_range(tape, node); };
+  if (std::ranges::none_of(tape, magnifies)) return false;
+  const std::array variable{simd::Operand{x.data()}};
+  const auto steps = evaluate_steps(tape, tape.size(), variable, x.size());
+  for (const Node& node : tape)
+    for (std::size_t i = 0; i < x.size() && magnifies(node); ++i)
+      if (is_out_of_range(value_of(steps[node.a], i))) return true;
+  return false;
 }
 
 Quad evaluate_precisely(const Tape& tape, double x) {

@@ -19,6 +19,9 @@ public:
   double precise(double x) const override {
     return static_cast<double>(internal::evaluate_precisely(tape_, x));
   }
+  bool outranges_doubles(std::span<const double> x) const override {
+    return internal::outranges_doubles(tape_, x);
+  }
   double round_off(double x) const override { return shift_by(internal::Jitter::steps, tape_, x); }
   double uncertainty(double x) const override { return shift_by(internal::Jitter::all, tape_, x); }
   bool is_zero(double x) const override { return internal::evaluate_precisely(tape_, x) == 0; }

@@ -159,6 +159,7 @@ double rounding_in(const Tape& tape, std::size_t last, std::span<const simd::Ope
 std::vector<Interval> survey_steps(const Tape& tape, std::span<const Interval> box);
 /// See `Structure`.
 Quad evaluate_precisely(const Tape& tape, double x);
+bool outranges_doubles(const Tape& tape, std::span<const double> x);
 double shift_by(Jitter jitter, const Tape& tape, double x);
 Survey survey(const Tape& tape, std::span<const Interval> box);
 inline Survey survey(const Tape& tape, Interval range) {

@@ -13,6 +13,9 @@ constexpr long double log_reach = 11355;
 /// A larger logarithm has lost the digits that a double's worth of the value needs.
 constexpr long double log_limit = 1e18L;
 
+/// A value that is only bounded counts as 0 below this logarithm.
+constexpr long double negligible_log = -60;
+
 Quad call(std::string_view name, Quad x) { return find_function(name)->in_quad(x); }
 Quad absolute(Quad x) { return x < 0 ? -x : x; }
 bool is_normal(Quad x) { return std::isnormal(static_cast<long double>(x)); }
@@ -21,7 +24,7 @@ bool is_nan(Quad x) { return std::isnan(static_cast<long double>(x)); }
 struct Value {
   /// With its logarithm, if that is beyond the range.
   static Value of(Quad log, bool is_negative, bool is_rough) {
-    if (is_nan(log) || (is_rough && log > -exp_reach && log < log_reach)) return {not_a_number};
+    if (is_nan(log) || (is_rough && log > negligible_log && log < log_reach)) return {not_a_number};
     if (absolute(log) < log_reach && !is_rough) return {(is_negative ? -1 : 1) * call("exp", log)};
     const Quad size = log > 0 ? infinity : 0;
     return {is_negative ? -size : size, log, is_negative, is_rough || absolute(log) > log_limit};

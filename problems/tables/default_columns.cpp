@@ -32,16 +32,29 @@ bool names_a_time(const std::string& name) {
   return std::ranges::count(words, without_unit(name)) > 0;
 }
 
+bool is_unit(const std::string& text) {
+  constexpr std::array units{"s",     "sec", "seconds", "min",  "minutes", "h",     "hr",
+                             "hours", "d",   "day",     "days", "yr",      "years", "m",
+                             "ft",    "in",  "hz",      "k",    "v",       "ev",    "deg",
+                             "°",     "°c",  "pa",      "bar",  "g",       "l",     "%"};
+  return std::ranges::any_of(std::array{"", "k", "c", "m", "u", "µ", "μ", "n", "p"},
+                             [&](std::string_view prefix) {
+                               return text.starts_with(prefix) &&
+                                      std::ranges::count(units, text.substr(prefix.size())) > 0;
+                             });
+}
+
 /// A counter may have any name, so only those that surely are not one's are known.
 bool names_a_quantity(const std::string& name) {
   constexpr std::array words{"x",      "y",      "z",        "r",        "t",     "f",    "depth",
                              "height", "radius", "distance", "position", "angle", "year", "age"};
   const std::string bare = without_unit(name);
-  const std::string_view unit = std::string_view(name).substr(bare.size());
+  std::string unit = lower_case(trim(name)).substr(bare.size());
+  std::erase_if(
+      unit, [](char c) { return std::string_view(" ()[],/").find(c) != std::string_view::npos; });
   const std::string word = bare.substr(0, bare.find_first_of("_ /"));
-  return std::ranges::any_of(unit, is_letter) ||
-         ((std::ranges::count(words, word) > 0 || names_a_time(word)) &&
-          (word == bare || !names_an_index(bare.substr(word.size() + 1))));
+  return is_unit(unit) || ((std::ranges::count(words, word) > 0 || names_a_time(word)) &&
+                           (word == bare || !names_an_index(bare.substr(word.size() + 1))));
 }
 
 bool is_whole(std::span<const double> x) {
@@ -123,8 +136,10 @@ void check_default_columns(const TableLayout& layout, const Table& table) {
   } else if (!header.fits() && header.names().size() + 1 == row.fields.size()) {
     may_number_rows = starts_low && is_whole(x);
   } else {
-    may_number_rows =
-        counts_up(x) && (names_an_index(first) || (starts_low && !names_a_quantity(first)));
+    // A few rows may have been dropped.
+    const bool counts = is_whole(x) && std::ranges::is_sorted(x) &&
+                        x.back() - x.front() < 1.5 * static_cast<double>(x.size());
+    may_number_rows = counts && (names_an_index(first) || (starts_low && !names_a_quantity(first)));
   }
   if (may_number_rows) refuse("the first column may only number the rows;", "2,3");
 }

@@ -200,6 +200,13 @@ private:
       for (const std::string& part : time_parts_)
         layout_.stamp.push_back(index_of(part, SIZE_MAX).value_or(SIZE_MAX));
       layout_.is_split_time = is_number(fields[*x]);
+      for (std::size_t part = 0; layout_.is_split_time && part < layout_.stamp.size(); ++part)
+        if (const std::string name = layout_.header.name(layout_.stamp[part]);
+            !name.empty() && !may_name_part(without_unit(name), part))
+          fail_at(layout_.header.line(),
+                  fmt::format("the parts of a time go year+month+day+hour+minute+second, and {} is "
+                              "not the one in place {}",
+                              quote(name), part + 1));
       return;
     }
     std::vector<std::string> names(fields.size());
@@ -273,7 +280,8 @@ std::optional<TableLayout> find_layout(Records& records, char separator,
   return Finder(separator, by_first_part, {parts.begin() + 1, parts.end()}).find(records);
 }
 
-bool ends_table(const Record& closing, Records rest, const TableLayout& layout) {
+bool ends_table(const Record& closing, Records rest, const TableLayout& layout,
+                std::span<const double> x_so_far) {
   const std::size_t x = layout.indices.front().value_or(0);
   const auto x_in = [&](const Record& line) {
     return x < line.fields.size() ? line.fields[x] : "";
@@ -283,7 +291,9 @@ bool ends_table(const Record& closing, Records rest, const TableLayout& layout) 
     const std::string_view field = x_in(line);
     return is_value(field) || (line.width == layout.first_row.width &&
                                (field.empty() || is_spoilt_number(field) || line.width == 1) &&
-                               (line.width == 1 || std::ranges::any_of(line.fields, is_number)));
+                               (line.width == 1 || std::ranges::any_of(line.fields, is_number) ||
+                                (!field.empty() && (is_digit(field[0]) || field[0] == '-') &&
+                                 std::ranges::any_of(field, is_digit))));
   };
   if (may_be_row(closing) || is_value(closing.fields[0])) return false;
 
@@ -301,11 +311,16 @@ bool ends_table(const Record& closing, Records rest, const TableLayout& layout) 
       if (titles.size() > max_title_lines) return false;
       continue;
     }
-    // One line of text between rows of one shape is only an interruption.
+    // Text between rows of one shape is only an interruption if it is one line, or if x goes on.
     const Header header = Header::choose(titles, line, layout.separator, {});
-    has_other_table = !layout.names.empty() && header.fits() &&
-                      (titles.size() > 1 || line.width != layout.first_row.width) &&
-                      !holds_names(closing, layout.separator, layout.names);
+    const auto next_x = parse_number(x_in(line));
+    const bool starts_anew =
+        layout.stamp.empty() &&
+        (!next_x || (next_x->value - x_so_far.back()) * (x_so_far.back() - x_so_far.front()) < 0);
+    has_other_table =
+        !layout.names.empty() && header.fits() &&
+        ((titles.size() > 1 && starts_anew) || line.width != layout.first_row.width) &&
+        !holds_names(closing, layout.separator, layout.names);
     if (!has_other_table) return false;
   }
   return true;

@@ -31,7 +31,8 @@ std::optional<TableLayout> find_layout(Records& records, char separator,
 
 /// `closing` stands where a row should, and has no x. Whether the table ends there: only text
 /// follows, or if names chose it, tables with other names.
-bool ends_table(const Record& closing, Records rest, const TableLayout& layout);
+bool ends_table(const Record& closing, Records rest, const TableLayout& layout,
+                std::span<const double> x_so_far);
 
 /// pandas names its columns 0, 1, … unless it is told otherwise, and leaves the index unnamed.
 bool numbers_the_columns(const Fields& fields);

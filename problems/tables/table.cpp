@@ -93,7 +93,8 @@ public:
       if (record.is_comment) {
         rows.check_comment(record);
       } else if (record.fields != layout_.last_title) {  // Joined files repeat the header.
-        if (!table_.lines.empty() && lacks_x(record) && ends_table(record, records, layout_)) {
+        if (!table_.lines.empty() && lacks_x(record) &&
+            ends_table(record, records, layout_, read_column())) {
           closing = record;
           break;
         }
@@ -120,6 +121,12 @@ public:
   }
 
 private:
+  /// The first that the table has.
+  std::span<const double> read_column() const {
+    return *std::ranges::max_element(table_.columns, {},
+                                     [](const auto& column) { return column.size(); });
+  }
+
   /// A quick look, which rules out nearly every row.
   bool lacks_x(const Record& line) const {
     const std::size_t x = layout_.indices.front().value_or(0);

@@ -95,6 +95,7 @@ bool read_zone(std::string_view text, Stamp& stamp) {
   text = trim(text.substr(0, text.ends_with(']') ? text.find('[') : std::string_view::npos));
   if (text.empty()) return true;
   stamp.has_zone = true;
+  if (text.size() <= 2 && all_digits(text)) return read_zone(fmt::format("+{}", text), stamp);
   const std::string_view name = text.substr(0, text.find_first_of("+-"));
   if (name.size() == text.size()) {
     const auto* zone = std::ranges::find(zones, name, &decltype(zones)::value_type::first);
@@ -190,6 +191,8 @@ bool is_suffix(const Fields& fields, std::size_t i, std::string_view name) {
   if ((has_sign && field.find(':') != std::string_view::npos) ||
       std::ranges::count(zones, field, &decltype(zones)::value_type::first) > 0)
     return true;
+  // A fraction of an hour is then refused, and not passed over.
+  if (names_an_offset(name) && is_number(field)) return true;
   Stamp stamp;
   if ((!name.empty() && !names_a_zone(name)) || !read_zone(field, stamp)) return false;
   return has_sign ? field.size() == 5 && (i + 1 < fields.size() || !name.empty())
@@ -284,9 +287,31 @@ std::vector<std::size_t> find_stamp(const Fields& fields, std::size_t index,
         is_suffix(fields, i, name_of(i))) {
       std::string text;
       for (const std::size_t part : parts) (text += fields[part]) += ' ';
-      if (parse_stamp(text + std::string(fields[i]))) parts.push_back(i);
+      if (is_number(fields[i]) || parse_stamp(text + std::string(fields[i]))) parts.push_back(i);
     }
   return parts;
+}
+
+bool may_name_part(std::string_view name, std::size_t part) {
+  // The last are packed forms, which are no part.
+  constexpr std::array<std::string_view, 7> words{
+      " y yy yyyy yr year jahr ",
+      " m mm mo mon month monat ",
+      " d dd dy day tag ",
+      " h hh hr hour stunde ",
+      " m mm mi mn min minute ",
+      " s ss sec second ",
+      " doy ddd jd jday yday julian dayofyear day_of_year hhmm hhmmss time date "};
+  const auto has_it = [&](std::string_view list) {
+    return list.find(fmt::format(" {} ", name)) != std::string_view::npos;
+  };
+  return (part + 1 < words.size() && has_it(words.at(part))) || std::ranges::none_of(words, has_it);
+}
+
+bool names_an_offset(std::string_view name) {
+  const auto holds = [&](const char* word) { return name.find(word) != std::string_view::npos; };
+  return name == "tz" || (holds("time") && holds("zone")) ||
+         (holds("offset") && (holds("utc") || holds("gmt") || holds("tz")));
 }
 
 std::string join_time_parts(const Fields& parts, std::size_t line) {
@@ -296,8 +321,8 @@ std::string join_time_parts(const Fields& parts, std::size_t line) {
   const std::string text = fmt::format("{:0>2}/{:0>2}/{:0>2} {}:{:0>2}:{}", all[0], all[1], all[2],
                                        all[3], all[4], all[5]);
   const auto stamp = parse_stamp(text);
-  if (parts.size() > most_parts || !stamp || stamp->seconds > day || !stamp->date ||
-      !stamp->date->days.back())
+  if (parts.size() > most_parts || all[3].size() > 2 || !stamp || stamp->seconds > day ||
+      !stamp->date || !stamp->date->days.back())
     fail_at(line,
             fmt::format("{} are not the parts of a time, from the year down to at most the second",
                         quote(fmt::format("{}", fmt::join(parts, " ")))));

@@ -45,6 +45,11 @@ std::optional<Stamp> parse_stamp(std::string_view text);
 std::vector<std::size_t> find_stamp(const Fields& fields, std::size_t index,
                                     std::span<const std::string> names = {});
 
+/// Whether a column of this name, in lower case, may be that part of a time, from 0 for the year.
+bool may_name_part(std::string_view name, std::size_t part);
+/// Whether it is that of an offset from UTC.
+bool names_an_offset(std::string_view name);
+
 /// A stamp's text from the numbers of its year, month and day, and maybe its hour, minute and
 /// second. Throws if they make none.
 std::string join_time_parts(const Fields& parts, std::size_t line);

@@ -58,18 +58,20 @@ class Files(ProgramTest):
         self.assertFalse(Path("new.csv").exists())
 
         Path("case/p.ini").write_text(f"{PROBLEM}out = sub/u.csv\nplot = u.svg\n")
-        self.assertEqual(self.reply("solve case/p.ini")["written"], ["case/sub/u.csv", "case/u.svg"])
+        self.assertEqual(self.reply("solve case/p.ini")["written"],
+                         ["case/sub/u.csv", "case/u.svg"])
         self.assertIn("u.csv", self.reply("solve case/p.ini --out u.csv")["written"])
         text = subprocess.run([PROGRAM, "solve", "p.ini"], cwd="case", capture_output=True).stdout
         self.assertIn(b"wrote sub/u.csv", text)
 
     def test_a_series_spares_an_input(self):
         Path("r_0000.vtu").write_text("0,0\n1,1\n")
-        words = ("solve --equation u_t=u'' --domain 0:1 --left u=0 --right u=1 --until 1 --times 0.5 "
-                 "--table g=r_0000.vtu --initial u=g(x) --out")
+        words = ("solve --equation u_t=u'' --domain 0:1 --left u=0 --right u=1 --until 1 "
+                 "--times 0.5 --table g=r_0000.vtu --initial u=g(x) --out")
         self.refuses("is an input", words, "r.pvd")
         self.assertEqual(Path("r_0000.vtu").read_text(), "0,0\n1,1\n")
-        self.assertEqual(self.reply(words, "s.pvd")["written"], ["s_0000.vtu", "s_0001.vtu", "s.pvd"])
+        self.assertEqual(self.reply(words, "s.pvd")["written"],
+                         ["s_0000.vtu", "s_0001.vtu", "s.pvd"])
 
 
 if __name__ == "__main__":

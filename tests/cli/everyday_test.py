@@ -35,7 +35,8 @@ class Quantities(ProgramTest):
         self.assertNotIn("warnings", self.reply(ROD, "--alpha", "2+tanh(1000(x-0.3))"))
 
     def test_a_poor_flux_beside_a_good_u_gives_a_warning(self):
-        reply = self.reply(FIN.replace("=1", "=301") + " --param m=1e4 --f -300m^2 --at 0 --nodes 1001")
+        reply = self.reply(FIN.replace("=1", "=301"),
+                           *"--param m=1e4 --f -300m^2 --at 0 --nodes 1001".split())
         self.assertIn("flux", reply["warnings"][0])
 
     def test_gives_the_integral_the_extremes_and_the_true_errors(self):

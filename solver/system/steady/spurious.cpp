@@ -165,9 +165,10 @@ std::optional<double> unmet_condition(const System& system, const Profile& coars
 }
 
 std::optional<double> idle_end(const System& system, const Sources& sources, const Profile& profile,
-                               unsigned degree) {
+                               unsigned degree, bool has_settled) {
   // Where the conditions do select, the gain is about 1, or falls as the cut moves out.
-  constexpr double least_gain = 20;
+  // One that has not settled may be near a resonance of the cut range.
+  const double least_gain = has_settled ? 20 : 1e8;
   constexpr double least_rise = 2;
   if (!system.is_linear || std::isfinite(system.domain.width())) return std::nullopt;
   const CollocationScheme scheme(system, degree);

@@ -23,7 +23,7 @@ std::optional<double> unmet_condition(const System& system, const Profile& coars
 /// The conditions at an infinite end of a linear problem select nothing: a solution that grows from
 /// the cut inwards meets them in the limit, and could be added. The profile has that `degree`.
 std::optional<double> idle_end(const System& system, const Sources& sources, const Profile& profile,
-                               unsigned degree);
+                               unsigned degree, bool has_settled);
 
 /// An eigenfunction is under this share of its size where the equations oscillate. No mesh resolves
 /// such a well, so none shows whether it has the same eigenvalue.

@@ -91,12 +91,13 @@ private:
                       "singular, and only a derivative that stays bounded can be given there, such "
                       "as u' = 0 on an axis",
                       *x));
-    if (answer.report.status != Status::ok) return;
-    if (const auto end = idle_end(*system_, context_.sources, answer.comparison, degree))
+    if (const auto end = idle_end(*system_, context_.sources, answer.comparison, degree,
+                                  answer.report.status == Status::ok))
       throw Error(fmt::format(
           "the problem has no unique solution: the conditions at x = {} hold for several, as more "
           "solutions fade there than the other conditions can tell apart",
           *end));
+    if (answer.report.status != Status::ok) return;
     if (const auto x = empty_well(*system_, answer.profile, answer.error_scales,
                                   std::min(options_.tolerance, mesh_tolerances.hi)))
       answer.report = {

@@ -37,7 +37,8 @@ TEST(RandomDoubts, AFactorBeyondTheRangeOfNumbersIsFollowed) {
     });
   }
   tally.expect_settled(90);
-  // By mpmath.
+  // By SciPy's scaled functions, and by mpmath.
+  EXPECT_NEAR(integrate(parse_formula("airyai(x)^0.01"), 0, infinity).value, 25.0074314571, 1e-8);
   EXPECT_NEAR(integrate(parse_formula("erfc(x)^0.0001"), 0, infinity).value, 88.58538867109569,
               1e-8);
   EXPECT_TRUE(
@@ -48,6 +49,8 @@ TEST(Doubts, TermsThatCancelEvenInQuadruplePrecisionAreNotZero) {
   for (const char* f : {"1 - cos(x)", "cosh(x) - 1", "x - sin(x)", "sqrt(1 + x^2) - 1"})
     for (const double end : {1e-18, 1e-30})
       EXPECT_EQ(integrate(parse_formula(f), 0, end).report.status, Status::inaccurate) << f;
+  for (const char* f : {"log(1 + exp(-x))^0.01", "(1 - tanh(x))^0.1"})
+    EXPECT_EQ(integrate(parse_formula(f), 0, 1000).report.status, Status::inaccurate) << f;
   for (const char* f : {"x - x", "max(x - 2, 0)", "sin(x) - sin(x)"})
     EXPECT_EQ(integrate(parse_formula(f), 0, 1).report.status, Status::ok) << f;
 }

@@ -230,7 +230,8 @@ TEST(DataFiles, MayBeSpectraAndScans) {
 }
 
 TEST(DataFiles, NeverTakeACountOfTheRowsForX) {
-  for (const std::string name : {"Pt", "Scan", "Messpunkt", "frame_no", "t_id", "Step #"})
+  for (const std::string name :
+       {"Pt", "Scan", "Messpunkt", "frame_no", "t_id", "Step #", "Scan [n]", "Point (a.u.)"})
     expect_refusals({{{name + ",T,Im\n0,0,9\n1,30,8\n2,60,7\n"}, "may only number the rows"}});
   expect_refusals(
       {{{"Record,T,Im\n71,0,9\n72,30,8\n"}, "may only number the rows"},
@@ -268,6 +269,9 @@ TEST(DataFiles, AreReadAsInstrumentsExportThem) {
   for (int line = 0; line < 2001; ++line) titles += "title\n";
   expect_refusals({{{"x,f\n0,3\n1,4\nsensor,lost\n2,5\n", {{"x", "f"}}}, "line 4"},
                    {{"0,3\n1,4\n2O,5\n"}, "line 3"},
+                   {{"0,3\n1,4\n2 s,5 V\n"}, "line 3"},
+                   {{"x,f\n0,3\n1,4\nRestarted\nfirmware,v2\n2,5\n", {{"x", "f"}}}, "line 4"},
+                   {{"Pt,T,Im\n1,0,9\n2,30,8\n4,60,7\n"}, "may only number the rows"},
                    {{"0,3\n1,4\0\0\0\0\n5,5\n"s}, "not a text file"},
                    {{trace + "[Other]\nTime (s)\tSignal\n7\t3\n9\t5\n", by_name}, "same names"},
                    {{"x,note,f\n0,a,3\n2,b, 7, c,5\n", {{"x", "f"}}}, "may hold the separator"},
@@ -287,6 +291,7 @@ TEST(DataFiles, TakeNoValueForAZoneAndGuessNoDate) {
        {"20-Mar-01,12\n20-Mar-02,100\n", {.time_unit = 3600, .date_order = DateOrder::ymd}},
        {"31-Mar-20,12\n01-Apr-20,100\n", in_hours()},
        {"12/31/68,12\n01/01/69,100\n", in_hours()},
+       {"time,utc_offset,f\n2020-03-28 10:00,+01,12\n2020-03-29 11:00,2,100\n", in_hours()},
        {"12/31/99,12\n01/01/00,100\n", in_hours()},
        {"20200301T100000Z,12\n20200302T110000+0100,100\n", in_hours()},
        {"20200301T1000,12\n20200302T1000,100\n", in_hours()},
@@ -299,6 +304,9 @@ TEST(DataFiles, TakeNoValueForAZoneAndGuessNoDate) {
        {{"01/13/50,1\n01/13/90,1\n"}, "century is not known"},
        {{"time,zone,f\n2020-10-04 01:00,LHST,1\n2020-10-04 03:00,LHDT,1\n"}, "not known how far"},
        {{"2020-03-01 10:00+01:00,1\n2020-03-01 11:00+99:99,1\n"}, "line 2"},
+       {{"YEAR,DOY,f\n2020,1,1\n2020,2,3\n", in_hours({"YEAR+DOY", "f"})}, "in place 2"},
+       {{"h,m,s,f\n10,1,5,1\n10,2,5,3\n", in_hours({"1+2+3", "4"})}, "in place 1"},
+       {{"2020,3,1,0000,1\n2020,3,1,0010,1\n", in_hours({"1+2+3+4", "5"})}, "not the parts"},
        {{"2018 02 28 1\n2018 02 30 1\n", in_hours({"1+2+3", "4"})}, "not the parts of a time"}});
 }
 
