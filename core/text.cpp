@@ -105,7 +105,8 @@ std::vector<std::string_view> split_list(std::string_view text, char separator) 
 
 std::string to_utf8(std::string bytes) {
   namespace rj = rapidjson;
-  rj::MemoryStream memory(bytes.data(), bytes.size());
+  if (bytes.empty()) return bytes;
+  rj::MemoryStream memory(&bytes.front(), bytes.size());
   rj::AutoUTFInputStream<unsigned, rj::MemoryStream> in(memory);
   if (in.GetType() == rj::kUTF8) return bytes;
   rj::StringBuffer out;

@@ -4,6 +4,7 @@
 
 #include "cli/input/values.h"
 #include "integrators/integrand/structure.h"
+#include "problems/formula/parser.h"
 #include "problems/formula/point_loads.h"
 #include "tests/fuzz/target.h"
 

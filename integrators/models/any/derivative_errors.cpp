@@ -26,13 +26,16 @@ DerivativeErrors::DerivativeErrors(const Antiderivative& model) : model_(model) 
     constexpr std::array places{-0.8, -0.4, 0.0, 0.4, 0.8};
     double mean = 0;
     for (const double t : places) mean += std::abs(value_at(piece.polynomial, t)) / places.size();
-    parts.emplace_back(mean, piece.cap ? std::abs(piece.cap->mass) : mean * piece.range.width());
+    const double mass =
+        piece.cap ? std::abs(piece.cap.value_or(Cap()).mass) : mean * piece.range.width();
+    parts.emplace_back(mean, mass);
     magnitude_ += parts.back().second;
   }
   std::ranges::sort(parts);
   for (double below = 0; const auto& [mean, mass] : parts) {
     usual_size_ = mean;
-    if ((below += mass) >= magnitude_ / 2) break;
+    below += mass;
+    if (below >= magnitude_ / 2) break;
   }
 }
 
