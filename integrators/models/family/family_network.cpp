@@ -17,9 +17,7 @@ namespace {
 /// derivative.
 void axis_outputs(const Axis& axis, const std::vector<Layer>& hidden, double value, bool slope,
                   std::vector<double>& outputs) {
-  const auto piece = static_cast<std::size_t>(
-      std::upper_bound(axis.knots.begin() + 1, axis.knots.end() - 1, value) - axis.knots.begin() -
-      1);
+  const std::size_t piece = step_among(axis.knots, value);
   const Interval range{axis.knots[piece], axis.knots[piece + 1]};
   const double t = to_local(range, value);
   thread_local std::vector<double> units;

@@ -6,6 +6,12 @@
 
 namespace primitiva::internal {
 
+/// The index of the step between two knots that holds the value, or else of the nearest one.
+inline std::size_t step_among(std::span<const double> knots, double value) {
+  const auto first = knots.begin() + 1;
+  return static_cast<std::size_t>(std::upper_bound(first, knots.end() - 1, value) - first);
+}
+
 /// The functions of one parameter, piece by piece. Output 0 is its share of the logarithm of the
 /// family's size; the others are its modes.
 struct Axis {
@@ -14,8 +20,8 @@ struct Axis {
   std::vector<double> weights;  ///< By piece, then hidden unit, then output.
 
   Interval piece_at(double value) const {
-    const auto above = std::upper_bound(knots.begin() + 1, knots.end() - 1, value);
-    return {*(above - 1), *above};
+    const std::size_t piece = step_among(knots, value);
+    return {knots[piece], knots[piece + 1]};
   }
 };
 

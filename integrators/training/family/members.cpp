@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include "core/intervals.h"
+#include "integrators/models/family/family_weights.h"
 #include "integrators/simd/kernels.h"
 
 namespace primitiva::internal {
@@ -26,8 +27,7 @@ double Members::draw_number() {
 }
 
 std::size_t Members::step_at(std::size_t j, double value) const {
-  const auto first = knots_[j].begin() + 1;
-  return static_cast<std::size_t>(std::upper_bound(first, knots_[j].end() - 1, value) - first);
+  return step_among(knots_[j], value);
 }
 
 Point Members::ordinary_point() const {

@@ -132,11 +132,11 @@ std::vector<double> narrow_steps(const Integrand& slice, const std::vector<doubl
   }
   for (std::size_t i = 1; i < points.size(); ++i) {
     const Interval step{points[i - 1], points[i]};
-    const auto above = std::upper_bound(knots.begin() + 1, knots.end() - 1, step.lo);
+    const std::size_t around = step_among(knots, step.lo);
     // Towards the ends and 0, `Grader` has seen to it.
     const double room = std::min({step.lo - range.lo, range.hi - step.hi, std::abs(centre(step))});
-    if (step.width() < seen_share * (*above - *(above - 1)) && 4 * step.width() < room &&
-        step.width() > least_share * largest_abs(step))
+    if (step.width() < seen_share * (knots[around + 1] - knots[around]) &&
+        4 * step.width() < room && step.width() > least_share * largest_abs(step))
       ends.insert(ends.end(), {step.lo, step.hi});
   }
   return ends;
