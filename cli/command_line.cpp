@@ -4,26 +4,14 @@
 
 #include <boost/program_options.hpp>
 
-#include "cli/input/problem_file.h"
-#include "core/files.h"
+#include "commands/input/problem_file.h"
+#include "commands/options/problem_options.h"
 #include "core/text.h"
 
-namespace primitiva::cli {
+namespace primitiva::commands {
 namespace {
 
 namespace po = boost::program_options;
-
-std::vector<std::string> names_of(const Command& command) {
-  std::vector<std::string> names;
-  names.reserve(command.options.size());
-  for (const Option& option : command.options) names.emplace_back(option.name);
-  return names;
-}
-
-void add_once(Arguments& arguments, const std::string& key, Arguments::Value value) {
-  if (arguments.has(key) && !is_repeatable(key)) throw Error(value.origin + " is given twice");
-  arguments.add(key, std::move(value));
-}
 
 std::vector<po::option> parse_words(const Command& command, const std::vector<std::string>& words) {
   po::options_description known;
@@ -44,34 +32,13 @@ std::vector<po::option> parse_words(const Command& command, const std::vector<st
   } catch (const po::unknown_option& error) {
     const std::string name = error.get_option_name().substr(0, error.get_option_name().find('='));
     const std::string hint =
-        suggestion(name.substr(std::min<std::size_t>(2, name.size())), names_of(command));
+        suggestion(name.substr(std::min<std::size_t>(2, name.size())), command.option_names());
     throw Error(
         fmt::format("unknown option {}{}", internal::quote(name),
                     hint.empty() ? fmt::format("; see primitiva {} --help", command.name) : hint));
   } catch (const po::error& error) {
     throw Error(error.what());
   }
-}
-
-Arguments read_problem_file(const Command& command, const std::filesystem::path& path) {
-  const Command& solve = command_named("solve");
-  std::vector<std::string> keys = names_of(solve);
-  std::erase(keys, "help");
-  std::string bytes = internal::read_file(path, max_problem_bytes);
-  const auto settings = Arguments::parse(
-      {"", fmt::format("'{}'", path.string()), {}},
-      [&](const std::string&) { return parse_problem_file(std::move(bytes), keys); });
-
-  const std::filesystem::path folder = internal::is_stream(path) ? "" : path.parent_path();
-  Arguments arguments;
-  for (const auto& [key, value, line] : settings) {
-    // A benchmark takes the problem from the file, but has sizes and outputs of its own.
-    const bool is_about_one_solve = key == "nodes" || key == "tol" || key == "out" || key == "plot";
-    if (&command == &solve || !is_about_one_solve)
-      add_once(arguments, key,
-               {value, fmt::format("'{}': line {}: {}", path.string(), line, key), folder, true});
-  }
-  return arguments;
 }
 
 }  // namespace
@@ -94,12 +61,10 @@ Arguments read_arguments(const Command& command, const std::vector<std::string>&
           internal::quote(value)));
     }
   }
-  const auto file = arguments.path(file_key);
-  if (command.file == Command::File::model && !file)
+  if (command.file == Command::File::model && !arguments.has(file_key))
     throw Error(
         fmt::format("the model is missing, as in: primitiva {} {}", command.name, command.example));
-  if (command.file == Command::File::problem && file)
-    arguments.fall_back_on(read_problem_file(command, *file));
+  add_problem_file(command, arguments);
   if (std::ranges::count(arguments.inputs(), "/dev/stdin") > 1)
     throw Error("only one file can be read from standard input");
   if (arguments.flag("json") && (arguments.text("out") == "-" || arguments.text("plot") == "-"))
@@ -130,7 +95,7 @@ std::string help_text(const Command& command) {
 
 std::string overview_text() {
   std::string text = "Usage: primitiva COMMAND [options]\n\nCommands:\n";
-  for (const Command& command : commands())
+  for (const Command& command : all_commands())
     text += fmt::format("  {:<11}{}\n", command.name, command.summary);
   return text +
          "\nEach command has --help and --json. primitiva --version prints the version.\n"
@@ -139,4 +104,4 @@ std::string overview_text() {
          "Example:\n  primitiva solve --case 15 --at 0.5,1\n";
 }
 
-}  // namespace primitiva::cli
+}  // namespace primitiva::commands

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "cli/arguments.h"
-#include "cli/catalogue.h"
+#include "commands/options/arguments.h"
+#include "commands/options/catalogue.h"
 
-namespace primitiva::cli {
+namespace primitiva::commands {
 
 /// The words after the command's name, over the problem file that they name, if any.
 Arguments read_arguments(const Command& command, const std::vector<std::string>& words);
@@ -13,4 +13,4 @@ bool asks_for_help(const Command& command, const std::vector<std::string>& words
 std::string help_text(const Command& command);
 std::string overview_text();
 
-}  // namespace primitiva::cli
+}  // namespace primitiva::commands

@@ -3,11 +3,11 @@
 #include <cstdlib>
 
 #include "cli/command_line.h"
-#include "cli/reply.h"
+#include "cli/printing.h"
 #include "core/files.h"
 #include "core/module_loader.h"
 
-namespace primitiva::cli {
+namespace primitiva::commands {
 namespace {
 
 bool contains(const std::vector<std::string>& words, const char* word) {
@@ -44,13 +44,16 @@ Reply run(std::vector<std::string> words, bool& in_json) {
   const Command& command = command_named(name);
   if (asks_for_help(command, words))
     return plain_reply("help", help_text(command), help_text(command));
-  const Arguments arguments = read_arguments(command, words);
+  Arguments arguments = read_arguments(command, words);
+  arguments.progress = terminal_progress();
   in_json = arguments.flag("json");
   const bool has_loads = command.file == Command::File::problem;  // There, --threads is for those.
   set_library_threads(has_loads ? std::nullopt : arguments.count("threads", 1, 1024));
-  Run* const action = command.run != nullptr ? command.run
-                                             : reinterpret_cast<Run*>(internal::load_symbol(
-                                                   command.module, ("primitiva_" + name).c_str()));
+  Run* const action = command.run != nullptr
+                          ? command.run
+                          : reinterpret_cast<Run*>(internal::load_symbol(
+                                name == "solve" ? PRIMITIVA_SOLVE_MODULE : PRIMITIVA_BENCH_MODULE,
+                                ("primitiva_" + name).c_str()));
   Reply reply;
   action(arguments, reply);
   for (const char* key : {"out", "plot"})
@@ -72,10 +75,10 @@ int run_and_print(const std::vector<std::string>& words) {
 }
 
 }  // namespace
-}  // namespace primitiva::cli
+}  // namespace primitiva::commands
 
 int main(int argc, char** argv) {
   // A limit on the size of files then gives an error that can be reported.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
-  return primitiva::cli::run_and_print({argv + 1, argv + argc});
+  return primitiva::commands::run_and_print({argv + 1, argv + argc});
 }

@@ -48,3 +48,15 @@ target_link_libraries(primitiva_highway INTERFACE hwy::hwy)
 # SSSE3 adds nothing for doubles, and the kernels keep vectors in arrays, which SVE forbids.
 target_compile_definitions(primitiva_highway INTERFACE
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+
+if(PRIMITIVA_SOLVER AND PRIMITIVA_PYTHON_MODULE)
+  # Debian's python3-numpy is for Debian's own Python, which may not be the first on the PATH.
+  find_program(Python_EXECUTABLE python3 HINTS /usr/bin)
+  if(NOT PRIMITIVA_PYTHON_MODULE STREQUAL AUTO)
+    set(primitiva_python_need REQUIRED)
+  endif()
+  find_package(Python 3.10 QUIET ${primitiva_python_need} COMPONENTS Interpreter Development.Module)
+  if(Python_FOUND)
+    find_package(pybind11 2.10 CONFIG QUIET ${primitiva_python_need})
+  endif()
+endif()

@@ -25,7 +25,8 @@ thread_local double seconds_spent = 0;
 
 void* load_symbol(const char* module_file, const char* symbol) {
   const Stopwatch watch;
-  void* module = dlopen((module_folder / module_file).c_str(), RTLD_LAZY | RTLD_GLOBAL);
+  // Its symbols stay its own, as the process may hold another release of LibTorch.
+  void* module = dlopen((module_folder / module_file).c_str(), RTLD_LAZY | RTLD_LOCAL);
   void* address = module != nullptr ? dlsym(module, symbol) : nullptr;
   if (address == nullptr)
     throw Error(

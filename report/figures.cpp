@@ -5,7 +5,7 @@
 #include <set>
 
 #include "core/intervals.h"
-#include "integrators/models/box/box_weights.h"
+#include "integrators/models/box/radial_weights.h"
 #include "integrators/models/tails.h"
 #include "integrators/piecewise/chebyshev_fit.h"
 #include "integrators/piecewise/expansion/primitive.h"
@@ -180,6 +180,52 @@ Plot box_plot(const BoxModel& model) {
            .y_label = "y",
            .map = std::move(map),
            .height = 1.5}};
+}
+
+namespace {
+
+Plot radial_plot(const RadialModel& model) {
+  const auto& layers = internal::RadialWeights::of(model).layers;
+  Interval depth{internal::infinity, -internal::infinity};
+  double radius = 0;
+  for (const auto& [outline, own] : layers) {
+    depth = {std::min(depth.lo, own.box.back().lo), std::max(depth.hi, own.box.back().hi)};
+    for (const double z : internal::even_steps(own.box.back(), map_points))
+      radius = std::fmax(radius, std::sqrt(outline(z)));
+  }
+  if (!(radius > 0)) throw Error("the model is 0 everywhere, so there is nothing to draw");
+  Map map{
+      .x = internal::even_steps({0, radius}, 4 * map_points),
+      .y = model.dimension() > 2 ? internal::even_steps(depth, 2 * map_points) : std::vector{0.0}};
+  for (const double z : map.y)
+    for (const double r : map.x) map.z.push_back(model(r, z));
+  if (model.dimension() > 2)
+    return {{.title = "g over r and z",
+             .x_label = "r",
+             .y_label = "z",
+             .map = std::move(map),
+             .height = 1.5}};
+  return {{.title = "Profile", .x_label = "r", .y_label = "g", .series = {{"", map.x, map.z}}}};
+}
+
+}  // namespace
+
+Plot any_model_plot(const AnyModel& model, const std::map<std::string, double, std::less<>>& values,
+                    std::span<const double> x) {
+  if (const auto* radial = std::get_if<RadialModel>(&model)) return radial_plot(*radial);
+  if (const auto* on_box = std::get_if<BoxModel>(&model)) return box_plot(*on_box);
+  if (const auto* plain = std::get_if<Antiderivative>(&model)) return model_plot(*plain);
+  const auto& family = std::get<Family>(model);
+  std::vector<double> p;
+  std::vector<std::size_t> swept;
+  for (const auto& [name, range] : family.parameters()) {
+    if (!values.contains(name)) swept.push_back(p.size());
+    p.push_back(values.contains(name) ? values.at(name) : 0);
+  }
+  if (swept.size() > 2 || (!swept.empty() && x.size() > 1))
+    throw Error("a plot shows one x over one or two parameters; give the others with --param");
+  return swept.empty() ? model_plot(family.at(p))
+                       : family_plot(family, x.empty() ? family.domain().hi : x[0], p, swept);
 }
 
 }  // namespace primitiva::report

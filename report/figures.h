@@ -1,8 +1,6 @@
 #pragma once
 
-#include <primitiva/antiderivative.h>
-#include <primitiva/box.h>
-#include <primitiva/family.h>
+#include <primitiva/any_model.h>
 #include <primitiva/integrand.h>
 
 #include "report/plot.h"
@@ -34,5 +32,10 @@ Plot family_plot(const Family& family, double x, std::vector<double> p,
 
 /// A map of f over x and y; in three dimensions, of its integral along z.
 Plot box_plot(const BoxModel& model);
+
+/// Whichever of those suits the model, or the profile of a radial one. A family is drawn at `x`, or
+/// else at its right end, over the one or two parameters that have no value; over x if all have.
+Plot any_model_plot(const AnyModel& model, const std::map<std::string, double, std::less<>>& values,
+                    std::span<const double> x);
 
 }  // namespace primitiva::report

@@ -1,6 +1,7 @@
 #include "report/table.h"
 #include <fmt/format.h>
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 
 namespace primitiva::report {
@@ -44,7 +45,9 @@ std::string format_within(double value, double error, int max_digits) {
       std::clamp<double>(std::floor(std::log10(std::abs(value))) - place + 1, 1, max_digits);
   // Whole numbers of a few digits read better without an exponent.
   const std::string text = fmt::format("{:.{}g}", value, static_cast<int>(digits));
-  return std::abs(value) < 1e6 ? fmt::format("{:.15g}", std::strtod(text.c_str(), nullptr)) : text;
+  double rounded = value;
+  std::from_chars(text.data(), text.data() + text.size(), rounded);
+  return std::abs(value) < 1e6 ? fmt::format("{:.15g}", rounded) : text;
 }
 
 std::string format_seconds(double seconds) {

@@ -175,3 +175,7 @@ std::vector<BenchmarkResult> run_box_sweep(const BoxIntegrand& f, const Box& box
 }
 
 }  // namespace primitiva::bench
+
+decltype(&primitiva::bench::run_box_sweep) primitiva_box_sweep() {
+  return &primitiva::bench::run_box_sweep;
+}

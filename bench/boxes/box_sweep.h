@@ -33,3 +33,6 @@ std::vector<BenchmarkResult> run_box_sweep(const BoxIntegrand& f, const Box& box
                                            const BoxSweepOptions& options, std::string& shortfall);
 
 }  // namespace primitiva::bench
+
+/// That function, from the module that links deal.II.
+extern "C" decltype(&primitiva::bench::run_box_sweep) primitiva_box_sweep();

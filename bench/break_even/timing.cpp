@@ -1,4 +1,6 @@
 #include "bench/break_even/timing.h"
+
+#include <primitiva/interruption.h>
 #include <algorithm>
 #include "core/stopwatch.h"
 
@@ -24,6 +26,7 @@ std::vector<Timing> time_phases(const std::function<std::vector<double>()>& work
   constexpr double needs_no_warm_up = 0.1;
   std::vector<std::vector<double>> phases;
   const auto keep = [&](const std::vector<double>& seconds) {
+    InterruptionScope::poll();
     phases.resize(seconds.size());
     for (std::size_t i = 0; i < seconds.size(); ++i) phases[i].push_back(seconds[i]);
   };

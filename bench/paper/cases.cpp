@@ -175,7 +175,7 @@ Section solve_equation(unsigned number, const PaperOptions& options) {
   add("u(1), adaptive mesh", solve_adaptively(problem, dnni, {.tolerance = tolerance}), tolerance);
 
   const Sweep sweep =
-      run_sweep({.problem = problem, .loads = {.training = training}}, {},
+      run_sweep({.problem = problem, .loads = {.training = training}}, {}, {},
                 {.last_nodes = max_swept_nodes, .exact = exact, .progress = options.progress});
   section.exhibits.push_back(
       {"Break-even; the paper has n_critical = 26,972 against a 33-point rule",

@@ -8,18 +8,16 @@
 
 namespace primitiva::bench {
 
-Contest contest_of(const BenchmarkResult& ours, const BenchmarkResult& theirs) {
-  // The paper's model grants quadrature its set-up and its start for free.
-  BenchmarkResult quadrature = theirs;
-  quadrature.setup_seconds = quadrature.once_seconds = 0;
+Contest contest_of(const BenchmarkResult& ours, BenchmarkResult theirs, bool is_quadrature) {
+  if (is_quadrature) theirs.setup_seconds = theirs.once_seconds = 0;
   return {.ours = ours.name,
           .against = theirs.name,
           .training = ours.setup_seconds / Contest::m,
-          .quadrature = quadrature.cell_seconds / 2,
+          .quadrature = theirs.cell_seconds / 2,
           .epsilon = ours.cell_seconds / (2 * Contest::m),
           .once_seconds = ours.once_seconds,
-          .loads = break_even(ours, quadrature),
-          .measured_whole = crossing(curves_of(ours, quadrature, true))};
+          .loads = break_even(ours, theirs),
+          .measured_whole = crossing(curves_of(ours, theirs, true))};
 }
 
 std::vector<Sweep::Row> Sweep::rows() const {
@@ -38,20 +36,20 @@ std::vector<std::string_view> names_with_set_up() {
 }
 
 Sweep run_sweep(const SolveRequest& request, std::span<const std::string_view> names,
-                const BenchmarkOptions& options) {
+                std::span<const OwnIntegrator> own, const BenchmarkOptions& options) {
   using internal::Method;
   const internal::SourceTerm source = internal::source_term(request, std::nullopt);
   Problem problem = std::get<Problem>(request.problem);
   problem.source = source.f;
   std::vector<Method> methods(names.size());
   std::ranges::transform(names, methods.begin(), internal::method_named);
-  if (methods.empty()) methods = internal::usual_methods();
+  if (methods.empty() && own.empty()) methods = internal::usual_methods();
   std::ranges::sort(methods);
   methods.erase(std::unique(methods.begin(), methods.end()), methods.end());
   const unsigned degree = internal::load_degree(problem, options.degree);
-  Sweep sweep{.entries = std::vector<Sweep::Entry>(methods.size())};
+  Sweep sweep{.entries = std::vector<Sweep::Entry>(methods.size() + own.size())};
   std::vector<Contender> contenders;
-  contenders.reserve(methods.size());
+  contenders.reserve(sweep.entries.size());
   for (std::size_t i = 0; i < methods.size(); ++i) {
     contenders.push_back({std::string(name_of(methods[i])), [&, i] {
                             auto integrator = source.set_up(methods[i]);
@@ -59,6 +57,10 @@ Sweep run_sweep(const SolveRequest& request, std::span<const std::string_view> n
                                 name_of(method_used(methods[i], *integrator, degree));
                             return integrator;
                           }});
+  }
+  for (const OwnIntegrator& method : own) {
+    sweep.entries[contenders.size()].used = method.name;
+    contenders.push_back({method.name, [&] { return method.make(source.f, source.domain); }});
   }
 
   std::vector<BenchmarkResult> results = run_benchmark(problem, contenders, options);
@@ -69,7 +71,8 @@ Sweep run_sweep(const SolveRequest& request, std::span<const std::string_view> n
       start = results[i].once_seconds = start.value_or(results[i].once_seconds);
   for (std::size_t i = 0; i < results.size(); ++i) {
     sweep.entries[i].result = std::move(results[i]);
-    if (methods[i] == Method::dnni_direct && sweep.entries[i].used != name_of(methods[i]))
+    if (i < methods.size() && methods[i] == Method::dnni_direct &&
+        sweep.entries[i].used != name_of(methods[i]))
       sweep.warnings.emplace_back(internal::expansion_warning);
   }
 
@@ -80,6 +83,14 @@ Sweep run_sweep(const SolveRequest& request, std::span<const std::string_view> n
         if (!is_quadrature(methods[i]) && is_quadrature(methods[j]) &&
             (methods[j] == Method::gauss33) == is_papers)
           sweep.contests.push_back(contest_of(sweep.entries[i].result, sweep.entries[j].result));
+  for (std::size_t j = methods.size(); j < sweep.entries.size(); ++j)
+    for (std::size_t i = 0; i < j; ++i) {
+      const BenchmarkResult& earlier = sweep.entries[i].result;
+      const BenchmarkResult& users = sweep.entries[j].result;
+      sweep.contests.push_back(i < methods.size() && is_quadrature(methods[i])
+                                   ? contest_of(users, earlier)
+                                   : contest_of(earlier, users, false));
+    }
   return sweep;
 }
 

@@ -41,14 +41,15 @@ struct Sweep {
   std::vector<std::string> warnings = {};
 };
 
-Contest contest_of(const BenchmarkResult& ours, const BenchmarkResult& theirs);
+/// The paper's model grants a quadrature its set-up and its start for free.
+Contest contest_of(const BenchmarkResult& ours, BenchmarkResult theirs, bool is_quadrature = true);
 
 /// The names of the integrators that have a set-up to earn back.
 std::vector<std::string_view> names_with_set_up();
 
 /// Times the integrators of these names, or else the usual ones, on the request's `Problem` with
-/// its source and its options for the loads.
+/// its source and its options for the loads. Each of `own` meets every other integrator.
 Sweep run_sweep(const SolveRequest& request, std::span<const std::string_view> names,
-                const BenchmarkOptions& options);
+                std::span<const OwnIntegrator> own, const BenchmarkOptions& options);
 
 }  // namespace primitiva::bench

@@ -1,5 +1,6 @@
 #include "integrators/integrand/sampler.h"
 #include <fmt/format.h>
+#include <primitiva/interruption.h>
 #include <primitiva/status.h>
 #include <cmath>
 #include "integrators/simd/kernels.h"
@@ -7,6 +8,7 @@
 namespace primitiva::internal {
 
 void Sampler::sample(std::span<const double> x, std::span<double> values, bool precisely) {
+  InterruptionScope::poll();
   evaluations_ += x.size();
   if (!precisely) return f_(x, values);
   for (std::size_t i = 0; i < x.size(); ++i) values[i] = structure()->precise(x[i]);

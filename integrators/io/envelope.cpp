@@ -12,7 +12,7 @@ namespace {
 using nlohmann::json;
 
 constexpr std::string_view format_name = "primitiva-model";
-/// Models nest seven levels deep.
+/// Models nest up to eleven levels deep.
 constexpr int max_depth = 16;
 
 /// Covers the values, not their spelling, so a file that was only laid out anew still opens.
@@ -89,7 +89,7 @@ json unseal(std::string_view text) {
         fmt::format("its format version {} is newer than {}, the last that this release "
                     "reads; upgrade Primitiva",
                     version.dump(), model_format_version));
-  if (version != 1 && version != 2 && version != model_format_version)
+  if (version != 1 && version != 2 && version != 3 && version != model_format_version)
     throw Error("its format version is missing or unknown");
   const json stated = content["checksum"];
   content.erase("checksum");

@@ -10,15 +10,13 @@
 /// What every model file has around its content: the format's name, its version and a checksum.
 namespace primitiva::internal {
 
-/// Version 2 lets each piece have hidden layers of its own, and 3 has models on boxes. A model is
-/// written in the lowest that holds it, so that earlier releases open it if they can.
-inline constexpr int model_format_version = 3;
+/// Version 2 lets each piece have hidden layers of its own, 3 has models on boxes, and 4 radial
+/// ones. A model is written in the lowest that holds it, so that earlier releases open it if they
+/// can.
+inline constexpr int model_format_version = 4;
 
 std::string seal(nlohmann::json content, int version);
 /// Throws if the text is cut short, edited, from a newer version or no model at all.
 nlohmann::json unseal(std::string_view text);
-
-/// The model in a file's text.
-AnyModel parse_model(std::string_view text);
 
 }  // namespace primitiva::internal

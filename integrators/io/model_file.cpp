@@ -5,7 +5,7 @@
 #include "core/files.h"
 #include "core/text.h"
 #include "integrators/io/envelope.h"
-#include "integrators/models/box/box_weights.h"
+#include "integrators/models/box/radial_weights.h"
 #include "integrators/models/family/family_network.h"
 
 namespace primitiva {
@@ -210,22 +210,52 @@ internal::BoxWeights read_box(const json& content) {
   return weights;
 }
 
+json write(const internal::RadialWeights& weights) {
+  return {{"kind", "radial"},
+          {"dimension", weights.dimension},
+          {"shortfall", weights.shortfall},
+          {"error", extended(weights.error)},
+          {"scale", weights.scale},
+          {"total", weights.total},
+          {"layers", write_each(weights.layers, [](const auto& layer) -> json {
+             return {{"outline", layer.outline.powers},
+                     {"origin", layer.outline.origin},
+                     {"model", write(layer.model)}};
+           })}};
+}
+
+internal::RadialWeights read_radial(const json& content) {
+  const auto read_radial_layer = [](const json& item) {
+    return internal::RadialWeights::Layer{{item.at("outline"), item.at("origin")},
+                                          read_box(item.at("model"))};
+  };
+  return {.dimension = static_cast<unsigned>(read_count(content.at("dimension"))),
+          .layers = read_each(content.at("layers"), read_radial_layer),
+          .total = content.at("total"),
+          .scale = content.at("scale"),
+          .error = extended(content.at("error")),
+          .shortfall = content.at("shortfall")};
+}
+
 int version_for(const std::vector<Layer>& shared_hidden) { return shared_hidden.empty() ? 2 : 1; }
 
 template <class Kind>
 Kind load(const std::filesystem::path& path, const char* otherwise) {
   const AnyModel model = load_model(path);
   if (const Kind* wanted = std::get_if<Kind>(&model)) return *wanted;
-  throw Error(fmt::format(
-      "the model '{}' {}", path.string(),
-      std::holds_alternative<BoxModel>(model) ? "is on a box; use load_box_model" : otherwise));
+  throw Error(fmt::format("the model '{}' {}", path.string(),
+                          std::holds_alternative<RadialModel>(model) ? "is radial; use load_model"
+                          : std::holds_alternative<BoxModel>(model)
+                              ? "is on a box; use load_box_model"
+                              : otherwise));
 }
 
 }  // namespace
 
-AnyModel internal::parse_model(std::string_view text) {
-  const json content = unseal(text);
+AnyModel parse_model(std::string_view text) {
+  const json content = internal::unseal(text);
   try {
+    if (content.at("kind") == "radial") return RadialModel(read_radial(content));
     if (content.at("kind") == "box") return BoxModel(read_box(content));
     if (content.at("kind") == "family") return Family(read_family(content));
     if (content.at("kind") == "antiderivative") return Antiderivative(read_antiderivative(content));
@@ -238,28 +268,38 @@ AnyModel internal::parse_model(std::string_view text) {
 AnyModel load_model(const std::filesystem::path& path) {
   const std::string text = internal::to_utf8(internal::read_file(path, max_model_bytes));
   try {
-    return internal::parse_model(text);
+    return parse_model(text);
   } catch (const Error& error) {
     throw Error(fmt::format("cannot use the model '{}': {}", path.string(), error.what()));
   }
 }
 
-void save(const BoxModel& model, const std::filesystem::path& path) {
-  internal::write_file(path, internal::seal(write(internal::BoxWeights::of(model)), 3));
+std::string model_text(const AnyModel& model) {
+  using internal::seal;
+  if (const auto* radial = std::get_if<RadialModel>(&model))
+    return seal(write(internal::RadialWeights::of(*radial)), 4);
+  if (const auto* on_box = std::get_if<BoxModel>(&model))
+    return seal(write(internal::BoxWeights::of(*on_box)), 3);
+  if (const auto* family = std::get_if<Family>(&model)) {
+    const FamilyWeights& weights = internal::FamilyNetwork::of(*family).weights();
+    return seal(write(weights), version_for(weights.hidden));
+  }
+  const Weights& weights = std::get<Antiderivative>(model).weights();
+  return seal(write(weights), version_for(weights.n1_hidden));
 }
 
-BoxModel load_box_model(const std::filesystem::path& path) {
-  return load<BoxModel>(path, "is on an interval, not on a box");
+void save_model(const AnyModel& model, const std::filesystem::path& path) {
+  internal::write_file(path, model_text(model));
 }
 
 void save(const Antiderivative& model, const std::filesystem::path& path) {
-  const Weights& weights = model.weights();
-  internal::write_file(path, internal::seal(write(weights), version_for(weights.n1_hidden)));
+  save_model(model, path);
 }
+void save(const Family& model, const std::filesystem::path& path) { save_model(model, path); }
+void save(const BoxModel& model, const std::filesystem::path& path) { save_model(model, path); }
 
-void save(const Family& model, const std::filesystem::path& path) {
-  const FamilyWeights& weights = internal::FamilyNetwork::of(model).weights();
-  internal::write_file(path, internal::seal(write(weights), version_for(weights.hidden)));
+BoxModel load_box_model(const std::filesystem::path& path) {
+  return load<BoxModel>(path, "is on an interval, not on a box");
 }
 
 Antiderivative load_antiderivative(const std::filesystem::path& path) {

@@ -1,6 +1,7 @@
 #include "integrators/loads/blocks.h"
 
 #include <fmt/format.h>
+#include <primitiva/interruption.h>
 #include <primitiva/status.h>
 
 #include "core/intervals.h"
@@ -16,15 +17,17 @@ constexpr double max_overshoot = 1e-4;
 }  // namespace
 
 void for_each_block(std::span<const double> nodes, Moments moments, std::span<double> errors,
-                    Interval domain, unsigned threads, const BlockWork& work) {
+                    Interval domain, unsigned threads, const BlockWork& work,
+                    std::size_t block_cells) {
   const std::size_t n_cells = moments.n_cells();
   if (nodes.size() != n_cells + 1 || (!errors.empty() && errors.size() != n_cells))
     throw Error(fmt::format("{} nodes do not match moments for {} cells and {} errors",
                             nodes.size(), n_cells, errors.size()));
 
-  parallel_for((n_cells + cells_per_block - 1) / cells_per_block, threads, [&](std::size_t block) {
-    const std::size_t first = block * cells_per_block;
-    const std::size_t count = std::min(cells_per_block, n_cells - first);
+  parallel_for((n_cells + block_cells - 1) / block_cells, threads, [&](std::size_t block) {
+    InterruptionScope::poll();
+    const std::size_t first = block * block_cells;
+    const std::size_t count = std::min(block_cells, n_cells - first);
     auto part = nodes.subspan(first, count + 1);
     if (!simd::ascends(part)) throw Error("the nodes must be numbers that strictly ascend");
     std::vector<double> moved;

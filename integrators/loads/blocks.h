@@ -15,6 +15,7 @@ using BlockWork =
 /// Checks the arguments of `LoadIntegrator::integrate` and hands them to `work` block by block.
 /// The blocks do not depend on the thread count, so neither does the result.
 void for_each_block(std::span<const double> nodes, Moments moments, std::span<double> errors,
-                    Interval domain, unsigned threads, const BlockWork& work);
+                    Interval domain, unsigned threads, const BlockWork& work,
+                    std::size_t block_cells = cells_per_block);
 
 }  // namespace primitiva::internal

@@ -19,7 +19,7 @@ constexpr unsigned paper_gauss_points = 33;
 /// Another integrator's moments, with the errors of the data added to its own.
 class WithDataErrors final : public LoadIntegrator {
 public:
-  WithDataErrors(std::unique_ptr<LoadIntegrator> inner, Curve curve)
+  WithDataErrors(std::shared_ptr<const LoadIntegrator> inner, Curve curve)
       : inner_(std::move(inner)), curve_(std::move(curve)) {}
 
   void integrate(std::span<const double> nodes, Moments moments,
@@ -40,7 +40,7 @@ public:
   }
 
 private:
-  std::unique_ptr<LoadIntegrator> inner_;
+  std::shared_ptr<const LoadIntegrator> inner_;
   Curve curve_;
 };
 
@@ -80,11 +80,16 @@ Method method_used(Method asked, const LoadIntegrator& integrator, unsigned degr
   return dnni->is_direct(degree) ? Method::dnni_direct : Method::dnni;
 }
 
+std::unique_ptr<LoadIntegrator> with_data_errors(std::shared_ptr<const LoadIntegrator> own,
+                                                 const Curve& curve) {
+  return std::make_unique<WithDataErrors>(std::move(own), curve);
+}
+
 std::unique_ptr<LoadIntegrator> SourceTerm::set_up(Method method) const {
   if (uncertainty && !is_dnni(method)) {
     SourceTerm exact = *this;
     exact.uncertainty.reset();
-    return std::make_unique<WithDataErrors>(exact.set_up(method), *uncertainty);
+    return with_data_errors(exact.set_up(method), *uncertainty);
   }
   switch (method) {
     case Method::dnni:

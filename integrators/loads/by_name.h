@@ -66,4 +66,8 @@ struct SourceTerm {
   std::unique_ptr<LoadIntegrator> set_up(Method method) const;
 };
 
+/// An integrator that takes the curve as exact, with the errors of its data added to its own.
+std::unique_ptr<LoadIntegrator> with_data_errors(std::shared_ptr<const LoadIntegrator> own,
+                                                 const Curve& curve);
+
 }  // namespace primitiva::internal

@@ -31,9 +31,11 @@ private:
 
 }  // namespace internal
 
-QuadratureIntegrator::QuadratureIntegrator(Integrand source, unsigned threads)
+QuadratureIntegrator::QuadratureIntegrator(Integrand source, unsigned threads,
+                                           std::size_t block_cells)
     : source_(std::move(source)),
       threads_(threads),
+      block_cells_(block_cells > 0 ? block_cells : internal::cells_per_block),
       yardstick_(std::make_shared<internal::Yardstick>()) {}
 
 void QuadratureIntegrator::integrate(std::span<const double> nodes, Moments moments,
@@ -56,7 +58,8 @@ void QuadratureIntegrator::integrate(std::span<const double> nodes, Moments mome
               block[i], block[i + 1]));
         }
         if (reference) internal::measure_errors(*reference, block, out, block_errors);
-      });
+      },
+      block_cells_);
 }
 
 std::vector<double> QuadratureIntegrator::landmarks(Interval range) const {

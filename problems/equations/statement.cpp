@@ -104,7 +104,7 @@ private:
     const unsigned n_primes = text.take_primes();
     if (n_primes == 0) return std::nullopt;
     if (n_primes > 1 || text.peek() != '(')
-      text.fail(start, "a table is linear between its rows, so it has one derivative, as in k'(x)");
+      text.fail(start, "a table has only one derivative, as in k'(x)");
     return algebra_.special(table->slope(), 0, bracket());
   }
 

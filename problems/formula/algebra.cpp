@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 
-#include "problems/formula/tabulated.h"
-
 namespace primitiva::internal {
 namespace {
 
@@ -15,7 +13,7 @@ bool has_operands(const Node& node) { return node.op != Op::constant && node.op 
 bool may_jump(const Node& node) {
   return (node.op >= Op::less && node.op <= Op::select) ||
          (node.op == Op::call && node.function->shape == Shape::steps) ||
-         (node.op == Op::special && is_table_slope(*node.special));
+         (node.op == Op::special && node.special->may_jump());
 }
 
 }  // namespace

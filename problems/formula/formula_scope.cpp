@@ -3,6 +3,7 @@
 
 #include "integrators/simd/kernels.h"
 #include "problems/formula/algebra.h"
+#include "problems/formula/interpolant.h"
 #include "problems/formula/parser.h"
 #include "problems/formula/point_loads.h"
 
@@ -15,7 +16,12 @@ void FormulaScope::add_table(const std::string& name, std::vector<double> x,
       !simd::all_finite(f))
     throw Error(
         fmt::format("the table {} needs two or more finite rows, whose x strictly ascends", name));
-  tables[name] = std::make_shared<const internal::Tabulated>(std::move(x), std::move(f));
+  tables[name] = std::make_shared<const internal::BrokenLine>(std::move(x), std::move(f));
+}
+
+void FormulaScope::add_function(const std::string& name, const Integrand& f, Interval range) {
+  check_parameter_name(name);
+  tables[name] = internal::interpolant_of(f, range, name);
 }
 
 Integrand FormulaScope::formula(std::string_view text) const {

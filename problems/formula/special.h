@@ -24,6 +24,7 @@ public:
   virtual Interval domain(double order) const = 0;
   /// The range lies in the domain.
   virtual Part survey(double order, Range range) const = 0;
+  virtual bool may_jump() const { return false; }
   /// If it oscillates anywhere: its phase at x, roughly.
   virtual std::optional<double> phase(double /*x*/) const { return std::nullopt; }
 };

@@ -22,6 +22,7 @@ public:
     return in_wide(order, static_cast<long double>(x));
   }
   Interval domain(double /*order*/) const override { return domain_; }
+  bool may_jump() const override { return true; }
   Part survey(double /*order*/, Range range) const override {
     const auto [least, most] = std::minmax_element(step_at(range.lo), step_at(range.hi) + 1);
     return {{*least, *most}, *least == *most ? Behaviour::smooth : Behaviour::switches};
@@ -39,17 +40,17 @@ private:
 
 }  // namespace
 
-Tabulated::Tabulated(std::vector<double> x, std::vector<double> f)
-    : x_(std::move(x)), f_(std::move(f)) {
-  if (x_.size() > max_rows)
-    throw Error(fmt::format("the table has {} rows; the limit is {}", x_.size(), max_rows));
+BrokenLine::BrokenLine(std::vector<double> x, std::vector<double> f)
+    : Tabulated(std::move(x)), f_(std::move(f)) {
+  if (f_.size() > max_rows)
+    throw Error(fmt::format("the table has {} rows; the limit is {}", f_.size(), max_rows));
 }
 
-std::shared_ptr<const Special> Tabulated::slope() const {
-  std::vector<double> slopes(x_.size() - 1);
+std::shared_ptr<const Special> BrokenLine::slope() const {
+  std::vector<double> slopes(x().size() - 1);
   for (std::size_t i = 0; i < slopes.size(); ++i)
-    slopes[i] = (f_[i + 1] - f_[i]) / (x_[i + 1] - x_[i]);
-  return std::make_shared<const Stairs>(domain(0), std::vector(x_.begin() + 1, x_.end() - 1),
+    slopes[i] = (f_[i + 1] - f_[i]) / (x()[i + 1] - x()[i]);
+  return std::make_shared<const Stairs>(domain(0), std::vector(x().begin() + 1, x().end() - 1),
                                         std::move(slopes));
 }
 
@@ -58,31 +59,31 @@ bool is_table_slope(const Special& function) {
 }
 
 Interval Tabulated::domain(double /*order*/) const {
-  const double slack = end_slack * (x_.back() - x_.front());
-  return {x_.front() - slack, x_.back() + slack};
+  const double slack = end_slack * (x().back() - x().front());
+  return {x().front() - slack, x().back() + slack};
 }
 
 template <class Real>
-Real Tabulated::at(Real x) const {
-  if (!domain(0).contains(static_cast<double>(x))) return not_a_number;
-  const auto i =
-      static_cast<std::size_t>(std::upper_bound(x_.begin() + 1, x_.end() - 1, x) - x_.begin());
-  const Real width = Real{x_[i]} - x_[i - 1];
+Real BrokenLine::at(Real point) const {
+  if (!domain(0).contains(static_cast<double>(point))) return not_a_number;
+  const auto i = static_cast<std::size_t>(std::upper_bound(x().begin() + 1, x().end() - 1, point) -
+                                          x().begin());
+  const Real width = Real{x()[i]} - x()[i - 1];
   if (f_[i - 1] == f_[i]) return f_[i];
-  return (x_[i] - x) / width * f_[i - 1] + (x - x_[i - 1]) / width * f_[i];
+  return (x()[i] - point) / width * f_[i - 1] + (point - x()[i - 1]) / width * f_[i];
 }
-template long double Tabulated::at(long double) const;
+template long double BrokenLine::at(long double) const;
 #ifdef __SIZEOF_FLOAT128__
-template Quad Tabulated::at(Quad) const;
+template Quad BrokenLine::at(Quad) const;
 #endif
 
-Special::Part Tabulated::survey(double /*order*/, Range range) const {
+Special::Part BrokenLine::survey(double /*order*/, Range range) const {
   Part part{hull({at(range.lo), at(range.hi)})};
-  const auto first = std::upper_bound(x_.begin() + 1, x_.end() - 1, range.lo);
-  const auto end = std::lower_bound(first, x_.end() - 1, range.hi);
+  const auto first = std::upper_bound(x().begin() + 1, x().end() - 1, range.lo);
+  const auto end = std::lower_bound(first, x().end() - 1, range.hi);
   if (first == end) return part;
   const auto [least, most] =
-      std::minmax_element(f_.begin() + (first - x_.begin()), f_.begin() + (end - x_.begin()));
+      std::minmax_element(f_.begin() + (first - x().begin()), f_.begin() + (end - x().begin()));
   return {hull<long double>({part.bounds.lo, part.bounds.hi, *least, *most}), Behaviour::switches};
 }
 

@@ -1,6 +1,7 @@
 #include "problems/tables/records.h"
 
 #include <fmt/format.h>
+#include <primitiva/interruption.h>
 #include <primitiva/status.h>
 
 #include <algorithm>
@@ -122,6 +123,7 @@ void fail_at(std::size_t line, const std::string& cause) {
 }
 
 bool Records::next(Record& record) {
+  InterruptionScope::poll();
   while (!rest_.empty()) {
     const std::string_view start = rest_;
     const std::string_view content =

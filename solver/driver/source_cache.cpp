@@ -133,6 +133,7 @@ SharedIntegrator SourceCache::integrator_for(const SourceTerm& term) {
   SharedIntegrator integrator = make ? make(term.f, term.domain) : term.set_up(method_);
   if (!integrator)
     throw std::invalid_argument("the function that makes an integrator returned none");
+  if (make && term.uncertainty) integrator = with_data_errors(integrator, *term.uncertainty);
   once_seconds += module_seconds() - loaded;
   setup_seconds += watch.seconds() - (module_seconds() - loaded);
   if (key) entries_.push_back({std::move(*key), term, integrator});

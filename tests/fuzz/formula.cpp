@@ -2,16 +2,16 @@
 
 #include <array>
 
-#include "cli/input/values.h"
+#include "commands/input/values.h"
 #include "integrators/integrand/structure.h"
 #include "problems/formula/parser.h"
 #include "problems/formula/point_loads.h"
 #include "tests/fuzz/target.h"
 
 void primitiva::fuzz::feed(const std::string& input) {
-  if (input.starts_with('B')) cli::parse_condition(input.substr(1));
-  if (input.starts_with('R')) cli::parse_range(input.substr(1));
-  if (input.starts_with('N')) cli::parse_count(input.substr(1), 0, 1000);
+  if (input.starts_with('B')) commands::parse_condition(input.substr(1));
+  if (input.starts_with('R')) commands::parse_range(input.substr(1));
+  if (input.starts_with('N')) commands::parse_count(input.substr(1), 0, 1000);
   const internal::Scope scope{
       {{"a", 2}},
       {{"k", std::make_shared<const internal::Tabulated>(std::vector{-1.0, 0.0, 2.0},

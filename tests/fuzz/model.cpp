@@ -5,15 +5,19 @@
 void primitiva::fuzz::feed(const std::string& input) {
   // A new checksum lets changed content get past the envelope.
   std::string text = input;
-  const auto is_shallow = [](int depth, auto /*event*/, auto& /*value*/) { return depth < 10; };
+  const auto is_shallow = [](int depth, auto /*event*/, auto& /*value*/) { return depth < 14; };
   if (auto content = nlohmann::json::parse(input, is_shallow, false);
       content.is_object() && content.erase("checksum") > 0)
     text = internal::seal(content, internal::model_format_version);
 
-  const AnyModel model = internal::parse_model(text);
+  const AnyModel model = parse_model(text);
   if (const auto* on_box = std::get_if<BoxModel>(&model)) {
     on_box->integral(on_box->domain());
     (*on_box)({0.5, 0.5, 0.5});
+    return;
+  }
+  if (const auto* radial = std::get_if<RadialModel>(&model)) {
+    (*radial)(0.5, -0.5);
     return;
   }
   const Family family = std::holds_alternative<Family>(model)

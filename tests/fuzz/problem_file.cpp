@@ -1,4 +1,4 @@
-#include "cli/input/problem_file.h"
+#include "commands/input/problem_file.h"
 
 #include <algorithm>
 
@@ -7,6 +7,6 @@
 void primitiva::fuzz::feed(const std::string& input) {
   const std::vector<std::string> keys{"alpha", "beta",  "gamma", "f",  "domain", "left",
                                       "right", "param", "tol",   "at", "exact",  "conservative"};
-  for (const cli::Setting& setting : cli::parse_problem_file(input, keys))
+  for (const commands::Setting& setting : commands::parse_problem_file(input, keys))
     expect(std::ranges::count(keys, setting.key) == 1 && setting.line > 0);
 }

@@ -3,7 +3,7 @@
 #include <primitiva/quadrature_integrators.h>
 #include <primitiva/solve.h>
 
-#include "cli/input/values.h"
+#include "commands/input/values.h"
 #include "integrators/loads/by_name.h"
 #include "problems/paper_cases.h"
 #include "solver/field/true_errors.h"
@@ -33,8 +33,8 @@ struct Typed {
             parse_formula(gamma),
             parse_formula(f),
             domain,
-            cli::parse_condition(left),
-            cli::parse_condition(right),
+            commands::parse_condition(left),
+            commands::parse_condition(right),
             conservative};
   }
 };

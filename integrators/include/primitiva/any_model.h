@@ -1,7 +1,7 @@
 #pragma once
 
-#include <primitiva/box.h>
 #include <primitiva/family.h>
+#include <primitiva/radial.h>
 
 #include <map>
 #include <variant>
@@ -9,10 +9,20 @@
 /// What `primitiva eval` and `primitiva export` do, for a model of any kind.
 namespace primitiva {
 
-using AnyModel = std::variant<Antiderivative, Family, BoxModel>;
+using AnyModel = std::variant<Antiderivative, Family, BoxModel, RadialModel>;
 
 /// Throws if the file is truncated, edited or from a newer release.
 AnyModel load_model(const std::filesystem::path& path);
+/// An earlier file stays whole if this fails.
+void save_model(const AnyModel& model, const std::filesystem::path& path);
+/// The same with the text of such a file.
+AnyModel parse_model(std::string_view text);
+std::string model_text(const AnyModel& model);
+
+/// Whether it is an `Antiderivative` or a `Family`.
+inline bool is_on_an_interval(const AnyModel& model) {
+  return std::holds_alternative<Antiderivative>(model) || std::holds_alternative<Family>(model);
+}
 
 struct ModelReport {
   Status status = Status::ok;
@@ -24,6 +34,7 @@ ModelReport report_on(const AnyModel& model);
 
 struct EvalRequest {
   /// The upper limits; by default the domain's right end. On a box, the coordinates of one corner.
+  /// A radial model gives only its total.
   std::vector<double> points;
   /// For each of a family's parameters, one value, or one for each point.
   std::map<std::string, std::vector<double>> parameters;

@@ -36,6 +36,8 @@ public:
               std::vector<std::int64_t>(std::begin(connectivity), std::end(connectivity)), type,
               geometry) {}
 
+  /// Throws if there is no such type.
+  static std::size_t points_per_cell(std::string_view type);
   std::size_t n_points() const { return n_points_; }
 
   /// Adds ∫ f φ_i dx to entry i of `loads`, which has one for each point.

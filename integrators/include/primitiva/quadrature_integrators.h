@@ -21,7 +21,8 @@ public:
   std::vector<double> landmarks(Interval range) const final;
 
 protected:
-  QuadratureIntegrator(Integrand source, unsigned threads);
+  /// `integrate_block` gets up to `block_cells` cells; 0 means as many as the fastest cache holds.
+  QuadratureIntegrator(Integrand source, unsigned threads, std::size_t block_cells = 0);
 
 private:
   /// A rule of n points gives 0 for the moments from degree n on: what it would compute for them is
@@ -31,6 +32,7 @@ private:
 
   Integrand source_;
   unsigned threads_;
+  std::size_t block_cells_;
   std::shared_ptr<internal::Yardstick> yardstick_;
 };
 

@@ -13,13 +13,15 @@ struct RadialWeights;
 /// threads.
 class RadialModel {
 public:
-  /// `fit_radial` makes these.
+  /// `fit_radial` and `load_model` make these.
   explicit RadialModel(internal::RadialWeights weights);
 
   /// The fitted g, which is 0 beyond the radius and the depth.
   double operator()(double r, double z = 0) const;
   /// ∫ g over the plane, or over space.
   double total() const;
+  /// Estimates the absolute error of that.
+  double error_estimate() const;
   unsigned dimension() const;
 
 private:

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 #include <primitiva/cells.h>
+#include <primitiva/interruption.h>
 
 #include "core/doubles.h"
 #include "integrators/loads/arrays/line_loads.h"
@@ -45,6 +46,7 @@ public:
     TangleCheck check(type_, type_.dimension() == 2 && is_plane() ? 2 : kind_.space_dimension);
     std::vector<std::uint32_t> slots(n);
     for (std::size_t cell = 0; cell < connectivity.size() / n; ++cell) {
+      InterruptionScope::poll();
       const std::span<const std::int64_t> indices = connectivity.subspan(cell * n, n);
       read_nodes(cell, indices);
       for (std::size_t t = 0; t < n; ++t)
@@ -147,6 +149,10 @@ Cells::Cells(std::span<const double> points, unsigned space_dimension,
              std::span<const std::int64_t> connectivity, std::string_view type, Geometry geometry)
     : n_points_(points.size() / std::max(space_dimension, 1U)),
       cells_(internal::ArrayReader(points, space_dimension, type, geometry).read(connectivity)) {}
+
+std::size_t Cells::points_per_cell(std::string_view type) {
+  return internal::CellType(type).n_nodes();
+}
 
 LoadReport Cells::add_loads(const BoxIntegrator& source, const Placement& placement,
                             std::span<double> loads) const {

@@ -1,5 +1,7 @@
 #include "integrators/loads/rules/outer_rule.h"
 
+#include <primitiva/interruption.h>
+
 #include "core/intervals.h"
 
 namespace primitiva::internal {
@@ -74,6 +76,7 @@ public:
     const std::size_t stride = most_steps / n;
     // The first row is 0, for the points that have no weight.
     if (level == 0) values_.assign(width_, 0);
+    InterruptionScope::poll();
     at_.clear();
     for (std::size_t i = level == 0 ? 0 : stride; i <= most_steps;
          i += level == 0 ? stride : 2 * stride) {

@@ -1,5 +1,7 @@
 #include "integrators/loads/rules/tree_walk.h"
 
+#include <primitiva/interruption.h>
+
 #include "core/intervals.h"
 #include "integrators/loads/rules/cut_pack_rule.h"
 #include "integrators/loads/rules/node_choice.h"
@@ -53,6 +55,7 @@ private:
   using Node = CellTree::Node;
 
   void note_spent() {
+    InterruptionScope::poll();
     model_.set_spent(deposit_.error / (source_.tolerance() * std::max(mass_, deposit_.magnitude)));
   }
 

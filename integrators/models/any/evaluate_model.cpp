@@ -1,13 +1,14 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <primitiva/any_model.h>
+#include <primitiva/interruption.h>
 
 #include <algorithm>
 
 #include "core/arguments.h"
 #include "core/text.h"
 #include "integrators/models/any/derivative_errors.h"
-#include "integrators/models/box/box_weights.h"
+#include "integrators/models/box/radial_weights.h"
 #include "integrators/models/family/family_network.h"
 #include "integrators/models/quantiles.h"
 
@@ -26,6 +27,13 @@ double integral_to_corner(const BoxModel& model, const EvalRequest& request) {
     box[axis].hi = corner[axis];
   }
   return model.integral(box);
+}
+
+double total_of(const RadialModel& model, const EvalRequest& request) {
+  if (!request.points.empty() || !request.parameters.empty() || !request.derivative.empty() ||
+      request.inverse)
+    throw Error("a radial model gives only its total, and takes no points or parameters");
+  return model.total();
 }
 
 /// A model on an interval, at one row of the request after another.
@@ -59,6 +67,7 @@ public:
   void evaluate(Evaluation& result) {
     std::vector<double> p(columns_.size() - 1);
     for (std::size_t row = 0; row < n_rows_; ++row) {
+      InterruptionScope::poll();
       const auto entry = [&](std::size_t j) {
         return columns_[j][std::min(row, columns_[j].size() - 1)];
       };
@@ -141,8 +150,10 @@ private:
 ModelReport report_on(const AnyModel& model) {
   const Family* family = std::get_if<Family>(&model);
   const BoxModel* on_box = std::get_if<BoxModel>(&model);
+  const RadialModel* radial = std::get_if<RadialModel>(&model);
   const std::string& shortfall =
       family != nullptr   ? internal::FamilyNetwork::of(*family).weights().shortfall
+      : radial != nullptr ? internal::RadialWeights::of(*radial).shortfall
       : on_box != nullptr ? internal::BoxWeights::of(*on_box).shortfall
                           : std::get<Antiderivative>(model).weights().shortfall;
   if (shortfall.empty()) return {};
@@ -153,6 +164,8 @@ Evaluation evaluate_model(const AnyModel& model, const EvalRequest& request) {
   Evaluation result{{}, report_on(model)};
   if (const auto* on_box = std::get_if<BoxModel>(&model))
     result.values = {integral_to_corner(*on_box, request)};
+  else if (const auto* radial = std::get_if<RadialModel>(&model))
+    result.values = {total_of(*radial, request)};
   else
     RowEvaluator(model, request).evaluate(result);
   if (!result.report.message.empty()) result.report.status = Status::inaccurate;

@@ -8,22 +8,24 @@ namespace primitiva {
 using internal::BoxWeights;
 using internal::require;
 
+void BoxWeights::check() const {
+  require(modes.size() == box.size(), "an axis has no modes");
+  require(error >= 0 && scale >= 0, "its error or its size is negative");
+  for (unsigned axis = 0; axis < dimension(); ++axis) {
+    for (const Antiderivative& mode : modes[axis])
+      require(mode.domain() == box[axis], "a mode does not span the box");
+  }
+  for (const auto& [factor, at] : terms)
+    for (unsigned axis = 0; axis < 3; ++axis)
+      require(std::isfinite(factor) && at[axis] < (axis < dimension() ? modes[axis].size() : 1),
+              "a term is not finite, or names a mode that is missing");
+}
+
 BoxModel::BoxModel(BoxWeights weights)
     : weights_(std::make_shared<const BoxWeights>(std::move(weights))) {
   const BoxWeights& own = *weights_;
-  require((own.box.size() == 2 || own.box.size() == 3) && own.modes.size() == own.box.size(),
-          "it has neither two axes nor three");
-  require(own.error >= 0 && own.scale >= 0, "its error or its size is negative");
-  for (unsigned axis = 0; axis < own.dimension(); ++axis) {
-    require(!own.modes[axis].empty(), "an axis has no modes");
-    for (const Antiderivative& mode : own.modes[axis])
-      require(mode.domain() == own.box[axis], "a mode does not span the box");
-  }
-  for (const auto& [factor, at] : own.terms)
-    for (unsigned axis = 0; axis < 3; ++axis)
-      require(
-          std::isfinite(factor) && at[axis] < (axis < own.dimension() ? own.modes[axis].size() : 1),
-          "a term is not finite, or names a mode that is missing");
+  require(own.box.size() == 2 || own.box.size() == 3, "it has neither two axes nor three");
+  own.check();
 }
 
 double BoxModel::operator()(const Coordinates& point) const {

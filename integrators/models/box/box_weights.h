@@ -24,6 +24,8 @@ struct BoxWeights {
 
   static const BoxWeights& of(const BoxModel& model) { return *model.weights_; }
 
+  /// Throws if the parts do not fit together.
+  void check() const;
   unsigned dimension() const { return static_cast<unsigned>(box.size()); }
   const Expansion& expansion(unsigned axis, std::size_t mode) const;
   /// Adds the terms of a model on the same box.

@@ -1,5 +1,7 @@
 #include "integrators/training/box/compress.h"
 
+#include <primitiva/interruption.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -45,6 +47,7 @@ Compressed compress(std::vector<double> values, std::size_t length, double allow
     const auto pivot =
         column(static_cast<std::size_t>(std::ranges::max_element(sizes) - sizes.begin()));
     std::vector<double> unit(pivot.begin(), pivot.end());
+    InterruptionScope::poll();
     for (const std::vector<double>& earlier : result.basis) remove_part(unit, earlier);
     normalise(unit);
     for (std::size_t j = 0; j < n_columns; ++j) {

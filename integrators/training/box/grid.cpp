@@ -1,6 +1,7 @@
 #include "integrators/training/box/grid.h"
 
 #include <fmt/format.h>
+#include <primitiva/interruption.h>
 
 #include <utility>
 
@@ -155,6 +156,7 @@ std::vector<double> sample_grid(const BoxIntegrand& f,
   std::vector<double> zs;
   for (const double height : z)
     for (const double y : coordinates[1]) {
+      InterruptionScope::poll();
       ys.assign(x.size(), y);
       zs.assign(x.size(), height);
       f({x, ys, zs}, rest.first(x.size()));

@@ -1,5 +1,7 @@
 #include "integrators/training/deep/training.h"
 
+#include <primitiva/interruption.h>
+
 #include "core/doubles.h"
 #include "core/sums.h"
 #include "integrators/models/hidden_layers.h"
@@ -37,6 +39,7 @@ DeepNetwork train_network(Lesson lesson) {
   unsigned last_halved = 0;
   double to_halve = infinity;
   const auto go_on = [&](double misfit, double norm) {
+    InterruptionScope::poll();
     if (norm < 0.5 * to_halve) {
       to_halve = norm;
       last_halved = step;

@@ -2,6 +2,8 @@
 // `inspect` says how well it does on the others.
 
 #include "integrators/training/family/tucker.h"
+
+#include <primitiva/interruption.h>
 #include "integrators/models/fast_layer.h"
 
 #include <numeric>
@@ -153,6 +155,7 @@ private:
     core.reserve(n_rows * x_axis_.n_modes());
     Point point(skeletons.size());
     for (std::size_t row = 0; row < n_rows; ++row) {
+      InterruptionScope::poll();
       if (row % 1024 == 0)
         members_.report("sampling the core",
                         static_cast<double>(row) / static_cast<double>(n_rows));

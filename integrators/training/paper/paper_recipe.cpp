@@ -1,6 +1,7 @@
 #include "integrators/training/paper/paper_recipe.h"
 
 #include <fmt/format.h>
+#include <primitiva/interruption.h>
 
 #include "core/intervals.h"
 #include "integrators/models/networks.h"
@@ -63,7 +64,10 @@ DeepNetwork train_by_adam(const Matrix& inputs, std::vector<double> targets,
   const bool sigmoid = recipe.activation == Activation::sigmoid;
   AdamJob job{inputs,  std::move(targets), recipe.depth, recipe.width,
               sigmoid, recipe.epochs,      recipe.seed,  nullptr};
-  if (progress) job.progress = [&](double done) { progress(task, done); };
+  job.progress = [&](double done) {
+    InterruptionScope::poll();
+    if (progress) progress(task, done);
+  };
   std::vector<DenseLayer> layers = torch_backend().adam(job);
   if (sigmoid) rewrite_sigmoids(layers);
   return as_network(std::move(layers), scale);

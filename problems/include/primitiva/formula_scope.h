@@ -16,6 +16,8 @@ struct LoadedSource {
 struct FormulaScope {
   /// Makes `name(x)` the broken line through two or more samples, whose x strictly ascends.
   void add_table(const std::string& name, std::vector<double> x, std::vector<double> f);
+  /// Makes `name(x)` a bounded callable on a finite range. It is sampled here, and never again.
+  void add_function(const std::string& name, const Integrand& f, Interval range);
 
   Integrand formula(std::string_view text) const;
   BoxIntegrand box_formula(std::string_view text, unsigned dimension) const;

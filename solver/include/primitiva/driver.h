@@ -35,6 +35,12 @@ struct FamilyMember {
 /// dnni, dnni-direct, gauss, gauss33, chebyshev and adaptive.
 std::vector<std::string> integrator_names();
 
+/// An integrator of your own, with a name for reports.
+struct OwnIntegrator {
+  std::string name;
+  std::function<std::unique_ptr<LoadIntegrator>(const Integrand& source, Interval domain)> make;
+};
+
 /// How the loads are made. Each source is set up once, for all meshes and steps.
 struct LoadOptions {
   std::string integrator = "dnni";  ///< One of `integrator_names()`.

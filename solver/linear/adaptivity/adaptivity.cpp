@@ -11,6 +11,7 @@
 #include "solver/linear/adaptivity/adaptivity.h"
 
 #include <fmt/format.h>
+#include <primitiva/interruption.h>
 #include <primitiva/solve.h>
 
 #include <numeric>
@@ -228,6 +229,7 @@ Adapted adapt(const Equation& equation, const LoadIntegrator& source, const Allo
   bool skips_barriers = false;
   const auto leak = [&] { return skips_barriers ? barrier_leak * round.trapping * round.size : 0; };
   for (int count = 1; !obstacle; ++count) {
+    InterruptionScope::poll();
     if (!has_tried_flow && (round.trapping > max_trapping || !std::isfinite(round.size))) {
       has_tried_flow = true;
       std::optional<Round> closer =

@@ -3,6 +3,8 @@
 
 #include "solver/system/discrete/newton.h"
 
+#include <primitiva/interruption.h>
+
 #include <random>
 
 #include "core/doubles.h"
@@ -91,6 +93,7 @@ private:
 
   /// Finds the step, which is to be subtracted, and the weights of the unknowns in its length.
   Verdict linearise() {
+    InterruptionScope::poll();
     ++effort_.iterations;
     effort_.count(discrete_, true);
     noise_.clear();

@@ -1,5 +1,7 @@
 #include "solver/system/transient/run.h"
 
+#include <primitiva/interruption.h>
+
 #include "core/intervals.h"
 #include "core/memory.h"
 #include "core/module_loader.h"
@@ -200,6 +202,7 @@ private:
 
   bool advance(double end) {
     for (unsigned n_crawling = 0; run_.reached < end - blur_at(end) / 8;) {
+      InterruptionScope::poll();
       if (context_.effort.operations > max_time_operations) run_.ending = Run::Ending::out_of_work;
       const double before = run_.reached;
       const double stop = std::min(next_stop(before), before + longest_step_);

@@ -45,8 +45,8 @@ TEST(ModelFiles, AreRefusedWithTheCauseWhenDamaged) {
            {"{\"a\": 1}", "not a Primitiva model"},
            {std::string(100'000, '[') + std::string(100'000, ']'), "not a Primitiva model"},
            {"", "empty"}})
-    EXPECT_TRUE(refuses([&, bytes = damaged] { return internal::parse_model(bytes); }, words));
-  EXPECT_NO_THROW(internal::parse_model(replaced("0.8,", " 8e-1 ,\r\n")));
+    EXPECT_TRUE(refuses([&, bytes = damaged] { return parse_model(bytes); }, words));
+  EXPECT_NO_THROW(parse_model(replaced("0.8,", " 8e-1 ,\r\n")));
 }
 
 // These files were written by the first release, and are never written again.

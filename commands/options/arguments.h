@@ -1,0 +1,114 @@
+#pragma once
+
+#include <primitiva/fit.h>
+
+#include <any>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace primitiva::commands {
+
+/// The options of one run, from the command line or from a calling program, and from a problem
+/// file.
+class Arguments {
+public:
+  struct Value {
+    std::string text;
+    std::string origin;  ///< For messages, such as "--nodes" or "wall.ini, line 3: nodes".
+    std::filesystem::path folder;  ///< What a relative path in it starts from.
+    bool is_from_file = false;     ///< A problem file gave it, which may be a stranger's.
+    /// What a calling program gives in place of a text: a `Callable` for a formula, a vector of
+    /// doubles for a list, `MeasuredData` or an `AnyModel` for a file, or an `OwnIntegrator` for an
+    /// integrator's name. After NAME=, it stands for the rest.
+    std::any object = {};
+
+    /// A file that it names, for reading.
+    std::filesystem::path input(const std::string& name) const {
+      return name == "-" ? "/dev/stdin" : folder / name;
+    }
+  };
+
+  void add(const std::string& key, Value value) { values_[key].push_back(std::move(value)); }
+  /// Takes what `weaker` has, except what an option here overrides or excludes.
+  void fall_back_on(const Arguments& weaker);
+
+  bool has(const std::string& key) const { return values_.contains(key); }
+  bool flag(const std::string& key) const;
+  /// Empty if the option is not given.
+  const std::vector<Value>& all(const std::string& key) const;
+
+  /// Null unless the option's value is an object of this type.
+  template <class Object>
+  const Object* object(const std::string& key) const {
+    return has(key) ? std::any_cast<Object>(&all(key).back().object) : nullptr;
+  }
+
+  /// `read` of the value's text. The message of an error in it starts with the value's origin.
+  template <class Read>
+  static auto parse(const Value& value, const Read& read) {
+    try {
+      return read(value.text);
+    } catch (const Error& error) {
+      throw Error(value.origin + ": " + error.what());
+    }
+  }
+  template <class Read>
+  auto get(const std::string& key, const Read& read) const {
+    return has(key) ? std::optional(parse(all(key).back(), read)) : std::nullopt;
+  }
+  template <class Read>
+  auto require(const std::string& key, const Read& read) const {
+    if (!has(key)) throw Error("--" + key + " is missing");
+    return parse(all(key).back(), read);
+  }
+
+  std::optional<std::string> text(const std::string& key) const;
+  std::optional<std::size_t> count(const std::string& key, std::size_t least,
+                                   std::size_t most) const;
+  /// One of `choices`, whatever its letter case.
+  std::optional<std::string> choice(const std::string& key,
+                                    const std::vector<std::string>& choices) const;
+  /// "-" gives the name of standard input, or for --out and --plot that of standard output.
+  /// An object has none.
+  std::optional<std::filesystem::path> path(const std::string& key) const;
+  /// A path that can be written, is no other file of this run, and ends in one of `extensions`, if
+  /// any. Standard output needs none.
+  std::optional<std::filesystem::path> output(
+      const std::string& key, const std::vector<std::string>& extensions = {}) const;
+
+  /// Throws unless the option may write this file, as it may the one that it names.
+  void check_output(const std::string& key, const std::filesystem::path& file) const;
+
+  /// All files that are read.
+  std::vector<std::filesystem::path> inputs() const;
+
+  /// Throws if more than one of these is given.
+  void allow_one_of(const std::vector<std::string>& keys) const;
+  /// Throws if one of these is given; `reason` goes on from "--key ".
+  void forbid(const std::vector<std::string>& keys, const std::string& reason) const;
+
+  Progress progress;
+  /// The caller takes the `result` and the `plot` of the reply, and needs no file.
+  bool keeps_results = false;
+
+private:
+  std::map<std::string, std::vector<Value>> values_;
+};
+
+/// Its values add to those from a problem file, and do not replace them.
+inline bool accumulates(const std::string& key) {
+  return key == "param" || key == "table" || key == "missing";
+}
+
+inline bool is_repeatable(const std::string& key) {
+  return accumulates(key) || key == "equation" || key == "left" || key == "right" ||
+         key == "guess" || key == "initial" || key == "unknown";
+}
+
+/// The key under which a command's file, which has no option's name, is kept.
+inline constexpr const char* file_key = "file";
+
+}  // namespace primitiva::commands

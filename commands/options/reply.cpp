@@ -1,0 +1,16 @@
+#include "commands/options/reply.h"
+
+namespace primitiva::commands {
+
+Json as_json(Reply reply) {
+  Json object{{"status", reply.status()}, {"message", reply.shortfall}};
+  auto& items = object.get_ref<Json::object_t&>();
+  items.reserve(items.size() + reply.data.size() + 1);
+  for (auto& [key, value] : reply.data.get_ref<Json::object_t&>())
+    items.emplace_back(key, std::move(value));
+  if (!reply.written.empty()) object["written"] = reply.written;
+  if (!reply.warnings.empty()) object["warnings"] = reply.warnings;
+  return object;
+}
+
+}  // namespace primitiva::commands

@@ -1,0 +1,152 @@
+#include "commands/solve/plots.h"
+
+#include <fmt/format.h>
+
+#include "core/intervals.h"
+#include "report/figures.h"
+
+namespace primitiva::commands {
+namespace {
+
+constexpr std::size_t max_shown = 1000;
+/// A layer reaches as far as the slope keeps this share of its largest.
+constexpr double layer_slope = 0.01;
+/// A layer gets a close-up if it takes under this share of the domain,
+constexpr double thin_share = 0.05;
+/// and if u changes in it by this share of its range.
+constexpr double telling_share = 0.05;
+/// A mesh is even if its cells' widths agree to this share.
+constexpr double even_share = 1e-6;
+/// A plot has colours for one more.
+constexpr std::size_t max_profiles = 6;
+constexpr std::size_t map_width = 200;
+constexpr std::size_t least_map_times = 8;
+/// u is flat if it varies by less than this share of itself.
+constexpr double flat_share = 1e-12;
+
+std::optional<Interval> find_layer(const report::Series& u) {
+  const auto slope = [&](std::size_t i) {
+    return std::abs((u.y[i + 1] - u.y[i]) / (u.x[i + 1] - u.x[i]));
+  };
+  const double range = std::ranges::max(u.y) - std::ranges::min(u.y);
+  // The steepest of the steps that are more than round-off.
+  std::optional<std::size_t> steepest;
+  for (std::size_t i = 0; i + 1 < u.x.size(); ++i)
+    if (std::abs(u.y[i + 1] - u.y[i]) >
+            std::max(layer_slope * range, flat_share * std::abs(u.y[i])) &&
+        (!steepest || slope(i) > slope(*steepest)))
+      steepest = i;
+  if (!steepest) return std::nullopt;
+  std::size_t first = *steepest;
+  std::size_t last = *steepest + 1;
+  while (first > 0 && slope(first - 1) > layer_slope * slope(*steepest)) --first;
+  while (last + 1 < u.x.size() && slope(last) > layer_slope * slope(*steepest)) ++last;
+  const double width = u.x[last] - u.x[first];
+  if (width > thin_share * (u.x.back() - u.x.front()) ||
+      std::abs(u.y[last] - u.y[first]) < telling_share * range)
+    return std::nullopt;
+  return Interval{std::max(u.x[first] - width, u.x.front()),
+                  std::min(u.x[last] + width, u.x.back())};
+}
+
+report::Panel panel_of(report::Series u, const std::string& name,
+                       const std::optional<Integrand>& exact, std::string title) {
+  report::Panel panel{.title = std::move(title), .y_label = name, .series = {u}};
+  if (exact) {
+    (*exact)(u.x, u.y);
+    panel.series[0].label = "computed";
+    panel.series.push_back({"exact", u.x, u.y, report::Series::Style::dashes});
+  }
+  return panel;
+}
+
+report::Series cell_widths(std::span<const double> nodes, Interval range) {
+  report::Series widths;
+  for (std::size_t i = 0; i + 1 < nodes.size(); ++i) {
+    if (nodes[i + 1] <= range.lo || nodes[i] >= range.hi) continue;
+    widths.x.insert(widths.x.end(),
+                    {std::max(nodes[i], range.lo), std::min(nodes[i + 1], range.hi)});
+    widths.y.insert(widths.y.end(), 2, nodes[i + 1] - nodes[i]);
+  }
+  return report::thinned(widths.x, widths.y);
+}
+
+}  // namespace
+
+report::Series curve_of(const Solution& function, Interval range) {
+  const auto all = function.mesh().nodes();
+  const std::span nodes(std::ranges::lower_bound(all, range.lo),
+                        std::ranges::upper_bound(all, range.hi));
+  std::vector<double> x = internal::even_steps(range, max_shown);
+  const std::size_t n_inner = nodes.size() > max_shown ? 1 : 2 * function.degree() - 1;
+  x.reserve(x.size() + n_inner * nodes.size());
+  for (std::size_t i = 0; i + 1 < nodes.size(); ++i)
+    for (std::size_t j = 0; j < n_inner; ++j)
+      x.push_back(
+          std::lerp(nodes[i], nodes[i + 1], static_cast<double>(j) / static_cast<double>(n_inner)));
+  std::inplace_merge(x.begin(), x.begin() + max_shown, x.end());
+  x.erase(std::unique(x.begin(), x.end()), x.end());
+  std::vector<double> u(x.size());
+  std::ranges::transform(x, u.begin(), std::cref(function));
+  return report::thinned(x, u);
+}
+
+report::Plot solution_plot(const SolveResult& result, const std::optional<Integrand>& exact,
+                           const std::string& x_name) {
+  const EquationSolution& solution = result.values.solution;
+  const std::string& name = solution.names()[0];
+  const Solution& first = solution.function(name);
+  const std::string about_mesh =
+      fmt::format("Mesh: {} cells of degree {}", first.mesh().n_cells(), first.degree());
+  const report::Series widths = cell_widths(first.mesh().nodes(), first.mesh().domain());
+  const bool is_even = std::ranges::max(widths.y) <= (1 + even_share) * std::ranges::min(widths.y);
+  const report::Series u = curve_of(first, result.range);
+  report::Plot plot{panel_of(u, name, exact,
+                             is_even ? fmt::format("Solution. {}, even", about_mesh) : "Solution")};
+  if (const auto layer = find_layer(u)) {
+    plot.push_back(
+        panel_of(curve_of(first, *layer), name, exact, "Close-up of the steepest layer"));
+    plot.back().height = 0.8;
+  }
+  for (const std::string& other : std::span(solution.names()).subspan(1))
+    plot.push_back(
+        panel_of(curve_of(solution.function(other), result.range), other, std::nullopt, other));
+  if (!is_even)
+    plot.push_back({.title = about_mesh,
+                    .y_label = "cell width",
+                    .log_y = true,
+                    .series = {cell_widths(first.mesh().nodes(), result.range)},
+                    .height = 0.55});
+  for (report::Panel& panel : plot) panel.x_label = x_name;
+  return plot;
+}
+
+report::Plot history_plot(const SolveResult& result, const std::vector<EquationSolution>& shown) {
+  report::Plot plot;
+  for (const std::string& name : shown.back().names()) {
+    report::Panel profiles{
+        .title = "Profiles of " + name, .x_label = "x", .y_label = name, .height = 1.2};
+    const std::size_t count = std::min(max_profiles, shown.size());
+    for (std::size_t k = 0; k < count; ++k) {
+      const EquationSolution& solution =
+          shown[count == 1 ? 0 : k * (shown.size() - 1) / (count - 1)];
+      profiles.series.push_back(curve_of(solution.function(name), result.range));
+      profiles.series.back().label = fmt::format("t = {:.6g}", solution.time());
+    }
+    report::Map map{.x = internal::even_steps(result.range, map_width)};
+    for (const EquationSolution& frame : result.frames.empty() ? shown : result.frames) {
+      map.y.push_back(frame.time());
+      std::ranges::transform(map.x, std::back_inserter(map.z), std::cref(frame.function(name)));
+    }
+    plot.push_back(std::move(profiles));
+    if (map.y.size() < least_map_times) continue;
+    plot.push_back({.title = name + " over x and t",
+                    .x_label = "x",
+                    .y_label = "t",
+                    .map = std::move(map),
+                    .height = 1.2});
+  }
+  return plot;
+}
+
+}  // namespace primitiva::commands

@@ -1,0 +1,116 @@
+// The program's commands, with Python's objects as the values of their options.
+
+#include <primitiva/data_files.h>
+
+#include "commands/options/callable.h"
+#include "commands/options/problem_options.h"
+#include "commands/solve/result_reply.h"
+#include "python/bindings/bindings.h"
+
+namespace primitiva::python {
+namespace {
+
+using commands::Json;
+using commands::Reply;
+
+std::any object_of(const py::handle& given) {
+  if (given.is_none()) return {};
+  if (py::isinstance<py::tuple>(given))
+    return MeasuredData{vector_of(given[py::int_(0)]), vector_of(given[py::int_(1)]), "x", "f"};
+  if (py::isinstance<commands::Callable>(given)) return given.cast<commands::Callable>();
+  if (py::isinstance<OwnIntegrator>(given)) return given.cast<OwnIntegrator>();
+  if (py::isinstance<Model>(given)) return given.cast<const Model&>().any;
+  return vector_of(given);
+}
+
+/// Each object becomes a `record`, and each list of numbers an array.
+py::object as_python(const Json& value, const py::handle& record) {
+  if (value.is_object()) {
+    py::object items = record();
+    for (const auto& [key, item] : value.get_ref<const Json::object_t&>())
+      items[text_of(key)] = as_python(item, record);
+    return items;
+  }
+  if (value.is_array() && (value.empty() || value[0].is_number()))
+    return array_of(value.get<std::vector<double>>());
+  if (value.is_array()) {
+    py::list items;
+    for (const Json& item : value) items.append(as_python(item, record));
+    return items;
+  }
+  if (value.is_string()) return text_of(value.get_ref<const std::string&>());
+  if (value.is_number_float()) return py::float_(value.get<double>());
+  if (value.is_number()) return py::int_(value.get<std::int64_t>());
+  if (value.is_boolean()) return py::bool_(value.get<bool>());
+  return py::none();
+}
+
+/// What a reply holds beyond its keys.
+struct Results {
+  std::string text;
+  std::any result;
+  std::function<report::Plot()> plot;
+};
+
+/// Each of `options` is a key, a text, and an object or None.
+py::tuple run(const std::string& name, const py::list& options, const py::handle& progress,
+              const py::handle& record) {
+  const commands::Command& command = commands::command_named(name);
+  commands::Arguments arguments;
+  arguments.keeps_results = true;
+  arguments.add("json", {"true", "--json"});
+  for (const py::handle option : options) {
+    const auto parts = option.cast<py::tuple>();
+    const auto key = parts[0].cast<std::string>();
+    arguments.add(key, {bytes_of(parts[1]), "--" + key, {}, false, object_of(parts[2])});
+  }
+  commands::Run* const action = command.run != nullptr ? command.run
+                                : name == "solve"      ? commands::primitiva_solve
+                                                       : commands::primitiva_bench;
+  Reply reply;
+  compute(
+      [&](const Progress& report) {
+        arguments.progress = report;
+        add_problem_file(command, arguments);
+        action(arguments, reply);
+      },
+      progress);
+  Results results{std::move(reply.text), std::move(reply.result), std::move(reply.plot)};
+  return py::make_tuple(as_python(as_json(std::move(reply)), record), std::move(results));
+}
+
+std::vector<EquationSolution> solutions_of(const Results& results, std::size_t run) {
+  const auto& result =
+      std::any_cast<const std::vector<std::shared_ptr<const SolveResult>>&>(results.result).at(run);
+  return result ? commands::all_solutions(*result) : std::vector<EquationSolution>();
+}
+
+py::object plot_of(const Results& results) {
+  if (!results.plot) return py::none();
+  report::Plot plot;
+  compute([&](const Progress&) { plot = results.plot(); });
+  return panels_of(plot);
+}
+
+py::list options_of(const std::string& name) {
+  py::list options;
+  for (const auto& [key, value, help] : commands::command_named(name).options)
+    options.append(py::make_tuple(key, value, help, commands::is_repeatable(key)));
+  return options;
+}
+
+}  // namespace
+
+void bind_commands(py::module_& module) {
+  py::class_<Results>(module, "Results")
+      .def("text", [](const Results& results) { return text_of(results.text); })
+      .def("model",
+           [](const Results& results) { return Model{std::any_cast<AnyModel>(results.result)}; })
+      .def("solutions", solutions_of)
+      .def("plot", plot_of);
+  module.def("run", run);
+  module.def("integrator_names", integrator_names);
+  module.def("options_of", options_of);
+}
+
+}  // namespace primitiva::python

@@ -1,0 +1,108 @@
+"""The program's commands as functions."""
+
+from __future__ import annotations
+
+import inspect
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+from . import _core
+from ._errors import Error, with_keywords
+from ._models import model_of
+from ._options import check_ranged_parameters, entries_for, options_of
+from ._results import Benchmark, Integral, Record, checked
+from ._solutions import Solution
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._types import (BenchOptions, Domain, FitOptions, Formula, IntegrateOptions, Path, Progress,
+                         SolveOptions)
+
+
+def run(command: str, options: dict[str, Any], progress: Progress,
+        file: Path | None = None) -> tuple[dict[str, Any], _core.Results]:
+    if not (progress is None or isinstance(progress, bool) or callable(progress)):
+        raise Error("`progress` is False, or a function of a task and the share that is done")
+    entries = entries_for(command, options, file)
+    # Python's functions take turns at the GIL, and need not be safe between threads.
+    if command == "solve" and options.get("threads") is None and any(
+            isinstance(entry[2], _core.Function) for entry in entries):
+        entries.append(("threads", "1", None))
+    return _core.run(command, entries, None if progress is True else progress, Record)
+
+
+def integrate(f: Formula | None = None, domain: Domain | None = None, *, progress: Progress = None,
+              **options: Unpack[IntegrateOptions]) -> Integral:
+    """The integral of a formula or a function over an interval or a box, or that of data.
+
+    >>> round(primitiva.integrate(np.cos, (0, np.pi / 2)).value, 9)
+    1.0
+    >>> round(primitiva.integrate("exp(-x^2 - y^2)", [(-np.inf, np.inf)] * 2).value, 8)
+    3.14159265
+    >>> primitiva.integrate(data=([0, 1, 2], [0, 10, 20]), interpolation="linear").value
+    20.0
+    """
+    return checked(Integral(*run("integrate", {"f": f, "domain": domain, **options}, progress)))
+
+
+def fit(f: Formula | None = None, domain: Domain | None = None, *, progress: Progress = None,
+        **options: Unpack[FitOptions]) -> Any:
+    """Trains an `Antiderivative`, a `Family` if a parameter has a range, or a `BoxModel` on a box.
+
+    A function gets those of the parameters that its signature names.
+
+    >>> n1 = primitiva.fit(lambda x, k: np.cos(k * x), (0, 1), param={"k": 2})
+    >>> bool(np.allclose(n1([0.5, 1]), np.sin([1, 2]) / 2))
+    True
+    """
+    given = {"f": f, "domain": domain, **options}
+    check_ranged_parameters(given)
+    keys, results = run("fit", given, progress)
+    return checked(model_of(results.model(), keys, results))
+
+
+def solve(file: Path | None = None, *, progress: Progress = None,
+          **options: Unpack[SolveOptions]) -> Solution:
+    """Solves differential equations on an interval, steady or in time.
+
+    `file` is a problem file, whose options the keywords replace. A list of values in `param` is a
+    sweep. `initial` and `guess` take a function or samples too, as in {"u": np.sin}.
+
+    >>> r = primitiva.solve(equation="u_t = u''", domain=(0, np.pi), left="u = 0", right="u = 0",
+    ...                     initial={"u": np.sin}, until=1, times=[0.5])
+    >>> r["u"](np.pi / 2, [0.5, 1]).round(5)
+    array([0.60653, 0.36788])
+    """
+    return checked(Solution(*run("solve", dict(options), progress, file)))
+
+
+def bench(file: Path | None = None, *, progress: Progress = None,
+          **options: Unpack[BenchOptions]) -> Benchmark:
+    """Times integrators over mesh sizes, and finds the node count past which training pays.
+
+    `integrator` lists names, and `LoadIntegrator`s of your own.
+
+    >>> result = primitiva.bench(case=15, nodes=(100, 300), integrator=["dnni", "gauss33"])
+    >>> [(pair["integrator"], pair["against"]) for pair in result.break_even]
+    [('dnni', 'gauss33')]
+    """
+    return checked(Benchmark(*run("bench", dict(options), progress, file)))
+
+
+def add_keywords(function: Any) -> None:
+    """Puts the command's options into the docstring and the signature, for help and completion."""
+    options = options_of(function.__name__)
+    lines = (textwrap.fill(f"{name:15}{with_keywords(option.help)}", 96, initial_indent=" " * 4,
+                           subsequent_indent=" " * 19) for name, option in options.items())
+    function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", "Keywords, where A:B is a "
+                                  "tuple, X,X,... a list and NAME=V a dict:", "", *lines])
+    own = {name: argument.replace(annotation=argument.empty)
+           for name, argument in inspect.signature(function).parameters.items() if name != "options"}
+    added = (inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None)
+             for name in options if name not in own)
+    function.__signature__ = inspect.Signature([*own.values(), *added])
+
+
+for command in (integrate, fit, solve, bench):
+    add_keywords(command)

@@ -1,0 +1,199 @@
+"""Keywords as the options of the program's commands.
+
+The program's own catalogue says which options there are, and in which form each takes its value.
+Numbers go as text, which holds them exactly. Arrays, functions and models go as objects.
+"""
+
+from __future__ import annotations
+
+import difflib
+import os
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import _core
+from ._arrays import file_name, number, samples, vector
+from ._callables import as_function, names_taken
+from ._errors import Error, keyword_of
+from ._integrators import own_integrator
+
+Entry = tuple[str, str, Any]  # The option, its text, and an object or None.
+PATHS = (str, bytes, os.PathLike)
+
+
+class Option(NamedTuple):
+    key: str
+    form: str
+    help: str
+    repeats: bool
+
+
+@cache
+def options_of(command: str) -> dict[str, Option]:
+    """By keyword."""
+    return {keyword_of(row[0]): Option(*row) for row in _core.options_of(command)
+            if row[0] not in ("json", "help")}
+
+
+def is_sequence(value: Any) -> bool:
+    if isinstance(value, (tuple, list)):
+        return True
+    return hasattr(value, "__len__") and not isinstance(value, (*PATHS, Mapping)) and (
+        getattr(value, "ndim", 1) > 0)
+
+
+def scalar_text(value: Any, name: str) -> str:
+    if isinstance(value, str):
+        return value
+    if type(value) is int:
+        return str(value)
+    if callable(value):
+        raise Error(f"{name} takes a number or a text, not a function")
+    real = number(value, name)
+    if real != real:
+        raise Error(f"{name} is not a number (NaN)")
+    return repr(real)
+
+
+def range_text(value: Any, name: str) -> str:
+    """Of a pair of ends, or of one pair for each axis of a box."""
+    if not is_sequence(value):
+        return scalar_text(value, name)
+    if len(value) > 0 and all(map(is_sequence, value)):
+        return ",".join(range_text(pair, name) for pair in value)
+    if len(value) != 2:
+        raise Error(f"{name} takes a pair of ends, as in (0, 1), not {len(value)} values")
+    return ":".join(scalar_text(end, name) for end in value)
+
+
+def list_text(value: Any, name: str) -> str:
+    return ",".join(scalar_text(item, name) for item in (value if is_sequence(value) else [value]))
+
+
+def table_object(value: Any, name: str) -> Any:
+    """A function, a function with its range, or samples."""
+    if callable(value):
+        return as_function(value, name)
+    if isinstance(value, tuple) and len(value) == 2 and callable(value[0]):
+        ends = vector(value[1], f"the range of {name}")
+        if len(ends) != 2:
+            raise Error(f"the range of {name} must be a pair of ends")
+        return as_function(value[0], name, (ends[0], ends[1]))
+    return samples(value, name)
+
+
+def swept_values(value: Any, name: str) -> Any:
+    values = vector(value, name)
+    if isinstance(value, tuple) and len(value) == 3 and values[2] >= 2 and values[2] % 1 == 0:
+        raise Error(f"{name} is ambiguous: give these three values as a list, or even steps as "
+                    f"np.linspace{value}")
+    if len(values) == 0 or not np.isfinite(values).all():
+        raise Error(f"{name} needs one or more values, which are finite")
+    return values
+
+
+def named_entries(command: str, key: str, name: str, value: Any) -> Iterator[Entry]:
+    """Those of one item of a dict."""
+    label = f"{keyword_of(key)}[{name!r}]"
+    if not isinstance(name, str):
+        raise Error(f"the keys of {keyword_of(key)} are names, not {name!r}")
+    if key == "table":
+        is_file = isinstance(value, PATHS)
+        yield (key, f"{name}={file_name(value) if is_file else ''}",
+               None if is_file else table_object(value, label))
+    elif key in ("initial", "guess") and (callable(value) or is_sequence(value)):
+        table = f"{key}_of_{name}"
+        yield "table", f"{table}=", table_object(value, label)
+        yield key, f"{name} = {table}(x)", None
+    elif key == "param" and command == "solve" and is_sequence(value):
+        yield key, f"{name}=", swept_values(value, label)
+    else:
+        text = range_text if key in ("param", "domain") else list_text
+        yield key, f"{name}={text(value, label)}", None
+
+
+def integrator_entries(command: str, value: Any) -> Iterator[Entry]:
+    given = list(value) if command == "bench" and is_sequence(value) else [value]
+    if names := [item for item in given if isinstance(item, str)]:
+        yield "integrator", ",".join(names), None
+    taken = _core.integrator_names()
+    for item in given:
+        if not isinstance(item, str):
+            yield "integrator", "", own_integrator(item, taken)
+
+
+def entries_of(command: str, option: Option, value: Any) -> Iterator[Entry]:
+    key, form, _, repeats = option
+    name = keyword_of(key)
+    if key == "integrator":
+        yield from integrator_entries(command, value)
+    elif form == "FILE" and isinstance(value, PATHS):
+        yield key, file_name(value), None
+    elif isinstance(value, Mapping):
+        for item in value.items():
+            yield from named_entries(command, key, *item)
+    elif repeats and is_sequence(value):
+        for item in value:
+            yield from entries_of(command, option, item)
+    elif isinstance(value, str):
+        yield key, value, None
+    elif form == "F" and callable(value):
+        yield key, getattr(value, "__name__", "a function"), as_function(value, name)
+    elif form == "F" and is_sequence(value):
+        raise Error(f"{name} takes a formula or a function; give samples as data=(x, f), or in "
+                    "a table")
+    elif key == "data":
+        yield key, "", samples(value, name)
+    elif key == "model" and isinstance(getattr(value, "_model", None), _core.Model):
+        yield key, "", value._model
+    elif key == "columns":
+        quoted = ('"' + item.replace('"', '""') + '"' if isinstance(item, str) else str(item)
+                  for item in (value if is_sequence(value) else [value]))
+        yield key, ",".join(quoted), None
+    elif form.endswith(",...") and isinstance(value, (list, tuple)) and str in map(type, value):
+        yield key, list_text(value, name), None
+    elif form.endswith(",...") or key == "mesh":
+        yield key, "", vector(value, name)
+    elif form == "FILE":
+        raise Error(f"{name} takes the path of a file, not {type(value).__name__}")
+    elif not form and isinstance(value, (bool, np.bool_)):
+        yield key, str(value), None
+    else:
+        yield key, (range_text if ":" in form else scalar_text)(value, name), None
+
+
+def check_ranged_parameters(options: Mapping[str, Any]) -> None:
+    """A family would quietly be the same for all values of a parameter that no function gets."""
+    parameters, tables = options.get("param"), options.get("table")
+    if not isinstance(parameters, Mapping):
+        return
+    ranged = [name for name, value in parameters.items()
+              if is_sequence(value) or (isinstance(value, str) and ":" in value)]
+    if callable(options.get("f")):
+        if missing := set(ranged) - set(names_taken(options["f"], ranged)):
+            raise Error(f"f must take each parameter by its name, as in "
+                        f"lambda x, {', '.join(sorted(missing))}: ...")
+    for name, table in tables.items() if isinstance(tables, Mapping) else ():
+        function = table[0] if isinstance(table, tuple) else table
+        if callable(function) and names_taken(function, ranged):
+            raise Error(f"the table {name} cannot depend on a parameter that has a range")
+
+
+def entries_for(command: str, options: Mapping[str, Any], file: Any = None) -> list[Entry]:
+    known = options_of(command)
+    entries: list[Entry] = [] if file is None else [("file", file_name(file), None)]
+    for keyword, value in options.items():
+        option = known.get(keyword) or known.get(keyword + "_")
+        if option is None:
+            near = "".join(f"; did you mean {name!r}?"
+                           for name in difflib.get_close_matches(keyword, known, 1))
+            raise TypeError(f"{command}() got an unexpected keyword argument {keyword!r}{near}")
+        if type(value) is str and option.form != "FILE":
+            entries.append((option.key, value, None))
+        # A flag that is off matters only against a problem file.
+        elif value is not None and not (value is False and not option.form and file is None):
+            entries += entries_of(command, option, value)
+    return entries

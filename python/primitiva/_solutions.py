@@ -1,0 +1,149 @@
+"""The result of `solve`, and its unknowns as functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _core
+from ._arrays import broadcast, shaped
+from ._errors import Error
+from ._results import Record, Result
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from ._types import Floats
+
+# A time within this share of one that was asked for is that time, worked out in another way.
+TIME_SLACK = 1e-13
+
+
+class Function:
+    """One unknown of a solution, as a function on arrays.
+
+    In time, t is `until` or one of `times`, as only those hold to the tolerance. It broadcasts with
+    x, and is `until` if it is left out.
+    """
+
+    def __init__(self, name: str, snapshots: list[_core.Snapshot]) -> None:
+        self.name = name
+        self._snapshots = snapshots
+
+    def __call__(self, x: ArrayLike, t: ArrayLike | None = None) -> Any:
+        return self._evaluate(_core.Snapshot.values, x, t)
+
+    def derivative(self, x: ArrayLike, t: ArrayLike | None = None) -> Any:
+        """By x. At a node, it is the mean of both sides."""
+        return self._evaluate(_core.Snapshot.derivatives, x, t)
+
+    @property
+    def nodes(self) -> Floats:
+        """Of the mesh, at the last time."""
+        return self._snapshots[-1].nodes(self.name)
+
+    def _evaluate(self, method: Callable[[_core.Snapshot, str, Floats], Floats], x: ArrayLike,
+                  t: ArrayLike | None) -> Any:
+        if t is None:
+            (points,), shape = broadcast({"x": x})
+            return shaped(method(self._snapshots[-1], self.name, points), shape)
+        known = np.array([snapshot.time() for snapshot in self._snapshots])
+        if known[-1] == 0:
+            raise Error(f"{self.name} does not depend on t")
+        (points, times), shape = broadcast({"x": x, "t": t})
+        nearest = np.searchsorted((known[1:] + known[:-1]) / 2, times)
+        if not (is_known := np.abs(known[nearest] - times) <= TIME_SLACK * known[nearest]).all():
+            raise Error(f"{self.name} is known only at the times that were asked for; add "
+                        f"{times[~is_known][0]} to `times`")
+        values = np.empty_like(points)
+        order = np.argsort(nearest, kind="stable")
+        for group in np.split(order, np.flatnonzero(np.diff(nearest[order])) + 1):
+            if len(group) > 0:
+                values[group] = method(self._snapshots[nearest[group[0]]], self.name, points[group])
+        return shaped(values, shape)
+
+    def __repr__(self) -> str:
+        variables = "x, t" if self._snapshots[-1].time() > 0 else "x"
+        return f"<primitiva.Function: {self.name}({variables})>"
+
+
+class Solution(Result):
+    """`r["u"]` is the unknown u as a `Function`, and `r["k"]` the value of an unknown constant.
+
+    The attributes `x`, `u`, `du` and the fluxes are for the points of `at`. A sweep has only `runs`,
+    each of which is a solution with its `parameters`.
+    """
+
+    nodes: int
+    degree: int
+    integrator: str
+    integrator_used: str
+    x: Floats
+    u: Floats
+    du: Floats
+    error_estimate: float
+    flux_left: Floats
+    flux_right: Floats
+    flux_error_estimate: float
+    integral: float
+    min: float
+    max: float
+    max_error: float | None
+    max_error_anywhere: float
+    l2_error: float
+    seconds: Record
+    estimate_seconds: float
+    once_seconds: float
+    solution: Record
+    unknowns: Record
+    error_estimates: Record
+    iterations: int
+    history: list[Record]
+    runs: list[Solution]
+    parameters: Record
+
+    def __init__(self, keys: dict[str, Any], results: _core.Results, run: int = 0) -> None:
+        super().__init__(keys, results)
+        self._run = run
+        if "runs" in keys:
+            self.runs = [Solution(own, results, i) for i, own in enumerate(keys["runs"])]
+
+    def _snapshots(self) -> list[_core.Snapshot]:
+        if hasattr(self, "runs"):
+            raise Error('a sweep has a solution for each run, as in r.runs[0]["u"]')
+        if self._results is None:
+            raise Error("a pickled solution keeps only its values at the points of `at`")
+        if self.status == "refused":
+            raise Error(self.message)
+        return self._results.solutions(self._run)
+
+    def __getitem__(self, name: str) -> Any:
+        if name in getattr(self, "unknowns", ()):
+            return self.unknowns[name]
+        snapshots = self._snapshots()
+        if name not in snapshots[0].names():
+            raise KeyError(f"{name!r} is none of the unknowns, which are {', '.join(self)}")
+        return Function(name, snapshots)
+
+    def __iter__(self) -> Iterator[str]:
+        """The names of the unknowns."""
+        return iter([*self._snapshots()[0].names(), *getattr(self, "unknowns", ())])
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of each unknown. In time, eight or more `times` also give a map."""
+        if hasattr(self, "parameters"):
+            raise Error("one run of a sweep has no plot; the whole sweep has one")
+        return self._draw()
+
+    def __repr__(self) -> str:
+        if hasattr(self, "runs"):
+            return self._shown(f"{len(self.runs)} runs over {', '.join(self.runs[0].parameters)}")
+        if self.status == "refused":
+            return self._shown(self.message)
+        first, *others = getattr(self, "solution", "u")
+        parts = [f"{first} from {self.min:.6g} to {self.max:.6g} ± {self.error_estimate:.2g}",
+                 *others,
+                 *(f"{name} = {value:.10g}" for name, value in getattr(self, "unknowns", {}).items())]
+        return self._shown(f"{', '.join(parts)}; {self.nodes} nodes of degree {self.degree}")
