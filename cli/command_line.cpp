@@ -5,7 +5,7 @@
 #include <boost/program_options.hpp>
 
 #include "commands/input/problem_file.h"
-#include "commands/options/problem_options.h"
+#include "commands/options/reading.h"
 #include "core/text.h"
 
 namespace primitiva::commands {

@@ -4,6 +4,7 @@
 
 #include "cli/command_line.h"
 #include "cli/printing.h"
+#include "commands/options/reading.h"
 #include "core/files.h"
 #include "core/module_loader.h"
 
@@ -20,7 +21,7 @@ Reply plain_reply(const char* key, const std::string& value, const std::string& 
 
 /// LibTorch and OpenBLAS read this when they load. Most matrices here are too small for their
 /// threads, which would only delay the start.
-void set_library_threads(std::optional<std::size_t> count) {
+void set_library_threads(std::optional<unsigned> count) {
   for (const char* variable : {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"})
     setenv(variable, std::to_string(count.value_or(1)).c_str(), count ? 1 : 0);
 }
@@ -47,8 +48,7 @@ Reply run(std::vector<std::string> words, bool& in_json) {
   Arguments arguments = read_arguments(command, words);
   arguments.progress = terminal_progress();
   in_json = arguments.flag("json");
-  const bool has_loads = command.file == Command::File::problem;  // There, --threads is for those.
-  set_library_threads(has_loads ? std::nullopt : arguments.count("threads", 1, 1024));
+  set_library_threads(training_threads(command, arguments));
   Run* const action = command.run != nullptr
                           ? command.run
                           : reinterpret_cast<Run*>(internal::load_symbol(

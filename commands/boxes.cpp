@@ -12,6 +12,7 @@ namespace primitiva::commands {
 
 bool is_on_a_box(const Arguments& arguments) {
   const std::string text = arguments.text("domain").value_or("");
+  if (text.find(',') == std::string::npos) return false;
   const auto ranges = internal::split_list(text, ',');
   // "0:0,5" is a decimal comma, which the reader of one range explains.
   return ranges.size() > 1 && std::ranges::all_of(ranges, [](std::string_view range) {

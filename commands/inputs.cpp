@@ -9,7 +9,7 @@
 
 namespace primitiva::commands {
 
-Integrand read_formula(const Arguments& arguments, const std::string& key,
+Integrand read_formula(const Arguments& arguments, std::string_view key,
                        const FormulaScope& scope) {
   if (const auto* f = arguments.object<Callable>(key)) return f->on_interval(scope.values);
   return arguments.get(key, [&](const std::string& text) { return scope.formula(text); })
@@ -26,7 +26,7 @@ Interval read_domain(const Arguments& arguments, const FormulaScope& scope) {
                            [&](const std::string& text) { return parse_range(text, scope); });
 }
 
-std::vector<double> read_points(const Arguments& arguments, const std::string& key,
+std::vector<double> read_points(const Arguments& arguments, std::string_view key,
                                 const FormulaScope& scope) {
   if (const auto* points = arguments.object<std::vector<double>>(key)) {
     if (points->size() > max_listed_points)
@@ -93,7 +93,7 @@ FitOptions read_fit_options(const Arguments& arguments) {
   return options;
 }
 
-AnyModel read_model(const Arguments& arguments, const std::string& key) {
+AnyModel read_model(const Arguments& arguments, std::string_view key) {
   const auto* model = arguments.object<AnyModel>(key);
   return model != nullptr ? *model : load_model(arguments.path(key).value_or(""));
 }

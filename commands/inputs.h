@@ -12,12 +12,11 @@
 namespace primitiva::commands {
 
 /// The formula or the callable of an option, or 0.
-Integrand read_formula(const Arguments& arguments, const std::string& key,
-                       const FormulaScope& scope);
+Integrand read_formula(const Arguments& arguments, std::string_view key, const FormulaScope& scope);
 /// --f with its --break points.
 Integrand read_source(const Arguments& arguments, const FormulaScope& scope);
 Interval read_domain(const Arguments& arguments, const FormulaScope& scope);
-std::vector<double> read_points(const Arguments& arguments, const std::string& key,
+std::vector<double> read_points(const Arguments& arguments, std::string_view key,
                                 const FormulaScope& scope);
 
 /// Throws unless just one of --f and --data is given, with only the options that go with it.
@@ -30,7 +29,7 @@ FitOptions read_recipe(const Arguments& arguments);
 FitOptions read_fit_options(const Arguments& arguments);
 
 /// From the file or the object of this key.
-AnyModel read_model(const Arguments& arguments, const std::string& key);
+AnyModel read_model(const Arguments& arguments, std::string_view key);
 
 std::optional<std::filesystem::path> plot_path(const Arguments& arguments);
 

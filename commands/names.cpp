@@ -15,7 +15,7 @@ struct Entry {
   Arguments::Value value;
 };
 
-std::vector<Entry> read_entries(const Arguments& arguments, const std::string& key) {
+std::vector<Entry> read_entries(const Arguments& arguments, std::string_view key) {
   std::vector<Entry> entries;
   for (const Arguments::Value& given : arguments.all(key)) {
     auto [name, text] = Arguments::parse(given, parse_assignment);

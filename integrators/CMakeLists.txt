@@ -17,8 +17,9 @@ target_compile_definitions(primitiva_integrators PRIVATE
 add_library(primitiva_tensors OBJECT training/torch/tensors.cpp)
 primitiva_configure(primitiva_tensors)
 target_link_libraries(primitiva_tensors PUBLIC primitiva_libtorch)
-primitiva_module(primitiva_torch training/torch/module.cpp training/torch/marquardt.cpp)
-target_link_libraries(primitiva_torch PRIVATE primitiva_tensors)
+primitiva_module(primitiva_torch training/torch/module.cpp training/torch/marquardt.cpp
+  training/torch/thread_limit.cpp)
+target_link_libraries(primitiva_torch PRIVATE primitiva_tensors ${CMAKE_DL_LIBS})
 set_target_properties(primitiva_tensors primitiva_torch PROPERTIES CXX_STANDARD 17)
 add_dependencies(primitiva_integrators primitiva_torch)
 

@@ -30,6 +30,9 @@ endforeach()
 target_link_libraries(peer_solves PRIVATE LAPACK::LAPACK)
 target_link_libraries(peer_kernels PRIVATE benchmark::benchmark_main)
 
+primitiva_peer(same_calls)
+target_link_libraries(peer_same_calls PRIVATE primitiva::solver fmt::fmt)
+
 primitiva_peer(empty)
 target_link_options(peer_empty PRIVATE LINKER:--no-as-needed)
 target_link_libraries(peer_empty PRIVATE ${DEAL_II_TARGET_RELEASE} primitiva_libtorch)

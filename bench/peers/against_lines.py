@@ -133,7 +133,7 @@ def main() -> None:
         lines = Lines(problem)
         (plain, n_plain), (extrapolated, n_extrapolated) = lines.best(False), lines.best(True)
         ours = median_time(lambda: run_ours(problem, BOUND))
-        gauss = median_time(lambda: run_ours(problem, BOUND, "--integrator=gauss"))
+        gauss = median_time(lambda: run_ours(problem, BOUND, integrator="gauss"))
         print(f"{problem['id']:20}{shown(ours):>9}{shown(gauss):>10}{shown(plain):>11}{n_plain:7}"
               f"{shown(extrapolated):>14}{n_extrapolated:7}", flush=True)
         faster = min(filter(None, (plain, extrapolated)), default=None)

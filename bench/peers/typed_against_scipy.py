@@ -2,7 +2,7 @@
 
 A result is right if it is within 1e-7 of each unknown's size. SymPy writes the first-order form and
 its Jacobians, which is not timed. SciPy gets the same guess, and in hindsight the loosest tolerance
-and the nearest cut of an infinite end at which it is right. Neither side's start-up is counted.
+and the nearest cut of an infinite end at which it is right. Both are called from this process.
 """
 
 import contextlib

@@ -7,16 +7,16 @@ its true `values` there and its largest size in `sizes`.
 import json
 import re
 import statistics
-import subprocess
 import sys
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import primitiva
 import sympy
 
-PROGRAM = Path(__file__).resolve().parents[2] / "build/bin/primitiva"
 REPEATS = 5
 FUNCTIONS = "sin cos tan sinh cosh tanh exp log sqrt atan".split()
 X, T = sympy.symbols("x t", real=True)
@@ -72,16 +72,16 @@ def error_of(problem: Problem, solution: dict[str, Any]) -> float:
         for name, values in problem["values"].items()]))
 
 
-def run_ours(problem: Problem, bound: float, *more: str) -> float | None:
-    """The seconds from reading the equations to the error estimate, if the error is in bounds."""
-    words = [f"--{key}" if value is True else f"--{key}={value}"
-             for key, given in problem["options"].items()
-             for value in (given if isinstance(given, list) else [given])]
-    words += ["--at=" + ",".join(map(str, problem["at"])), "--threads=1", "--json", *more]
-    reply = json.loads(subprocess.run([PROGRAM, "solve", *words], capture_output=True).stdout)
-    if reply["status"] != "ok" or not error_of(problem, reply["solution"]) <= bound:
+def run_ours(problem: Problem, bound: float, **more: Any) -> float | None:
+    """The seconds of the whole call from Python, if the error is in bounds."""
+    options = {key.replace("-", "_"): value for key, value in problem["options"].items()}
+    start = time.perf_counter()
+    try:
+        result = primitiva.solve(at=problem["at"], threads=1, **options, **more)
+    except primitiva.Error:
         return None
-    return float(sum(reply["seconds"].values()) + reply["estimate_seconds"])
+    seconds = time.perf_counter() - start
+    return seconds if error_of(problem, result.solution) <= bound else None
 
 
 def median_time(run: Timed) -> float | None:

@@ -42,31 +42,42 @@ void Arguments::fall_back_on(const Arguments& weaker) {
       if (std::ranges::count(keys, key) > 0)
         overridden |=
             std::ranges::any_of(keys, [&](const std::string& other) { return own.has(other); });
-    if (!overridden) values_[key].insert(values_[key].begin(), values.begin(), values.end());
+    if (overridden) continue;
+    std::vector<Value>& own_values = values_of(key);
+    own_values.insert(own_values.begin(), values.begin(), values.end());
   }
 }
 
-bool Arguments::flag(const std::string& key) const {
+bool Arguments::flag(std::string_view key) const {
+  if (!has(key) || all(key).back().text == "true") return has(key);
   const std::string value =
       choice(key, {"true", "false", "yes", "no", "on", "off", "1", "0"}).value_or("false");
   return value == "true" || value == "yes" || value == "on" || value == "1";
 }
 
-const std::vector<Arguments::Value>& Arguments::all(const std::string& key) const {
+const std::vector<Arguments::Value>& Arguments::all(std::string_view key) const {
   static const std::vector<Value> none;
-  return has(key) ? values_.at(key) : none;
+  for (const auto& [name, values] : values_)
+    if (name == key) return values;
+  return none;
 }
 
-std::optional<std::string> Arguments::text(const std::string& key) const {
+std::vector<Arguments::Value>& Arguments::values_of(std::string_view key) {
+  for (auto& [name, values] : values_)
+    if (name == key) return values;
+  return values_.emplace_back(key, std::vector<Value>()).second;
+}
+
+std::optional<std::string> Arguments::text(std::string_view key) const {
   return get(key, [](const std::string& value) { return value; });
 }
 
-std::optional<std::size_t> Arguments::count(const std::string& key, std::size_t least,
+std::optional<std::size_t> Arguments::count(std::string_view key, std::size_t least,
                                             std::size_t most) const {
   return get(key, [=](const std::string& value) { return parse_count(value, least, most); });
 }
 
-std::optional<std::string> Arguments::choice(const std::string& key,
+std::optional<std::string> Arguments::choice(std::string_view key,
                                              const std::vector<std::string>& choices) const {
   return get(key, [&](const std::string& value) {
     std::string lower = internal::lower_case(internal::trim(value));
@@ -77,7 +88,7 @@ std::optional<std::string> Arguments::choice(const std::string& key,
   });
 }
 
-std::optional<std::filesystem::path> Arguments::path(const std::string& key) const {
+std::optional<std::filesystem::path> Arguments::path(std::string_view key) const {
   if (has(key) && all(key).back().object.has_value()) return std::nullopt;
   return get(key, [&](const std::string& value) {
     if (key != "out" && key != "plot") return all(key).back().input(value);
@@ -100,7 +111,8 @@ std::vector<std::filesystem::path> Arguments::inputs() const {
 }
 
 std::optional<std::filesystem::path> Arguments::output(
-    const std::string& key, const std::vector<std::string>& extensions) const {
+    std::string_view key, const std::vector<std::string>& extensions) const {
+  if (!has(key)) return std::nullopt;
   const std::filesystem::path file = path(key).value_or("");
   return get(key, [&](const std::string&) {
     if (!extensions.empty() && (file.has_extension() || !internal::is_stream(file)) &&
@@ -115,7 +127,7 @@ std::optional<std::filesystem::path> Arguments::output(
   });
 }
 
-void Arguments::check_output(const std::string& key, const std::filesystem::path& file) const {
+void Arguments::check_output(std::string_view key, const std::filesystem::path& file) const {
   confine(all(key).back(), file);
   for (const std::filesystem::path& input : inputs())
     if (internal::is_same_file(input, file))
@@ -123,16 +135,16 @@ void Arguments::check_output(const std::string& key, const std::filesystem::path
   internal::check_writable(file);
 }
 
-void Arguments::allow_one_of(const std::vector<std::string>& keys) const {
-  std::vector<std::string> given;
+void Arguments::allow_one_of(Keys keys) const {
+  std::vector<std::string_view> given;
   std::ranges::copy_if(keys, std::back_inserter(given),
-                       [this](const std::string& key) { return has(key); });
+                       [this](std::string_view key) { return has(key); });
   if (given.size() > 1)
     throw Error(fmt::format("give only one of --{}", fmt::join(given, " and --")));
 }
 
-void Arguments::forbid(const std::vector<std::string>& keys, const std::string& reason) const {
-  for (const std::string& key : keys)
+void Arguments::forbid(Keys keys, std::string_view reason) const {
+  for (std::string_view key : keys)
     if (has(key)) throw Error(fmt::format("{} {}", all(key).back().origin, reason));
 }
 

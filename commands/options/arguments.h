@@ -4,7 +4,6 @@
 
 #include <any>
 #include <filesystem>
-#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -15,6 +14,8 @@ namespace primitiva::commands {
 /// file.
 class Arguments {
 public:
+  using Keys = std::initializer_list<std::string_view>;
+
   struct Value {
     std::string text;
     std::string origin;  ///< For messages, such as "--nodes" or "wall.ini, line 3: nodes".
@@ -31,18 +32,18 @@ public:
     }
   };
 
-  void add(const std::string& key, Value value) { values_[key].push_back(std::move(value)); }
+  void add(std::string_view key, Value value) { values_of(key).push_back(std::move(value)); }
   /// Takes what `weaker` has, except what an option here overrides or excludes.
   void fall_back_on(const Arguments& weaker);
 
-  bool has(const std::string& key) const { return values_.contains(key); }
-  bool flag(const std::string& key) const;
+  bool has(std::string_view key) const { return !all(key).empty(); }
+  bool flag(std::string_view key) const;
   /// Empty if the option is not given.
-  const std::vector<Value>& all(const std::string& key) const;
+  const std::vector<Value>& all(std::string_view key) const;
 
   /// Null unless the option's value is an object of this type.
   template <class Object>
-  const Object* object(const std::string& key) const {
+  const Object* object(std::string_view key) const {
     return has(key) ? std::any_cast<Object>(&all(key).back().object) : nullptr;
   }
 
@@ -56,54 +57,56 @@ public:
     }
   }
   template <class Read>
-  auto get(const std::string& key, const Read& read) const {
+  auto get(std::string_view key, const Read& read) const {
     return has(key) ? std::optional(parse(all(key).back(), read)) : std::nullopt;
   }
   template <class Read>
-  auto require(const std::string& key, const Read& read) const {
-    if (!has(key)) throw Error("--" + key + " is missing");
+  auto require(std::string_view key, const Read& read) const {
+    if (!has(key)) throw Error("--" + std::string(key) + " is missing");
     return parse(all(key).back(), read);
   }
 
-  std::optional<std::string> text(const std::string& key) const;
-  std::optional<std::size_t> count(const std::string& key, std::size_t least,
-                                   std::size_t most) const;
+  std::optional<std::string> text(std::string_view key) const;
+  std::optional<std::size_t> count(std::string_view key, std::size_t least, std::size_t most) const;
   /// One of `choices`, whatever its letter case.
-  std::optional<std::string> choice(const std::string& key,
+  std::optional<std::string> choice(std::string_view key,
                                     const std::vector<std::string>& choices) const;
   /// "-" gives the name of standard input, or for --out and --plot that of standard output.
   /// An object has none.
-  std::optional<std::filesystem::path> path(const std::string& key) const;
+  std::optional<std::filesystem::path> path(std::string_view key) const;
   /// A path that can be written, is no other file of this run, and ends in one of `extensions`, if
   /// any. Standard output needs none.
   std::optional<std::filesystem::path> output(
-      const std::string& key, const std::vector<std::string>& extensions = {}) const;
+      std::string_view key, const std::vector<std::string>& extensions = {}) const;
 
   /// Throws unless the option may write this file, as it may the one that it names.
-  void check_output(const std::string& key, const std::filesystem::path& file) const;
+  void check_output(std::string_view key, const std::filesystem::path& file) const;
 
   /// All files that are read.
   std::vector<std::filesystem::path> inputs() const;
 
   /// Throws if more than one of these is given.
-  void allow_one_of(const std::vector<std::string>& keys) const;
+  void allow_one_of(Keys keys) const;
   /// Throws if one of these is given; `reason` goes on from "--key ".
-  void forbid(const std::vector<std::string>& keys, const std::string& reason) const;
+  void forbid(Keys keys, std::string_view reason) const;
 
   Progress progress;
   /// The caller takes the `result` and the `plot` of the reply, and needs no file.
   bool keeps_results = false;
 
 private:
-  std::map<std::string, std::vector<Value>> values_;
+  std::vector<Value>& values_of(std::string_view key);
+
+  /// A run has few options and asks for many, which a plain search does faster than a map.
+  std::vector<std::pair<std::string, std::vector<Value>>> values_;
 };
 
 /// Its values add to those from a problem file, and do not replace them.
-inline bool accumulates(const std::string& key) {
+inline bool accumulates(std::string_view key) {
   return key == "param" || key == "table" || key == "missing";
 }
 
-inline bool is_repeatable(const std::string& key) {
+inline bool is_repeatable(std::string_view key) {
   return accumulates(key) || key == "equation" || key == "left" || key == "right" ||
          key == "guess" || key == "initial" || key == "unknown";
 }

@@ -128,7 +128,7 @@ void add_json(const Arguments& arguments, const SolveResult& result, Json& data)
   if (result.max_error_anywhere) data["max_error_anywhere"] = *result.max_error_anywhere;
   if (result.l2_error) data["l2_error"] = *result.l2_error;
   const auto [load, matrix, solve, estimate] = result.report().seconds;
-  data["seconds"] = {
+  data["seconds"] = Json::object_t{
       {"setup", result.setup_seconds}, {"load", load}, {"matrix", matrix}, {"solve", solve}};
   data["estimate_seconds"] = estimate;
   data["once_seconds"] = result.once_seconds;

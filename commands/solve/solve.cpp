@@ -28,7 +28,7 @@ SolveRequest request_of(const Arguments& arguments, const RequestReader& reader,
     request.nodes = request.nodes.value_or(paper_nodes);
   if (const auto* own = arguments.object<OwnIntegrator>("integrator"))
     request.loads.make = own->make;
-  else
+  else if (arguments.has("integrator"))
     request.loads.integrator =
         arguments.choice("integrator", integrator_names()).value_or(request.loads.integrator);
   request.loads.threads = static_cast<unsigned>(arguments.count("threads", 1, 1024).value_or(0));

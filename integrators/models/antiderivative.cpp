@@ -13,7 +13,9 @@ Antiderivative::Antiderivative(Weights weights)
     : networks_(std::make_shared<const Networks>(std::move(weights))) {}
 
 double Antiderivative::operator()(double x) const {
-  return networks_->values(networks_->piece_at(x), x)[0];
+  double n1 = 0;
+  networks_->n1_values({&x, 1}, {&n1, 1});
+  return n1;
 }
 
 double Antiderivative::n2(double x) const {

@@ -1,5 +1,7 @@
 #include "integrators/models/networks.h"
 
+#include <primitiva/interruption.h>
+
 #include "core/arguments.h"
 #include "core/intervals.h"
 #include "core/sums.h"
@@ -98,6 +100,21 @@ std::vector<PolynomialPiece> expand(const Weights& weights) {
   return polynomials;
 }
 
+/// N1 at up to `points_per_pass` points of a piece that has a `slope`.
+void integrate_slope(const Networks::PlacedPiece& placed, std::span<const double> x,
+                     std::span<double> n1) {
+  std::array<double, n_terms + 1> integral;
+  integral[0] = 0;
+  for (unsigned k = 0; k < n_terms; ++k) integral[k + 1] = (*placed.slope)[k] / (k + 1);
+  std::array<double, points_per_pass + 1> t;
+  std::array<double, points_per_pass + 1> values;
+  t[0] = -1;
+  for (std::size_t i = 0; i < x.size(); ++i) t[i + 1] = to_local(placed.range, x[i]);
+  simd::evaluate_polynomial(integral, std::span(t).first(x.size() + 1), values.data());
+  for (std::size_t i = 0; i < x.size(); ++i)
+    n1[i] = placed.n1 + 0.5 * placed.range.width() * (values[i + 1] - values[0]);
+}
+
 }  // namespace
 
 double total_error(const Weights& weights) {
@@ -116,7 +133,12 @@ Networks::Networks(Weights weights)
   CompensatedSum n2;
   for (PlacedPiece& placed : placed_pieces_) {
     if (placed.piece != nullptr) placed.outputs_at_lo = outputs(*placed.piece, -1);
-    const auto gain = values(placed, placed.range.hi);  // Its offsets are still 0.
+    auto gain = values(placed, placed.range.hi);  // Its offsets are still 0.
+    if (const PolynomialPiece& own = expansion_.piece_at(placed.range.lo);
+        placed.piece != nullptr && own.range == placed.range) {
+      placed.slope = &own.polynomial;
+      integrate_slope(placed, {&placed.range.hi, 1}, {gain.data(), 1});
+    }
     placed.n1 = n1.value();
     placed.n2 = n2.value();
     n1.add(gain[0]);
@@ -169,6 +191,22 @@ std::array<double, 2> Networks::values(const PlacedPiece& placed, double x) cons
   const double mass = half * (at_x[0] - placed.outputs_at_lo[0]);
   const double first = half * (at_x[1] - placed.outputs_at_lo[1]);
   return {placed.n1 + mass, placed.n2 + centre(placed.range) * mass + half * first};
+}
+
+void Networks::n1_values(std::span<const double> x, std::span<double> n1) const {
+  for (std::size_t first = 0, count = 0; first < x.size(); first += count) {
+    InterruptionScope::poll();
+    const PlacedPiece& placed = piece_at(x[first]);
+    count = 1;
+    if (placed.slope == nullptr) {
+      n1[first] = values(placed, x[first])[0];
+      continue;
+    }
+    while (count < std::min(points_per_pass, x.size() - first) &&
+           placed.range.lo <= x[first + count] && x[first + count] < placed.range.hi)
+      ++count;
+    integrate_slope(placed, x.subspan(first, count), n1.subspan(first, count));
+  }
 }
 
 }  // namespace primitiva::internal

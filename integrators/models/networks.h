@@ -20,6 +20,9 @@ public:
     double n1 = 0;
     double n2 = 0;
     std::array<double, 2> outputs_at_lo{};  ///< Of a piece's two networks at t = −1.
+    /// The expansion of N1', where one polynomial covers the piece. It gives N1 to the same
+    /// round-off as a forward pass, for a twentieth of the work.
+    const Polynomial* slope = nullptr;
   };
 
   explicit Networks(Weights weights);
@@ -43,7 +46,9 @@ public:
                std::span<double> n2) const;
   /// ∫ f dx and ∫ t f dx over a part of a piece, as differences of forward passes.
   std::array<double, 2> differences(const Piece& piece, Interval part) const;
-  /// N1 and N2 at an x in the piece.
+  /// N1 at each x. A value does not depend on the other points.
+  void n1_values(std::span<const double> x, std::span<double> n1) const;
+  /// N1 and N2 at an x in the piece, by forward passes.
   std::array<double, 2> values(const PlacedPiece& placed, double x) const;
 
 private:

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 #include <primitiva/formula_scope.h>
 
+#include <charconv>
+
 #include "integrators/simd/kernels.h"
 #include "problems/formula/algebra.h"
 #include "problems/formula/interpolant.h"
@@ -40,6 +42,10 @@ LoadedSource FormulaScope::source(std::string_view text) const {
 }
 
 double FormulaScope::number(std::string_view text) const {
+  // Most are plain, and need no tree.
+  double plain = 0;
+  const auto [end, failure] = std::from_chars(text.begin(), text.end(), plain);
+  if (failure == std::errc() && end == text.end() && std::isfinite(plain)) return plain;
   return internal::parse_constant(text, {values, tables});
 }
 

@@ -1,9 +1,10 @@
 // The program's commands, with Python's objects as the values of their options.
 
 #include <primitiva/data_files.h>
+#include <primitiva/training_threads.h>
 
 #include "commands/options/callable.h"
-#include "commands/options/problem_options.h"
+#include "commands/options/reading.h"
 #include "commands/solve/result_reply.h"
 #include "python/bindings/bindings.h"
 
@@ -45,16 +46,17 @@ py::object as_python(const Json& value, const py::handle& record) {
   return py::none();
 }
 
-/// What a reply holds beyond its keys.
+/// A reply. Its keys become Python's objects only as they are asked for.
 struct Results {
   std::string text;
   std::any result;
   std::function<report::Plot()> plot;
+  bool is_plain = false;  ///< It is `ok`, and has no warnings, files or runs.
+  Json keys;
 };
 
 /// Each of `options` is a key, a text, and an object or None.
-py::tuple run(const std::string& name, const py::list& options, const py::handle& progress,
-              const py::handle& record) {
+Results run(const std::string& name, const py::list& options, const py::handle& progress) {
   const commands::Command& command = commands::command_named(name);
   commands::Arguments arguments;
   arguments.keeps_results = true;
@@ -72,11 +74,15 @@ py::tuple run(const std::string& name, const py::list& options, const py::handle
       [&](const Progress& report) {
         arguments.progress = report;
         add_problem_file(command, arguments);
+        const TrainingThreads threads(training_threads(command, arguments).value_or(1));
         action(arguments, reply);
       },
       progress);
-  Results results{std::move(reply.text), std::move(reply.result), std::move(reply.plot)};
-  return py::make_tuple(as_python(as_json(std::move(reply)), record), std::move(results));
+  Results results{std::move(reply.text), std::move(reply.result), std::move(reply.plot),
+                  reply.shortfall.empty() && !reply.is_refused && reply.warnings.empty() &&
+                      reply.written.empty() && !reply.data.contains("runs")};
+  results.keys = as_json(std::move(reply));
+  return results;
 }
 
 std::vector<EquationSolution> solutions_of(const Results& results, std::size_t run) {
@@ -106,6 +112,19 @@ void bind_commands(py::module_& module) {
       .def("text", [](const Results& results) { return text_of(results.text); })
       .def("model",
            [](const Results& results) { return Model{std::any_cast<AnyModel>(results.result)}; })
+      .def("keys",
+           [](const Results& results) {
+             py::list keys;
+             for (const auto& item : results.keys.items()) keys.append(item.key());
+             return keys;
+           })
+      .def("is_plain", [](const Results& results) { return results.is_plain; })
+      .def("get",
+           [](const Results& results, const std::string& key, const py::handle& record) {
+             const auto found = results.keys.find(key);
+             if (found == results.keys.end()) throw py::key_error(key);
+             return as_python(*found, record);
+           })
       .def("solutions", solutions_of)
       .def("plot", plot_of);
   module.def("run", run);

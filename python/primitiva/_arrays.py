@@ -12,9 +12,13 @@ from ._errors import Error
 if TYPE_CHECKING:
     from ._types import Floats
 
+DOUBLE = np.dtype(np.float64)
+
 
 def floats(values: Any, name: str) -> Floats:
     """A C-contiguous array of doubles, of the same shape. No cast may change what a value means."""
+    if type(values) is np.ndarray and values.dtype is DOUBLE and values.flags.carray:
+        return values
     if hasattr(values, "filled") and np.ma.is_masked(values):  # type: ignore[no-untyped-call]
         raise Error(f"{name} has masked entries; leave them out")
     try:

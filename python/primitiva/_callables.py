@@ -45,6 +45,7 @@ class Sampler:
     def __init__(self, function: Callable[..., Any], name: str) -> None:
         self.function = function
         self.name = name
+        self.result = f"the result of {name}"
         self.takes_arrays: bool | None = None
         self.taken: dict[tuple[str, ...], list[str]] = {}
 
@@ -56,16 +57,14 @@ class Sampler:
         return partial(self.sample, partial(self.function, **values) if values else self.function)
 
     def sample(self, function: Callable[..., Any], points: list[Floats]) -> Floats:
-        # The libraries look at tails and singular points, and judge what is not finite themselves.
-        with np.errstate(all="ignore"):
-            if self.takes_arrays is None:
-                return self.first_sample(function, points)
-            values = self.on_arrays(function, points) if self.takes_arrays else None
-            return values if values is not None else self.point_by_point(function, points)
+        if self.takes_arrays is None:
+            return self.first_sample(function, points)
+        values = self.on_arrays(function, points) if self.takes_arrays else None
+        return values if values is not None else self.point_by_point(function, points)
 
     def on_arrays(self, function: Callable[..., Any], points: list[Floats]) -> Floats | None:
         """One number for many points may be a sum over them, so it is never spread."""
-        values = floats(function(*(x.copy() for x in points)), f"the result of {self.name}")
+        values = floats(function(*[x.copy() for x in points]), self.result)
         return values if values.shape == points[0].shape else None
 
     def point_by_point(self, function: Callable[..., Any], points: list[Floats]) -> Floats:
@@ -77,7 +76,7 @@ class Sampler:
                 if sys.version_info >= (3, 11):
                     error.add_note(f"{self.name} was called at {', '.join(map(str, point))}")
                 raise
-        values = floats(results, f"the result of {self.name}")
+        values = floats(results, self.result)
         if values.size != points[0].size:
             raise Error(f"{self.name} must give one number for each point, and gave the shape "
                         f"{values.shape[1:]} for one")
@@ -114,6 +113,11 @@ class Sampler:
             return False
         slack = POINTWISE_SLACK * np.max(np.abs(values), initial=0, where=np.isfinite(values))
         return not np.any(np.abs(again - values[chosen]) > slack)
+
+
+def quietly() -> Any:
+    """The libraries look at tails and singular points, and judge what is not finite themselves."""
+    return np.errstate(all="ignore")
 
 
 def as_function(function: Callable[..., Any], name: str,

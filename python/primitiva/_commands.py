@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import inspect
 import textwrap
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _core
+from ._callables import quietly
 from ._errors import Error, with_keywords
 from ._models import model_of
 from ._options import check_ranged_parameters, entries_for, options_of
-from ._results import Benchmark, Integral, Record, checked
+from ._results import Benchmark, Integral, checked, keys_of
 from ._solutions import Solution
 
 if TYPE_CHECKING:
@@ -20,16 +22,23 @@ if TYPE_CHECKING:
                          SolveOptions)
 
 
-def run(command: str, options: dict[str, Any], progress: Progress,
-        file: Path | None = None) -> tuple[dict[str, Any], _core.Results]:
-    if not (progress is None or isinstance(progress, bool) or callable(progress)):
+def run(command: str, options: Mapping[str, Any], progress: Progress,
+        file: Path | None = None) -> _core.Results:
+    if progress is True:
+        progress = None
+    elif progress is not None and progress is not False and not callable(progress):
         raise Error("`progress` is False, or a function of a task and the share that is done")
     entries = entries_for(command, options, file)
+    for entry in entries:
+        if type(entry[2]) is _core.Function:
+            break
+    else:
+        return _core.run(command, entries, progress)
     # Python's functions take turns at the GIL, and need not be safe between threads.
-    if command == "solve" and options.get("threads") is None and any(
-            isinstance(entry[2], _core.Function) for entry in entries):
+    if options.get("threads") is None:
         entries.append(("threads", "1", None))
-    return _core.run(command, entries, None if progress is True else progress, Record)
+    with quietly():
+        return _core.run(command, entries, progress)
 
 
 def integrate(f: Formula | None = None, domain: Domain | None = None, *, progress: Progress = None,
@@ -43,7 +52,8 @@ def integrate(f: Formula | None = None, domain: Domain | None = None, *, progres
     >>> primitiva.integrate(data=([0, 1, 2], [0, 10, 20]), interpolation="linear").value
     20.0
     """
-    return checked(Integral(*run("integrate", {"f": f, "domain": domain, **options}, progress)))
+    results = run("integrate", {"f": f, "domain": domain, **options}, progress)
+    return checked(Integral(keys_of(results)))
 
 
 def fit(f: Formula | None = None, domain: Domain | None = None, *, progress: Progress = None,
@@ -58,8 +68,8 @@ def fit(f: Formula | None = None, domain: Domain | None = None, *, progress: Pro
     """
     given = {"f": f, "domain": domain, **options}
     check_ranged_parameters(given)
-    keys, results = run("fit", given, progress)
-    return checked(model_of(results.model(), keys, results))
+    results = run("fit", given, progress)
+    return checked(model_of(results.model(), keys_of(results), results))
 
 
 def solve(file: Path | None = None, *, progress: Progress = None,
@@ -74,7 +84,7 @@ def solve(file: Path | None = None, *, progress: Progress = None,
     >>> r["u"](np.pi / 2, [0.5, 1]).round(5)
     array([0.60653, 0.36788])
     """
-    return checked(Solution(*run("solve", dict(options), progress, file)))
+    return checked(Solution(run("solve", options, progress, file)))
 
 
 def bench(file: Path | None = None, *, progress: Progress = None,
@@ -87,7 +97,7 @@ def bench(file: Path | None = None, *, progress: Progress = None,
     >>> [(pair["integrator"], pair["against"]) for pair in result.break_even]
     [('dnni', 'gauss33')]
     """
-    return checked(Benchmark(*run("bench", dict(options), progress, file)))
+    return checked(Benchmark(run("bench", options, progress, file)))
 
 
 def add_keywords(function: Any) -> None:

@@ -12,7 +12,7 @@ from ._arrays import broadcast, file_name, number, ranges, shaped, vector
 from ._errors import Error, Inaccurate, with_keywords
 from ._options import entries_for
 from ._plots import draw
-from ._results import Record, Result, checked
+from ._results import Result, checked
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -49,7 +49,7 @@ class Model(Result):
     def export(self, to: str, out: Path, name: str | None = None) -> None:
         """Writes a model on an interval as "c", "python", "torchscript" or "latex"."""
         entries = entries_for("export", {"to": to, "out": out, "name": name})
-        _core.run("export", [*entries, ("file", "", self._model)], None, Record)
+        _core.run("export", [*entries, ("file", "", self._model)], None)
 
     def plot(self) -> Any:
         """A Matplotlib figure of the model. Just after `fit`, it shows the errors too."""

@@ -22,6 +22,7 @@ from ._integrators import own_integrator
 
 Entry = tuple[str, str, Any]  # The option, its text, and an object or None.
 PATHS = (str, bytes, os.PathLike)
+PLAIN = {int, float}
 
 
 class Option(NamedTuple):
@@ -191,9 +192,17 @@ def entries_for(command: str, options: Mapping[str, Any], file: Any = None) -> l
             near = "".join(f"; did you mean {name!r}?"
                            for name in difflib.get_close_matches(keyword, known, 1))
             raise TypeError(f"{command}() got an unexpected keyword argument {keyword!r}{near}")
-        if type(value) is str and option.form != "FILE":
-            entries.append((option.key, value, None))
+        key, form, _, _ = option
+        kind = type(value)
+        # Taking the usual values without a call saves a tenth of a small solve.
+        if form != "FILE" and (kind is str or (kind in PLAIN and value == value)):
+            entries.append((key, f"{value}", None))
+        elif kind is tuple and form == "A:B" and len(value) == 2 and PLAIN >= {*map(type, value)}:
+            entries.append((key, f"{value[0]}:{value[1]}", None))
+        elif kind is dict and key == "param" and PLAIN >= {*map(type, value.values())}:
+            for name, item in value.items():
+                entries.append((key, f"{name}={item}", None))
         # A flag that is off matters only against a problem file.
-        elif value is not None and not (value is False and not option.form and file is None):
+        elif value is not None and not (value is False and not form and file is None):
             entries += entries_of(command, option, value)
     return entries

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._arrays import floats, number, ranges, samples
-from ._callables import as_function
+from ._callables import as_function, quietly
 from ._errors import Error
 from ._models import BoxModel, RadialModel, model_of
 from ._options import is_sequence, scalar_text
@@ -42,11 +42,12 @@ def fit_radial(f: Formula | Samples, radius: float | None = None,
     elif radius is None:
         raise Error("`radius` is missing: give the r beyond which the source is 0")
     else:
-        model = trained(*_core.fit_radial(
-            as_function(f, "f") if callable(f) else scalar_text(f, "f"), number(radius, "radius"),
-            None if depth is None else ranges([depth], "depth")[0],
-            {name: number(value, name) for name, value in (param or {}).items()},
-            None if tol is None else number(tol, "tol")))
+        with quietly():
+            model = trained(*_core.fit_radial(
+                as_function(f, "f") if callable(f) else scalar_text(f, "f"),
+                number(radius, "radius"), None if depth is None else ranges([depth], "depth")[0],
+                {name: number(value, name) for name, value in (param or {}).items()},
+                None if tol is None else number(tol, "tol")))
     return checked(model)
 
 

@@ -6,6 +6,7 @@ import warnings
 from typing import Any, TypeVar
 
 from . import _core
+from ._callables import quietly
 from ._errors import Error, Inaccurate, ResultWarning, with_keywords
 from ._plots import draw
 
@@ -20,6 +21,10 @@ class Record(dict[str, Any]):
             raise AttributeError(f"there is no {key!r}, only {', '.join(self)}") from None
 
 
+def keys_of(results: _core.Results) -> dict[str, Any]:
+    return {key: results.get(key, Record) for key in results.keys()}
+
+
 class Result:
     """Has the keys of the program's JSON reply as attributes.
 
@@ -30,12 +35,12 @@ class Result:
     message: str
     warnings: list[str]
     written: list[str]
+    _results: _core.Results | None = None
 
     def __init__(self, keys: dict[str, Any], results: _core.Results | None = None) -> None:
-        self.__dict__.update(keys)
+        self.__dict__.update({"written": [], **keys})
         self.message = with_keywords(self.message)
         self.warnings = [with_keywords(text) for text in keys.get("warnings", ())]
-        self.written = keys.get("written", [])
         self._results = results
 
     def __getstate__(self) -> dict[str, Any]:
@@ -52,7 +57,8 @@ class Result:
         return f"<primitiva.{type(self).__name__}{flag}: {text}>"
 
     def _draw(self) -> Any:
-        panels = self._results.plot() if self._results is not None else None
+        with quietly():
+            panels = self._results.plot() if self._results is not None else None
         if panels is None:
             raise Error("there is no plot of a pickled result, or of a sweep over several "
                         "parameters")
@@ -94,9 +100,9 @@ class Benchmark(Result):
     break_even_direct: list[Record]
     break_even_chebyshev: list[Record]
 
-    def __init__(self, keys: dict[str, Any], results: _core.Results) -> None:
+    def __init__(self, results: _core.Results) -> None:
         super().__init__({key: list(value) if key.startswith("break_even") else value
-                          for key, value in keys.items()}, results)
+                          for key, value in keys_of(results).items()}, results)
         self._tables = results.text()
 
     def plot(self) -> Any:

@@ -10,7 +10,7 @@ import numpy as np
 from . import _core
 from ._arrays import broadcast, shaped
 from ._errors import Error
-from ._results import Record, Result
+from ._results import Record, Result, keys_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -104,11 +104,42 @@ class Solution(Result):
     runs: list[Solution]
     parameters: Record
 
-    def __init__(self, keys: dict[str, Any], results: _core.Results, run: int = 0) -> None:
-        super().__init__(keys, results)
-        self._run = run
-        if "runs" in keys:
-            self.runs = [Solution(own, results, i) for i, own in enumerate(keys["runs"])]
+    _run = 0
+    _is_unread = False
+
+    def __init__(self, results: _core.Results, run: tuple[int, Record] | None = None) -> None:
+        if run is not None:
+            self._run, keys = run
+            super().__init__(keys, results)
+        elif results.is_plain():
+            # Making all keys would add a fifth to a small solve, so each is made when it is read.
+            self.status, self.message, self.warnings, self.written = "ok", "", [], []
+            self._results, self._is_unread = results, True
+        else:
+            super().__init__(keys_of(results), results)
+            if "runs" in self.__dict__:
+                self.runs = [Solution(results, run) for run in enumerate(self.__dict__["runs"])]
+
+    def _keys(self) -> dict[str, Any]:
+        if self._is_unread and self._results is not None:
+            self.__dict__.update({**keys_of(self._results), **self.__dict__, "_is_unread": False})
+        return self.__dict__
+
+    if not TYPE_CHECKING:
+        def __getattr__(self, key):
+            if self._is_unread:
+                try:
+                    setattr(self, key, value := self._results.get(key, Record))
+                    return value
+                except KeyError:
+                    pass
+            raise AttributeError(f"this solution has no {key!r}")
+
+    def __dir__(self) -> list[str]:
+        return sorted({*dir(type(self)), *self._keys()})
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self._keys(), "_results": None}
 
     def _snapshots(self) -> list[_core.Snapshot]:
         if hasattr(self, "runs"):

@@ -10,10 +10,14 @@
 #include "integrators/models/any/derivative_errors.h"
 #include "integrators/models/box/radial_weights.h"
 #include "integrators/models/family/family_network.h"
+#include "integrators/models/networks.h"
 #include "integrators/models/quantiles.h"
 
 namespace primitiva {
 namespace {
+
+constexpr const char* endless_oscillation =
+    "f oscillates without end at one of the points, and the model holds only its integral there";
 
 double integral_to_corner(const BoxModel& model, const EvalRequest& request) {
   if (!request.parameters.empty() || !request.derivative.empty() || request.inverse)
@@ -65,6 +69,13 @@ public:
   }
 
   void evaluate(Evaluation& result) {
+    if (family_ == nullptr && !by_ && !request_.inverse) {
+      result.values.resize(n_rows_);
+      internal::Networks::of(member()).n1_values(columns_[0], result.values);
+      if (std::ranges::any_of(result.values, [](double value) { return std::isnan(value); }))
+        result.report.message = endless_oscillation;
+      return;
+    }
     std::vector<double> p(columns_.size() - 1);
     for (std::size_t row = 0; row < n_rows_; ++row) {
       InterruptionScope::poll();
@@ -110,10 +121,7 @@ private:
                          : family_ == nullptr ? member()(point)
                          : by_                ? family_->derivative(point, p_, *by_ - 1)
                                               : (*family_)(point, p_);
-    if (std::isnan(value))
-      shortfall =
-          "f oscillates without end at one of the points, and the model holds only its integral "
-          "there";
+    if (std::isnan(value)) shortfall = endless_oscillation;
     return value;
   }
 

@@ -3,6 +3,8 @@
 
 #include "integrators/training/box/search.h"
 
+#include <primitiva/interruption.h>
+
 #include <queue>
 
 #include "core/intervals.h"
@@ -66,6 +68,7 @@ private:
   }
 
   void examine(Candidate candidate) {
+    InterruptionScope::poll();
     const auto [bounds, behaviour] = structure_.survey(box_of(candidate));
     candidate.mass =
         std::isnan(bounds.width()) ? infinity : largest_abs(bounds) * volume_of(box_of(candidate));

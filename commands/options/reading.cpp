@@ -1,4 +1,4 @@
-#include "commands/options/problem_options.h"
+#include "commands/options/reading.h"
 
 #include <fmt/format.h>
 
@@ -39,6 +39,11 @@ void add_once(Arguments& arguments, const std::string& key, Arguments::Value val
 void add_problem_file(const Command& command, Arguments& arguments) {
   if (const auto file = arguments.path(file_key); file && command.file == Command::File::problem)
     arguments.fall_back_on(read_problem_file(command, *file));
+}
+
+std::optional<unsigned> training_threads(const Command& command, const Arguments& arguments) {
+  if (command.file == Command::File::problem) return std::nullopt;
+  return arguments.count("threads", 1, 1024);
 }
 
 }  // namespace primitiva::commands
