@@ -7,6 +7,8 @@ primitiva_join_folders(primitiva_python)
 set(package ${PROJECT_BINARY_DIR}/python/primitiva)
 set_target_properties(primitiva_python PROPERTIES OUTPUT_NAME _core CXX_VISIBILITY_PRESET hidden
   LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH "$ORIGIN/lib")
+target_link_options(primitiva_python PRIVATE
+  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 target_compile_definitions(primitiva_python PRIVATE PRIMITIVA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(primitiva_python PRIVATE pybind11::headers
   primitiva_light_commands primitiva_requests primitiva_solve_command primitiva_bench_command)
