@@ -25,8 +25,8 @@ thread_local double seconds_spent = 0;
 
 void* load_symbol(const char* module_file, const char* symbol) {
   const Stopwatch watch;
-  // Its symbols stay its own, as the process may hold another release of LibTorch.
-  void* module = dlopen((module_folder / module_file).c_str(), RTLD_LAZY | RTLD_LOCAL);
+  // Its symbols stay its own, so that they cannot clash with those of the rest of the process.
+  void* module = dlopen(module_path(module_file).c_str(), RTLD_LAZY | RTLD_LOCAL);
   void* address = module != nullptr ? dlsym(module, symbol) : nullptr;
   if (address == nullptr)
     throw Error(
@@ -38,5 +38,8 @@ void* load_symbol(const char* module_file, const char* symbol) {
 }
 
 double module_seconds() { return seconds_spent; }
+void add_module_seconds(double seconds) { seconds_spent += seconds; }
+
+std::filesystem::path module_path(const char* file) { return module_folder / file; }
 
 }  // namespace primitiva::internal

@@ -12,7 +12,7 @@ target_link_options(primitiva_python PRIVATE
 target_compile_definitions(primitiva_python PRIVATE PRIMITIVA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(primitiva_python PRIVATE pybind11::headers
   primitiva_light_commands primitiva_requests primitiva_solve_command primitiva_bench_command)
-add_dependencies(primitiva_python primitiva_box_sweep)
+add_dependencies(primitiva_python primitiva_box_sweep primitiva_torch_helper)
 
 file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/primitiva
   primitiva/*.py primitiva/*.pyi primitiva/py.typed)
@@ -28,5 +28,7 @@ if(SKBUILD)
   install(TARGETS primitiva_python LIBRARY DESTINATION primitiva COMPONENT python)
   install(TARGETS primitiva_integrators primitiva_problems primitiva_solver primitiva_benchmark
                   primitiva_torch primitiva_boost_math primitiva_stepper primitiva_box_sweep
+                  primitiva_torch_helper
+    RUNTIME DESTINATION primitiva/lib COMPONENT python
     LIBRARY DESTINATION primitiva/lib COMPONENT python NAMELINK_SKIP)
 endif()

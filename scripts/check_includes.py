@@ -3,7 +3,7 @@
 
 A folder may use itself, and those in earlier rows that have the same top folder or that its own row
 names. Nothing may use a later row, so no folders can depend on each other in a circle.
-The program gets no private header of the libraries, whatever the table says.
+A front end gets no private header of the libraries, whatever the table says.
 """
 
 import re
@@ -15,6 +15,7 @@ INCLUDE = re.compile(r'^\s*#\s*include\s*[<"]([^>"]+/[^>"]+)[>"]', re.MULTILINE)
 FOLDER = re.compile(r"`([^`]+/)`")
 FREE = ("sys/", "fmt/", "core/")
 LIBRARIES = ("integrators/", "problems/", "solver/")
+FRONT_ENDS = ("commands/", "cli/", "python/")
 MOST_LOOSE_FILES = 5
 
 
@@ -71,8 +72,8 @@ def find_faults(sources: list[str], rows: dict[str, tuple[str, ...]]) -> list[st
                 allowed = header.startswith((*FREE, *rows[folder]))
             if not allowed:
                 faults.append(f"{source}: {folder} may not include {header}")
-        if source.startswith("cli/"):
-            faults += [f"{source}: the program may use only public headers, and gets {header}"
+        if source.startswith(FRONT_ENDS):
+            faults += [f"{source}: a front end may use only public headers, and gets {header}"
                        for header in sorted(private_headers_behind(source, sources))]
     for top in ("integrators", "solver", "tests"):
         if sum(path.is_file() for path in (ROOT / top).iterdir()) > MOST_LOOSE_FILES:

@@ -40,14 +40,20 @@ set_target_properties(wanderer PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRE
 # Debian's python3-torch is for Debian's own Python, which may not be the first on the PATH.
 find_program(PRIMITIVA_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB_RECURSE scripts CONFIGURE_DEPENDS *_test.py)
+if(NOT TARGET primitiva_python)
+  list(FILTER scripts EXCLUDE REGEX "/module_[^/]*$")
+endif()
 foreach(script IN LISTS scripts)
   cmake_path(GET script STEM name)
   add_test(NAME ${name} COMMAND ${PRIMITIVA_PYTHON} -B ${script})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT
-    "PRIMITIVA_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}")
+    "PRIMITIVA_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}:${PROJECT_BINARY_DIR}/python")
 endforeach()
 
 set_property(TEST laser_test APPEND PROPERTY ENVIRONMENT ${mpi_settings})
+if(TARGET primitiva_python)
+  set_property(TEST module_examples_test APPEND PROPERTY ENVIRONMENT ${mpi_settings})
+endif()
 set_tests_properties(laser_test PROPERTIES PROCESSORS 2)
 # The longest start first, so that no core idles at the end.
 set_tests_properties(program_test random_equations_test PROPERTIES COST 100)

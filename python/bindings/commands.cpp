@@ -1,7 +1,7 @@
 // The program's commands, with Python's objects as the values of their options.
 
 #include <primitiva/data_files.h>
-#include <primitiva/training_threads.h>
+#include <primitiva/torch_process.h>
 
 #include "commands/options/callable.h"
 #include "commands/options/reading.h"
@@ -74,7 +74,7 @@ Results run(const std::string& name, const py::list& options, const py::handle& 
       [&](const Progress& report) {
         arguments.progress = report;
         add_problem_file(command, arguments);
-        const TrainingThreads threads(training_threads(command, arguments).value_or(1));
+        const TorchProcessScope apart(training_threads(command, arguments).value_or(1));
         action(arguments, reply);
       },
       progress);

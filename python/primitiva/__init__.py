@@ -12,6 +12,9 @@ attributes of their results are the keys of its replies. A result holds to its t
 0.14053921
 """
 
+# NumPy comes first, so that conda's C++ runtime is loaded, and not the system's older one.
+import numpy  # noqa: F401
+
 from . import _core
 from ._cells import Cells, Loads, PointLoad, ScanPath
 from ._commands import bench, fit, integrate, solve

@@ -94,5 +94,5 @@ const TorchBackend& torch_backend();
 
 }  // namespace primitiva::internal
 
-/// The module's one entry point. `threads` gives the count for a call, or 0 for LibTorch's own.
-extern "C" const primitiva::internal::TorchBackend* primitiva_torch_backend(unsigned (*threads)());
+/// The module's one entry point.
+extern "C" const primitiva::internal::TorchBackend* primitiva_torch_backend();

@@ -8,7 +8,6 @@
 
 #include "integrators/training/torch/marquardt.h"
 #include "integrators/training/torch/tensors.h"
-#include "integrators/training/torch/thread_limit.h"
 
 namespace primitiva::internal {
 namespace {
@@ -22,17 +21,9 @@ constexpr double second_moment_decay = 0.95;
 
 class Backend final : public TorchBackend {
 public:
-  explicit Backend(unsigned (*threads)()) : threads_(threads) {}
-
-  Svd svd(const Matrix& matrix) const override {
-    const ThreadLimit limit(threads_());
-    return thin_svd(matrix);
-  }
+  Svd svd(const Matrix& matrix) const override { return thin_svd(matrix); }
 
   std::vector<DenseLayer> adam(const AdamJob& job) const override {
-    const ThreadLimit limit(threads_());
-    // The caller may share this LibTorch, and have turned gradients off.
-    const c10::InferenceMode with_autograd(false);
     const at::AutoGradMode with_gradients(true);
     const std::vector<at::Tensor> parameters =
         initial_parameters(job.inputs.n_columns, std::vector(job.depth, job.width), job.seed);
@@ -64,7 +55,6 @@ public:
   }
 
   std::vector<DenseLayer> marquardt(const MarquardtJob& job) const override {
-    const ThreadLimit limit(threads_());
     return train_by_marquardt(job);
   }
 
@@ -81,15 +71,12 @@ public:
     module.save(bytes);
     return bytes.str();
   }
-
-private:
-  unsigned (*threads_)();
 };
 
 }  // namespace
 }  // namespace primitiva::internal
 
-const primitiva::internal::TorchBackend* primitiva_torch_backend(unsigned (*threads)()) {
-  static const primitiva::internal::Backend backend(threads);
+const primitiva::internal::TorchBackend* primitiva_torch_backend() {
+  static const primitiva::internal::Backend backend;
   return &backend;
 }

@@ -102,5 +102,13 @@ TEST(StoredModels, OfFormatVersion2GiveTheirIntegrals) {
     EXPECT_NEAR(bell(x, std::vector{2.25}), std::sqrt(pi) / 3 * std::erf(1.5 * x), 1e-5);
 }
 
+// A cone of the radius 1 + z, which holds 2 + z.
+TEST(StoredModels, OfFormatVersion4GiveTheirSource) {
+  const auto cone = std::get<RadialModel>(load_model(stored("v4-radial.json")));
+  EXPECT_NEAR(cone(0.2, -0.5), 1.5, 1e-12);
+  EXPECT_EQ(cone(0.6, -0.5), 0);
+  EXPECT_NEAR(cone.total(), 7 * pi / 12, 1e-12);
+}
+
 }  // namespace
 }  // namespace primitiva::test
