@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from ._types import Floats
 
 DOUBLE = np.dtype(np.float64)
+END_SLACK = 8 * 2.0**-52  # As a share of the larger end.
 
 
 def floats(values: Any, name: str) -> Floats:
@@ -80,6 +82,14 @@ def broadcast(arrays: dict[str, Any]) -> tuple[list[Floats], tuple[int, ...]]:
             shapes = ", ".join(f"{name} {array.shape}" for name, array in zip(arrays, given))
             raise Error(f"these shapes do not broadcast: {shapes}") from None
     return [array.ravel() for array in given], given[0].shape
+
+
+def snapped(points: Floats, ends: Iterable[float]) -> Floats:
+    """Points that only round-off has put beyond an end are moved to it."""
+    lo, hi = ends
+    slack = END_SLACK * max((abs(end) for end in (lo, hi) if np.isfinite(end)), default=0)
+    is_near = (lo - slack <= points) & (points <= hi + slack)
+    return np.where(is_near, np.clip(points, lo, hi), points)
 
 
 def shaped(values: Floats, shape: tuple[int, ...]) -> Any:

@@ -1,10 +1,11 @@
-"""A user's function as the libraries sample it: on arrays if it can take them, or point by point."""
+"""A user's function as the libraries sample it: on arrays if it takes them, or point by point."""
 
 from __future__ import annotations
 
-import inspect
+import math
 import sys
-from collections.abc import Callable, Iterable
+import weakref
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ import numpy as np
 from . import _core
 from ._arrays import floats
 from ._errors import Error
+from ._signatures import Signature
 
 if TYPE_CHECKING:
     from ._types import Floats
@@ -22,50 +24,86 @@ NEEDS_NUMBERS = (TypeError, ValueError, AttributeError)
 NEEDS_ARRAYS = (TypeError, IndexError, AttributeError)
 # A value may change by this share of the largest when the other points change, as in a quadrature.
 POINTWISE_SLACK = 1e-9
+# How many values of an array are compared with calls at single points: many in the first array and
+# where a cast to integers may have cut them, and few otherwise.
+MANY_PROBES, FEW_PROBES = 16, 1
+GOLDEN_SHARE = (5**0.5 - 1) / 2  # Its multiples spread evenly, and never repeat.
 
 
-def names_taken(function: Callable[..., Any], names: Iterable[str]) -> list[str]:
-    """Those of the parameters that the function's signature asks for."""
-    if not names or isinstance(function, np.ufunc):
-        return []
-    try:
-        arguments = list(inspect.signature(function).parameters.values())
-    except ValueError:
-        return []
-    if any(argument.kind is argument.VAR_KEYWORD for argument in arguments):
-        # A wrapper such as np.vectorize's takes anything, and only passes it on.
-        inner = getattr(function, "pyfunc", None)
-        return names_taken(inner, names) if inner is not None else list(names)
-    return [argument.name for argument in arguments[1:] if argument.name in names]
+class Sampler(_core.Function):
+    """Gives the values that the function has at single points, from arrays while those agree.
 
+    The extension refers to it only weakly, as the garbage collector cannot follow a reference
+    through C++. Whoever needs the function later must hold the sampler.
+    """
 
-class Sampler:
-    """Finds out from its first calls whether the function takes arrays."""
-
-    def __init__(self, function: Callable[..., Any], name: str) -> None:
-        self.function = function
+    def __init__(self, function: Callable[..., Any], name: str,
+                 within: tuple[float, float] | None = None) -> None:
+        super().__init__(partial(Sampler.bind, weakref.proxy(self)), within)
         self.name = name
         self.result = f"the result of {name}"
+        self.signature = Signature(function, name)
+        self.function = function
         self.takes_arrays: bool | None = None
-        self.taken: dict[tuple[str, ...], list[str]] = {}
+        if isinstance(function, np.vectorize) and not (function.otypes or function.signature):
+            # It would cast all values to the type of the first.
+            self.function, self.takes_arrays = function.pyfunc, False
+        self.integers: Collection[str] = ()  # The parameters that were given as integers.
+        self.is_checked = False
+        self.size = 0.0
+        self.n_probes = 0
 
     def bind(self, parameters: dict[str, float]) -> Callable[[list[Floats]], Floats]:
-        names = tuple(parameters)
-        if names not in self.taken:
-            self.taken[names] = names_taken(self.function, names)
-        values = {name: parameters[name] for name in self.taken[names]}
-        return partial(self.sample, partial(self.function, **values) if values else self.function)
+        values = {name: int(parameters[name]) if name in self.integers else parameters[name]
+                  for name in self.signature.taken(parameters)}
+        return partial(Sampler.sample, self, values)
 
-    def sample(self, function: Callable[..., Any], points: list[Floats]) -> Floats:
+    def sample(self, parameters: dict[str, float], points: list[Floats]) -> Floats:
+        if not self.is_checked:
+            self.signature.check(len(points), parameters)
+            self.is_checked = True
+        function = self.function
+        if parameters:
+            function = partial(function, **parameters)
         if self.takes_arrays is None:
             return self.first_sample(function, points)
         values = self.on_arrays(function, points) if self.takes_arrays else None
-        return values if values is not None else self.point_by_point(function, points)
+        if values is None:
+            values = self.point_by_point(function, points)
+            self.takes_arrays = False
+        return values
 
     def on_arrays(self, function: Callable[..., Any], points: list[Floats]) -> Floats | None:
-        """One number for many points may be a sum over them, so it is never spread."""
-        values = floats(function(*[x.copy() for x in points]), self.result)
-        return values if values.shape == points[0].shape else None
+        """None unless there is a value for each point, which is the one that it has alone."""
+        given = function(*[x.copy() for x in points])
+        values = floats(given, self.result)
+        if values.shape != points[0].shape:
+            return None
+        if len(values) == 1 or isinstance(function, np.ufunc):
+            return values
+        is_whole = given is not values and np.asarray(given).dtype.kind in "iu"
+        n_probes = MANY_PROBES if is_whole or self.takes_arrays is None else FEW_PROBES
+        if self.takes_arrays is None:
+            self.size = float(np.max(np.abs(values), initial=0, where=np.isfinite(values)))
+        for _ in range(min(n_probes, len(values))):
+            self.n_probes += 1
+            i = int(self.n_probes * GOLDEN_SHARE % 1 * len(values))
+            value, alone = float(values[i]), self.alone(function, [x[i] for x in points])
+            if not (math.isclose(value, alone, rel_tol=POINTWISE_SLACK,
+                                 abs_tol=POINTWISE_SLACK * self.size)
+                    or math.isnan(value) and math.isnan(alone)):
+                return None
+        return values
+
+    def alone(self, function: Callable[..., Any], point: list[Any]) -> float:
+        """The value at one point. A function that takes only arrays gets it twice."""
+        try:
+            value = function(*point)
+            return value if isinstance(value, float) else float(np.asarray(value).item())
+        except Exception:
+            pass
+        pair = floats(function(*[np.array([x, x]) for x in point]), self.result)
+        return float(pair[1]) if pair.shape == (2,) else math.nan
 
     def point_by_point(self, function: Callable[..., Any], points: list[Floats]) -> Floats:
         results = []
@@ -88,11 +126,9 @@ class Sampler:
         try:
             # NumPy would let a function of numbers take an array of one.
             values = self.on_arrays(function, points if count > 1 else [x[[0, 0]] for x in points])
-            if values is not None and count < 3:
+            if values is not None:
+                self.takes_arrays = True if count > 2 else None
                 return values[:count]
-            if values is not None and self.is_pointwise(function, points, values):
-                self.takes_arrays = True
-                return values
         except NEEDS_NUMBERS as error:
             failure = error
         try:
@@ -102,24 +138,12 @@ class Sampler:
                 raise Error(f"{self.name} must give one number for each point, which does not "
                             "depend on the other points") from error
             raise (error if isinstance(failure, TypeError) else failure) from None
+        finally:
+            del failure  # Its traceback holds this frame.
         self.takes_arrays = False
         return values
-
-    def is_pointwise(self, function: Callable[..., Any], points: list[Floats],
-                     values: Floats) -> bool:
-        chosen = [len(values) // 2, len(values) // 2 - 1]
-        again = self.on_arrays(function, [x[chosen] for x in points])
-        if again is None:
-            return False
-        slack = POINTWISE_SLACK * np.max(np.abs(values), initial=0, where=np.isfinite(values))
-        return not np.any(np.abs(again - values[chosen]) > slack)
 
 
 def quietly() -> Any:
     """The libraries look at tails and singular points, and judge what is not finite themselves."""
     return np.errstate(all="ignore")
-
-
-def as_function(function: Callable[..., Any], name: str,
-                within: tuple[float, float] | None = None) -> _core.Function:
-    return _core.Function(Sampler(function, name).bind, within)

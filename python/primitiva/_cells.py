@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import deepcopy
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -49,9 +50,9 @@ class PointLoad:
 class ScanPath:
     """A source's way along straight legs, each at a constant speed.
 
-    Row i of `points` is reached at `times[i]`, and `power[i]` holds from there to the next. Two rows
-    at one time make a jump, and two at one point a dwell. The source's own x points along each leg,
-    and its z as near to `up` as that allows.
+    Row i of `points` is reached at `times[i]`, and `power[i]` holds from there to the next. Two
+    rows at one time make a jump, and two at one point a dwell. The source's own x points along each
+    leg, and its z as near to `up` as that allows.
     """
 
     def __init__(self, times: ArrayLike, points: ArrayLike, power: ArrayLike = 1.0,
@@ -64,6 +65,10 @@ class ScanPath:
             [(t, coordinates(row, "a point", 2), own)
              for t, row, own in zip(at, rows, np.broadcast_to(powers, len(at)))],
             None if up is None else coordinates(up, "up", 3))
+        self._given = deepcopy((at, rows, powers, up))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._given
 
 
 class Loads(Result):
@@ -117,7 +122,9 @@ class Cells:
         if (whole != indices).any():
             raise Error("connectivity must hold whole numbers")
         self._cells = _core.Cells(rows, rows.shape[1], whole, type, bool(axisymmetric))
-        self._space_dimension = rows.shape[1]
+        self._given = rows.copy(), whole, type, axisymmetric
+        # A mesher writes three columns even for a line or a plane, and a point may omit the zeros.
+        self._space_dimension = int(max(np.flatnonzero(rows.any(axis=0)), default=0)) + 1
         self._about = f"{len(whole)} of the type {type}, on {len(rows)} points"
 
     def loads(self, source: Model | PointLoad | LoadIntegrator,
@@ -125,8 +132,8 @@ class Cells:
         """∫ f φ dx for each point's test function φ, where f = factor · g(Rᵀ(x − shift) / stretch).
 
         g is the `source`, and R the `rotation`: a matrix, or an angle about z. With `travel`, f is
-        its own mean while `shift` moves on by that vector. With a `ScanPath` as `path` and a pair of
-        times as `step`, f is its mean during that step, and the others place it relative to the
+        its own mean while `shift` moves on by that vector. With a `ScanPath` as `path` and a pair
+        of times as `step`, f is its mean during that step, and the others place it relative to the
         moving frame. `tol` is a share of ∫|f|.
         """
         values, message, *_ = self._fill(source, **placement)
@@ -145,7 +152,7 @@ class Cells:
         """With the number of its variables. A model keeps the tables that its fills make."""
         if isinstance(source, Model) and not isinstance(source, Family):
             if tol is not None and source.dimension == 1:
-                raise Error("on lines, the loads are as accurate as the model, so give `tol` to fit")
+                raise Error("on lines, loads are as accurate as the model, so give `tol` to fit")
             if tol not in source._sources:
                 source._sources[tol] = _core.CellSource.of_model(source._model, tol)
             return source._sources[tol], source.dimension
@@ -158,7 +165,11 @@ class Cells:
 
     def _fill(self, source: Any, *, shift: Any = None, stretch: Any = None, rotation: Any = None,
               travel: Any = None, factor: Any = None, path: Any = None, step: Any = None,
-              tol: Any = None) -> tuple[Floats, str, float, float, float, int, int, int]:
+              tol: Any = None, **unknown: Any
+              ) -> tuple[Floats, str, float, float, float, int, int, int]:
+        if unknown:
+            raise TypeError(f"unexpected keyword argument {min(unknown)!r}; a source takes shift, "
+                            "stretch, rotation, travel, factor, path, step and tol")
         integrator, least = self._source_of(source, None if tol is None else number(tol, "tol"))
         placement = _core.Placement()
         if shift is not None:
@@ -179,6 +190,9 @@ class Cells:
             raise Error("give a ScanPath as `path` together with a pair of times as `step`")
         (start, end), = ranges([step], "step")
         return self._cells.fill(integrator, path._path.placements(start, end, placement))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._given
 
     def __repr__(self) -> str:
         return f"<primitiva.Cells: {self._about}>"

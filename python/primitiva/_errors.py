@@ -8,6 +8,16 @@ from typing import Any
 
 from . import _core
 
+# Parts of the libraries' refusals that need other words in Python.
+REWORDINGS = (
+    (r"train this one with fit_box", "fit this one on a box, as in fit(f, [(0, 1), (0, 1)])"),
+    (r"the function (initial|guess)_of_(\w+) needs a finite range(.*)",
+     r'`\1` as a function needs a finite range\3; give a formula, or \1={"\2": (f, (lo, hi))}'),
+    (r"(--(initial|guess): expected an unknown function, .*)", r'\1, or a dict, as in {"u": f}'),
+    (r"(expected dirichlet=V, .* not 'u.*)",
+     r'\1; without `equation`, write u = 0 as "dirichlet=0", and u′ = 0 as "neumann=0"'),
+)
+
 
 class Error(ValueError):
     """Bad input, a divergent integral, or a problem for which no unique solution was found.
@@ -57,4 +67,6 @@ def with_keywords(message: str) -> str:
 
 def refusal(message: str) -> Error:
     """The extension raises this for a refusal by the libraries."""
+    for pattern, replacement in REWORDINGS:
+        message = re.sub(pattern, replacement, message)
     return Error(with_keywords(message))

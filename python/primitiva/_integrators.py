@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import weakref
 from abc import ABC, abstractmethod
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,9 +22,9 @@ if TYPE_CHECKING:
 class LoadIntegrator(ABC):
     """The base of an integrator of your own, for `solve`, `bench` and `Cells` of lines.
 
-    Pass an instance as `integrator`. Or pass a class or a function that makes one from `(f, domain)`:
-    it is called for each source, and `bench` times it as the set-up. The error estimate measures the
-    moments against the problem's f, or on halved cells if the problem has none.
+    Pass an instance as `integrator`. Or pass a class or a function that makes one from
+    `(f, domain)`: it is called for each source, and `bench` times it as the set-up. The error
+    estimate measures the moments against the problem's f, or on halved cells if none is given.
 
     >>> class Midpoint(primitiva.LoadIntegrator):
     ...     def moments(self, nodes, degree):
@@ -35,10 +37,10 @@ class LoadIntegrator(ABC):
 
     @abstractmethod
     def moments(self, nodes: Floats, degree: int) -> ArrayLike:
-        """M[i, k] = ∫ f P_k(s) dx over the cell from nodes[i] to nodes[i + 1], for k up to `degree`.
+        """M[i, k] = ∫ f P_k(s) dx from nodes[i] to nodes[i + 1], for k up to `degree`.
 
         P_k is Legendre's polynomial, and s maps the cell to [-1, 1]. A rule of n points must give 0
-        from k = n on. It is called on parts of large meshes, and on the error estimate's own meshes.
+        from k = n on. It is called on parts of large meshes, and on the error estimate's meshes.
         """
 
     def landmarks(self, lo: float, hi: float) -> ArrayLike:
@@ -69,26 +71,58 @@ class CheckedRule:
         return np.array(sorted({x for x in points.tolist() if lo < x < hi}), float)
 
 
-def own_integrator(given: Any, taken: list[str]) -> _core.OwnIntegrator:
-    """Its name is none of those that are `taken`, and is added to them."""
-    if not (isinstance(given, LoadIntegrator) or callable(given)):
-        raise Error("an integrator is a name, a primitiva.LoadIntegrator, or a function that makes "
-                    f"one from (f, domain), not {type(given).__name__}")
-    stem = getattr(given, "__name__", type(given).__name__)
-    # The name goes into CSV files, where it must stay one field of plain text.
-    stem = stem if stem.isidentifier() else "own"
-    name = next(name for name in (stem, *(f"{stem}{n + 2}" for n in range(len(taken))))
-                if name not in taken)
-    taken.append(name)
+class NoLoads(LoadIntegrator):
+    def moments(self, nodes: Floats, degree: int) -> Floats:
+        return np.zeros((len(nodes) - 1, degree + 1))
 
-    def make(source: _core.Source, lo: float, hi: float) -> CheckedRule:
+
+def is_zero(source: _core.Source, lo: float, hi: float) -> bool:
+    """If a narrow pulse slips through, the error estimate measures `NoLoads` against it."""
+    return not any(source.values(lo + (hi - lo) * (np.arange(n) + 0.5) / n).any()
+                   for n in (1, 2**8, 2**18))
+
+
+class OwnIntegrator(_core.OwnIntegrator):
+    """Its name is none of those that are `taken`, and is added to them.
+
+    As with a `Sampler`, the extension refers to it only weakly.
+    """
+
+    # Whether a source of 0 was given as such. It is None if only a problem file could tell.
+    has_source: bool | None = False
+
+    def __init__(self, given: Any, taken: list[str]) -> None:
+        if not (isinstance(given, LoadIntegrator) or callable(given)):
+            raise Error("an integrator is a name, a primitiva.LoadIntegrator, or a function that "
+                        f"makes one from (f, domain), not {type(given).__name__}")
+        stem = getattr(given, "__name__", type(given).__name__)
+        # The name goes into CSV files, where it must stay one field of plain text.
+        stem = stem if stem.isidentifier() else "own"
+        name = next(name for name in (stem, *(f"{stem}{n + 2}" for n in range(len(taken))))
+                    if name not in taken)
+        taken.append(name)
+        super().__init__(name, partial(OwnIntegrator.make, weakref.proxy(self)))
+        self.given, self.stem = given, stem
+        self.rules: list[CheckedRule] = []
+
+    def make(self, source: _core.Source, lo: float, hi: float) -> Any:
+        self.rules.append(rule := CheckedRule(self.integrator_for(source, lo, hi)))
+        return weakref.proxy(rule)
+
+    def integrator_for(self, source: _core.Source, lo: float, hi: float) -> LoadIntegrator:
         def f(x: ArrayLike) -> Any:
             points = floats(x, "x")
             return shaped(source.values(points), points.shape)
 
-        made = given if isinstance(given, LoadIntegrator) else given(f, (lo, hi))
+        is_instance = isinstance(self.given, LoadIntegrator)
+        # The extension lets the rule stand for the source wherever that is 0.
+        if self.has_source is not False and is_zero(source, lo, hi):
+            if is_instance and self.has_source is None:
+                raise Error(f"the problem file's source is 0 or missing; for {self.stem} to stand "
+                            "for the source, pose the problem by keywords and give no f")
+            return NoLoads()
+        made = self.given if is_instance else self.given(f, (lo, hi))
         if not isinstance(made, LoadIntegrator):
-            raise Error(f"{stem} must return a primitiva.LoadIntegrator, not {type(made).__name__}")
-        return CheckedRule(made)
-
-    return _core.OwnIntegrator(name, make)
+            raise Error(f"{self.stem} must return a primitiva.LoadIntegrator, not "
+                        f"{type(made).__name__}")
+        return made

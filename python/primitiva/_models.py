@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _core
-from ._arrays import broadcast, file_name, number, ranges, shaped, vector
+from ._arrays import broadcast, file_name, floats, number, ranges, shaped, snapped, vector
 from ._errors import Error, Inaccurate, with_keywords
 from ._options import entries_for
 from ._plots import draw
@@ -60,8 +60,15 @@ class Model(Result):
         (points, *columns), shape = broadcast({"x": x, **parameters})
         if len(points) == 0:
             return np.empty(shape)
-        values, shortfall = self._model.evaluate(points, dict(zip(parameters, columns)), derivative,
-                                                 inverse)
+        named = dict(zip(parameters, columns))
+        try:
+            found = self._model.evaluate(points, named, derivative, inverse)
+        except Error:
+            found = None
+        values, shortfall = found or self._model.evaluate(
+            points if inverse else snapped(points, vars(self)["domain"]),
+            {name: snapped(own, vars(self)["parameters"][name]) for name, own in named.items()},
+            derivative, inverse)
         if shortfall and self.status == "ok":
             raise Inaccurate(with_keywords(shortfall), shaped(values, shape))
         return shaped(values, shape)
@@ -94,7 +101,7 @@ class Antiderivative(Model):
     def n2(self, x: ArrayLike) -> Any:
         """N2(x), the integral of x f. The domain must be finite."""
         (points,), shape = broadcast({"x": x})
-        return shaped(self._model.n2(points), shape)
+        return shaped(self._model.n2(snapped(points, self.domain)), shape)
 
     def derivative(self, x: ArrayLike) -> Any:
         """The fitted f."""
@@ -174,7 +181,8 @@ class BoxModel(Model):
     def __call__(self, *coordinates: ArrayLike) -> Any:
         if len(coordinates) != self.dimension:
             raise Error(f"the model takes {self.dimension} arrays, one for each of its variables")
-        return self._source_values(dict(zip("xyz", coordinates)))
+        return self._source_values({name: snapped(floats(values, name), ends) for name, values, ends
+                                    in zip("xyz", coordinates, self.domain)})
 
     def integral(self, box: ArrayLike | None = None) -> float:
         """Of f over any box, or over the domain."""
@@ -185,7 +193,7 @@ class BoxModel(Model):
 
 
 class RadialModel(Model):
-    """A source g(r), or g(r, z) in three dimensions. `total` is its integral over all of space."""
+    """A source f(r), or f(r, z) in three dimensions. `total` is its integral over all of space."""
 
     total: float
 
@@ -193,6 +201,11 @@ class RadialModel(Model):
         if (z is None) != (self.dimension == 2):
             raise Error(f"the model takes {'r alone' if self.dimension == 2 else 'r and z'}")
         return self._source_values({"r": r, "z": 0 if z is None else z})
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of the source over r, or over r and z."""
+        labels = {"y_label": "f(r)"} if self.dimension == 2 else {"title": "f(r, z)"}
+        return draw([{**panel, **labels} for panel in self._model.plot({}, [])])
 
     def __repr__(self) -> str:
         return self._shown(f"in {self.dimension}D, of the total {self.total:.10g} "

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import difflib
 import os
+import re
+import warnings
 from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
@@ -16,9 +18,9 @@ import numpy as np
 
 from . import _core
 from ._arrays import file_name, number, samples, vector
-from ._callables import as_function, names_taken
-from ._errors import Error, keyword_of
-from ._integrators import own_integrator
+from ._callables import Sampler
+from ._errors import Error, ResultWarning, keyword_of
+from ._integrators import OwnIntegrator
 
 Entry = tuple[str, str, Any]  # The option, its text, and an object or None.
 PATHS = (str, bytes, os.PathLike)
@@ -77,12 +79,12 @@ def list_text(value: Any, name: str) -> str:
 def table_object(value: Any, name: str) -> Any:
     """A function, a function with its range, or samples."""
     if callable(value):
-        return as_function(value, name)
+        return Sampler(value, name)
     if isinstance(value, tuple) and len(value) == 2 and callable(value[0]):
         ends = vector(value[1], f"the range of {name}")
         if len(ends) != 2:
             raise Error(f"the range of {name} must be a pair of ends")
-        return as_function(value[0], name, (ends[0], ends[1]))
+        return Sampler(value[0], name, (ends[0], ends[1]))
     return samples(value, name)
 
 
@@ -123,7 +125,7 @@ def integrator_entries(command: str, value: Any) -> Iterator[Entry]:
     taken = _core.integrator_names()
     for item in given:
         if not isinstance(item, str):
-            yield "integrator", "", own_integrator(item, taken)
+            yield "integrator", "", OwnIntegrator(item, taken)
 
 
 def entries_of(command: str, option: Option, value: Any) -> Iterator[Entry]:
@@ -136,13 +138,16 @@ def entries_of(command: str, option: Option, value: Any) -> Iterator[Entry]:
     elif isinstance(value, Mapping):
         for item in value.items():
             yield from named_entries(command, key, *item)
+    elif key in ("initial", "guess") and callable(value):
+        yield "table", f"{key}_of_u=", Sampler(value, name)
+        yield key, f"{key}_of_u(x)", None
     elif repeats and is_sequence(value):
         for item in value:
             yield from entries_of(command, option, item)
     elif isinstance(value, str):
         yield key, value, None
     elif form == "F" and callable(value):
-        yield key, getattr(value, "__name__", "a function"), as_function(value, name)
+        yield key, getattr(value, "__name__", "a function"), Sampler(value, name)
     elif form == "F" and is_sequence(value):
         raise Error(f"{name} takes a formula or a function; give samples as data=(x, f), or in "
                     "a table")
@@ -166,21 +171,37 @@ def entries_of(command: str, option: Option, value: Any) -> Iterator[Entry]:
         yield key, (range_text if ":" in form else scalar_text)(value, name), None
 
 
-def check_ranged_parameters(options: Mapping[str, Any]) -> None:
-    """A family would quietly be the same for all values of a parameter that no function gets."""
-    parameters, tables = options.get("param"), options.get("table")
-    if not isinstance(parameters, Mapping):
+def share_parameters(command: str, entries: list[Entry], given: Any) -> None:
+    """Checks that each parameter reaches a function or a formula. `given` is the keyword param."""
+    texts = {name.strip(): text for key, entry, _ in entries if key == "param"
+             for name, _, text in [entry.partition("=")]}
+    if not texts:
         return
-    ranged = [name for name, value in parameters.items()
-              if is_sequence(value) or (isinstance(value, str) and ":" in value)]
-    if callable(options.get("f")):
-        if missing := set(ranged) - set(names_taken(options["f"], ranged)):
-            raise Error(f"f must take each parameter by its name, as in "
-                        f"lambda x, {', '.join(sorted(missing))}: ...")
-    for name, table in tables.items() if isinstance(tables, Mapping) else ():
-        function = table[0] if isinstance(table, tuple) else table
-        if callable(function) and names_taken(function, ranged):
-            raise Error(f"the table {name} cannot depend on a parameter that has a range")
+    ranged = {name for name, text in texts.items()
+              if command == "fit" and text.count(":") > text.count("?")}
+    integers = {name for name, value in (given.items() if isinstance(given, Mapping) else ())
+                if name not in ranged and np.asarray(value).dtype.kind in "iu"}
+    used: set[str] = set()
+    for key, text, item in entries:
+        if isinstance(item, Sampler):
+            item.integers = integers
+            used.update(taken := item.signature.taken(texts))
+            # A family would quietly be the same for all values of such a parameter.
+            if key == "f" and (missing := ranged.difference(taken)):
+                raise Error("f must take each parameter by its name, as in "
+                            f"lambda x, {', '.join(sorted(missing))}: ...")
+            if key == "table" and ranged.intersection(taken):
+                raise Error(f"{item.name} cannot depend on a parameter that has a range")
+        elif key in ("file", "model"):
+            used.update(texts)
+        else:
+            formula = text.partition("=")[2] if key == "param" else text
+            used.update(re.findall(r"[^\W\d]\w*", formula))
+    for name in texts:
+        if name not in used:
+            warnings.warn(f"the parameter {name} has no effect: no formula has it, and no function "
+                          "has an argument of that name", ResultWarning,
+                          stacklevel=3 if command == "fit_radial" else 4)
 
 
 def entries_for(command: str, options: Mapping[str, Any], file: Any = None) -> list[Entry]:

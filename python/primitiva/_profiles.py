@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._arrays import floats, number, ranges, samples
-from ._callables import as_function, quietly
+from ._callables import Sampler, quietly
 from ._errors import Error
 from ._models import BoxModel, RadialModel, model_of
-from ._options import is_sequence, scalar_text
+from ._options import is_sequence, scalar_text, share_parameters
 from ._results import checked
 
 if TYPE_CHECKING:
@@ -36,17 +36,23 @@ def fit_radial(f: Formula | Samples, radius: float | None = None,
     """
     model: RadialModel
     if is_sequence(f):
+        if is_sequence(radius):
+            raise Error("give a measured profile as one tuple, as in fit_radial((r, f))")
         if any(option is not None for option in (radius, depth, param, tol)):
             raise Error("a measured profile takes no radius, depth, param or tol")
         model = trained(*_core.fit_profile(*samples(f, "the profile")))
     elif radius is None:
         raise Error("`radius` is missing: give the r beyond which the source is 0")
     else:
+        values = {name: number(value, name) for name, value in (param or {}).items()}
+        source: str | Sampler = Sampler(f, "f") if callable(f) else scalar_text(f, "f")
+        if callable(f):
+            share_parameters("fit_radial", [("f", "", source),
+                                            *(("param", name, None) for name in values)], param)
         with quietly():
             model = trained(*_core.fit_radial(
-                as_function(f, "f") if callable(f) else scalar_text(f, "f"),
-                number(radius, "radius"), None if depth is None else ranges([depth], "depth")[0],
-                {name: number(value, name) for name, value in (param or {}).items()},
+                source, number(radius, "radius"),
+                None if depth is None else ranges([depth], "depth")[0], values,
                 None if tol is None else number(tol, "tol")))
     return checked(model)
 

@@ -36,6 +36,7 @@ class Result:
     warnings: list[str]
     written: list[str]
     _results: _core.Results | None = None
+    _held: object = None  # The user's functions, which `_results` refers to only weakly.
 
     def __init__(self, keys: dict[str, Any], results: _core.Results | None = None) -> None:
         self.__dict__.update({"written": [], **keys})
@@ -44,7 +45,7 @@ class Result:
         self._results = results
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_results": None}
+        return {**self.__dict__, "_results": None, "_held": None}
 
     def __copy__(self: Checked) -> Checked:
         return self

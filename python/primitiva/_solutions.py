@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
 from . import _core
-from ._arrays import broadcast, shaped
+from ._arrays import broadcast, shaped, snapped
 from ._errors import Error
 from ._results import Record, Result, keys_of
 
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from ._types import Floats
+
+    Method = Callable[[_core.Snapshot, str, Floats], Floats]
 
 # A time within this share of one that was asked for is that time, worked out in another way.
 TIME_SLACK = 1e-13
@@ -28,8 +30,9 @@ class Function:
     x, and is `until` if it is left out.
     """
 
-    def __init__(self, name: str, snapshots: list[_core.Snapshot]) -> None:
+    def __init__(self, name: str, snapshots: list[_core.Snapshot], held: object) -> None:
         self.name = name
+        self._held = held
         self._snapshots = snapshots
 
     def __call__(self, x: ArrayLike, t: ArrayLike | None = None) -> Any:
@@ -44,11 +47,18 @@ class Function:
         """Of the mesh, at the last time."""
         return self._snapshots[-1].nodes(self.name)
 
-    def _evaluate(self, method: Callable[[_core.Snapshot, str, Floats], Floats], x: ArrayLike,
-                  t: ArrayLike | None) -> Any:
+    def _at(self, method: Method, index: int, points: Floats) -> Floats:
+        snapshot = self._snapshots[index]
+        try:
+            return method(snapshot, self.name, points)
+        except Error:
+            points = snapped(points, snapshot.nodes(self.name)[[0, -1]])
+        return method(snapshot, self.name, points)
+
+    def _evaluate(self, method: Method, x: ArrayLike, t: ArrayLike | None) -> Any:
         if t is None:
             (points,), shape = broadcast({"x": x})
-            return shaped(method(self._snapshots[-1], self.name, points), shape)
+            return shaped(self._at(method, -1, points), shape)
         known = np.array([snapshot.time() for snapshot in self._snapshots])
         if known[-1] == 0:
             raise Error(f"{self.name} does not depend on t")
@@ -61,8 +71,18 @@ class Function:
         order = np.argsort(nearest, kind="stable")
         for group in np.split(order, np.flatnonzero(np.diff(nearest[order])) + 1):
             if len(group) > 0:
-                values[group] = method(self._snapshots[nearest[group[0]]], self.name, points[group])
+                values[group] = self._at(method, nearest[group[0]], points[group])
         return shaped(values, shape)
+
+    def __copy__(self) -> Function:
+        return self
+
+    def __deepcopy__(self, memo: Any) -> Function:
+        return self
+
+    def __reduce__(self) -> NoReturn:
+        raise Error(f"the function {self.name} of a solution cannot be pickled; pass its values, "
+                    "or a model that is fitted to it")
 
     def __repr__(self) -> str:
         variables = "x, t" if self._snapshots[-1].time() > 0 else "x"
@@ -72,8 +92,8 @@ class Function:
 class Solution(Result):
     """`r["u"]` is the unknown u as a `Function`, and `r["k"]` the value of an unknown constant.
 
-    The attributes `x`, `u`, `du` and the fluxes are for the points of `at`. A sweep has only `runs`,
-    each of which is a solution with its `parameters`.
+    The attributes `x`, `u`, `du` and the fluxes are for the points of `at`. A sweep has only
+    `runs`, each of which is a solution with its `parameters`.
     """
 
     nodes: int
@@ -107,7 +127,9 @@ class Solution(Result):
     _run = 0
     _is_unread = False
 
-    def __init__(self, results: _core.Results, run: tuple[int, Record] | None = None) -> None:
+    def __init__(self, results: _core.Results, held: object,
+                 run: tuple[int, Record] | None = None) -> None:
+        self._held = held
         if run is not None:
             self._run, keys = run
             super().__init__(keys, results)
@@ -118,7 +140,7 @@ class Solution(Result):
         else:
             super().__init__(keys_of(results), results)
             if "runs" in self.__dict__:
-                self.runs = [Solution(results, run) for run in enumerate(self.__dict__["runs"])]
+                self.runs = [Solution(results, held, run) for run in enumerate(vars(self)["runs"])]
 
     def _keys(self) -> dict[str, Any]:
         if self._is_unread and self._results is not None:
@@ -139,7 +161,7 @@ class Solution(Result):
         return sorted({*dir(type(self)), *self._keys()})
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self._keys(), "_results": None}
+        return {**self._keys(), "_results": None, "_held": None}
 
     def _snapshots(self) -> list[_core.Snapshot]:
         if hasattr(self, "runs"):
@@ -156,7 +178,7 @@ class Solution(Result):
         snapshots = self._snapshots()
         if name not in snapshots[0].names():
             raise KeyError(f"{name!r} is none of the unknowns, which are {', '.join(self)}")
-        return Function(name, snapshots)
+        return Function(name, snapshots, self._held)
 
     def __iter__(self) -> Iterator[str]:
         """The names of the unknowns."""
@@ -173,8 +195,8 @@ class Solution(Result):
             return self._shown(f"{len(self.runs)} runs over {', '.join(self.runs[0].parameters)}")
         if self.status == "refused":
             return self._shown(self.message)
-        first, *others = getattr(self, "solution", "u")
+        first, *others = getattr(self, "solution", ["u"])
         parts = [f"{first} from {self.min:.6g} to {self.max:.6g} ± {self.error_estimate:.2g}",
-                 *others,
-                 *(f"{name} = {value:.10g}" for name, value in getattr(self, "unknowns", {}).items())]
+                 *others, *(f"{name} = {value:.10g}"
+                            for name, value in getattr(self, "unknowns", {}).items())]
         return self._shown(f"{', '.join(parts)}; {self.nodes} nodes of degree {self.degree}")

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import pickle
 import unittest
 
 import numpy as np
@@ -56,6 +57,25 @@ class Loads(unittest.TestCase):
         self.assert_moments(lines.loads(primitiva.fit(np.exp, (0, 1))), x[:, None], math.e - 1,
                             [1 / (math.e - 1)])
 
+    def test_columns_of_zeros_need_no_coordinates(self):
+        points = np.outer([0, 0.5, 1], [1, 0, 0])
+        lines = primitiva.Cells(points, [[0, 1], [1, 2]], "line")
+        np.testing.assert_allclose(lines.loads(primitiva.fit("1", (0, 1))), [0.25, 0.5, 0.25])
+        np.testing.assert_allclose(lines.loads(primitiva.PointLoad(), shift=0.3), [0.4, 0.6, 0])
+        plane = primitiva.Cells([[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[0, 1, 2]], "triangle")
+        np.testing.assert_allclose(plane.loads(primitiva.PointLoad(), shift=(0.2, 0.3)),
+                                   [0.5, 0.2, 0.3])
+
+    def test_cells_and_paths_come_back_from_pickles(self):
+        points, times = SQUARE_POINTS.astype(float), np.array([0.0, 1.0])
+        made = (primitiva.Cells(points, [[0, 1, 2, 3]], "quad"),
+                primitiva.ScanPath(times, [(0.2, 0.2), (0.8, 0.2)], power=3))
+        points *= 2
+        times *= 2
+        cells, path = pickle.loads(pickle.dumps(made))
+        loads = cells.loads(primitiva.fit_radial(1 / np.pi, 1), stretch=0.1, path=path, step=(0, 1))
+        self.assert_moments(loads, SQUARE_POINTS, 0.03, [0.5, 0.2])
+
     def test_the_report_shows_what_missed_the_mesh(self):
         report = SQUARE.report(primitiva.fit_radial(1, 0.5))
         np.testing.assert_allclose([report.values.sum(), report.deposited, report.source_total],
@@ -91,9 +111,14 @@ class Loads(unittest.TestCase):
             ("one number", lambda: CUBE.loads(ball, factor=[1, 2])),
             ("a source is", lambda: CUBE.loads(np.cos)),
             ("ScanPath", lambda: CUBE.loads(ball, step=(0, 1))),
+            ("shift needs 3", lambda: CUBE.loads(primitiva.PointLoad(), shift=(0, 0))),
+            ("cannot travel", lambda: CUBE.loads(primitiva.PointLoad(), travel=(1, 0, 0))),
+            ("fit this one on a box", lambda: CUBE.loads(primitiva.fit("1", (0, 1)))),
         ]:
             with self.assertRaisesRegex(primitiva.Error, cause):
                 call()
+        with self.assertRaisesRegex(TypeError, "^unexpected keyword argument 'shft'"):
+            CUBE.loads(ball, **{"shft": 1})
 
 
 if __name__ == "__main__":

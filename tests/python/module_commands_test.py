@@ -1,8 +1,9 @@
-"""`integrate`, `fit`, `solve` and `bench` from Python: against the program, and against closed forms."""
+"""`integrate`, `fit`, `solve` and `bench` from Python, against the program and closed forms."""
 
 import inspect
 import math
 import pickle
+import tempfile
 import typing
 import unittest
 import warnings
@@ -92,7 +93,8 @@ class SameAsTheProgram(ProgramTest):
                        for line in self.reply(f"{name} --help")["help"].splitlines()
                        if line.startswith("  --")} - {"json", "help"}
             self.assertEqual({"f", "domain", *typing.get_type_hints(keywords)}, options)
-            self.assertLessEqual(options, set(inspect.signature(getattr(primitiva, name)).parameters))
+            signature = inspect.signature(getattr(primitiva, name))
+            self.assertLessEqual(options, set(signature.parameters))
 
 
 class Callables(unittest.TestCase):
@@ -118,8 +120,8 @@ class Callables(unittest.TestCase):
                                                    [(0, 1)] * 3).value, (math.e - 1) / 4, 9)
 
     def test_get_the_parameters_that_they_name(self):
-        for f in (lambda x, k=7: k * x, np.vectorize(lambda x, k: k * x), lambda x, **p: p["k"] * x):
-            self.assertAlmostEqual(primitiva.integrate(f, (0, 1), param={"k": 4, "m": 1}).value, 2)
+        for f in (lambda x, k=7: k * x, np.vectorize(lambda x, k: k * x), lambda x, *, k: k * x):
+            self.assertAlmostEqual(primitiva.integrate(f, (0, 1), param={"k": 4}).value, 2)
         family = primitiva.fit(lambda x, b, a: a * x**b, (0, 1), param={"a": (1, 2), "b": (1, 3)})
         np.testing.assert_allclose(family(1, [[1], [2]], b=[1, 3]), [[0.5, 0.25], [1, 0.5]], 1e-5)
         self.assertAlmostEqual(family.derivative(1, a=1, b=1, by="a"), 0.5, 4)
@@ -151,7 +153,8 @@ class Callables(unittest.TestCase):
             layers = primitiva.solve(equation=f"(k(x)*u')' = {extra}", **ends,
                                      table={"k": lambda x: np.where(x < 0.4, 1, 10)})
             self.assertAlmostEqual(layers["u"](0.4), 0.4 / 0.46, 8)
-        kirchhoff = primitiva.solve(equation="(k(u)*u')' = -1", table={"k": (np.exp, (-2, 2))}, **ENDS)
+        kirchhoff = primitiva.solve(equation="(k(u)*u')' = -1", **ENDS,
+                                    table={"k": (np.exp, (-2, 2))})
         self.assertAlmostEqual(kirchhoff["u"](0.5), math.log(1.125), 9)
         upper = primitiva.solve(equation="u'' + exp(u) = 0", **ENDS,
                                 guess={"u": lambda x: 4 * np.sin(np.pi * x)})
@@ -196,7 +199,26 @@ class OwnIntegrators(unittest.TestCase):
     def test_are_measured_against_the_source(self):
         with self.assertRaises(primitiva.Inaccurate) as caught:
             primitiva.solve(case=15, nodes=1001, integrator=Rule(np.sin))
-        self.assertGreater(caught.exception.result.error_estimate, caught.exception.result.max_error)
+        result = caught.exception.result
+        self.assertGreater(result.error_estimate, result.max_error)
+
+    def test_stand_for_the_source_only_if_none_is_given(self):
+        rod = {"alpha": 1, "domain": (0, 1), "left": "dirichlet=0", "right": "dirichlet=1",
+               "integrator": Rule(np.ones_like, n=12)}
+        self.assertAlmostEqual(primitiva.solve(**rod)["u"](0.5), 0.375)
+        self.assertAlmostEqual(primitiva.solve(f=0, **rod)["u"](0.5), 0.5)
+        self.assertAlmostEqual(primitiva.solve(f="delta(x - 0.5)", **rod)["u"](0.5), 0.25)
+        for f in ("k", "k*(sin(x)^2 + cos(x)^2)"):
+            runs = primitiva.solve(f=f, param={"k": [0, 1]}, **rod).runs
+            np.testing.assert_allclose([run["u"](0.5) for run in runs], [0.5, 0.375])
+        typed = primitiva.solve(equation="u'' = 0", integrator=rod["integrator"], **ENDS)
+        self.assertEqual(typed["u"](0.5), 0)
+        with self.assertRaises(primitiva.Inaccurate):
+            primitiva.solve(f="abs(x - 0.5) < 1e-7 ? 1e7 : 0", **rod)
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "rod.ini").write_text("f = 0\n")
+            with self.assertRaisesRegex(primitiva.Error, "source is 0 or missing"):
+                primitiva.solve(Path(folder, "rod.ini"), **rod)
 
     def test_without_a_source_are_measured_on_halved_cells(self):
         r = primitiva.solve(beta=1, domain=(0, 1), left="dirichlet=0", nodes=21, exact=np.expm1,
@@ -205,7 +227,8 @@ class OwnIntegrators(unittest.TestCase):
         self.assertLess(r.error_estimate, 10 * r.max_error_anywhere)
 
     def test_meet_every_other_in_the_benchmark(self):
-        result = primitiva.bench(case=15, nodes=(100, 100), integrator=[Rule, "gauss", "dnni", Rule])
+        result = primitiva.bench(case=15, nodes=(100, 100),
+                                 integrator=[Rule, "gauss", "dnni", Rule])
         self.assertEqual({(pair.integrator, pair.against) for pair in result.break_even},
                          {("dnni", "gauss"), ("dnni", "Rule"), ("Rule", "gauss"), ("dnni", "Rule2"),
                           ("Rule2", "gauss"), ("Rule", "Rule2")})
@@ -213,7 +236,7 @@ class OwnIntegrators(unittest.TestCase):
         self.assertAlmostEqual(errors["Rule"], errors["gauss"], 14)
 
     def test_wrong_moments_are_refused(self):
-        for moments, cause in [(lambda nodes, degree: np.ones((degree + 1, len(nodes) - 1)), "shape"),
+        for moments, cause in [(lambda x, degree: np.ones((degree + 1, len(x) - 1)), "shape"),
                                (lambda nodes, degree: None, "real numbers"),
                                (lambda nodes, degree: np.full((100, 2), np.nan), "not finite")]:
             rule = Rule(None)
@@ -256,7 +279,8 @@ class Results(ProgramTest):
                              (primitiva.load(DATA / "v1-family.json"), (3, 0.7, 1.5)),
                              (primitiva.fit("x + y^2", [(0, 1)] * 2), (0.3, 0.4)),
                              (primitiva.fit_radial(([0, 1, 2], [2, 1, 0])), (0.5,)),
-                             (primitiva.fit_radial("r < 1 + z ? 2 + z : 0", 1, (-1, 0)), (0.2, -0.5))]:
+                             (primitiva.fit_radial("r < 1 + z ? 2 + z : 0", 1, (-1, 0)),
+                              (0.2, -0.5))]:
             model.save(Path("módel.json"))
             for copy in (primitiva.load("módel.json"), pickle.loads(pickle.dumps(model))):
                 self.assertIs(type(copy), type(model))
@@ -273,7 +297,23 @@ class Results(ProgramTest):
         model = primitiva.fit("abs(x - 0.3) + 1/sqrt(x)", (0, 1))
         x = np.sort(np.random.default_rng(1).uniform(0, 1, 1000))
         self.assertEqual(list(model(x)), [model(point) for point in x])
-        np.testing.assert_allclose(model(x), 0.045 + (x - 0.3) * abs(x - 0.3) / 2 + 2 * x**0.5, 0, 1e-9)
+        truth = 0.045 + (x - 0.3) * abs(x - 0.3) / 2 + 2 * x**0.5
+        np.testing.assert_allclose(model(x), truth, 0, 1e-9)
+
+    def test_points_that_round_off_put_beyond_an_end_are_taken(self):
+        x = np.array([-1e-17, np.cumsum([0.001] * 1000)[-1]])
+        self.assertGreater(x[1], 1)
+        n1, u = primitiva.fit("2", (0, 1)), primitiva.solve(equation="u'' = 2", **ENDS)["u"]
+        family = primitiva.load(DATA / "v1-family.json")
+        lowest = [lo - abs(lo) * 4e-16 for lo, _ in family.parameters.values()]
+        self.assertAlmostEqual(family(family.domain[0], *lowest), 0, 5)
+        for values, truth in [(n1(x), [0, 2]), (n1.n2(x), [0, 1]), (u(x), [0, 0]),
+                              (u.derivative(x), [-1, 1]),
+                              (primitiva.fit("1 + x", [(0, 1)] * 2)(x, x), [1, 2])]:
+            self.assert_close(values, truth, 1e-9)
+        for function in (n1, n1.n2, u):
+            with self.assertRaisesRegex(primitiva.Error, "outside"):
+                function(1 + 1e-13)
 
     def test_plots_show_the_users_text_as_text(self):
         import matplotlib
@@ -288,6 +328,7 @@ class Results(ProgramTest):
             figure = result.plot()
             figure.savefig("plot.png")
             self.assertEqual(len(figure.axes), n_axes, result)
+        self.assertEqual(primitiva.fit_radial("1 - r", 1).plot().axes[0].get_ylabel(), "f(r)")
 
 
 if __name__ == "__main__":

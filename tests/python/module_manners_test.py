@@ -4,6 +4,7 @@ import contextlib
 import decimal
 import fractions
 import multiprocessing
+import pickle
 import random
 import signal
 import subprocess
@@ -82,7 +83,8 @@ class Threads(unittest.TestCase):
         self.addCleanup(sys.setswitchinterval, sys.getswitchinterval())
         sys.setswitchinterval(1000)
         results = []
-        worker = threading.Thread(target=lambda: results.append(primitiva.solve(case=15, nodes=1e7)))
+        worker = threading.Thread(
+            target=lambda: results.append(primitiva.solve(case=15, nodes=1e7)))
         worker.start()
         count_meanwhile = len(results)
         worker.join()
@@ -90,12 +92,14 @@ class Threads(unittest.TestCase):
 
     def test_several_at_once_get_their_own_results(self):
         def work(k):
-            r = primitiva.solve(beta=1, f=lambda x: np.cos(k * x), domain=(0, 1), left="dirichlet=0")
+            r = primitiva.solve(beta=1, f=lambda x: np.cos(k * x), domain=(0, 1),
+                                left="dirichlet=0")
             return k * r["u"](1)
 
         with ThreadPoolExecutor(4) as pool:
-            np.testing.assert_allclose(list(pool.map(work, range(1, 60))), np.sin(range(1, 60)), 0, 1e-7)
-            np.testing.assert_allclose(list(pool.map(deep_integral, [1, 2])), np.sin([1, 2]) / [1, 2])
+            k = np.arange(1, 60)
+            np.testing.assert_allclose(list(pool.map(work, k)), np.sin(k), 0, 1e-7)
+            np.testing.assert_allclose(list(pool.map(deep_integral, k[:2])), np.sin(k[:2]) / k[:2])
 
     def test_forked_processes_train_too(self):
         expected = [deep_integral(k) for k in (1, 2)]
@@ -106,7 +110,8 @@ class Threads(unittest.TestCase):
     def test_python_exits_while_one_computes(self):
         done = run_python("import threading, time, numpy, primitiva\n"
                           "threading.Thread(daemon=True, target=lambda: primitiva.solve(case=15, "
-                          "f=numpy.cos, param={'k': range(99999)}, nodes=1e5)).start()\n"
+                          "f=lambda x, k: numpy.cos(x), param={'k': range(99999)}, "
+                          "nodes=1e5)).start()\n"
                           "time.sleep(0.3)")
         self.assertEqual((done.returncode, done.stderr), (0, ""))
 
@@ -155,7 +160,15 @@ class Input(ProgramTest):
             ("ambiguous", lambda: primitiva.solve(case=15, param={"k": (0, 1, 11)})),
             ("one dimension", lambda: primitiva.solve(case=15, at=np.zeros((2, 2)))),
             ("`domain` is missing", lambda: primitiva.integrate("x")),
-            ("NUL", lambda: n1.save("a\0b")), ("missing.json", lambda: primitiva.load("missing.json")),
+            ("NUL", lambda: n1.save("a\0b")),
+            ("missing.json", lambda: primitiva.load("missing.json")),
+            ('as "dirichlet=0"', lambda: primitiva.solve(alpha=1, f=1, **ENDS)),
+            ("one tuple", lambda: primitiva.fit_radial([0, 1, 2], [2, 1, 0])),
+            ("cannot be pickled", lambda: pickle.dumps(primitiva.solve(case=15)["u"])),
+            ("`guess` as a function needs a finite range", lambda: primitiva.solve(
+                equation="u'' = u^2", **ENDS | {"domain": (0, np.inf)}, guess={"u": np.cos})),
+            ("or a dict", lambda: primitiva.solve(
+                equation=["u_t = v", "v_t = -u"], domain=(0, 1), initial=np.sin, until=1)),
             ("one number for each", lambda: primitiva.integrate(lambda x: [x, x], (0, 1))),
         ]:
             with self.assertRaisesRegex(primitiva.Error, cause):
@@ -165,9 +178,10 @@ class Input(ProgramTest):
 
     def test_no_value_of_a_keyword_does_worse_than_raise(self):
         n1 = primitiva.fit("1", (0, 1))
-        odd = [0, -1, 2, 0.5, np.nan, np.inf, 10**400, True, "", "x", "\udcff", b"x", (), (1, 2), [0.5],
-               [[0, 1]], ["x", 1], {}, {"u": 1}, {"u": np.sin}, {1: 2}, {"k": [1, 2]}, {"k": None},
-               np.zeros((0, 2)), np.eye(3), np.sin, n1, object(), 1j, {1, 2}, ([0, 1], [1, 2])]
+        odd = [0, -1, 2, 0.5, np.nan, np.inf, 10**400, True, "", "x", "\udcff", b"x", (), (1, 2),
+               [0.5], [[0, 1]], ["x", 1], {}, {"u": 1}, {"u": np.sin}, {1: 2}, {"k": [1, 2]},
+               {"k": None}, np.zeros((0, 2)), np.eye(3), np.sin, n1, object(), 1j, {1, 2},
+               ([0, 1], [1, 2])]
         starts = [(primitiva.solve, {"case": 15}), (primitiva.fit, {"f": "x", "domain": (0, 1)}),
                   (primitiva.solve, {"equation": "u'' = u^3 + 1", **ENDS}),
                   (primitiva.integrate, {"data": (range(9), range(9))})]
