@@ -31,7 +31,8 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def time_imports() -> None:
-    runs = [subprocess.check_output([sys.executable, "-c", IMPORTS]).split() for _ in range(N_TURNS)]
+    command = [sys.executable, "-c", IMPORTS]
+    runs = [subprocess.check_output(command).split() for _ in range(N_TURNS)]
     theirs, ours = np.median(np.array(runs, float), axis=0)
     print(f"import: NumPy {1e3 * theirs:.0f} ms, then Primitiva {1e3 * ours:.0f} ms: "
           f"{ours / theirs:.2f} times as long\n")
@@ -61,7 +62,7 @@ def time_calls(folder: Path) -> None:
         assert peer.stdin and peer.stdout
         for name, call in calls.items():
             theirs: list[list[float]] = []
-            ours = []
+            ours: list[tuple[float, Any]] = []
             for _ in range(N_TURNS):
                 print(f"{name}\n" * CALLS_IN_A_TURN, end="", file=peer.stdin, flush=True)
                 theirs += [[float(word) for word in peer.stdout.readline().split()]
@@ -69,14 +70,15 @@ def time_calls(folder: Path) -> None:
                 ours += [timed(call) for _ in range(CALLS_IN_A_TURN)]
             if ours[0][1] != theirs[0][1]:
                 raise SystemExit(f"{name}: Python gives {ours[0][1]}, and C++ {theirs[0][1]}")
-            cpp, python = (1e6 * statistics.median(run[0] for run in own) for own in (theirs, ours))
+            cpp = 1e6 * statistics.median(run[0] for run in theirs)
+            python = 1e6 * statistics.median(run[0] for run in ours)
             print(f"{name:24}{cpp:9.0f}{python:9.0f}{python / cpp:7.2f}"
                   f"{max(python - 1.1 * cpp, 0):18.0f}")
 
 
 def time_integrals() -> None:
     """`quad` gets the same function, and also one of `math`, which is faster on a single number."""
-    sources: dict[str, Callable[[Any], Callable[..., Any]]] = {
+    sources: dict[str, Callable[[Any], Any]] = {
         "cos x": lambda m: m.cos,
         "exp(-x²) sin 20x": lambda m: lambda x: m.exp(-x * x) * m.sin(20 * x),
         "1/(1 + 25x²)": lambda m: lambda x: 1 / (1 + 25 * x * x),
@@ -86,7 +88,8 @@ def time_integrals() -> None:
     def by_quad(f: Callable[..., Any]) -> Any:
         return np.cumsum([quad(f, a, b)[0] for a, b in zip(x, x[1:])])
 
-    print(f"\n{'to 10,000 points':20}{'ours, ms':>9}{'quad / ours':>13}{'with math':>11}{'apart':>9}")
+    print(f"\n{'to 10,000 points':20}{'ours, ms':>9}{'quad / ours':>13}{'with math':>11}"
+          f"{'apart':>9}")
     for name, source in sources.items():
         f = source(np)
         works = (lambda: primitiva.fit(f, (0, 2))(x[1:]), lambda: by_quad(f),

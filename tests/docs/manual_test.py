@@ -14,7 +14,8 @@ from pathlib import Path
 
 from support import BUILD, PROGRAM, ROOT, ProgramTest
 
-TOP_FOLDERS = "core|integrators|problems|solver|report|bench|commands|cli|python|examples|tests|scripts"
+TOP_FOLDERS = ("core|integrators|problems|solver|report|bench|commands|cli|python|examples|tests|"
+               "scripts")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
