@@ -19,27 +19,6 @@ target_link_libraries(primitiva_libtorch INTERFACE ${PRIMITIVA_TORCH_CPU} ${PRIM
 
 if(PRIMITIVA_SOLVER)
   find_path(PRIMITIVA_EIGEN_INCLUDE Eigen/Eigenvalues PATH_SUFFIXES eigen3 REQUIRED)
-  # IDA's library holds the serial vectors too. From version 7 on, it needs the core.
-  find_path(PRIMITIVA_SUNDIALS_INCLUDE ida/ida.h REQUIRED)
-  find_library(PRIMITIVA_SUNDIALS_IDA sundials_ida REQUIRED)
-  find_library(PRIMITIVA_SUNDIALS_CORE sundials_core)
-  add_library(primitiva_sundials INTERFACE)
-  target_include_directories(primitiva_sundials SYSTEM INTERFACE ${PRIMITIVA_SUNDIALS_INCLUDE})
-  target_link_libraries(primitiva_sundials INTERFACE
-    ${PRIMITIVA_SUNDIALS_IDA} $<$<BOOL:${PRIMITIVA_SUNDIALS_CORE}>:${PRIMITIVA_SUNDIALS_CORE}>)
-  file(STRINGS ${PRIMITIVA_SUNDIALS_INCLUDE}/sundials/sundials_config.h primitiva_sundials_config
-    REGEX "^#define SUNDIALS_(VERSION|MPI_ENABLED) ")
-  string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" primitiva_sundials_version "${primitiva_sundials_config}")
-  if(primitiva_sundials_version VERSION_LESS 6.2)
-    message(FATAL_ERROR "Primitiva needs SUNDIALS 6.2 or later, and found ${primitiva_sundials_version}.")
-  endif()
-  # From version 7 on, a build with MPI includes mpi.h in every header.
-  if(primitiva_sundials_version VERSION_GREATER_EQUAL 7
-     AND primitiva_sundials_config MATCHES "MPI_ENABLED 1")
-    set(MPI_CXX_SKIP_MPICXX ON)
-    find_package(MPI REQUIRED COMPONENTS CXX)
-    target_link_libraries(primitiva_sundials INTERFACE MPI::MPI_CXX)
-  endif()
   include(${CMAKE_CURRENT_LIST_DIR}/DealII.cmake)
 endif()
 

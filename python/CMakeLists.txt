@@ -27,7 +27,7 @@ add_dependencies(primitiva_python primitiva_python_files)
 if(SKBUILD)
   install(TARGETS primitiva_python LIBRARY DESTINATION primitiva COMPONENT python)
   install(TARGETS primitiva_integrators primitiva_problems primitiva_solver primitiva_benchmark
-                  primitiva_torch primitiva_boost_math primitiva_stepper primitiva_box_sweep
+                  primitiva_torch primitiva_boost_math primitiva_box_sweep
                   primitiva_torch_helper
     RUNTIME DESTINATION primitiva/lib COMPONENT python
     LIBRARY DESTINATION primitiva/lib COMPONENT python NAMELINK_SKIP)

@@ -5,7 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 
 build_packages=(g++ cmake ninja-build lld libdeal.ii-dev libtorch-dev libopenblas-dev
   libboost-program-options-dev libhwy-dev libfmt-dev nlohmann-json3-dev libhowardhinnant-date-dev
-  rapidjson-dev libeigen3-dev libsundials-dev gnuplot-nox)
+  rapidjson-dev libeigen3-dev gnuplot-nox)
 test_packages=(libgtest-dev libgsl-dev openmpi-bin python3-numpy python3-torch pybind11-dev python3-dev
   python3-scipy python3-matplotlib python3-meshio python3-dolfinx)
 peer_packages=(libgsl-dev libbenchmark-dev python3-sympy)

@@ -1,5 +1,5 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "_(module|main).cpp$")
+list(FILTER sources EXCLUDE REGEX "_main.cpp$")
 primitiva_library(solver EXPORT primitiva_solver SOURCES ${sources})
 target_include_directories(primitiva_solver SYSTEM PRIVATE ${PRIMITIVA_EIGEN_INCLUDE})
 # In a virtual machine, asking for the sizes of the caches takes longer than all that Eigen does here.
@@ -10,11 +10,3 @@ target_link_libraries(primitiva_solver
 # Packing the banded solve's sums into vectors only lengthens the chain that each step waits on.
 set_source_files_properties(linear/fem/banded.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 primitiva_tables(primitiva_solver SOURCES dealii/tabulate_main.cpp LIBRARIES primitiva::dealii)
-
-primitiva_module(primitiva_stepper system/transient/sundials/ida_module.cpp
-  system/transient/sundials/vectors_module.cpp)
-target_compile_features(primitiva_stepper PRIVATE cxx_std_20)
-target_link_libraries(primitiva_stepper PRIVATE primitiva_sundials)
-target_compile_definitions(primitiva_solver PRIVATE
-  PRIMITIVA_STEPPER_MODULE="$<TARGET_FILE_NAME:primitiva_stepper>")
-add_dependencies(primitiva_solver primitiva_stepper)

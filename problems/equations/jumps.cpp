@@ -8,6 +8,7 @@
 
 #include <primitiva/point_load.h>
 #include "core/doubles.h"
+#include "problems/equations/travelling.h"
 #include "problems/formula/point_loads.h"
 
 namespace primitiva::internal::typed {
@@ -102,10 +103,11 @@ void check_deltas(Algebra& algebra, Id row) {
   const auto has_delta = [&](Id id) { return algebra.uses(id, Uses::delta); };
   for (const Id id : algebra.nodes_of(row, std::not_fn(has_delta))) {
     const Node& node = algebra[id];
-    if (node.op == Op::delta && algebra.uses(node.a, ~Uses::x))
+    if (node.op == Op::delta &&
+        (algebra.uses(node.a, Uses::unknown) || !algebra.uses(node.a, Uses::x)))
       throw Error(
-          "a point load needs a fixed and known place, as in delta(x - 0.3); for a pulse, or a "
-          "load that moves, write a narrow Gaussian");
+          "a point load needs a known place, as in delta(x - 0.3) or delta(x - 2*t); write a pulse "
+          "in time as (t > 1 && t < 1.001)/0.001");
     if (has_delta(id) && node.op != Op::delta && node.op != Op::add && node.op != Op::subtract &&
         !(node.op == Op::multiply && !(has_delta(node.a) && has_delta(node.b))) &&
         !(node.op == Op::divide && !has_delta(node.b)) &&
@@ -119,12 +121,27 @@ void check_deltas(Algebra& algebra, Id row) {
 void take_jumps(Algebra& algebra, FluxForm& form, System& system) {
   const Id zero = algebra.constant(0);
   std::map<double, Weights> loads;
+  std::map<Id, Weights> moving;
   for (std::size_t i = 0; i < form.rows.size(); ++i) {
     if (!algebra.uses(form.rows[i], Uses::delta)) continue;
     check_deltas(algebra, form.rows[i]);
     std::map<Id, Id> removed;
     for (const Id id :
          algebra.outermost(form.rows[i], [&](Id own) { return algebra[own].op == Op::delta; })) {
+      removed[id] = zero;
+      if (const Id argument = algebra[id].a; algebra.uses(argument, Uses::t)) {
+        const Id slope = algebra.slope(argument, algebra.x());
+        if (!algebra.is_constant(slope) || algebra.is(slope, 0) ||
+            algebra.uses(argument, Uses::jump))
+          throw Error("a point load that moves is written delta(x - s), where s is a formula in t");
+        const Id path =
+            algebra.negate(algebra.over(algebra.replace(argument, {{algebra.x(), zero}}), slope));
+        Id& weight = moving.try_emplace(path, form.rows.size(), zero).first->second[i];
+        weight =
+            algebra.plus(weight, algebra.over(algebra.slope(form.rows[i], id),
+                                              algebra.constant(std::abs(algebra[slope].value))));
+        continue;
+      }
       const auto [position, unit] = unit_load(algebra.finish(algebra[id].a));
       const auto near = loads.lower_bound(position - same_point_doubles * ulp(position));
       const bool is_known =
@@ -133,8 +150,7 @@ void take_jumps(Algebra& algebra, FluxForm& form, System& system) {
           (is_known ? near : loads.try_emplace(position, form.rows.size(), zero).first)->second[i];
       weight = algebra.plus(weight,
                             algebra.times(algebra.constant(unit), algebra.slope(form.rows[i], id)));
-      removed[id] = zero;
-      if (loads.size() > max_point_loads)
+      if (loads.size() + moving.size() > max_point_loads)
         throw Error(fmt::format("the limit is {} point loads", max_point_loads));
     }
     form.rows[i] = algebra.replace(form.rows[i], removed);
@@ -152,6 +168,18 @@ void take_jumps(Algebra& algebra, FluxForm& form, System& system) {
     else
       system.warnings.push_back(
           fmt::format("the point load at x = {} is outside the domain", position));
+  }
+  for (const auto& [path, weights] : moving) {
+    if (!system.may_move || system.is_transport || system.is_periodic)
+      throw Error(
+          "a point load can move only where all that evolves diffuses, between ends that are not "
+          "periodic; write a narrow Gaussian");
+    const Tape formula = as_function_of_time(algebra.finish(path));
+    for (Jump& jump : Balance(algebra, form, static_cast<double>(evaluate_precisely(formula, 0)))
+                          .solve(weights)) {
+      jump.path = formula;
+      system.jumps.push_back(std::move(jump));
+    }
   }
 }
 

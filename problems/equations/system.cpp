@@ -4,6 +4,8 @@
 #include <fmt/ranges.h>
 #include <primitiva/status.h>
 
+#include <ranges>
+
 #include "core/arguments.h"
 #include "core/intervals.h"
 #include "problems/equations/jumps.h"
@@ -23,24 +25,27 @@ class SystemBuilder {
 public:
   SystemBuilder(const Statement& statement, const Scope& scope)
       : statement_(statement),
+        scope_(scope),
         formulas_(read_statement(statement, scope, algebra_)),
         system_{.domain = statement.domain,
                 .has_time = statement.has_time,
                 .is_periodic = statement.is_periodic,
                 .n_functions = formulas_.n_functions} {}
 
-  System build() {
+  System build(double viscosity = 0) {
     std::vector<Id> equations;
     equations.reserve(formulas_.equations.size());
     for (const auto& [left, right] : formulas_.equations)
       equations.push_back(highest_order(right) > highest_order(left) ? algebra_.minus(right, left)
                                                                      : algebra_.minus(left, right));
+    if (viscosity > 0) add_viscosity(equations, viscosity);
     form_ = flux_form(algebra_, equations, std::span(formulas_.names).first(formulas_.n_functions),
                       formulas_.names.size());
     for (auto* conditions : {&formulas_.left, &formulas_.right})
       for (Id& condition : *conditions) condition = without_primes(condition);
     list_unknowns();
-    count_conditions();
+    system_.flows_both_ways = system_.has_time && flows_both_ways(equations[0]);
+    if (!system_.flows_both_ways) count_conditions();
     if (system_.has_time) prepare_time(equations);
     if (statement_.may_be_linear && !system_.has_time && !system_.is_periodic)
       system_.linear = linear_form(algebra_, form_, formulas_, system_.domain);
@@ -56,6 +61,10 @@ public:
       for (const Id id : *list) system_.is_linear &= algebra_.is_linear(id);
     if (system_.is_periodic) link_ends();
     system_.flux = relation_of(algebra_, first_flux());
+    if (viscosity == 0 && (system_.flows_both_ways || may_form_shocks(equations)))
+      system_.with_viscosity = [statement = statement_, scope = scope_](double own) {
+        return SystemBuilder(statement, scope).build(own);
+      };
     return std::move(system_);
   }
 
@@ -66,6 +75,51 @@ private:
   unsigned highest_order(Id side) {
     const Id plain = without_primes(side);
     return std::ranges::max(orders_in(algebra_, {&plain, 1}, formulas_.names.size()));
+  }
+
+  /// It is nonlinear transport, or diffusion at a rate that depends on the unknowns.
+  bool may_form_shocks(const std::vector<Id>& equations) {
+    const std::size_t n = system_.n_functions;
+    const auto is_quasilinear = [&](Id equation) {
+      const Id plain = without_primes(equation);
+      return std::ranges::any_of(jets_in(algebra_, plain), [&](Jet jet) {
+        return jet.order == 2 &&
+               algebra_.uses(algebra_.slope(plain, node_of(algebra_, jet)), Uses::unknown);
+      });
+    };
+    return system_.has_time && !system_.is_linear && std::isfinite(system_.domain.width()) &&
+           system_.jumps.empty() &&
+           std::ranges::all_of(std::views::iota(std::size_t{0}, n),
+                               [&](std::size_t j) {
+                                 return system_.unknowns[j].evolves &&
+                                        typed_order(j) == typed_order(0);
+                               }) &&
+           (typed_order(0) == 1 ||
+            (typed_order(0) == 2 && std::ranges::any_of(equations, is_quasilinear)));
+  }
+
+  /// Each u_t becomes u_t − viscosity u''. The conditions that this needs are u' = 0.
+  void add_viscosity(std::vector<Id>& equations, double viscosity) {
+    std::map<Id, Id> rates;
+    for (unsigned j = 0; j < formulas_.n_functions; ++j)
+      rates[node_of(algebra_, {j, 0, true})] =
+          algebra_.minus(node_of(algebra_, {j, 0, true}),
+                         algebra_.times(algebra_.constant(viscosity), node_of(algebra_, {j, 2})));
+    for (Id& equation : equations) equation = algebra_.replace(equation, rates);
+    for (auto* conditions : {&formulas_.left, &formulas_.right}) {
+      std::vector<unsigned> free;
+      for (unsigned j = 0; j < formulas_.n_functions && !system_.is_periodic; ++j)
+        free.insert(std::ranges::any_of(*conditions,
+                                        [&](Id id) {
+                                          return std::ranges::count(jets_in(algebra_, id), j,
+                                                                    &Jet::unknown) > 0;
+                                        })
+                        ? free.end()
+                        : free.begin(),
+                    j);
+      free.resize(free.size() - std::min(free.size(), conditions->size()));
+      for (const unsigned j : free) conditions->push_back(node_of(algebra_, {j, 1}));
+    }
   }
 
   void list_unknowns() {
@@ -151,8 +205,16 @@ private:
           !has_rate[i] && form_.depths[i] == 0 && partner.evolves && partner.order == 1 &&
           partner.spare_order == 0)
         form_.depths[i] = partner.spare_order = 1;
+
     for (std::size_t i = 0; i < form_.rows.size(); ++i)
       system_.unknowns[form_.partners[i]].drift = drift_of(form_.rows[i], form_.partners[i]);
+    system_.may_move = true;
+    for (const Id row : form_.rows)
+      for (const Jet jet : jets_in(algebra_, row))
+        system_.may_move &= !jet.is_rate || (jet.order == 0 && typed_order(jet.unknown) > 1);
+    system_.is_transport = form_.rows.size() == 1 && system_.unknowns[0].drift != 0 &&
+                           algebra_.is_linear(form_.rows[0]);
+    system_.may_move |= system_.is_transport;
     for (const Id equation : equations) {
       std::map<Id, Id> deltas;
       for (const Id id : algebra_.nodes_of(equation))
@@ -162,34 +224,56 @@ private:
     }
   }
 
-  /// Of a speed, at t = 0.
-  int sign_at_start(Id formula) {
+  /// Of a speed, across the domain at t = 0. Empty if they are not known.
+  std::vector<double> values_at_start(Id formula) {
     std::map<Id, Id> starts{{algebra_.x(t_axis), algebra_.constant(0)}};
     for (unsigned j = 0; j < formulas_.n_functions; ++j)
       if (const auto start = formulas_.starts[j])
         starts[node_of(algebra_, {j})] = without_primes(*start);
     formula = algebra_.replace(formula, starts);
-    if (algebra_.uses(formula, Uses::unknown | Uses::t)) return 0;
+    if (algebra_.uses(formula, Uses::unknown | Uses::t) || std::isinf(system_.domain.width()))
+      return {};
     constexpr std::size_t n_samples = 257;
     std::vector<double> values(n_samples);
     evaluate(algebra_.finish(formula), even_steps(system_.domain, n_samples), values);
-    const auto [least, most] = std::ranges::minmax(values);
-    if (least < 0 && most > 0)
-      throw Error(
-          "transport without diffusion needs a flow that has one direction everywhere; add a small "
-          "term in the second derivative");
-    return (least > 0 ? 1 : 0) - (most < 0 ? 1 : 0);
+    return values;
   }
 
-  /// 0 unless the row is one of transport, and the direction is certain.
-  int drift_of(Id row, unsigned j) {
+  /// If the equation carries the unknown j, without diffusion.
+  std::optional<Id> speed_of(Id row, unsigned j) {
     std::vector<Jet> jets = jets_in(algebra_, row);
     std::erase_if(jets, [](Jet jet) { return jet.order == 0 && !jet.is_rate; });
     const std::array own{Jet{j, 1}, Jet{j, 0, true}};
-    if (typed_order(j) != 1 || !std::ranges::is_permutation(jets, own)) return 0;
-    const Id speed = algebra_.over(algebra_.slope(row, node_of(algebra_, own[0])),
-                                   algebra_.slope(row, node_of(algebra_, own[1])));
-    if (system_.is_periodic) return sign_at_start(speed);
+    if (typed_order(j) != 1 || !std::ranges::is_permutation(jets, own)) return std::nullopt;
+    return algebra_.over(algebra_.slope(row, node_of(algebra_, own[0])),
+                         algebra_.slope(row, node_of(algebra_, own[1])));
+  }
+
+  /// Such a flow must have a condition at each end where it enters, and none at the others.
+  bool flows_both_ways(Id equation) {
+    const auto speed =
+        formulas_.names.size() == 1 ? speed_of(without_primes(equation), 0) : std::nullopt;
+    const std::vector<double> speeds = speed ? values_at_start(*speed) : std::vector<double>();
+    if (!speed || speeds.empty()) return false;
+    const auto [least, most] = std::ranges::minmax(speeds);
+    if (system_.is_periodic) return (least <= 0 && most >= 0) || algebra_.uses(*speed, Uses::t);
+    const double still = 1e-12 * (most - least);
+    const auto fits = [&](const std::vector<Id>& conditions, double inflow) {
+      return conditions.size() == 1 ? inflow >= -still
+                                    : conditions.empty() && inflow <= still &&
+                                          !algebra_.uses(*speed, Uses::t | Uses::unknown);
+    };
+    return least < -still && most > still && fits(formulas_.left, speeds.front()) &&
+           fits(formulas_.right, -speeds.back());
+  }
+
+  int drift_of(Id row, unsigned j) {
+    const std::optional<Id> speed = speed_of(row, j);
+    if (!speed) return 0;
+    if (const std::vector<double> speeds = values_at_start(*speed); system_.is_periodic)
+      return speeds.empty()
+                 ? 0
+                 : (std::ranges::min(speeds) > 0 ? 1 : 0) - (std::ranges::max(speeds) < 0 ? 1 : 0);
     // The condition stands where the flow enters.
     const auto has_it = [&](const std::vector<Id>& conditions) {
       return std::ranges::any_of(conditions,
@@ -259,6 +343,7 @@ private:
   }
 
   const Statement& statement_;
+  const Scope& scope_;
   Algebra algebra_;
   Formulas formulas_;
   FluxForm form_;

@@ -2,6 +2,8 @@
 
 #include <primitiva/problem.h>
 
+#include <functional>
+
 #include "problems/equations/relation.h"
 #include "problems/equations/statement.h"
 
@@ -46,6 +48,7 @@ struct Jump {
   double position = 0;
   unsigned unknown = 0;
   Relation size;
+  std::optional<Tape> path;  ///< If it moves, its position as a formula of t.
 };
 
 /// α u'' + β u' + γ u = source, as `solve_adaptively` takes it.
@@ -57,14 +60,18 @@ struct LinearForm {
 /// Typed equations, checked and ready for a solver.
 struct System {
   std::vector<double> jump_positions() const {
-    std::vector<double> positions(jumps.size());
-    std::ranges::transform(jumps, positions.begin(), &Jump::position);
+    std::vector<double> positions;
+    for (const Jump& jump : jumps)
+      if (!jump.path) positions.push_back(jump.position);
     return positions;
   }
 
   Interval domain;
   bool has_time = false;
   bool is_periodic = false;
+  /// In time, all that evolves is smooth across a node, so the equations hold on a mesh that moves.
+  bool may_move = false;
+  bool is_transport = false;      ///< It is one linear equation of the first order, in time.
   bool is_linear = true;          ///< With its conditions, so that it has no branches.
   std::vector<Unknown> unknowns;  ///< The functions come first, and then the constants.
   std::size_t n_functions = 0;
@@ -72,11 +79,15 @@ struct System {
   /// Each is 0 at its end. Together they are as many as the states.
   std::vector<Relation> left;
   std::vector<Relation> right;
-  std::vector<Jump> jumps;  ///< By ascending position.
+  std::vector<Jump> jumps;  ///< By ascending position, and then those that move.
   /// Of the first unknown: its last derivative but one, times the factor of its last.
   Relation flux;
   /// The equations as typed, with their primes worked out. Only a problem in time has them.
   std::vector<Relation> expanded;
+  /// It is one equation of transport, without one upwind side. Only `with_viscosity` can be solved.
+  bool flows_both_ways = false;
+  /// For that, and for nonlinear transport or diffusion: the same with this diffusivity added.
+  std::function<System(double)> with_viscosity;
   std::optional<LinearForm> linear;  ///< If the problem has that form.
   std::vector<std::string> warnings;
 };

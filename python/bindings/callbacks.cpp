@@ -127,6 +127,7 @@ std::unique_ptr<LoadIntegrator> own_integrator(py::object rule, const Integrand&
 void bind_callbacks(py::module_& module) {
   py::class_<commands::Callable>(module, "Function").def(py::init(&callable_of));
   py::class_<Integrand>(module, "Source")
+      .def("is_zero", [](const Integrand& f) { return f.constant() == 0; })
       .def("values", [](const Integrand& f, const py::handle& x) {
         const Doubles points(x);
         py::object array = new_array(points.span().size());

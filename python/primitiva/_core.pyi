@@ -20,6 +20,7 @@ class Function:
 
 class Source:
     def values(self, x: Floats) -> Floats: ...
+    def is_zero(self) -> bool: ...
 
 
 class OwnIntegrator:

@@ -76,12 +76,6 @@ class NoLoads(LoadIntegrator):
         return np.zeros((len(nodes) - 1, degree + 1))
 
 
-def is_zero(source: _core.Source, lo: float, hi: float) -> bool:
-    """If a narrow pulse slips through, the error estimate measures `NoLoads` against it."""
-    return not any(source.values(lo + (hi - lo) * (np.arange(n) + 0.5) / n).any()
-                   for n in (1, 2**8, 2**18))
-
-
 class OwnIntegrator(_core.OwnIntegrator):
     """Its name is none of those that are `taken`, and is added to them.
 
@@ -116,7 +110,7 @@ class OwnIntegrator(_core.OwnIntegrator):
 
         is_instance = isinstance(self.given, LoadIntegrator)
         # The extension lets the rule stand for the source wherever that is 0.
-        if self.has_source is not False and is_zero(source, lo, hi):
+        if self.has_source is not False and source.is_zero():
             if is_instance and self.has_source is None:
                 raise Error(f"the problem file's source is 0 or missing; for {self.stem} to stand "
                             "for the source, pose the problem by keywords and give no f")

@@ -51,9 +51,6 @@ void check_parts(const SolveRequest& request) {
   refuse_if(has_model && (request.loads.make || !is_dnni(method_named(request.loads.integrator))),
             "a model goes with --integrator dnni");
   refuse_if(request.until && equations == nullptr, "--until goes with --equation");
-  refuse_if(
-      request.until && (has_mesh || request.degree),
-      "a mesh or a degree does not go with --until; in time, --tol chooses the mesh and the steps");
   refuse_if(!request.until &&
                 (!request.times.empty() || (equations != nullptr && !equations->initial.empty())),
             "each of --times and --initial goes with --until, the last time");

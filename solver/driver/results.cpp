@@ -101,7 +101,7 @@ SolveResult result_of(const Task& task, Run run) {
       .integrator_used = std::string(run.integrator_used),
       .iterations = run.iterations,
       .setup_seconds = task.sources.setup_seconds,
-      .once_seconds = task.sources.once_seconds + run.once_seconds};
+      .once_seconds = task.sources.once_seconds};
   if (request.loads.make && run.integrator_used == name_of(task.sources.method()))
     result.integrator_used = result.integrator;
   if (last->report.status == Status::ok && is_poor(run, result.values))

@@ -38,7 +38,6 @@ struct Run {
   std::function<std::vector<double>()> amplification_steps;
   std::string_view integrator_used;
   unsigned iterations = 1;
-  double once_seconds = 0;
   /// If the solver of systems found a steady solution.
   std::shared_ptr<const typed::SystemSolution> steady;
 };

@@ -57,9 +57,9 @@ Run run_system(const Task& task, const SourceFit& fit,
   typed::History history;
   std::shared_ptr<const SystemSolution> steady;
   if (system->has_time) {
-    history = solve_transient(
-        system, sources,
-        {task.times, tolerance, request.breaks, task.points, request.n_frames, request.progress});
+    history = solve_transient(system, sources,
+                              {task.times, tolerance, request.breaks, task.points, request.n_frames,
+                               request.progress, task.mesh, request.degree.value_or(1), make});
   } else {
     const bool follows = task.near != nullptr && has_same_starts(*task.near->system, *system);
     steady = std::make_shared<const SystemSolution>(
@@ -67,7 +67,11 @@ Run run_system(const Task& task, const SourceFit& fit,
                      {tolerance, task.mesh, request.degree.value_or(1), request.breaks, task.points,
                       follows ? task.near : nullptr, request.progress}));
   }
-  const unsigned iterations = (steady ? *steady : history.answers.back()).iterations;
+  const SystemSolution& last = steady ? *steady : history.answers.back();
+  const unsigned iterations = last.iterations;
+  // On a given mesh, the comparison is the solution to the tolerance.
+  const auto comparison =
+      task.mesh ? std::optional(Solution(last.field(0, last.comparison), {})) : std::nullopt;
   std::vector solutions =
       steady ? std::vector{as_data(steady)} : as_data(std::move(history.answers));
 
@@ -76,9 +80,7 @@ Run run_system(const Task& task, const SourceFit& fit,
     for (EquationSolution::Data& solution : solutions)
       solution.report.warnings.push_back(sources.rests()[0].reason +
                                          ", so it is taken at Gauss points");
-  // On a given mesh, the comparison is the solution to the tolerance.
-  const Solution best = task.mesh ? Solution(steady->field(0, steady->comparison), {})
-                                  : solutions.back().functions[0];
+  const Solution best = comparison.value_or(solutions.back().functions[0]);
   const double best_error = solutions.back().report.error_estimate;
   return {
       .solutions = std::move(solutions),
@@ -93,7 +95,6 @@ Run run_system(const Task& task, const SourceFit& fit,
           : !sources.rests().empty() ? "gauss"
                                      : "none",
       .iterations = iterations,
-      .once_seconds = history.once_seconds,
       .steady = steady};
 }
 

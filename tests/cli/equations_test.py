@@ -1,13 +1,11 @@
 """Typed equations on the command line: their keys, files, sweeps and refusals."""
 
 import math
-import os
-import subprocess
 import unittest
 from pathlib import Path
 from xml.etree import ElementTree
 
-from support import PROGRAM, ProgramTest, read_csv, text_in
+from support import ProgramTest, read_csv, text_in
 
 # u = 1/(1 + x) and v = 1 + x.
 PAIR = ("solve --equation u''=2*u^2/v --equation v'=u*v --domain 0:1 "
@@ -102,7 +100,6 @@ class Steady(ProgramTest):
             ("does not go with --equation", f"{PAIR} --f 1"),
             ("goes with --equation", "solve --case 15 --guess u=1"),
             ("goes with --until", f"{PAIR} --times 1"),
-            ("does not go with --until", f"{COOLING} --until 1 --nodes 100"),
             ("not between 0 and --until", f"{COOLING} --until 1 --times 2"),
             ("the limit is 10000 times", f"{COOLING} --until 1 --times 0:1:20000"),
             ("needs a derivative by t", f"{PAIR} --until 1"),
@@ -147,11 +144,21 @@ class InTime(ProgramTest):
         runs = self.reply(COOLING, "--param", "end=1:2:2", "--until", "end", "--at", "pi/2")["runs"]
         self.assert_close([run["u"][0] for run in runs], [math.exp(-1), math.exp(-2)], 1e-6)
 
-    def test_only_a_problem_in_time_loads_sundials(self):
-        for words, expected in ((PAIR, False), ("--help", False), (f"{COOLING} --until 1", True)):
-            log = subprocess.run([PROGRAM, *words.split()], capture_output=True, check=True,
-                                 env={**os.environ, "LD_DEBUG": "files"}).stderr
-            self.assertEqual(b"sundials" in log, expected, words)
+    def test_a_given_mesh_is_kept_and_its_error_measured(self):
+        errors = []
+        for nodes in (21, 41):
+            reply = self.reply(COOLING, "--until", 1, "--nodes", nodes, "--at", "pi/2")
+            errors.append(abs(reply["u"][0] - math.exp(-1)))
+            self.assertEqual(reply["nodes"], nodes)
+            self.assertLess(errors[-1], 1.1 * reply["error_estimate"])
+        self.assertLess(errors[1], errors[0] / 3)
+
+    def test_a_frame_just_after_a_jump_holds_the_unknown(self):
+        self.reply("solve --equation u_t=u''+(t>0.4999999) --domain 0:1 --left u'=0 --right u'=0",
+                   "--initial", "u=3", "--until", 1, "--out", "u.pvd")
+        frame = ElementTree.parse("u_0050.vtu").find(".//DataArray[@Name='u']")
+        values = [float(word) for word in frame.text.split()]
+        self.assert_close(values, [3] * len(values), 1e-6)
 
 
 if __name__ == "__main__":

@@ -60,7 +60,7 @@ class Manual(ProgramTest):
     def test_scripts_and_links_exist(self):
         for page in PAGES:
             prose = "".join(page.read_text().split("```")[::2])
-            for target in re.findall(r"\]\((?!https?:)([^)#]+)", prose):
+            for target in re.findall(r"\]\((?!https?:)([^)#]+)", re.sub("`.*?`", "", prose)):
                 self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
             for path in re.findall(rf"`((?:{TOP_FOLDERS})/[\w./-]*)`", prose):
                 self.assertTrue((ROOT / path).exists(), f"{page.name}: {path}")

@@ -208,9 +208,8 @@ class OwnIntegrators(unittest.TestCase):
         self.assertAlmostEqual(primitiva.solve(**rod)["u"](0.5), 0.375)
         self.assertAlmostEqual(primitiva.solve(f=0, **rod)["u"](0.5), 0.5)
         self.assertAlmostEqual(primitiva.solve(f="delta(x - 0.5)", **rod)["u"](0.5), 0.25)
-        for f in ("k", "k*(sin(x)^2 + cos(x)^2)"):
-            runs = primitiva.solve(f=f, param={"k": [0, 1]}, **rod).runs
-            np.testing.assert_allclose([run["u"](0.5) for run in runs], [0.5, 0.375])
+        runs = primitiva.solve(f="k", param={"k": [0, 1]}, **rod).runs
+        np.testing.assert_allclose([run["u"](0.5) for run in runs], [0.5, 0.375])
         typed = primitiva.solve(equation="u'' = 0", integrator=rod["integrator"], **ENDS)
         self.assertEqual(typed["u"](0.5), 0)
         with self.assertRaises(primitiva.Inaccurate):

@@ -25,19 +25,22 @@ constexpr int checked_levels = 7;
 /// A cell sees a layer of up to this many e-folds.
 constexpr double seen_folds = 16;
 
-/// What the last terms of a highest derivative say about the first one that is missing.
-struct Tail {
-  double next = 0;
-  CellEnd lean = none;
-  bool is_rough = false;
-};
+bool is_rough_at_required_node(Interval cell, const CellError& cell_error,
+                               const std::vector<double>& required_nodes) {
+  return cell_error.lean != none &&
+         std::ranges::binary_search(required_nodes, cell_error.lean == left ? cell.lo : cell.hi);
+}
 
-Tail tail_of(const double* terms, unsigned count) {
-  const double* last = terms + count - 4;
+}  // namespace
+
+Tail tail_of(const CellLayout::Slot& slot, const double* numbers, double width) {
+  const double* last = numbers + slot.first_term + slot.n_terms - 4;
   const double early = std::abs(last[0]) + std::abs(last[1]);
   const double late = std::abs(last[2]) + std::abs(last[3]);
   const double fall = late < early ? std::sqrt(late / early) : 1;
   Tail tail{fall * std::max(std::abs(last[3]), fall * std::abs(last[2]))};
+  tail.error = tail.next;
+  for (unsigned d = 0; d < slot.order; ++d) tail.error *= 0.5 * width / slot.n_terms;
   // The Legendre polynomials are all 1 at the right end, and alternate at the left one.
   const auto all_have_sign = [&](double sign) {
     return std::ranges::all_of(std::array{0, 1, 2}, [&](int k) {
@@ -48,14 +51,6 @@ Tail tail_of(const double* terms, unsigned count) {
   if (tail.is_rough) tail.lean = all_have_sign(1) ? right : all_have_sign(-1) ? left : none;
   return tail;
 }
-
-bool is_rough_at_required_node(Interval cell, const CellError& cell_error,
-                               const std::vector<double>& required_nodes) {
-  return cell_error.lean != none &&
-         std::ranges::binary_search(required_nodes, cell_error.lean == left ? cell.lo : cell.hi);
-}
-
-}  // namespace
 
 std::vector<CellError> cell_errors_of(const System& system, const Profile& profile,
                                       const ErrorScales& error_scales, double tolerance) {
@@ -75,9 +70,8 @@ std::vector<CellError> cell_errors_of(const System& system, const Profile& profi
     for (std::size_t i = 0; CellError & cell_error : cell_errors) {
       const double* numbers = profile.numbers(i);
       const double width = profile.cell(i++).width();
-      const Tail tail = tail_of(numbers + slot.first_term, slot.n_terms);
-      double error = tail.next;
-      for (unsigned d = 0; d < slot.order; ++d) error *= 0.5 * width / slot.n_terms;
+      const Tail tail = tail_of(slot, numbers, width);
+      const double error = tail.error;
       const double local = std::abs(numbers[slot.order > 0 ? slot.first_state : slot.first_term]);
       const double excess = error > 0 ? error / (share * std::max(size, local) + floor) : 0;
       if (excess > cell_error.excess)
@@ -116,18 +110,6 @@ void coarsen(const Profile& profile, std::span<const CellError> cell_errors,
       dropped.push_back(profile.nodes[i++]);
   }
   std::erase_if(nodes, [&](double x) { return std::ranges::binary_search(dropped, x); });
-}
-
-std::vector<double> graded_points(const std::vector<double>& nodes,
-                                  std::span<const CellError> cell_errors,
-                                  const std::vector<double>& required_nodes) {
-  std::vector<double> points;
-  for (std::size_t i = 0; i < cell_errors.size(); ++i)
-    if (const Interval cell{nodes[i], nodes[i + 1]};
-        cell_errors[i].excess > 1 &&
-        is_rough_at_required_node(cell, cell_errors[i], required_nodes))
-      add_graded(cell, {cell_errors[i].lean, graded_levels, grading_ratio}, 0, points);
-  return points;
 }
 
 std::vector<double> halved(const Profile& profile, std::span<const CellError> cell_errors,

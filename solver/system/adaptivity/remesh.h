@@ -15,6 +15,15 @@ struct CellError {
   bool is_rough = false;  ///< Its terms fall so slowly that a higher degree would gain little.
 };
 
+/// What the last four terms of an unknown's highest derivative say about the first that is missing.
+struct Tail {
+  double next = 0;
+  double error = 0;  ///< Its part in the unknown itself.
+  CellEnd lean = CellEnd::none;
+  bool is_rough = false;
+};
+Tail tail_of(const CellLayout::Slot& slot, const double* numbers, double width);
+
 /// Each unknown may be off by `tolerance` times its size.
 std::vector<CellError> cell_errors_of(const System& system, const Profile& profile,
                                       const ErrorScales& error_scales, double tolerance);
@@ -26,10 +35,6 @@ std::vector<double> refined(const Profile& profile, std::span<const CellError> c
 /// nodes.
 void coarsen(const Profile& profile, std::span<const CellError> cell_errors,
              const std::vector<double>& required_nodes, std::vector<double>& nodes);
-/// Points that close in on each required node at which a cell has excess and is rough.
-std::vector<double> graded_points(const std::vector<double>& nodes,
-                                  std::span<const CellError> cell_errors,
-                                  const std::vector<double>& required_nodes);
 /// Each cell with at least this excess halved, and graded deeper towards a required node at which
 /// it is rough.
 std::vector<double> halved(const Profile& profile, std::span<const CellError> cell_errors,

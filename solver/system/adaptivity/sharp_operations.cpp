@@ -1,7 +1,6 @@
 #include "solver/system/adaptivity/sharp_operations.h"
 
 namespace primitiva::internal::typed {
-namespace {
 
 std::optional<Risk> risk_of(const Node& node, bool divisor_varies) {
   if (node.op == Op::less || node.op == Op::less_equal) return Risk::jump;
@@ -16,8 +15,6 @@ std::optional<Risk> risk_of(const Node& node, bool divisor_varies) {
   return hazard == Hazard::exponential || hazard == Hazard::turn ? std::optional(Risk::step)
                                                                  : std::nullopt;
 }
-
-}  // namespace
 
 std::vector<SharpOperation> sharp_operations_in(const Relation& relation) {
   std::vector<SharpOperation> operations;

@@ -6,6 +6,9 @@ namespace primitiva::internal::typed {
 
 enum class Risk { jump, kink, peak, step, pole };
 
+/// How the step may change abruptly with its operands, if it may.
+std::optional<Risk> risk_of(const Node& node, bool divisor_varies);
+
 /// A step of a relation that may change abruptly with the unknowns.
 struct SharpOperation {
   std::size_t step;

@@ -68,12 +68,8 @@ double Discretisation::weight_of(Jet jet) const {
   return is_highest ? easing_.stiffness : 1;
 }
 
-const Interval* Discretisation::range_of(Jet jet) const {
-  return jet.unknown < ranges_.size() && jet == Jet{jet.unknown} ? &ranges_[jet.unknown] : nullptr;
-}
-
 void Discretisation::evaluate_row(std::size_t row, std::size_t first, std::size_t count,
-                                  const Instant& at, bool needs_slopes, std::span<double> out) {
+                                  const double* at, bool needs_slopes, std::span<double> out) {
   const Relation& relation = scheme_.system.rows[row].relation;
   const CollocationScheme::RowPlan& plan = scheme_.rows[row];
   Batch& batch = batches_[row];
@@ -83,23 +79,18 @@ void Discretisation::evaluate_row(std::size_t row, std::size_t first, std::size_
 
   inputs_.resize(n_jets * n);
   for (std::size_t k = 0; k < n_jets; ++k)
-    plan.stencils[k].apply(
-        (relation.jets[k].is_rate ? at.rates : at.values) + first * scheme_.layout.stride,
-        powers().subspan(first, count), &inputs_[k * n]);
-  variables_ = {{&batch.x[first * n_points]}, {nullptr, at.t}};
+    plan.stencils[k].apply(at + first * scheme_.layout.stride, powers().subspan(first, count),
+                           &inputs_[k * n]);
+  variables_ = {{&batch.x[first * n_points]}, {nullptr, 0}};
   for (std::size_t k = 0; k < n_jets; ++k) {
     if (const double weight = weight_of(relation.jets[k]); weight != 1)
       for (double& input : std::span(inputs_).subspan(k * n, n)) input *= weight;
-    if (const Interval* range = range_of(relation.jets[k]))
-      for (double& input : std::span(inputs_).subspan(k * n, n))
-        input = std::clamp(input, range->lo, range->hi);
     variables_.push_back({&inputs_[k * n]});
   }
   for (const std::vector<double>& values : batch.coefficients)
     variables_.push_back({&values[first * n_points]});
 
-  // The loads come first, as they evaluate formulas too, which would overwrite the steps.
-  const std::vector<double>& loads = right_side_.at(at.t);
+  const std::vector<double>& loads = right_side_.values();
   const auto steps = evaluate_steps(
       relation.tape, needs_slopes ? relation.tape.size() : relation.value + 1, variables_, n);
   const simd::Operand value = steps[relation.value];
@@ -108,7 +99,7 @@ void Discretisation::evaluate_row(std::size_t row, std::size_t first, std::size_
       out[entry] = value_of(value, i * n_points + q) - loads[entry];
   if (const std::optional<Inertia>& inertia = batch.inertia) {
     std::vector<double> u(n);
-    inertia->values.apply(at.values + first * scheme_.layout.stride, powers().subspan(first, count),
+    inertia->values.apply(at + first * scheme_.layout.stride, powers().subspan(first, count),
                           u.data());
     for (std::size_t p = 0, place = first * n_points; p < n; ++p, ++place)
       out[scheme_.entry(first + p / n_points, row) + p % n_points] +=
@@ -117,40 +108,33 @@ void Discretisation::evaluate_row(std::size_t row, std::size_t first, std::size_
   if (!needs_slopes) return;
   batch.slopes.resize(n_jets * batch_size * n_points);
   for (std::size_t k = 0; k < n_jets; ++k) {
-    const double weight = relation.jets[k].is_rate ? at.rate_factor : weight_of(relation.jets[k]);
+    const double weight = weight_of(relation.jets[k]);
     const simd::Operand slope = steps[relation.slopes[k]];
     for (std::size_t p = 0; p < n; ++p)
       batch.slopes[k * batch_size * n_points + p] = weight * value_of(slope, p);
-    if (const Interval* range = range_of(relation.jets[k]))
-      for (std::size_t p = 0; p < n; ++p)
-        if (inputs_[k * n + p] == range->lo || inputs_[k * n + p] == range->hi)
-          batch.slopes[k * batch_size * n_points + p] = 0;
   }
 }
 
-void Discretisation::evaluate_at_node(const AtNode& own, const Instant& at, std::span<double> out,
+void Discretisation::evaluate_at_node(const AtNode& own, const double* at, std::span<double> out,
                                       double* block) {
   const Relation& relation = *own.relation;
   const Powers& powers = powers_[own.cell];
   const std::size_t offset = own.cell * scheme_.layout.stride;
-  variables_ = {{nullptr, own.x}, {nullptr, at.t}};
+  variables_ = {{nullptr, own.x}, {nullptr, 0}};
   for (std::size_t k = 0; k < relation.jets.size(); ++k)
-    variables_.push_back(
-        {nullptr, own.stencils[k].value((relation.jets[k].is_rate ? at.rates : at.values) + offset,
-                                        powers)});
+    variables_.push_back({nullptr, own.stencils[k].value(at + offset, powers)});
   for (const double value : own.coefficients) variables_.push_back({nullptr, value});
   const auto steps = evaluate_steps(
       relation.tape, block != nullptr ? relation.tape.size() : relation.value + 1, variables_, 1);
   out[own.entry] += own.factor * steps[relation.value].constant;
   for (std::size_t k = 0; block != nullptr && k < relation.jets.size(); ++k) {
-    const double slope = own.factor * steps[relation.slopes[k]].constant *
-                         (relation.jets[k].is_rate ? at.rate_factor : 1);
+    const double slope = own.factor * steps[relation.slopes[k]].constant;
     own.stencils[k].add_to(powers, &slope, block + (own.entry - offset) * matrix_.width(), 0);
   }
 }
 
 /// The equations of a cell that are no rows: continuity, conditions and point loads.
-void Discretisation::close_cell(std::size_t cell, const Instant& at, std::span<double> out,
+void Discretisation::close_cell(std::size_t cell, const double* at, std::span<double> out,
                                 double* block) {
   const CellLayout& layout = scheme_.layout;
   const std::size_t n_left = scheme_.system.left.size();
@@ -159,8 +143,8 @@ void Discretisation::close_cell(std::size_t cell, const Instant& at, std::span<d
   const Powers& powers = powers_[cell];
   for (std::size_t k = 0; k < layout.n_states; ++k) {
     const std::size_t row = n_left + layout.stride - layout.n_states + k;
-    out[offset + row] = at.values[offset + layout.stride + k] -
-                        scheme_.arrivals[k].value(at.values + offset, powers);
+    out[offset + row] =
+        at[offset + layout.stride + k] - scheme_.arrivals[k].value(at + offset, powers);
     if (block == nullptr) continue;
     const double minus_one = -1;
     scheme_.arrivals[k].add_to(powers, &minus_one, block + row * width, 0);
@@ -171,7 +155,7 @@ void Discretisation::close_cell(std::size_t cell, const Instant& at, std::span<d
   for (std::size_t k = 0; k < easing_.pinned.size() && cell == (n_left > 0 ? 0 : n_cells() - 1);
        ++k) {
     const std::size_t place = n_left > 0 ? k : layout.stride + k;
-    out[offset + place] = at.values[offset + place] - easing_.pinned[k];
+    out[offset + place] = at[offset + place] - easing_.pinned[k];
     if (block != nullptr) block[place * width + place] = 1;
   }
   if (at_nodes_.empty() || (scheme_.system.jumps.empty() && cell > 0 && cell + 1 < n_cells()))
@@ -180,7 +164,7 @@ void Discretisation::close_cell(std::size_t cell, const Instant& at, std::span<d
     evaluate_at_node(own, at, out, block);
 }
 
-bool Discretisation::residual(const Instant& at, std::span<double> out) {
+bool Discretisation::residual(const double* at, std::span<double> out) {
   for (std::size_t first = 0; first < n_cells(); first += batch_size) {
     const std::size_t count = std::min(batch_size, n_cells() - first);
     for (std::size_t row = 0; row < batches_.size(); ++row)
@@ -190,26 +174,17 @@ bool Discretisation::residual(const Instant& at, std::span<double> out) {
   return simd::all_finite(out);
 }
 
-bool Discretisation::eliminate(std::size_t cell, const Instant& at, std::span<const double> sizes,
+bool Discretisation::eliminate(std::size_t cell, const double* at, std::span<const double> sizes,
                                const double* block) {
   const CellLayout& layout = scheme_.layout;
   const std::size_t offset = cell * layout.stride;
-  const double* values = at.values + offset;
+  const double* values = at + offset;
   const std::size_t width = matrix_.width();
-  const double reach = nodes_.back() - nodes_.front();
-  for (std::size_t j = 0; const CellLayout::Slot& slot : layout.slots) {
-    double least = sizes[j] > 0 ? sizes[j] : 1;
-    for (std::size_t c = slot.first_state; c < slot.first_state + slot.order; ++c, least /= reach)
-      column_sizes_[c] = column_sizes_[layout.stride + c] =
-          least + std::abs(values[c]) + std::abs(values[layout.stride + c]);
-    for (unsigned m = 0; m < slot.n_terms; ++m) least += std::abs(values[slot.first_term + m]);
-    std::fill_n(column_sizes_.data() + slot.first_term, slot.n_terms, least);
-    ++j;
-  }
+  size_columns(layout, values, sizes, nodes_.back() - nodes_.front(), column_sizes_);
   // A solution that is 0 has no round-off, and must still show whether it is the only one.
   const bool is_zero = std::ranges::count(sizes, 0.0) == std::ssize(sizes);
   const double* weights = is_zero ? column_sizes_.data() : values;
-  const std::vector<double>& loads = right_side_.at(at.t);
+  const std::vector<double>& loads = right_side_.values();
   for (std::size_t r = cell == 0 ? 0 : scheme_.system.left.size(); r < matrix_.n_rows(cell); ++r) {
     double sum = std::abs(loads[offset + r]);
     for (std::size_t c = 0; c < width; ++c) sum += std::abs(block[r * width + c] * weights[c]);
@@ -218,9 +193,8 @@ bool Discretisation::eliminate(std::size_t cell, const Instant& at, std::span<co
   return matrix_.eliminate(cell, column_sizes_);
 }
 
-Discretisation::Health Discretisation::linearise(const Instant& at, std::span<const double> sizes,
+Discretisation::Health Discretisation::linearise(const double* at, std::span<const double> sizes,
                                                  std::span<double> out) {
-  right_side_.at(at.t);
   const Stopwatch watch;
   const std::size_t width = matrix_.width();
   bool is_regular = true;

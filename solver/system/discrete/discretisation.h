@@ -17,14 +17,6 @@ struct Easing {
   double rate = 0;
 };
 
-/// Where the discrete equations are evaluated.
-struct Instant {
-  const double* values;
-  const double* rates = nullptr;  ///< Their derivatives by t, in a problem in time.
-  double t = 0;
-  double rate_factor = 0;  ///< How fast the rates change with the values.
-};
-
 /// The discrete equations on one mesh, and their Jacobian. The scheme and the sources must outlive
 /// it.
 class Discretisation {
@@ -44,15 +36,10 @@ public:
   std::span<const Powers> powers() const { return powers_; }
   const RightSide& right_side() const { return right_side_; }
 
-  /// The rows see the value of each of the first unknowns only within its range.
-  void confine(std::vector<Interval> ranges) { ranges_ = std::move(ranges); }
-  /// Null if the jet is not confined.
-  const Interval* range_of(Jet jet) const;
-
   /// Returns whether it is finite.
-  bool residual(const Instant& at, std::span<double> out);
+  bool residual(const double* at, std::span<double> out);
   /// The same, and factorises the Jacobian. `sizes` has the rough size of each unknown.
-  Health linearise(const Instant& at, std::span<const double> sizes, std::span<double> out);
+  Health linearise(const double* at, std::span<const double> sizes, std::span<double> out);
   /// With the last Jacobian.
   void solve(std::span<double> values) const { matrix_.solve(values); }
   /// For each equation, the size of the terms whose round-off it had in the last Jacobian.
@@ -80,11 +67,11 @@ private:
   void add_at_node(const Relation& relation, std::size_t cell, bool is_right, std::size_t entry,
                    double factor);
   double weight_of(Jet jet) const;
-  void evaluate_row(std::size_t row, std::size_t first, std::size_t count, const Instant& at,
+  void evaluate_row(std::size_t row, std::size_t first, std::size_t count, const double* at,
                     bool needs_slopes, std::span<double> out);
-  void close_cell(std::size_t cell, const Instant& at, std::span<double> out, double* block);
-  void evaluate_at_node(const AtNode& own, const Instant& at, std::span<double> out, double* block);
-  bool eliminate(std::size_t cell, const Instant& at, std::span<const double> sizes,
+  void close_cell(std::size_t cell, const double* at, std::span<double> out, double* block);
+  void evaluate_at_node(const AtNode& own, const double* at, std::span<double> out, double* block);
+  bool eliminate(std::size_t cell, const double* at, std::span<const double> sizes,
                  const double* block);
 
   const CollocationScheme& scheme_;
@@ -92,11 +79,10 @@ private:
   std::vector<double> nodes_;
   std::vector<Powers> powers_;
   Easing easing_;
-  std::vector<Interval> ranges_;
   RightSide right_side_;
   std::vector<Batch> batches_;
   std::vector<AtNode> at_nodes_;  ///< By ascending cell.
-  Staircase matrix_;
+  Staircase<double> matrix_;
   std::vector<double> magnitudes_;
   std::vector<double> inputs_;
   std::vector<simd::Operand> variables_;

@@ -37,13 +37,11 @@ std::vector<double> sizes_in(const CollocationScheme& scheme, std::span<const Po
 
 class Newton {
 public:
-  Newton(Discretisation& discrete, std::vector<double>& values, double tolerance, Effort& effort,
-         const ImplicitStep& step)
+  Newton(Discretisation& discrete, std::vector<double>& values, double tolerance, Effort& effort)
       : discrete_(discrete),
         values_(values),
         tolerance_(tolerance),
         effort_(effort),
-        implicit_(step),
         step_(values.size()),
         next_step_(values.size()),
         trial_(values.size()),
@@ -83,21 +81,13 @@ private:
     return sizes_in(discrete_.scheme(), discrete_.powers(), values);
   }
 
-  Instant instant(const std::vector<double>& values) {
-    if (implicit_.before == nullptr) return {values.data()};
-    rates_.resize(values.size());
-    for (std::size_t i = 0; i < values.size(); ++i)
-      rates_[i] = (values[i] - (*implicit_.before)[i]) / implicit_.length;
-    return {values.data(), rates_.data(), implicit_.t, 1 / implicit_.length};
-  }
-
   /// Finds the step, which is to be subtracted, and the weights of the unknowns in its length.
   Verdict linearise() {
     InterruptionScope::poll();
     ++effort_.iterations;
     effort_.count(discrete_, true);
     noise_.clear();
-    const auto health = discrete_.linearise(instant(values_), sizes_, step_);
+    const auto health = discrete_.linearise(values_.data(), sizes_, step_);
     if (health != Discretisation::Health::sound)
       return health == Discretisation::Health::singular ? Verdict::singular : Verdict::undefined;
     discrete_.solve(step_);
@@ -152,7 +142,7 @@ private:
   std::optional<Step> look_ahead(double share) {
     effort_.count(discrete_, false);
     for (std::size_t i = 0; i < trial_.size(); ++i) trial_[i] = values_[i] - share * step_[i];
-    if (!discrete_.residual(instant(trial_), next_step_)) return std::nullopt;
+    if (!discrete_.residual(trial_.data(), next_step_)) return std::nullopt;
     discrete_.solve(next_step_);
     return measured(next_step_);
   }
@@ -210,11 +200,9 @@ private:
   std::vector<double>& values_;
   double tolerance_;
   Effort& effort_;
-  ImplicitStep implicit_;
   std::vector<double> step_;
   std::vector<double> next_step_;
   std::vector<double> trial_;
-  std::vector<double> rates_;
   std::vector<double> sizes_;
   std::vector<double> first_sizes_;
   std::vector<double> weights_;
@@ -229,10 +217,7 @@ void Effort::count(const Discretisation& discrete, bool factorises) {
   const auto stride = static_cast<double>(scheme.layout.stride);
   double per_cell = 500 + stride * stride * (factorises ? 10 + stride / 2 : 5);
   for (const Row& row : scheme.system.rows)
-    per_cell +=
-        4.0 * scheme.layout.degree *
-        static_cast<double>(row.relation.tape.size() +
-                            (row.source && scheme.system.has_time ? row.source->size() : 0));
+    per_cell += 4.0 * scheme.layout.degree * static_cast<double>(row.relation.tape.size());
   operations += per_cell * static_cast<double>(discrete.n_cells() + 2);
 }
 
@@ -261,8 +246,8 @@ std::vector<double> round_off_of(const Discretisation& discrete) {
 }
 
 Verdict newton(Discretisation& discrete, std::vector<double>& values, double tolerance,
-               Effort& effort, const ImplicitStep& step) {
-  return Newton(discrete, values, tolerance, effort, step).run();
+               Effort& effort) {
+  return Newton(discrete, values, tolerance, effort).run();
 }
 
 }  // namespace primitiva::internal::typed

@@ -34,17 +34,10 @@ std::vector<double> response_to(const Discretisation& discrete, std::span<const 
 /// The same for round-off.
 std::vector<double> round_off_of(const Discretisation& discrete);
 
-/// Makes the equations those of one implicit step in time, which ends at `t`.
-struct ImplicitStep {
-  const std::vector<double>* before = nullptr;
-  double t = 0;
-  double length = 1;
-};
-
 /// Damped Newton's method, with Deuflhard's affine-invariant test of each step. It converges when
 /// no unknown would move by more than `tolerance` times its size, or by more than round-off. Even
 /// if it does not, `values` ends as the last iterate.
 Verdict newton(Discretisation& discrete, std::vector<double>& values, double tolerance,
-               Effort& effort, const ImplicitStep& step = {});
+               Effort& effort);
 
 }  // namespace primitiva::internal::typed

@@ -9,7 +9,7 @@ CollocationScheme::CollocationScheme(const System& own_system, unsigned degree)
   for (std::size_t first = 0; const Row& row : system.rows) {
     RowPlan& plan = rows.emplace_back(RowPlan{&gauss_rule(degree + row.depth), first, {}});
     // For transport, this makes it the discontinuous Galerkin method with upwind fluxes, which
-    // damps the short waves on which backward differences are unstable.
+    // damps the waves that are too short for a cell.
     for (const Jet jet : row.relation.jets)
       plan.stencils.emplace_back(
           layout, jet.unknown, jet.order, plan.rule->points,
@@ -58,6 +58,19 @@ std::vector<double> rounding_of(const CollocationScheme& scheme, const Profile& 
     errors[errors.size() - system.right.size() + k] =
         at(system.right[k], profile.n_cells() - 1, std::array{1.0});
   return errors;
+}
+
+void size_columns(const CellLayout& layout, const double* values, std::span<const double> sizes,
+                  double reach, std::span<double> columns) {
+  for (std::size_t j = 0; const CellLayout::Slot& slot : layout.slots) {
+    double least = sizes[j] > 0 ? sizes[j] : 1;
+    for (std::size_t c = slot.first_state; c < slot.first_state + slot.order; ++c, least /= reach)
+      columns[c] = columns[layout.stride + c] =
+          least + std::abs(values[c]) + std::abs(values[layout.stride + c]);
+    for (unsigned m = 0; m < slot.n_terms; ++m) least += std::abs(values[slot.first_term + m]);
+    std::fill_n(columns.data() + slot.first_term, slot.n_terms, least);
+    ++j;
+  }
 }
 
 void sample(const Tape& formula, std::span<const double> x, std::span<double> values) {

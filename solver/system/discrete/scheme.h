@@ -37,6 +37,11 @@ struct CollocationScheme {
 /// exp(u) − 1, that is far more than the Jacobian shows.
 std::vector<double> rounding_of(const CollocationScheme& scheme, const Profile& profile);
 
+/// How large each of a cell's numbers may be, from its `values` and from each unknown's size, which
+/// may change over the distance `reach`.
+void size_columns(const CellLayout& layout, const double* values, std::span<const double> sizes,
+                  double reach, std::span<double> columns);
+
 /// A formula in x at many points; in quadruple precision where doubles fail.
 void sample(const Tape& formula, std::span<const double> x, std::span<double> values);
 

@@ -61,4 +61,9 @@ std::vector<std::complex<double>> eigenvalues(Matrix a, double least) {
   return {solver.eigenvalues().begin(), solver.eigenvalues().end()};
 }
 
+std::pair<Matrix, Matrix> real_eigenbasis(const Matrix& a) {
+  const Eigen::EigenSolver<Matrix> solver(a);
+  return {solver.pseudoEigenvectors(), solver.pseudoEigenvalueMatrix()};
+}
+
 }  // namespace primitiva::internal::typed

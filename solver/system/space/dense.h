@@ -22,4 +22,7 @@ Eigen::VectorXd least_squares(const Matrix& a, const Matrix& b);
 /// Empty if all are known to be smaller than `least`.
 std::vector<std::complex<double>> eigenvalues(Matrix a, double least);
 
+/// V and B with a V = V B, where B has a block [x y; −y x] for each pair of eigenvalues x ± i y.
+std::pair<Matrix, Matrix> real_eigenbasis(const Matrix& a);
+
 }  // namespace primitiva::internal::typed

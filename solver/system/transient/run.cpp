@@ -1,323 +1,459 @@
+// A run repeats these steps, until it has reached the last time:
+//
+// 1. Choose a step that passes no landmark of the forcing, and the motion of the mesh during it.
+// 2. Solve for its stages, by a simplified Newton method.
+// 3. Judge its errors, and search between its samples. If it fails, cut the cells or the step that
+//    are to blame, and try again.
+// 4. Keep what is asked for, and fit the mesh and the next step to the errors.
+
 #include "solver/system/transient/run.h"
 
 #include <primitiva/interruption.h>
 
 #include "core/intervals.h"
 #include "core/memory.h"
-#include "core/module_loader.h"
+#include "integrators/simd/kernels.h"
+#include "solver/system/adaptivity/required_nodes.h"
 #include "solver/system/steady/start.h"
-#include "solver/system/transient/inspector.h"
-#include "solver/system/transient/instability.h"
-#include "solver/system/transient/well_posed.h"
+#include "solver/system/transient/first_mesh.h"
+#include "solver/system/transient/guard.h"
+#include "solver/system/transient/moving_mesh.h"
+#include "solver/system/transient/stage_solver.h"
 
 namespace primitiva::internal::typed {
 namespace {
 
-/// The two implicit steps that make a start consistent first take this share of the time to the
-/// next mark. They are shortened by the second factor until the second one moves no unknown by more
-/// than the third share of its scale.
-constexpr double starting_share = 1e-8;
-constexpr double shortening = 1e-4;
-constexpr double starting_change = 1e-6;
-constexpr int max_shortenings = 8;
-/// The cells are judged at every so many steps, and the equations at every second many.
-constexpr unsigned steps_per_look = 4;
-constexpr unsigned steps_per_check = 64;
-/// Where errors are trusted to fade, steps have a looser tolerance before the first share of the
-/// time that is asked for, and after so many: by up to the third factor and the fourth value.
-constexpr double early_share = 0.03;
-constexpr unsigned smooth_start_steps = 32;
-constexpr double max_slack = 100;
-constexpr double loosest_step = 1e-3;
-/// Where a cell's error is over this, its values say little about the equations.
-constexpr double rough_error = 1e-5;
-/// The stepper is stuck once so many steps in a row are under this share of the time so far. It
-/// creeps if the second many together are under the second share.
-constexpr unsigned max_crawling_steps = 300;
-constexpr double crawling_share = 1e-13;
-constexpr unsigned creeping_steps = 1000;
-constexpr double creeping_share = 1e-3;
-/// Instability is looked for so often in a run. It counts from the second many e-folds of the whole
-/// run on, and a step then takes the third many.
-constexpr double n_growth_looks = 12;
-constexpr double least_folds = 3;
-constexpr double step_folds = 0.3;
-/// A solution has blown up if it last grew by this factor within the second share of the time.
-constexpr double growth_factor = 1.5;
+/// After so many iterations, the next step would be as long.
+constexpr double easy_iterations = 8;
+/// A step is taken again on finer cells beyond the first excess, and the next one beyond the
+/// second.
+constexpr double rejected_excess = 2;
+constexpr double refined_excess = 0.6;
+/// The share of the longest step that the error would allow, and the limits on a change of length.
+constexpr double safety = 0.8;
+constexpr Interval step_factors{0.1, 5};
+/// A step is lengthened only by this factor or more, if it could otherwise keep its matrix.
+constexpr double worthwhile_factor = 1.25;
+/// Likewise, the mesh is coarsened only to this share of its cells or fewer.
+constexpr double worthwhile_share = 0.7;
+/// The first step, as a share of the time to the first that is asked for.
+constexpr double first_share = 0.01;
+constexpr unsigned steps_per_coarsening = 3;
+constexpr unsigned steps_per_inspection = 64;
+/// A nonlinear start that misses its conditions by this share of an unknown is brought to meet them
+/// in the second share of the tolerance times the run.
+constexpr double ramped_mismatch = 1e-3;
+constexpr double ramp_share = 0.03;
+/// A run is stuck after so many tries of one step, or so many steps in a row that could not be cut.
+constexpr int max_tries = 400;
+constexpr int max_forced_steps = 40;
+/// Such a step may be off by this share at most.
+constexpr double max_forced_error = 1e-3;
+/// A solution has blown up if it last doubled within this share of the time.
 constexpr double sudden_share = 1e-3;
 constexpr double largest_size = 1e200;
-
-std::unique_ptr<Stepper> make_stepper(Dae& dae, std::size_t size, int max_order) {
-  static auto* const make = reinterpret_cast<decltype(&primitiva_make_stepper)>(
-      load_symbol(PRIMITIVA_STEPPER_MODULE, "primitiva_make_stepper"));
-  std::unique_ptr<Stepper> stepper;
-  make(dae, size, max_order, stepper);
-  return stepper;
-}
-
-/// An end whose condition holds a rate has a content of its own, as a bath has.
-void assign_ends(const System& system, Profile& profile) {
-  for (const bool is_right : {false, true})
-    for (const Relation& condition : is_right ? system.right : system.left)
-      for (const Jet jet : condition.jets) {
-        const std::optional<Tape>& start = system.unknowns[jet.unknown].start;
-        const CellLayout::Slot& slot = profile.layout.slots[jet.unknown];
-        if (!jet.is_rate || !start || slot.order == 0) continue;
-        const std::size_t node = is_right ? profile.n_cells() : 0;
-        if (const double value = value_at(*start, profile.nodes[node]); std::isfinite(value))
-          profile.values[node * profile.layout.stride + slot.first_state] = value;
-      }
-}
+/// A change of this share of an unknown, far out, shows something on its way to the cut.
+constexpr double far_share = 1e-3;
+/// A run gives up once it has used this share of its work, at a pace that would not do.
+constexpr double trial_share = 0.1;
 
 class Runner {
 public:
-  Runner(SolveContext& context, const CollocationScheme& scheme, const Schedule& schedule,
-         const Plan& plan)
+  Runner(TimeContext& context, const Plan& plan)
       : context_(context),
-        schedule_(schedule),
+        system_(context.system),
         plan_(plan),
-        discrete_(scheme, context.sources, plan.nodes),
-        dae_(discrete_, plan.scales, plan.step_tolerance, context.effort),
-        stepper_(make_stepper(dae_, discrete_.size(), plan.max_order)),
-        instability_(scheme, context.sources, context.effort),
-        now_(scheme.layout, plan.nodes),
-        inspector_(scheme, plan, dae_, run_) {
-    check_memory(static_cast<double>(discrete_.size() * (plan.times.size() + plan.frames.size())));
+        scheme_(system_, plan.degree),
+        radau_(Radau::of(plan.n_stages)),
+        fixed_(fixed_nodes(system_, context.sources, plan)),
+        equations_(scheme_, radau_, context.sources, context.forcing, plan.range,
+                   system_.may_move && !plan.is_mesh_given, context.effort),
+        motion_(system_, radau_, context.forcing, fixed_),
+        errors_(scheme_, radau_, plan, equations_),
+        solver_(scheme_, radau_, plan, equations_, errors_),
+        guard_(equations_, radau_, context.effort),
+        now_(first_profile(scheme_, plan, motion_.kept_nodes(0))),
+        end_(now_),
+        rates_(now_),
+        first_operations_(context.effort.operations) {
+    std::ranges::fill(rates_.values, 0);
+    check_memory(
+        static_cast<double>(now_.values.size() * (plan.times.size() + plan.frames.size())));
+    run_.sizes = sizes_of(scheme_, now_.nodes, now_.values);
+    run_.unresolved = run_.noise = run_.load_errors = std::vector<double>(run_.sizes.size());
+    first_slopes_ = far_slopes();
+    length_ = first_share * *std::ranges::upper_bound(plan.times, 0.0);
   }
 
   Run run() {
-    assign_starts(context_.system, now_);
-    assign_ends(context_.system, now_);
-    dae_.observe(0, now_.values);
-    inspector_.begin(now_);
-    run_.value_bounds = plan_.value_bounds;
-    discrete_.confine(run_.value_bounds.ranges);
-    const double until = plan_.times.back();
-    auto jump = schedule_.jumps.begin();
-    bool goes_on = start(0);
-    while (goes_on && run_.at_times.size() < plan_.times.size()) {
-      const bool meets_jump = jump != schedule_.jumps.end();
-      goes_on = advance(meets_jump ? *jump - blur_at(*jump) : until);
-      if (!goes_on || !meets_jump) break;
-      // At the very time of a jump, the solution is that from before it.
-      record(*jump + blur_at(*jump), false);
-      if (run_.at_times.size() < plan_.times.size()) goes_on = start(*jump + blur_at(*jump));
-      ++jump;
-    }
-    dae_.rethrow();
-    run_.last_sizes = dae_.sizes();
-    if (run_.ending == Run::Ending::out_of_bounds) return std::move(run_);
-    if (goes_on) {
-      measure_load_errors(until);
-    } else if (run_.ending == Run::Ending::done) {
-      const bool is_sudden = run_.reached - growth_times_[0] < sudden_share * run_.reached;
-      run_.ending = is_sudden ? Run::Ending::blown_up : Run::Ending::stuck;
-      inspector_.look(now_, 1);
+    errors_.frozen().freeze(now_, powers_of(now_.nodes), starting_time({0, length_}), {});
+    errors_.frozen().check_well_posed(now_, 0, plan_.times.back());
+    run_.speed = errors_.frozen().fastest_speed(now_);
+    if (plan_.times.front() == 0 || !plan_.frames.empty()) record_start();
+    for (int tries = 0; run_.ending == Run::Ending::done && run_.reached < plan_.times.back();) {
+      InterruptionScope::poll();
+      const Step step = next_step();
+      if (!is_good(step)) {
+        if (++tries > max_tries || is_stuck_) give_up();
+      } else {
+        tries = 0;
+        accept(step);
+        adapt(step);
+      }
+      watch_work();
     }
     return std::move(run_);
   }
 
 private:
-  /// The next mark but one, so that a step that ends near a mark leaves no sliver.
-  double next_stop(double t) const {
-    const auto next = std::ranges::upper_bound(schedule_.marks, t);
-    return schedule_.marks.end() - next > 1 ? next[1] : schedule_.marks.back();
-  }
+  double shortest_step() const { return std::max(16 * ulp(run_.reached), 1e-280); }
 
-  double next_time() const {
-    return plan_.times[std::min(run_.at_times.size(), plan_.times.size() - 1)];
-  }
-
-  /// A rough start takes most of its steps long before any time that is asked for. A smooth one
-  /// takes the same few in every run, so that a check would not show their errors.
-  double step_tolerance_at(double t) const {
-    if (!plan_.trusts_fading || run_.n_steps < steps_at_start_ + smooth_start_steps)
-      return plan_.step_tolerance;
-    const double slack =
-        std::clamp(early_share * (next_time() - started_) / (t - started_), 1.0, max_slack);
-    return std::max(plan_.step_tolerance, std::min(slack * plan_.step_tolerance, loosest_step));
-  }
-
-  /// One implicit step from `now_`.
-  std::optional<std::vector<double>> stepped(const std::vector<double>& from, double t,
-                                             double length) {
-    std::vector<double> values = from;
-    const Verdict verdict =
-        newton(discrete_, values, 1e-3 * plan_.step_tolerance, context_.effort, {&from, t, length});
-    return verdict == Verdict::converged ? std::optional(std::move(values)) : std::nullopt;
-  }
-
-  /// Makes the conditions and the equations without a rate hold, and starts the stepper.
-  bool start(double t) {
-    started_ = t;
-    steps_at_start_ = run_.n_steps;
-    if (t == 0) check_well_posed(context_.system, now_, 0, plan_.times.back());
-    const double first_time = *std::ranges::upper_bound(plan_.times, t);
-    double length = starting_share * (std::min(first_time, next_stop(t)) - t);
-    for (int n = 0; n <= max_shortenings; ++n, length *= shortening) {
-      const bool is_last = n == max_shortenings || length * shortening < blur_at(t) / 16;
-      length = (t + std::max(length, blur_at(t) / 16)) - t;
-      auto first = stepped(now_.values, t + length, length);
-      if (first && n == 0 && !run_.value_bounds.ranges.empty()) {
-        Profile started = now_;
-        started.values = *first;
-        run_.value_bounds.admit_ends(context_.system, started);
-        discrete_.confine(run_.value_bounds.ranges);
-        first = stepped(now_.values, t + length, length);
-      }
-      const auto second = first ? stepped(*first, t + 2 * length, length) : std::nullopt;
-      if (!first || !second) {
-        if (is_last) break;
-        continue;
-      }
-      dae_.observe(t + 2 * length, *second);
-      std::vector<double> rates(second->size());
-      std::ranges::transform(*second, *first, rates.begin(), std::minus());
-      if (!is_last && !is_small(rates)) continue;
-      for (double& rate : rates) rate /= length;
-      now_.values = *second;
-      if (t == 0) record_initial();
-      run_.reached = t + 2 * length;
-      stepper_->start(run_.reached, now_.values, rates, 100 * length);
-      return true;
+  Step next_step() {
+    const double t = run_.reached;
+    horizon_.wanted = plan_.times[run_.at_times.size()];
+    if (t >= landmark_) {
+      horizon_.since = t;
+      landmark_ = context_.forcing.next_landmark(t);
+      is_at_landmark_ = true;
     }
-    return false;
-  }
-
-  bool is_small(const std::vector<double>& change) const {
-    const std::vector<double> sizes = sizes_of(discrete_.scheme(), now_.nodes, change);
-    for (std::size_t j = 0; j < sizes.size(); ++j)
-      if (context_.system.unknowns[j].evolves && sizes[j] > starting_change * dae_.scales()[j])
-        return false;
-    return true;
-  }
-
-  /// At t = 0 a function is its initial value, even where that contradicts a condition.
-  void record_initial() {
-    Profile initial = now_;
-    assign_starts(context_.system, initial, true);
-    if (plan_.times.front() == 0) run_.at_times.push_back(initial);
-    if (!plan_.frames.empty()) run_.at_frames.push_back(initial);
-  }
-
-  bool advance(double end) {
-    for (unsigned n_crawling = 0; run_.reached < end - blur_at(end) / 8;) {
-      InterruptionScope::poll();
-      if (context_.effort.operations > max_time_operations) run_.ending = Run::Ending::out_of_work;
-      const double before = run_.reached;
-      const double stop = std::min(next_stop(before), before + longest_step_);
-      dae_.set_tolerance(step_tolerance_at(before));
-      if (plan_.expects_growth) dae_.narrow_scales(now_.values);
-      if (run_.ending != Run::Ending::done ||
-          !stepper_->step(stop > end - 2 * blur_at(end) ? end : stop))
-        return false;
-      const double t = run_.reached = stepper_->time();
-      stepper_->read(t, now_.values);
-      dae_.observe(t, now_.values);
-      look_for_instability(t, t - before);
-      if (creeps_unresolved(t)) return false;
-      // Within value bounds, a crossing is the solution's own, as in sin(u)/u.
-      if (dae_.has_crossed_a_pole() && run_.value_bounds.ranges.empty()) return false;
-      n_crawling = t - before < crawling_share * (t - started_) ? n_crawling + 1 : 0;
-      if (!follow_growth(t) || n_crawling > max_crawling_steps) return false;
-      record(t, true);
-      if (++run_.n_steps % steps_per_look != 0 || t > next_time()) continue;
-      // An error from long before the next time that is asked for has mostly faded by then.
-      const double error = inspector_.look(now_, (t - started_) / (next_time() - started_));
-      if (run_.n_steps % steps_per_check == steps_per_look && error <= rough_error)
-        check_well_posed(context_.system, now_, t, plan_.times.back());
-      if (context_.progress) context_.progress(plan_.task, t / plan_.times.back());
+    // A time that is asked for may be that of a jump.
+    if (std::abs(landmark_ - horizon_.wanted) < 1024 * ulp(landmark_)) landmark_ = horizon_.wanted;
+    horizon_.until = std::min(landmark_, horizon_.wanted);
+    if (std::exchange(is_at_landmark_, false) && !system_.is_linear && !plan_.is_mesh_given) {
+      equations_.begin(
+          now_, motion_.step_of(now_.nodes, {t, std::min(t + length_, horizon_.until)}, false));
+      if (equations_.mismatch(run_.sizes) > ramped_mismatch) {
+        ramp_end_ = t + std::max(ramp_share * plan_.tolerance * (horizon_.until - t), 1e4 * ulp(t));
+        length_ = 1e-3 * (ramp_end_ - t);
+      }
     }
-    record(end, false);
-    return true;
+    double stop = horizon_.until;
+    for (const double end : {ramp_end_, found_at_}) stop = end > t ? std::min(end, stop) : stop;
+    const double count = std::ceil((stop - t) / std::max(length_, shortest_step()) - 0.05);
+    Step step =
+        motion_.step_of(now_.nodes, {t, count > 1 ? t + (stop - t) / count : stop}, ramp_end_ <= t);
+    step.ramp_end = ramp_end_;
+    return step;
   }
 
-  /// On a mesh that is too coarse, the discrete equations may need endless steps where the true
-  /// ones do not.
-  bool creeps_unresolved(double t) {
-    if ((run_.n_steps + 1) % creeping_steps != 0) return false;
-    const double gain = t - std::exchange(milestone_, t);
-    if (gain > creeping_share * (t - started_) || inspector_.look(now_, 1) <= plan_.mesh_tolerance)
+  bool solve(const Step& step) {
+    return solver_.solve(step, now_, rates_, 2 * horizon_.recent_length, run_.sizes,
+                         run_.n_steps == 0);
+  }
+
+  void take_end(const Step& step) {
+    end_.nodes = step.nodes.empty() ? now_.nodes : step.nodes.back();
+    end_.values.assign(solver_.stages.end() - std::ssize(now_.values), solver_.stages.end());
+  }
+
+  /// Returns false if the step is as short as it can be.
+  bool shorten(const Step& step, double factor) {
+    length_ = factor * step.time.width();
+    return step.time.width() > 2 * shortest_step();
+  }
+
+  double factor_for(double excess) const {
+    return std::clamp(safety * std::pow(excess, -1.0 / (radau_.n + 2)), step_factors.lo,
+                      step_factors.hi);
+  }
+
+  /// If it is not, the mesh or the length have changed for the next try.
+  bool is_good(const Step& step) {
+    if (!(step.time.width() > 0) || !solve(step)) {
+      std::ranges::fill(rates_.values, 0);
+      is_stuck_ = !shorten(step, 0.3);
+      n_failures_ = 2;
       return false;
-    run_.ending = Run::Ending::unresolved;
+    }
+    take_end(step);
+    errors_.judge(step, solver_.stages, end_, run_.sizes, horizon_);
+    const double worst = std::ranges::max(errors_.cells, {}, &CellError::excess).excess;
+    // A source's moments give the end of so short a step, though no polynomial leads there.
+    if (step.time.hi <= context_.forcing.first_instant() && !equations_.has_timed_slopes())
+      errors_.time_excess = 0;
+    const bool is_too_long = !(errors_.time_excess <= 1);
+    bool is_changed =
+        is_too_long && shorten(step, factor_for(errors_.time_excess) * (n_failures_ > 1 ? 0.5 : 1));
+    if (is_too_long) ++n_failures_;
+    // A step that is far too long also spoils its cells.
+    if (worst > rejected_excess && !(is_changed && errors_.time_excess > 100))
+      is_changed |= remesh(refined_nodes(now_, std::max(refined_excess, 1e-3 * worst)));
+    if (is_changed) return false;
+    if (const auto missed = guard_.search(now_, errors_.allowed)) {
+      if (missed->share) found_at_ = step.time.lo + *missed->share * step.time.width();
+      if (missed->share
+              ? shorten(step, *missed->share)
+              : !plan_.is_mesh_given && remesh(as_mesh(now_.range(), missed->nodes, now_.nodes))) {
+        last_coarsened_ = run_.n_steps + steps_per_coarsening;
+        return false;
+      }
+    }
+    const bool is_forced = is_too_long || worst > rejected_excess;
+    n_forced_ = is_forced ? n_forced_ + 1 : 0;
+    for (std::size_t j = 0; j < system_.n_functions; ++j) {
+      run_.unresolved[j] =
+          std::max({run_.unresolved[j], errors_.ignored[j], is_forced ? errors_.largest[j] : 0});
+      is_stuck_ |= is_too_long && (n_forced_ > max_forced_steps ||
+                                   errors_.largest[j] > max_forced_error * run_.sizes[j]);
+    }
+    return !is_stuck_;
+  }
+
+  /// A layer that a cell at an end cannot see shows up in all cells, so it comes first.
+  std::vector<double> refined_nodes(const Profile& profile, double threshold) const {
+    std::vector<double> points;
+    for (const bool is_right : {false, true})
+      if (const std::size_t cell = is_right ? profile.n_cells() - 1 : 0;
+          errors_.cells[cell].excess > std::max(threshold, rejected_excess) &&
+          !system_.is_periodic && plan_.least_width == 0)
+        grade_into_layer(system_, end_, cell, is_right, 1, points);
+    return as_mesh(profile.range(),
+                   points.empty() ? refined(profile, errors_.cells, threshold) : points,
+                   profile.nodes);
+  }
+
+  /// Returns whether the mesh has changed.
+  bool remesh(std::vector<double> nodes) {
+    if (nodes == now_.nodes) return false;
+    if (nodes.size() > std::max(max_cells_in_time, 2 * fixed_.size()))
+      run_.ending = Run::Ending::out_of_work;
+    rates_.nodes = now_.nodes;
+    if (!equations_.is_exact()) rates_.values = projected(rates_, nodes);
+    now_.values = projected(now_, nodes);
+    rates_.values.resize(now_.values.size());
+    now_.nodes = std::move(nodes);
+    if (run_.reached == 0) assign_starts(system_, now_);
+    context_.effort.operations += 200 * static_cast<double>(now_.values.size());
     return true;
   }
 
-  void look_for_instability(double t, double step) {
-    const double until = plan_.times.back();
-    const bool is_due =
-        plan_.expects_growth &&
-        (run_.n_steps % steps_per_check == 0 || step > 2 * looked_step_ || step < looked_step_ / 2);
-    if (!is_due && t < looked_at_ + until / n_growth_looks) return;
-    looked_at_ = t;
-    looked_step_ = step;
-    const double rate = instability_.rate_at(
-        now_, t, dae_.scales(), std::max(least_folds / until, step_folds / (4 * step)));
-    run_.has_met_growth |= rate > 0;
-    if (plan_.expects_growth) longest_step_ = step_folds / rate;
-  }
-
-  /// Returns false on overflow.
-  bool follow_growth(double t) {
-    const double size =
-        std::ranges::max(std::span(dae_.sizes()).first(context_.system.n_functions));
-    if (size > growth_factor * grown_size_) {
-      growth_times_ = {growth_times_[1], t};
-      grown_size_ = size;
+  Profile interpolated(const Step& step, double t) const {
+    Profile profile = now_;
+    const std::vector<double> factors =
+        radau_.interpolation((t - step.time.lo) / step.time.width());
+    for (std::size_t i = 0, size = now_.values.size(); i < radau_.n; ++i) {
+      for (std::size_t k = 0; k < size; ++k)
+        profile.values[k] += factors[i] * (solver_.stages[i * size + k] - now_.values[k]);
+      for (std::size_t k = 0; k < now_.nodes.size() && !step.nodes.empty(); ++k)
+        profile.nodes[k] += factors[i] * (step.nodes[i][k] - now_.nodes[k]);
     }
-    if (size > largest_size) run_.ending = Run::Ending::blown_up;
-    return size <= largest_size;
+    return profile;
   }
 
-  /// Keeps the solution at each time up to `t` that is wanted.
-  void record(double t, bool interpolates) {
-    for (const bool is_frame : {false, true}) {
-      const std::span<const double> times = is_frame ? plan_.frames : plan_.times;
-      std::vector<Profile>& kept = is_frame ? run_.at_frames : run_.at_times;
-      while (kept.size() < times.size() && times[kept.size()] <= t) {
-        const double time = times[kept.size()];
-        Profile& profile = kept.emplace_back(now_);
-        if (interpolates) stepper_->read(time, profile.values);
-        if (!is_frame) inspector_.look_at_result(profile);
-      }
+  /// At t = 0 a function is its initial value, even where that contradicts a condition. The others
+  /// follow from a very short step.
+  void record_start() {
+    Profile start = now_;
+    if (const Step step = motion_.step_of(now_.nodes, {0, 1e-10 * length_}, false);
+        std::ranges::any_of(system_.unknowns,
+                            [](const Unknown& own) { return own.varies() && !own.evolves; }) &&
+        solve(step)) {
+      take_end(step);
+      start.values = end_.values;
+      assign_starts(system_, start, true);
     }
+    if (plan_.times.front() == 0) run_.at_times.push_back(start);
+    if (!plan_.frames.empty()) run_.at_frames.push_back(start);
   }
 
-  /// As if they had acted for the whole run, in one implicit step.
-  void measure_load_errors(double until) {
-    run_.load_errors.assign(run_.sizes.size(), 0);
-    const std::vector<double> errors = discrete_.right_side().errors();
-    const std::vector<double> rates(discrete_.size());
-    if (!errors.empty() &&
-        dae_.linearise(run_.reached, now_.values.data(), rates.data(), 1 / until))
-      run_.load_errors = response_to(discrete_, errors, true);
+  void accept(const Step& step) {
+    const double t = run_.reached = step.time.hi;
+    while (run_.at_frames.size() < plan_.frames.size() && plan_.frames[run_.at_frames.size()] <= t)
+      run_.at_frames.push_back(plan_.frames[run_.at_frames.size()] == t
+                                   ? end_
+                                   : interpolated(step, plan_.frames[run_.at_frames.size()]));
+    if (t == horizon_.wanted) run_.at_times.push_back(end_);
+    const std::size_t size = now_.values.size();
+    for (std::size_t j = 0; j < run_.sizes.size(); ++j) {
+      const double own =
+          scheme_.probes[j].extent(end_.values.data(), equations_.powers(radau_.n - 1)).largest;
+      // Before it is resolved, a rough start may overshoot.
+      if (j >= system_.n_functions || errors_.largest[j] < 1e-3 * own || t == horizon_.wanted ||
+          run_.sizes[j] < 0.3 * own)
+        run_.sizes[j] =
+            std::max(run_.sizes[j], j < system_.n_functions ? own - errors_.largest[j] : own);
+    }
+    const double largest = std::ranges::max(std::span(run_.sizes).first(system_.n_functions));
+    if (largest > 2 * doubled_size_)
+      std::tie(doubled_size_, doubled_at_) = std::pair(largest, std::array{doubled_at_[1], t});
+    if (largest > largest_size) run_.ending = Run::Ending::blown_up;
+    run_.folds += errors_.growth * step.time.width();
+    // A disturbance that has sunk into round-off may grow out of it again.
+    has_changed_ |= !errors_.is_frozen;
+    lost_folds_ =
+        errors_.is_frozen && has_changed_ ? lost_folds_ + errors_.growth * step.time.width() : 0;
+    for (std::size_t j = 0; j < system_.n_functions && lost_folds_ > 1; ++j)
+      run_.unresolved[j] = std::max(run_.unresolved[j],
+                                    run_.sizes[j] * std::min(epsilon * std::exp(lost_folds_), 1.0));
+    if (equations_.has_timed_slopes() && system_.is_linear) check_coefficients(step.time);
+    if (std::has_single_bit(++run_.n_steps) || run_.n_steps % steps_per_inspection == 0 ||
+        t == plan_.times.back())
+      inspect(step);
+
+    if (!equations_.is_exact()) {
+      // From the last two stages, which are free of what the start lacked.
+      const double rate = 1 / ((1 - radau_.places[radau_.n - 2]) * step.time.width());
+      for (std::size_t k = 0; k < size; ++k)
+        rates_.values[k] = rate * (end_.values[k] - solver_.stages[(radau_.n - 2) * size + k]);
+    }
+    motion_.observe(equations_, errors_.frozen(), end_, run_.sizes);
+    std::swap(now_, end_);
+    if (context_.progress && run_.n_steps % 16 == 0)
+      context_.progress(plan_.task, t / plan_.times.back());
   }
 
-  SolveContext& context_;
-  const Schedule& schedule_;
+  /// Throws at the first time of the step at which they make the problem ill-posed.
+  void check_coefficients(Interval times) {
+    FrozenEquations& frozen = errors_.frozen();
+    if (!frozen.unbounded_growth(end_, plan_.times.back())) return;
+    for (int round = 0; round <= std::numeric_limits<float>::digits; ++round) {
+      frozen.freeze(end_, powers_of(end_.nodes), centre(times), {});
+      (frozen.unbounded_growth(end_, plan_.times.back()) ? times.hi : times.lo) = centre(times);
+    }
+    frozen.freeze(end_, powers_of(end_.nodes), times.hi, {});
+    frozen.check_well_posed(end_, times.hi, plan_.times.back());
+  }
+
+  /// What is too costly for each step.
+  void inspect(const Step& step) {
+    const double t = step.time.hi;
+    const auto add = [&](const std::vector<double>& profile, double factor,
+                         std::vector<double>& sums) {
+      for (std::size_t j = 0; j < sums.size() && !profile.empty(); ++j)
+        sums[j] += factor * scheme_.probes[j].extent(profile.data(), equations_.powers(0)).largest;
+    };
+    if (!system_.is_linear)
+      add(equations_.round_off(solver_.stages, false),
+          run_.n_steps - std::exchange(last_inspected_, run_.n_steps), run_.unresolved);
+    bool is_resolved = true;
+    for (std::size_t j = 0; j < system_.n_functions; ++j)
+      is_resolved &= errors_.largest[j] <= 1e-5 * run_.sizes[j];
+    if (is_resolved && !equations_.is_exact() && run_.n_steps >= 4) {
+      errors_.frozen().check_well_posed(end_, t, plan_.times.back());
+      if (system_.with_viscosity)
+        run_.speed = std::fmax(run_.speed, errors_.frozen().fastest_speed(end_));
+    }
+    if (t < plan_.times.back()) return;
+    add(equations_.round_off(solver_.stages, true), 1, run_.noise);
+    add(equations_.load_errors(run_.sizes), 1, run_.load_errors);
+  }
+
+  /// On an infinite domain, for each function and end: its change from a quarter to half of the way
+  /// to the cut.
+  std::vector<double> far_slopes() const {
+    std::vector<double> slopes;
+    if (std::isfinite(system_.domain.width())) return slopes;
+    const Interval inner = widened(system_.domain, plan_.range, 0.25);
+    const Interval outer = widened(system_.domain, plan_.range, 0.5);
+    for (unsigned j = 0; j < system_.n_functions; ++j)
+      for (const auto end : {&Interval::lo, &Interval::hi})
+        slopes.push_back(now_.at(j, 0, outer.*end) - now_.at(j, 0, inner.*end));
+    return slopes;
+  }
+
+  void adapt(const Step& step) {
+    const double length = step.time.width();
+    recent_lengths_[run_.n_steps % recent_lengths_.size()] = length;
+    horizon_.recent_length = std::ranges::max(recent_lengths_);
+    double factor = factor_for(errors_.time_excess);
+    factor = std::min(
+        factor, std::pow(easy_iterations / solver_.n_iterations, solver_.n_iterations > 2 ? 1 : 2));
+    if (n_failures_ > 0) factor = std::min(factor, 1.0);
+    if (equations_.is_exact() && factor > 0.9 && factor < worthwhile_factor) factor = 1;
+    // A step that a landmark has cut short says nothing against a longer one.
+    length_ = factor >= 1 && step.time.hi == horizon_.until ? std::max(length_, factor * length)
+                                                            : factor * length;
+    n_failures_ = 0;
+
+    for (std::size_t k = 0; const double slope : far_slopes()) {
+      const double size =
+          far_share * std::max(run_.sizes[k / 2], plan_.sizes.empty() ? 0 : plan_.sizes[k / 2]);
+      // An unknown that is not level out there from the start shows nothing.
+      if (plan_.may_widen && std::abs(first_slopes_[k]) <= size &&
+          std::abs(slope - first_slopes_[k]) > size && errors_.largest[k / 2] < size)
+        run_.ending = Run::Ending::nears_cut;
+      ++k;
+    }
+    if (plan_.is_mesh_given || run_.reached == plan_.times.back()) return;
+    const std::vector<double> kept = motion_.kept_nodes(run_.reached);
+    std::vector<double> nodes = refined(now_, errors_.cells, refined_excess);
+    if (run_.n_steps >=
+        last_coarsened_ +
+            steps_per_coarsening *
+                (equations_.is_exact() && nodes.size() == now_.nodes.size() ? 4 : 1)) {
+      last_coarsened_ = run_.n_steps;
+      std::vector<double> excesses(now_.n_cells());
+      std::ranges::transform(errors_.cells, excesses.begin(), &CellError::excess);
+      const std::vector<double> left =
+          coarsened(now_, errors_.allowed, excesses, kept, plan_.range.width() / 3);
+      if (!equations_.is_exact() || static_cast<double>(left.size()) <
+                                        worthwhile_share * static_cast<double>(now_.nodes.size()))
+        std::erase_if(nodes, [&](double x) {
+          return std::ranges::binary_search(now_.nodes, x) && !std::ranges::binary_search(left, x);
+        });
+    }
+    remesh(as_mesh(plan_.range, std::move(nodes), kept));
+  }
+
+  void give_up() {
+    const bool is_sudden = run_.reached - doubled_at_[0] < sudden_share * run_.reached;
+    run_.ending = is_sudden ? Run::Ending::blown_up : Run::Ending::stuck;
+  }
+
+  /// The pace is that since the work was half of what it is.
+  void watch_work() {
+    const double share = (context_.effort.operations - first_operations_) / plan_.max_operations;
+    if (share < next_share_) return;
+    const double before = std::exchange(reached_before_, run_.reached);
+    const double to_come =
+        share / 2 * (plan_.times.back() - run_.reached) / (run_.reached - before);
+    if (share >= 1 || (share >= trial_share && !(to_come < 3) && run_.reached < 4 * before))
+      run_.ending = Run::Ending::out_of_work;
+    next_share_ = std::min(2 * share, 1.0);
+  }
+
+  TimeContext& context_;
+  const System& system_;
   const Plan& plan_;
-  Discretisation discrete_;
-  Semidiscrete dae_;
-  std::unique_ptr<Stepper> stepper_;
-  Instability instability_;
+  CollocationScheme scheme_;
+  const Radau& radau_;
+  std::vector<double> fixed_;
+  StageEquations equations_;
+  MeshMotion motion_;
+  StepErrors errors_;
+  StageSolver solver_;
+  Guard guard_;
   Profile now_;
+  Profile end_;    ///< Of the step that is tried.
+  Profile rates_;  ///< Of the numbers of `now_`, from which the stages start.
+
   Run run_;
-  Inspector inspector_;
-  double started_ = 0;  ///< When the stepper last did.
-  unsigned steps_at_start_ = 0;
-  double milestone_ = 0;
-  double looked_at_ = 0;  ///< For instability.
-  double looked_step_ = 0;
-  double longest_step_ = infinity;
-  double grown_size_ = 0;
-  std::array<double, 2> growth_times_{};  ///< When the solution last reached such a size, twice.
+
+  Horizon horizon_;
+  double length_ = 0;  ///< Of the next step.
+  double landmark_ = 0;
+  bool is_at_landmark_ = false;
+  double ramp_end_ = 0;
+  double found_at_ = 0;  ///< The time of what the guard has last found.
+  std::array<double, 4> recent_lengths_{};
+
+  int n_failures_ = 0;
+  int n_forced_ = 0;
+  bool is_stuck_ = false;
+  unsigned last_coarsened_ = 0;
+  unsigned last_inspected_ = 0;
+  std::vector<double> first_slopes_;
+  double doubled_size_ = 0;
+  std::array<double, 2> doubled_at_{};
+  bool has_changed_ = false;
+  double lost_folds_ = 0;
+  double first_operations_;
+  double next_share_ = trial_share / 2;
+  double reached_before_ = 0;
 };
 
 }  // namespace
 
-Run run_through_time(SolveContext& context, const CollocationScheme& scheme,
-                     const Schedule& schedule, const Plan& plan) {
-  return Runner(context, scheme, schedule, plan).run();
-}
+Run run_through_time(TimeContext& context, const Plan& plan) { return Runner(context, plan).run(); }
 
 }  // namespace primitiva::internal::typed

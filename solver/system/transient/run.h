@@ -1,61 +1,61 @@
 #pragma once
 
-#include "solver/system/steady/refiner.h"
-#include "solver/system/transient/schedule.h"
-#include "solver/system/transient/value_bounds.h"
+#include <primitiva/fit.h>
+
+#include "solver/system/transient/stage_equations.h"
 
 namespace primitiva::internal::typed {
 
-/// One pass through time, on one mesh.
+/// How one pass through time is made.
 struct Plan {
-  std::vector<double> nodes;
-  double step_tolerance = 0;
-  int max_order = 5;          ///< Of the steps.
-  double mesh_tolerance = 0;  ///< What the cells' excess refers to.
-  /// What each unknown's errors are measured against, until it grows beyond that.
-  std::vector<double> scales;
+  double tolerance = 0;  ///< Of each cell and step, as a share of the unknown's size.
+  unsigned degree = 0;
+  unsigned n_stages = 0;
+  Interval range;              ///< The domain, with any infinite end cut.
+  std::vector<double> breaks;  ///< Nodes that stay.
+  bool is_mesh_given = false;  ///< Those are all nodes.
+  /// The largest size of each unknown in an earlier run; empty in the first.
+  std::vector<double> sizes;
+  double folds = 0;  ///< By how many e-folds a disturbance may have grown in that.
+  /// Errors that diffusion will have damped by the next of the times count for less.
+  bool trusts_damping = true;
+  /// Where nothing damps them, cells stay wider than this.
+  double least_width = 0;
+  bool may_widen = true;           ///< The run ends once the solution nears a cut.
   std::span<const double> times;   ///< Ascending; the last ends the run.
   std::span<const double> frames;  ///< Further times, at which no accuracy is asked for.
-  /// An error counts less the longer before the next of the times it is made. With this, it is
-  /// trusted to fade quickly, as it does where a rough start diffuses.
-  bool trusts_fading = true;
-  /// Disturbances grow. So steps follow them, and a small solution keeps its own digits.
-  bool expects_growth = false;
-  ValueBounds value_bounds;
+  double max_operations = 0;
   std::string task;  ///< For the progress bar.
 };
 
 struct Run {
-  enum class Ending {
-    done,
-    out_of_bounds,  ///< The solution has passed a value bound.
-    unresolved,     ///< Steps became very short on a mesh that was too coarse.
-    stuck,
-    blown_up,
-    out_of_work,
-  };
+  enum class Ending { done, nears_cut, stuck, blown_up, out_of_work };
 
   Ending ending = Ending::done;
   double reached = 0;
   unsigned n_steps = 0;
-  bool has_met_growth = false;
-  bool nears_cut = false;  ///< Of an infinite end.
   std::vector<Profile> at_times;
   std::vector<Profile> at_frames;
-  std::vector<double> sizes;  ///< The largest of each unknown, while it was roughly resolved.
-  std::vector<double> last_sizes;
-  ValueBounds value_bounds;  ///< Those that have held.
-  std::vector<CellError>
-      cell_errors;  ///< The worst of each cell, as far as it matters at the times.
-  std::vector<CellError> wary_errors;  ///< The same, were errors to fade slowly.
-  std::vector<double> load_errors;     ///< What the integrators' errors do to each unknown.
+  std::vector<double> sizes;  ///< The largest of each unknown.
+  double folds = 0;
+  double speed = 0;  ///< The fastest at which short waves travelled while resolved.
+  /// For each function: the errors that no cell or step was narrow enough to remove, and which
+  /// another run may share; those of the loads; and round-off.
+  std::vector<double> unresolved;
+  std::vector<double> load_errors;
+  std::vector<double> noise;
+};
+
+/// What all runs of one solve share.
+struct TimeContext {
+  const System& system;
+  const Sources& sources;
+  Forcing forcing;
+  Effort effort;
+  Progress progress;
 };
 
 /// Its memory does not grow with the number of steps. Throws if the problem turns out ill-posed.
-Run run_through_time(SolveContext& context, const CollocationScheme& scheme,
-                     const Schedule& schedule, const Plan& plan);
-
-/// The work of about half a minute.
-inline constexpr double max_time_operations = 3 * SolveContext::max_operations;
+Run run_through_time(TimeContext& context, const Plan& plan);
 
 }  // namespace primitiva::internal::typed

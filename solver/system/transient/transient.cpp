@@ -1,40 +1,61 @@
+// Promises a result at each time, with an estimate that is the distance between two whole runs of
+// different degrees and tolerances. Runs get finer until that is small enough. If one is stuck or
+// too costly, they start again from coarse ones, so that there is an answer when the work runs out.
+
 #include "solver/system/transient/transient.h"
 
 #include <fmt/format.h>
 
 #include "core/arguments.h"
 #include "core/intervals.h"
-#include "core/module_loader.h"
 #include "core/stopwatch.h"
 #include "integrators/simd/kernels.h"
 #include "solver/system/adaptivity/hidden_features.h"
 #include "solver/system/adaptivity/required_nodes.h"
-#include "solver/system/transient/planner.h"
+#include "solver/system/steady/refiner.h"
+#include "solver/system/transient/frozen.h"
+#include "solver/system/transient/run.h"
+#include "solver/system/transient/shocks.h"
 
 namespace primitiva::internal::typed {
 namespace {
 
-constexpr unsigned degree = 6;
-constexpr unsigned checking_degree = 8;
-constexpr int max_runs = 40;
-/// The checks end after so many in a row that left this share of the error.
-constexpr int max_vain_checks = 2;
+struct Order {
+  unsigned degree;
+  unsigned n_stages;
+};
+
+/// Of the first run, and of all later ones. Linear waves take the second pair.
+constexpr std::array orders{std::array{Order{6, 4}, Order{8, 6}},
+                            std::array{Order{10, 6}, Order{12, 8}}};
+/// A tolerance out of reach ends the runs after about ten seconds of this work.
+constexpr double max_operations = 2e10;
+/// The first run's cells and steps get this share of the tolerance,
+constexpr double first_run_share = 0.3;
+/// but under the first limit round-off decides, and above the second a run misses things.
+constexpr Interval tolerances{1e-14, 1e-3};
+/// Each later run's is smaller by a factor in this range.
+constexpr Interval tightening{8, 300};
+/// An error that both runs share counts as this many times the finer one's tolerance.
+constexpr double shared_errors = 2;
+/// Runs end after so many in a row that left this share of the distance.
+constexpr int max_vain_runs = 3;
 constexpr double vain_share = 0.6;
-/// Both runs start with much the same steps, whose errors their distance does not show. Those count
-/// as this many times the tolerance of the finer run's steps.
-constexpr double unseen_steps = 2;
-/// Two runs may agree by chance. So where a check has failed though no cell had the second excess,
-/// the next counts on the steps' errors falling only by this power of their tolerance.
-constexpr double step_power = 0.8;
-constexpr double blameless_excess = 0.01;
-/// IDA lengthens a step only by doubling it, so a tighter run may take the same steps, and make the
-/// same errors. Where those add up, it is repeated with this share of its tolerance, unless it took
-/// the second many times the steps. They do so after `few_steps` that nothing damps, or
-/// `many_steps`.
-constexpr double retry_share = 0.05;
-constexpr double least_step_ratio = 1.2;
-constexpr unsigned few_steps = 100;
-constexpr unsigned many_steps = 2000;
+/// The first coarse run has up to so many cells where nothing diffuses, and each next one so many
+/// times more.
+constexpr double coarse_cells = 64;
+constexpr double coarse_refinement = 4;
+/// Until there are two runs, each may use this share of the work that is left.
+constexpr double early_work_share = 0.4;
+/// The cut of an infinite end moves out by this factor, up to so often for a solution that nears
+/// it.
+constexpr double widening = 4;
+constexpr int max_widenings = 16;
+/// A failure is the solution's own if it recurs within this share of the time.
+constexpr double same_time_share = 1e-2;
+
+/// The tolerance of the solution against which one on a given mesh is measured, and of its steps.
+constexpr double reference_tolerance = 1e-6;
 
 class Transient {
 public:
@@ -42,187 +63,320 @@ public:
             const TransientOptions& options)
       : system_(system),
         options_(options),
-        context_{*system,
-                 sources,
-                 CollocationScheme(*system, degree),
-                 {},
-                 options.progress,
-                 first_range(*system, options.points, options.times.back()),
-                 {},
-                 {}},
-        finer_(*system, checking_degree),
-        planner_(context_, options) {
+        context_{*system, sources, Forcing(options.times.back()), {}, options.progress},
+        core_(first_range(*system, options.points, options.times.back())),
+        tolerance_(options.mesh ? reference_tolerance : options.tolerance) {
     if (options.n_frames > 0) frames_ = even_steps({0, options.times.back()}, options.n_frames);
+    plan_ = {.tolerance = std::clamp(first_run_share * tolerance_, tolerances.lo * tightening.lo,
+                                     tolerances.hi),
+             .range = core_,
+             .breaks = options.breaks,
+             .times = options.times};
   }
 
   History solve() {
-    std::optional<History> best;
-    double best_share = infinity;
-    for (int n = 1, n_vain = 0; n <= max_runs && n_vain < max_vain_checks; ++n) {
-      const Plan& first_plan = planner_.next_plan();
-      const double first_tolerance = first_plan.step_tolerance;
-      Run run = run_through_time(context_, context_.scheme, planner_.schedule(), first_plan);
-      if (run.ending != Run::Ending::done) {
-        if (best && run.ending != Run::Ending::out_of_bounds) break;
-        recover_from(run);
-        continue;
-      }
-      if (!planner_.accepts(run, n + 2 >= max_runs)) continue;
-
-      const double solved = watch_.seconds();
-      const SolveSeconds spent = context_.sources.seconds();
-      Plan plan = planner_.checking_plan(run);
-      plan.frames = frames_;
-      Run finer = run_through_time(context_, finer_, planner_.schedule(), plan);
-      if (finer.ending == Run::Ending::done && (!plan.trusts_fading || run.n_steps > many_steps) &&
-          finer.n_steps < least_step_ratio * run.n_steps && run.n_steps > few_steps) {
-        plan.step_tolerance *= retry_share;
-        if (Run again = run_through_time(context_, finer_, planner_.schedule(), plan);
-            again.ending == Run::Ending::done)
-          finer = std::move(again);
-      }
-      estimate_seconds_ += watch_.seconds() - solved;
-      // The check's loads and Jacobians belong to the estimate.
-      context_.sources.seconds() = spent;
-      if (finer.ending != Run::Ending::done) {
-        if (best && finer.ending != Run::Ending::out_of_bounds) break;
-        finer.cell_errors.assign(run.cell_errors.size(), {.excess = infinity});
-        recover_from(finer);
-        continue;
-      }
-      const double expected = step_factor_ * std::pow(plan.step_tolerance, step_power);
-      const double share = compare(
-          run, finer, std::max(unseen_steps * plan.step_tolerance, expected), best.emplace());
-      const bool blames_steps =
-          std::isfinite(system_->domain.width()) && !worst_.blames_loads &&
-          std::ranges::max(run.wary_errors, {}, &CellError::excess).excess < blameless_excess;
-      step_factor_ = blames_steps ? (share - expected) / std::pow(first_tolerance, step_power) : 0;
-      n_vain = share < vain_share * best_share ? 0 : n_vain + 1;
-      best_share = share;
-      if (share <= options_.tolerance ||
-          !planner_.tighten(std::move(run.cell_errors), share / options_.tolerance))
+    for (int n_vain = 0; n_vain < max_vain_runs;) {
+      const double work_before = work_left();
+      std::optional<Run> run = next_run();
+      if (!run) break;
+      const double before = std::exchange(share_, infinity);
+      plan_.sizes = run->sizes;
+      plan_.folds = run->folds;
+      coarser_ = std::exchange(finer_, Finished{std::move(*run), plan_.tolerance});
+      if (coarser_ && coarser_->tolerance < finer_->tolerance) std::swap(coarser_, finer_);
+      if (coarser_) compare();
+      if (share_ <= tolerance_ || (coarser_ && blames_loads()) ||
+          finer_->tolerance <= tolerances.lo || plan_.tolerance > finer_->tolerance)
         break;
+      n_vain = share_ < vain_share * before || plan_.least_width > 0 || !coarser_ ? 0 : n_vain + 1;
+      is_spent_ = coarser_ && plan_.least_width > 0 &&
+                  plan_.least_width < plan_.range.width() / coarse_cells &&
+                  coarse_refinement * (work_before - work_left()) > work_left();
+      if (is_spent_) break;
+      tighten();
     }
-    if (!best)
-      throw Error(
-          fmt::format("no solution was found: {} runs, the last on {} cells, did not settle on one",
-                      max_runs, planner_.n_cells()));
-    return finish(std::move(*best), best_share);
+    if (shock_) return solve_with_viscosity(*system_, *shock_, options_);
+    if (!coarser_ && system_->with_viscosity && diffuses() && !has_blown_up_) try {
+        return solve_with_viscosity(*system_, {.diffusivity = waves_.diffusivity}, options_);
+      } catch (const Error&) {
+        refuse();
+      }
+    if (!coarser_) refuse();
+    if (options_.mesh) solve_on_mesh();
+    return history();
   }
 
 private:
-  void recover_from(const Run& run) {
-    if (run.ending == Run::Ending::out_of_work)
-      throw Error(
-          fmt::format("the limit on the work is reached at t = {:.6g}, on {} cells; try a looser "
-                      "tolerance or a shorter time, or more diffusion if a sharp front moves",
-                      run.reached, planner_.n_cells()));
-    planner_.recover_from(run);
+  struct Finished {
+    Run run;
+    double tolerance;
+  };
+
+  bool diffuses() const {
+    return system_->unknowns[0].order + system_->unknowns[0].spare_order > 1;
+  }
+  double work_left() const { return max_operations - context_.effort.operations; }
+
+  /// The next that reaches the last time, if any does.
+  std::optional<Run> next_run() {
+    while (work_left() > 0) {
+      const std::size_t level = finer_ && finer_->tolerance > plan_.tolerance ? 1 : 0;
+      const Order order =
+          orders.at(system_->is_linear && waves_.speed > 0 && plan_.least_width == 0 ? 1 : 0)
+              .at(level);
+      plan_.degree = order.degree;
+      plan_.n_stages = order.n_stages;
+      plan_.frames = level > 0 || plan_.least_width > 0 ? frames_ : std::span<const double>();
+      plan_.max_operations = (coarser_ ? 1
+                              : finer_ ? 2 * early_work_share
+                                       : early_work_share) *
+                             work_left();
+      plan_.may_widen = n_widenings_ < max_widenings;
+      plan_.task = fmt::format("run {}", ++n_runs_);
+      const Stopwatch watch;
+      const SolveSeconds spent = context_.sources.seconds();
+      Run run = run_through_time(context_, plan_);
+      if (run.ending == Run::Ending::done) {
+        seconds_ = phase_seconds(spent, context_.sources.seconds(), watch.seconds());
+        return run;
+      }
+      if (run.ending == Run::Ending::nears_cut) {
+        plan_.range = widened(system_->domain, plan_.range, widening);
+        ++n_widenings_;
+      } else if (coarser_ || !recovers_from(std::move(run))) {
+        is_spent_ = coarser_ && run.ending == Run::Ending::out_of_work;
+        return std::nullopt;
+      }
+    }
+    is_spent_ = true;
+    return std::nullopt;
   }
 
-  /// Moves the runs' profiles into `history`. Returns the worst error, as a share of its unknown.
-  double compare(Run& first, Run& second, double unseen_share, History& history) {
-    const std::size_t n = second.sizes.size();
-    ErrorScales error_scales{second.sizes, std::vector<double>(n), std::vector<bool>(n)};
-    for (const Profile& profile : second.at_times)
-      std::ranges::transform(error_scales.sizes, sizes_of(finer_, profile.nodes, profile.values),
-                             error_scales.sizes.begin(), max_or_nan);
-    if (std::isinf(system_->domain.width())) allow_for_growth(second.at_times, error_scales);
-    double worst_share = 0;
-    for (std::size_t k = 0; k < options_.times.size(); ++k) {
-      std::vector<double> errors = distance(first.at_times[k], second.at_times[k], error_scales);
-      for (std::size_t j = 0; j < system_->n_functions; ++j) {
-        errors[j] += second.load_errors[j] + unseen_share * error_scales.sizes[j];
-        const double share =
-            errors[j] == 0 ? 0 : errors[j] / planner_.scale_of(j, error_scales.sizes[j]);
-        if (share <= worst_share) continue;
-        worst_share = std::isnan(share) ? infinity : share;
-        worst_ = {j, options_.times[k], second.load_errors[j] > 0.5 * errors[j]};
-      }
-      SystemSolution answer{system_, std::move(second.at_times[k]), std::move(first.at_times[k]),
-                            error_scales, std::move(errors)};
-      answer.widen_flux_errors();
-      answer.iterations = second.n_steps;
-      answer.t = options_.times[k];
-      history.answers.push_back(std::move(answer));
+  /// Plans another run after one that has failed, unless none would do better.
+  bool recovers_from(Run run) {
+    const bool recurs =
+        failure_ && std::abs(run.reached - failure_->reached) <= same_time_share * run.reached;
+    const bool blows_up = run.ending == Run::Ending::blown_up;
+    const bool was_coarse = plan_.least_width > 0;
+    if (!blows_up && system_->with_viscosity && !diffuses()) {
+      shock_ = {run.reached, run.speed};
+      return false;
     }
-    for (std::size_t k = 0; const Profile& profile : second.at_frames) {
-      SystemSolution frame{system_, profile, profile, error_scales};
-      frame.t = frames_[k++];
-      history.frames.push_back(std::move(frame));
+    // A coarse run that blows up may only be unstable.
+    if (blows_up && was_coarse) run.ending = Run::Ending::stuck;
+    if (!failure_ || run.reached > failure_->reached || (blows_up && !was_coarse))
+      failure_ = std::move(run);
+    if (blows_up && !was_coarse) {
+      has_blown_up_ = true;
+      // The last time may lie just before the blow-up.
+      finer_.reset();
+      plan_.sizes.clear();
+      plan_.trusts_damping = false;
+      plan_.tolerance = std::max(plan_.tolerance / tightening.hi, tolerances.lo);
+      return !recurs && ++n_failures_ < 3;
     }
-    return worst_share;
+    plan_.tolerance = was_coarse ? tolerances.hi : tolerances.hi / tightening.lo;
+    if (finer_ && plan_.tolerance < 2 * finer_->tolerance)
+      plan_.tolerance = tightening.lo * finer_->tolerance;
+    plan_.least_width =
+        was_coarse ? std::max(plan_.least_width * 2, plan_.range.width() / coarse_cells * 2)
+                   : plan_.range.width() / coarse_cells;
+    plan_.trusts_damping = !was_coarse;
+    return ++n_failures_ < 3;
+  }
+
+  void tighten() {
+    const double needed = coarser_ && plan_.least_width == 0
+                              ? 3 * share_ / tolerance_ * plan_.tolerance / coarser_->tolerance
+                              : 0;
+    plan_.tolerance =
+        std::max(plan_.tolerance / std::clamp(needed, tightening.lo, tightening.hi), tolerances.lo);
+    if (plan_.least_width > 0)
+      plan_.tolerance =
+          std::max(plan_.tolerance, std::min(finer_->tolerance / 2, first_run_share * tolerance_));
+    if (coarser_ && plan_.least_width == 0 && share_ > 100 * coarser_->tolerance)
+      plan_.trusts_damping = false;
+    plan_.least_width /= coarse_refinement;
+    plan_.range = widened(system_->domain, plan_.range, widening);
+  }
+
+  [[noreturn]] void refuse() const {
+    const Run& run = failure_ ? *failure_ : finer_.value().run;
+    const auto sizes = std::span(run.sizes).first(system_->n_functions);
+    const auto largest = std::ranges::max_element(sizes);
+    const std::string& name =
+        system_->unknowns[static_cast<std::size_t>(largest - sizes.begin())].name;
+    if (run.ending == Run::Ending::blown_up)
+      throw Error(
+          fmt::format("the solution blows up at about t = {:.4g}, where |{}| has reached {:.2g}",
+                      run.reached, name, *largest));
+    if (run.ending != Run::Ending::stuck)
+      throw Error(
+          fmt::format("the limit on the work is reached at t = {:.6g}, even at the loosest "
+                      "tolerance; try a shorter time",
+                      run.reached));
+    if (run.reached == 0)
+      throw Error(
+          "no start was found at t = 0: the equations are not finite for the initial values, or "
+          "the conditions and the equations without _t have no solution near them. A guess for "
+          "the other unknowns may help");
+    throw Error(fmt::format(
+        "no solution was found beyond t = {:.4g}, where |{}| has reached {:.2g}: it blows up, "
+        "forms a shock or leaves the range in which the equations are defined",
+        run.reached, name, *largest));
   }
 
   /// For the unknowns that grow towards an infinite end at each of the times.
-  void allow_for_growth(const std::vector<Profile>& profiles, ErrorScales& error_scales) const {
-    std::vector<double> sizes(error_scales.sizes.size());
-    error_scales.grows.assign(sizes.size(), true);
+  void allow_for_growth(const std::vector<Profile>& profiles) {
+    const CollocationScheme scheme(*system_, profiles[0].layout.degree);
+    std::vector<double> sizes(scales_.sizes.size());
+    scales_.grows.assign(sizes.size(), true);
     for (const Profile& profile : profiles) {
       const ErrorScales own =
-          ErrorScales::of(profile, finer_, std::vector<double>(sizes.size()), context_.core);
+          ErrorScales::of(profile, scheme, std::vector<double>(sizes.size()), core_);
       for (std::size_t j = 0; j < sizes.size(); ++j) {
-        error_scales.grows[j] = error_scales.grows[j] && own.grows[j];
+        scales_.grows[j] = scales_.grows[j] && own.grows[j];
         sizes[j] = std::max(sizes[j], own.sizes[j]);
       }
     }
     for (std::size_t j = 0; j < sizes.size(); ++j)
-      if (error_scales.grows[j]) error_scales.sizes[j] = sizes[j];
+      if (scales_.grows[j]) scales_.sizes[j] = sizes[j];
   }
 
-  History finish(History history, double share) const {
-    history.once_seconds = module_seconds() - loaded_;
-    SolveReport report{
-        .seconds = phase_seconds({}, context_.sources.seconds(),
-                                 watch_.seconds() - estimate_seconds_ - history.once_seconds)};
-    report.seconds.estimate = estimate_seconds_;
-    report.warnings = system_->warnings;
-    if (!(share <= options_.tolerance)) {
-      const bool is_spent = context_.effort.operations > max_time_operations;
-      report.status = Status::inaccurate;
-      report.reason = worst_.blames_loads ? StopReason::load_errors
-                      : is_spent          ? StopReason::budget
-                                          : StopReason::rough_solution;
-      report.message = fmt::format(
-          "the error of {} at t = {:.6g} may be {:.2g} of its size, where {:.2g} was asked for: {}",
-          system_->unknowns[worst_.unknown].name, worst_.t, share, options_.tolerance,
-          worst_.blames_loads ? "the loads are not accurate enough"
-          : is_spent
-              ? "the limit on the work is reached"
-              : "finer runs do not agree better, as the solution is too rough or too sensitive");
+  /// Finds the errors at each time, and the worst as a share of its unknown.
+  void compare() {
+    const Run& run = finer_->run;
+    scales_ = {run.sizes, run.noise, std::vector<bool>(run.sizes.size()), system_.get()};
+    if (std::isinf(system_->domain.width())) allow_for_growth(run.at_times);
+    errors_.clear();
+    share_ = 0;
+    for (std::size_t k = 0; k < options_.times.size(); ++k) {
+      std::vector<double>& errors =
+          errors_.emplace_back(distance(coarser_->run.at_times[k], run.at_times[k], scales_));
+      const std::vector<double> back =
+          std::isinf(system_->domain.width())
+              ? errors
+              : distance(run.at_times[k], coarser_->run.at_times[k], scales_);
+      for (std::size_t j = 0; j < system_->n_functions; ++j)
+        errors[j] = max_or_nan(errors[j], back[j]) + load_error(j) + run.unresolved[j] +
+                    shared_errors * finer_->tolerance * scales_.sizes[j];
+      if (const ErrorScales::Worst worst = scales_.worst_of(*system_, errors); worst.share > share_)
+        std::tie(share_, worst_unknown_, worst_time_) = std::tuple(worst.share, worst.unknown, k);
     }
-    for (SystemSolution& answer : history.answers) {
+  }
+
+  double load_error(std::size_t j) const {
+    return finer_->run.load_errors[j] + context_.forcing.error_share() * scales_.sizes[j];
+  }
+
+  bool blames_loads() const {
+    return load_error(worst_unknown_) > 0.7 * errors_[worst_time_][worst_unknown_];
+  }
+
+  /// The solution to the tolerance becomes the one that it is compared with.
+  void solve_on_mesh() {
+    plan_ = {.tolerance = first_run_share * reference_tolerance,
+             .degree = options_.mesh_degree,
+             .n_stages = orders[0][0].n_stages,
+             .range = core_,
+             .breaks = {options_.mesh->nodes().begin(), options_.mesh->nodes().end()},
+             .is_mesh_given = true,
+             .sizes = plan_.sizes,
+             .folds = plan_.folds,
+             .times = options_.times,
+             .frames = frames_,
+             .max_operations = 3 * max_operations,
+             .task = "the given mesh"};
+    const Stopwatch watch;
+    const SolveSeconds spent = context_.sources.seconds();
+    Run run = run_through_time(context_, plan_);
+    seconds_ = phase_seconds(spent, context_.sources.seconds(), watch.seconds());
+    if (run.ending != Run::Ending::done)
+      throw Error(
+          fmt::format("the problem has a solution, but on this mesh {} at t = {:.6g}; give a "
+                      "tolerance in its place",
+                      run.ending == Run::Ending::out_of_work ? "the work runs out" : "it is lost",
+                      run.reached));
+    for (std::size_t j = 0; j < system_->n_functions; ++j)
+      run.unresolved[j] +=
+          std::ranges::max(errors_, {}, [j](const auto& own) { return own[j]; })[j];
+    run.sizes = finer_->run.sizes;
+    coarser_ = std::exchange(finer_, Finished{std::move(run), plan_.tolerance});
+    compare();
+    tolerance_ = usable_share;
+  }
+
+  SolveReport report() const {
+    SolveReport report{.seconds = seconds_, .warnings = system_->warnings};
+    report.seconds.estimate = watch_.seconds() - seconds_.load - seconds_.matrix - seconds_.solve;
+    if (share_ <= tolerance_) return report;
+
+    report.status = Status::inaccurate;
+    report.reason = options_.mesh    ? StopReason::coarse_mesh
+                    : blames_loads() ? StopReason::load_errors
+                    : is_spent_      ? StopReason::budget
+                                     : StopReason::rough_solution;
+    report.message = fmt::format(
+        "the error of {} at t = {:.6g} may be {:.2g} of its size, where {:.2g} was asked for: {}",
+        system_->unknowns[worst_unknown_].name, options_.times[worst_time_], share_, tolerance_,
+        options_.mesh    ? "the mesh is too coarse; give more nodes, or --tol"
+        : blames_loads() ? "the loads are not accurate enough"
+        : is_spent_
+            ? "the limit on the work is reached"
+            : "finer runs do not agree better, as the solution is too rough or too sensitive");
+    return report;
+  }
+
+  History history() {
+    History history;
+    Run& run = finer_->run;
+    const SolveReport common = report();
+    for (std::size_t k = 0; k < options_.times.size(); ++k) {
+      SystemSolution& answer = history.answers.emplace_back(
+          SystemSolution{system_, std::move(run.at_times[k]), std::move(coarser_->run.at_times[k]),
+                         scales_, errors_[k], common, run.n_steps, options_.times[k]});
+      answer.report.error_estimate = answer.errors[0];
+      answer.widen_flux_errors();
       if (const auto x = find_hidden_features(*system_, answer.profile, nullptr, answer.t,
-                                              10 * std::max(share, options_.tolerance))
+                                              10 * std::max(share_, tolerance_))
                              .negative_root;
           x && answer.t > 0)
         throw Error(
             fmt::format("at t = {:.6g}, the equations take a root of a negative number near x = "
                         "{:.6g}; if that is to count as 0, write max(..., 0)",
                         answer.t, *x));
-      answer.report = report;
-      answer.report.error_estimate = answer.errors[0];
     }
+    for (std::size_t k = 0;
+         const Profile& profile : run.at_frames.empty() ? coarser_->run.at_frames : run.at_frames)
+      history.frames.emplace_back(SystemSolution{system_, profile, profile, scales_}).t =
+          frames_[k++];
     return history;
   }
 
-  struct Worst {
-    std::size_t unknown = 0;
-    double t = 0;
-    bool blames_loads = false;
-  };
-
   Stopwatch watch_;
-  double loaded_ = module_seconds();
-  double estimate_seconds_ = 0;
-  double step_factor_ = 0;
   std::shared_ptr<const System> system_;
   const TransientOptions& options_;
-  SolveContext context_;
-  CollocationScheme finer_;
-  Planner planner_;
+  TimeContext context_;
+  Interval core_;
+  double tolerance_;
   std::vector<double> frames_;
-  Worst worst_;
+  Plan plan_;
+  std::optional<Finished> coarser_;
+  std::optional<Finished> finer_;
+  std::optional<Run> failure_;  ///< That which came furthest.
+  std::optional<Shock> shock_;
+  int n_runs_ = 0;
+  int n_failures_ = 0;
+  int n_widenings_ = 0;
+  bool is_spent_ = false;
+  bool has_blown_up_ = false;
+  ShortWaves waves_ = ShortWaves::of(*system_, core_, options_.times.back());
+  SolveSeconds seconds_;  ///< Of the last run.
+  ErrorScales scales_;
+  std::vector<std::vector<double>> errors_;  ///< By time.
+  double share_ = infinity;
+  std::size_t worst_unknown_ = 0;
+  std::size_t worst_time_ = 0;
 };
 
 }  // namespace
@@ -238,6 +392,9 @@ void check_times(const std::vector<double>& times) {
 History solve_transient(const std::shared_ptr<const System>& system, const Sources& sources,
                         const TransientOptions& options) {
   check_times(options.times);
+  if (system->flows_both_ways)
+    return solve_with_viscosity(
+        *system, {0, ShortWaves::of(*system, system->domain, options.times.back()).speed}, options);
   return Transient(system, sources, options).solve();
 }
 

@@ -2,6 +2,7 @@
 
 #include <primitiva/fit.h>
 
+#include "solver/system/discrete/sources.h"
 #include "solver/system/system_solution.h"
 
 namespace primitiva::internal::typed {
@@ -20,6 +21,9 @@ struct TransientOptions {
   std::vector<double> points;  ///< Where the answers will be looked at.
   std::size_t n_frames = 0;
   Progress progress;
+  std::optional<Mesh> mesh;  ///< In place of a tolerance.
+  unsigned mesh_degree = 1;
+  MakeIntegrator make_integrator;  ///< For the sources of a problem that is posed anew.
 };
 
 struct History {
@@ -27,11 +31,10 @@ struct History {
   std::vector<SystemSolution> answers;
   /// At even times from 0 on, for pictures. Their errors are not measured.
   std::vector<SystemSolution> frames;
-  double once_seconds = 0;
 };
 
-/// The status is `ok` only if a second run, with finer cells and shorter steps, agrees with the
-/// first to the tolerance. Throws, with the time reached, if the solution blows up or the problem
+/// The status is `ok` only if two runs, of which one has finer cells and shorter steps, agree
+/// to the tolerance. Throws, with the time reached, if the solution blows up or the problem
 /// is ill-posed.
 History solve_transient(const std::shared_ptr<const System>& system, const Sources& sources,
                         const TransientOptions& options);

@@ -1,5 +1,6 @@
 // Problems in time of each kind, against closed forms, series and balances.
 
+#include <fmt/format.h>
 #include <primitiva/fit.h>
 
 #include "tests/solver/system/counting.h"
@@ -173,6 +174,56 @@ TEST(Transient, MeasuresAnUnknownThatGrowsTowardsInfinityNearby) {
       solve_in_time(heat("u_t = u''", "u = 0", "u' = 1", "u = x + 1", {0, infinity}), {1})[0];
   EXPECT_EQ(found.report().status, Status::ok) << found.report().message;
   EXPECT_NEAR(found.value("u", 1), 1 + std::erf(0.5), found.error_estimate("u"));
+}
+
+TEST(Transient, CarriesWhatFlowsBothWays) {
+  expect_history({.equations = {"u_t + x*u' = 0"}, .domain = {-1, 1}, .initial = {"u = cos(x)"}},
+                 {1}, "cos(x*exp(-t))");
+  expect_history(heat("u_t = x*u'", "u = cos(exp(t))", "u = cos(exp(t))", "u = cos(x)", {-1, 1}),
+                 {1}, "cos(x*exp(t))");
+  EXPECT_TRUE(refuses(
+      [] {
+        return solve_in_time({.equations = {"u_t = x*u'"}, .domain = {-1, 1}, .initial = {"u = x"}},
+                             {1});
+      },
+      "too few conditions"));
+}
+
+/// The estimate covers the error everywhere, and that is small at points away from the front.
+void expect_rough(const Equations& problem, double until, const std::string& truth,
+                  const std::vector<double>& away, double error) {
+  SCOPED_TRACE(problem.equations[0]);
+  const EquationSolution found = solve_in_time(problem, {until}).back();
+  const auto error_at = [&](const std::vector<double>& points) {
+    return largest_difference([&](double x) { return found.value("u", x); },
+                              parse_formula(truth, {{"t", until}}), points);
+  };
+  EXPECT_EQ(found.report().status, Status::inaccurate);
+  EXPECT_LE(error_at(even_steps(problem.domain, 20'000)), found.error_estimate("u"));
+  EXPECT_LE(error_at(away), error);
+}
+
+TEST(Transient, GivesItsBestAtAShockAJumpOrACorner) {
+  expect_rough({.equations = {"u_t + (u^2/2)' = 0"}, .left = {"u = 1"}, .initial = {"u = x < 0.3"}},
+               0.5, "x < 0.3 + t/2", {0.54, 0.56}, 1e-4);
+  expect_rough({.equations = {"u_t + u' = 0"}, .left = {"u = 1"}, .initial = {"u = x < 0.3"}}, 0.5,
+               "x < 0.3 + t", {0.7, 0.9}, 1e-4);
+  expect_rough(heat("u_t = (2*u*u')'", "u' = 0", "u = 0", "u = max(1 - x^2/12, 0)", {0, 8}), 5,
+               "max((1 + t)^(-1/3) - x^2/(12*(1 + t)), 0)", {0, 4, 7}, 2e-3);
+}
+
+/// Neumann's solution for melting, whose front is at 2λ √t.
+TEST(Transient, KeepsTheLatentHeatThatAMovingNodeCarries) {
+  constexpr double lambda = 0.5;
+  const double warmth = std::erf(lambda) * (lambda * std::exp(lambda * lambda) * std::sqrt(pi) +
+                                            0.3 / std::erfc(lambda));
+  const EquationSolution found =
+      solve_in_time(heat("u_t = (u < 0 ? u : u > 1 ? u - 1 : 0)''",
+                         fmt::format("u = 1 + {}", warmth), "u = -0.3", "u = -0.3", {0, 3}),
+                    {0.1})
+          .back();
+  EXPECT_NEAR(found.value("u", 0.2),
+              1 + warmth * (1 - std::erf(0.1 / std::sqrt(0.1)) / std::erf(lambda)), 1e-3);
 }
 
 TEST(Transient, ReportsABlowUpAndWhatIsIllPosed) {

@@ -1,0 +1,146 @@
+#include "solver/system/transient/stage_solver.h"
+
+#include "core/intervals.h"
+#include "core/sums.h"
+#include "integrators/simd/kernels.h"
+
+namespace primitiva::internal::typed {
+namespace {
+
+/// The iteration goes on to this share of what a step may be off by.
+constexpr double newton_share = 0.05;
+constexpr int max_iterations = 16;
+constexpr int max_first_iterations = 100;
+constexpr std::size_t max_mixed = 6;
+/// An update that is this share of the last one, or more, converges slowly.
+constexpr double slow_rate = 0.5;
+constexpr std::size_t n_probes = 4;
+
+}  // namespace
+
+bool StageSolver::solve(const Step& step, const Profile& start, const Profile& rates, double reach,
+                        std::vector<double> sizes, bool is_first) {
+  const std::size_t size = start.values.size();
+  const std::size_t n_functions = scheme_.system.n_functions;
+  const std::size_t n = n_probes * start.n_cells();
+  stages.resize(radau_.n * size);
+  update_.resize(stages.size());
+  equations_.begin(start, step);
+  for (std::size_t i = 0; i < radau_.n; ++i) {
+    const double elapsed = radau_.places[i] * std::min(step.time.width(), reach);
+    for (std::size_t k = 0; k < size; ++k)
+      stages[i * size + k] = start.values[k] + elapsed * rates.values[k];
+  }
+  const std::vector<double> old_sizes = sizes;
+  const std::vector<double> slacks =
+      equations_.is_exact() ? std::vector<double>() : errors_.slacks_on(start);
+  const std::array probed{0U, radau_.n / 2, radau_.n - 1};
+  std::vector<double> changes(n_functions);
+  iterates_.resize(max_mixed);
+  std::array<double, 2> before{infinity, infinity};
+  std::size_t n_iterates = 0;
+  for (n_iterations = 1; n_iterations <= (is_first ? max_first_iterations : max_iterations);
+       ++n_iterations) {
+    equations_.sample(stages);
+    if (!equations_.residual(stages, update_)) return false;
+    if (n_iterates == 0 && !equations_.linearise(stages, sizes)) return false;
+    equations_.solve(update_);
+    if (equations_.is_exact()) return finish({}, {});
+    if (n_iterates == max_mixed) std::ranges::rotate(iterates_, iterates_.begin() + 1);
+    n_iterates = std::min(n_iterates + 1, max_mixed);
+    std::vector<double>& defect = iterates_[n_iterates - 1].defect;
+    defect.resize(n_functions * probed.size() * n);
+    // Both are multiples of what is allowed: beside an unknown's size, and beside its change.
+    double by_size = 0;
+    double by_change = 0;
+    double largest = 0;
+    for (std::size_t j = 0; j < n_functions; ++j) {
+      const auto values = std::span(defect).subspan(j * probed.size() * n, probed.size() * n);
+      for (std::size_t k = 0; const unsigned i : probed)
+        scheme_.probes[j].apply(&update_[i * size], equations_.powers(i), &values[n * k++]);
+      double own = 0;
+      for (const double value : values) own = max_or_nan(own, std::abs(value));
+      if (std::isnan(own)) return false;
+      if (n_iterations == 1)
+        changes[j] = step.time.width() *
+                     scheme_.probes[j].extent(rates.values.data(), equations_.powers(0)).largest;
+      if (n_iterations == 1 || changes[j] == 0) changes[j] += own;
+      sizes[j] = std::max(sizes[j], changes[j]);
+      largest = std::fmax(largest, own / sizes[j]);
+      const bool is_noise = own <= 1e-15 * std::ranges::max(sizes) && own > 0.01 * sizes[j];
+      const double allowed = newton_share * plan_.tolerance *
+                             std::max(sizes[j], plan_.sizes.empty() ? 0 : plan_.sizes[j]);
+      const double unit =
+          std::min(allowed, newton_share * errors_.change_tolerance() * changes[j]) +
+          16 * epsilon * sizes[j];
+      own = 0;
+      for (std::size_t p = 0; p < values.size(); ++p) {
+        values[p] = is_noise || values[p] == 0
+                        ? 0
+                        : values[p] / (unit * slacks[(j * n + p % n) / n_probes]);
+        own = std::max(own, std::abs(values[p]));
+      }
+      by_change = std::max(by_change, own);
+      by_size = std::fmax(by_size, own * unit / allowed);
+    }
+    const double rate = by_change / before[1];
+    const double to_come =
+        n_iterations == 1 || rate >= slow_rate ? 1 : std::max(rate / (1 - rate), 0.03);
+    if (by_change * to_come <= 1 || (rate >= slow_rate && (by_size <= 1 || largest < 1e-13)))
+      return finish(old_sizes, changes);
+    if (!is_first && (rate > 10 || by_change > 0.7 * before[0])) return false;
+    // An exponential of a mere guess must not be overshot by much.
+    const double share = is_first && rate > 1 ? 0.5 / rate : 1;
+    before = {before[1], share * by_change};
+    for (std::size_t k = 0; k < stages.size(); ++k) stages[k] -= share * update_[k];
+    if (is_first && rate > slow_rate)
+      n_iterates = 0;
+    else
+      mix(n_iterates);
+  }
+  return false;
+}
+
+/// Takes the mean of the iterates' results whose mean defect is least.
+void StageSolver::mix(std::size_t n_iterates) {
+  Iterate& last = iterates_[n_iterates - 1];
+  last.next = stages;
+  const std::size_t m = n_iterates - 1;
+  std::array<std::array<double, max_mixed>, max_mixed> products{};
+  for (std::size_t a = 0; a <= m; ++a)
+    for (std::size_t b = 0; b <= a; ++b)
+      products[a][b] = products[b][a] = dot(iterates_[a].defect, iterates_[b].defect);
+  for (std::size_t a = 0; a <= m; ++a) products[a][a] *= 1 + 1e-10;
+  std::array<double, max_mixed> weights{};
+  weights.fill(1);
+  for (std::size_t a = 0; a <= m; ++a)
+    for (std::size_t b = 0; b <= m; ++b) {
+      const double factor = b == a ? 0 : products[b][a] / products[a][a];
+      for (std::size_t c = 0; c <= m; ++c) products[b][c] -= factor * products[a][c];
+      weights[b] -= factor * weights[a];
+    }
+  double sum = 0;
+  for (std::size_t a = 0; a <= m; ++a) sum += weights[a] /= products[a][a];
+  for (std::size_t a = 0; a < m && std::isnormal(sum); ++a)
+    for (std::size_t k = 0; k < stages.size(); ++k)
+      stages[k] += weights[a] / sum * (iterates_[a].next[k] - last.next[k]);
+}
+
+bool StageSolver::finish(std::span<const double> sizes, std::span<const double> changes) {
+  for (std::size_t k = 0; k < stages.size(); ++k) stages[k] -= update_[k];
+  // A function that has left 0 only in an iterate keeps no round-off from that.
+  const std::size_t size = stages.size() / radau_.n;
+  for (std::size_t j = 0; j < changes.size(); ++j)
+    if (sizes[j] == 0 &&
+        scheme_.probes[j].extent(&stages[stages.size() - size], equations_.powers(0)).largest <
+            1e-12 * changes[j])
+      for (std::size_t k = 0; k < stages.size(); ++k)
+        if (const CellLayout::Slot& slot = scheme_.layout.slots[j];
+            k % size % scheme_.layout.stride - slot.first_term < slot.n_terms ||
+            k % size % scheme_.layout.stride - slot.first_state < slot.order)
+          stages[k] = 0;
+  equations_.sample(stages);
+  return simd::all_finite(stages);
+}
+
+}  // namespace primitiva::internal::typed
