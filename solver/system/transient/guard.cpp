@@ -18,7 +18,9 @@ constexpr double value_margin = 10;
 constexpr double part_share = 1e-2;
 /// A value that is this many times all samples is near a pole, and matters however brief it is.
 constexpr double pole_ratio = 1e4;
+/// A source in x and t alone may have more parts, as nothing else would show it.
 constexpr int max_parts = 160;
+constexpr int max_source_parts = 8000;
 constexpr double least_part = 1e-13;
 
 /// Across the cell, from −1 to 1, and along the step, from 0 to 1.
@@ -64,7 +66,8 @@ public:
     }
     if (doubt(steps, 1) == 0) return std::nullopt;
     std::vector<Part> open{{Interval{-1, 1}, Interval{0, 1}}};
-    for (; !open.empty() && n_parts_ < max_parts; ++n_parts_) {
+    for (const int most = site_.stencils.empty() ? max_source_parts : max_parts;
+         !open.empty() && n_parts_ < most; ++n_parts_) {
       const Part part = open.back();
       open.pop_back();
       around = part[0];

@@ -1,7 +1,8 @@
 // An error may be the tolerance times the unknown's size, with three exceptions:
 //
 // 1. It may be larger where diffusion will have damped it by the next time that is asked for.
-// 2. It must be smaller where disturbances grow until then.
+// 2. It must be smaller where disturbances grow until then, as they do once a bath's capacity
+// falls.
 // 3. In t, it must also be small beside the step's own change, or a seed or a small wave on a large
 //    offset would be damped away, and in every run alike.
 
@@ -42,6 +43,9 @@ constexpr double variation_factor = 10;
 /// In the first run, an unknown is expected to reach this share of what its rate of growth
 /// promises.
 constexpr double promised_share = 1e-2;
+/// One that starts at 0 is expected to reach this, so that the far tail of a source is not
+/// followed.
+constexpr double least_expected_size = 1e-20;
 constexpr double least_size = 1e-250;
 constexpr double rounding_margin = 32;
 constexpr double roundable_share = 1e-10;
@@ -118,6 +122,21 @@ void StepErrors::measure(const Profile& end) {
     }
 }
 
+void StepErrors::take_capacities(const Step& step) {
+  swellings_ = {1, 1};
+  least_capacities_.resize(equations_.sites().size(), infinity);
+  for (double* least = least_capacities_.data(); const Site& site : equations_.sites()) {
+    if (!site.row && std::ranges::any_of(site.timed.relation->jets, &Jet::is_rate) &&
+        !site.resistances.empty())
+      if (const double capacity = std::ranges::max(site.resistances) * step.time.width();
+          capacity > 0) {
+        *least = std::min(*least, capacity);
+        swellings_.at(site.places[0] > 0 ? 1 : 0) = capacity / *least;
+      }
+    ++least;
+  }
+}
+
 void StepErrors::take_spectra(const Step& step, const Profile& end) {
   if (equations_.is_exact() && frozen_nodes_ == end.nodes) return;
   frozen_nodes_ = end.nodes;
@@ -181,12 +200,14 @@ void StepErrors::weigh(const Step& step, const Profile& end, std::span<const dou
     const double size =
         !plan_.sizes.empty()
             ? std::max(plan_.sizes[j], so_far)
-            : so_far * std::max(1.0, promised_share * (1 - sizes[j] / so_far) *
-                                         (plan_.times.back() - step.time.hi) / length);
+            : std::max(first_sizes_[j] == 0 ? least_expected_size : 0,
+                       so_far * std::max(1.0, promised_share * (1 - sizes[j] / so_far) *
+                                                  (plan_.times.back() - step.time.hi) / length));
     const double spent = std::max(std::exp(-plan_.folds), least_size);
     const double base = std::max(tolerance * size * std::max(spent, now / so_far), least_size);
     is_frozen &= change <= rounding_margin * epsilon * now && now > 0;
     for (std::size_t i = 0, k = first; i < n_cells; ++i, ++k) {
+      const double swelling = i == 0 ? swellings_[0] : i + 1 == n_cells ? swellings_[1] : 1;
       const double damped = dampings_[i * system.n_functions + j] * remaining;
       const double slack = std::max({1.0, std::min(damped, lasting_slack),
                                      youth > 1 ? std::pow(std::min(damped, youth), power) : 0});
@@ -196,7 +217,8 @@ void StepErrors::weigh(const Step& step, const Profile& end, std::span<const dou
       if (const double folds = growths_[i] * (plan_.times.back() - step.time.hi); folds > 1)
         own *= std::min(1.0, std::max({variation_factor * (values_[k].width() + changes_[k]) / size,
                                        std::exp(-folds), least_size}));
-      slacks_[k] = std::max(1.0, own / base);
+      slacks_[k] = std::max(1.0, own / base) / swelling;
+      own /= swelling;
       const double noise =
           noise_[k] + rounding_margin * epsilon * largest_abs(values_[k]) + least_size;
       allowed[k] = own + noise;
@@ -215,7 +237,7 @@ void StepErrors::weigh(const Step& step, const Profile& end, std::span<const dou
           std::max({change_tolerance(), std::min(change_tolerance() * slack, loosest_change),
                     starting_share});
       const double by_change = share * change * std::max(1.0, horizon.recent_length / length) +
-                               spent_share * spent * so_far + roughness;
+                               spent_share * spent * size + roughness;
       time_excess = max_or_nan(
           time_excess, time_errors_[k] / (std::min(own, by_change) + noise +
                                           (least_width > 0 ? 0.1 * roughness : 0) + tail.error));
@@ -231,7 +253,9 @@ void StepErrors::weigh(const Step& step, const Profile& end, std::span<const dou
 
 void StepErrors::judge(const Step& step, std::span<const double> stages, const Profile& end,
                        std::span<const double> sizes, const Horizon& horizon) {
+  if (first_sizes_.empty()) first_sizes_.assign(sizes.begin(), sizes.end());
   measure(end);
+  take_capacities(step);
   take_spectra(step, end);
   weigh(step, end, sizes, horizon);
   // Round-off takes a solve to find, and can only matter where an allowed error is tiny.

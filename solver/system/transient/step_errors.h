@@ -45,6 +45,7 @@ public:
 
 private:
   void measure(const Profile& end);
+  void take_capacities(const Step& step);
   void take_spectra(const Step& step, const Profile& end);
   void weigh(const Step& step, const Profile& end, std::span<const double> sizes,
              const Horizon& horizon);
@@ -62,9 +63,12 @@ private:
   std::vector<Interval> values_;
   std::vector<double> noise_;
   std::vector<double> slacks_;
-  std::vector<double> dampings_;  ///< By cell, and then by function.
-  std::vector<double> growths_;   ///< For each cell.
-  double fastest_ = 0;            ///< Of growth and oscillation of a level disturbance.
+  std::vector<double> first_sizes_;
+  std::vector<double> least_capacities_;  ///< For each site.
+  std::array<double, 2> swellings_{};     ///< At each end, a bath's capacity over its least.
+  std::vector<double> dampings_;          ///< By cell, and then by function.
+  std::vector<double> growths_;           ///< For each cell.
+  double fastest_ = 0;                    ///< Of growth and oscillation of a level disturbance.
   bool may_be_noise_ = false;
   std::vector<double> terms_;
 };
