@@ -11,6 +11,8 @@ from pathlib import Path
 from whole_commands import BESSEL, PROGRAM, run_once
 
 ROUNDS = 5
+CAPACITY = "0.266*0.0335^2*abs(h)*(1 + (0.0335*h)^2)^-1.5"
+CONDUCTIVITY = "0.00922*(1 + (0.0335*h)^2)^-0.25*(1 - 0.0335*abs(h)/sqrt(1 + (0.0335*h)^2))^2"
 
 
 def burgers(viscosity: float) -> str:
@@ -22,10 +24,8 @@ def burgers(viscosity: float) -> str:
 PROBLEMS = {
     "Burgers's front, viscosity 1e-3": burgers(1e-3),
     "Burgers's front, viscosity 1e-4": burgers(1e-4),
-    "Celia's infiltration": """--domain 0:100 --until 86400 --left h=-75 --right h=-1000
-        --initial h=-1000 --equation "0.266*0.0335^2*abs(h)*(1 + (0.0335*h)^2)^-1.5*h_t = """
-        """(0.00922*(1 + (0.0335*h)^2)^-0.25*"""
-        """(1 - 0.0335*abs(h)/sqrt(1 + (0.0335*h)^2))^2*(h' - 1))'" """,
+    "Celia's infiltration": f"""--equation "{CAPACITY}*h_t = ({CONDUCTIVITY}*(h' - 1))'"
+        --domain 0:100 --until 86400 --left h=-75 --right h=-1000 --initial h=-1000""",
     "A pulse on a string": """--equation u_t=v --equation "v_t = u''" --domain 0:1 --until 4.4
         --left u=0 --right u=0 --initial u=exp(-((x-0.3)/0.04)^2) --initial v=0""",
     "Two solitons": """--equation "u_t + 6*u*u' + u''' = 0" --domain -20:20 --periodic --until 0.5

@@ -208,6 +208,14 @@ private:
 
     for (std::size_t i = 0; i < form_.rows.size(); ++i)
       system_.unknowns[form_.partners[i]].drift = drift_of(form_.rows[i], form_.partners[i]);
+    // A condition on a flux, as typed under the prime, holds for the very flux that is conserved.
+    for (const Id row : std::span(form_.rows).subspan(equations.size()))
+      if (const Node node = algebra_[row];
+          node.op == Op::subtract && !is_jet(algebra_[node.a]) && is_jet(algebra_[node.b]) &&
+          std::ranges::any_of(jets_in(algebra_, node.a), [](Jet jet) { return jet.order > 0; }))
+        for (auto* conditions : {&formulas_.left, &formulas_.right})
+          for (Id& condition : *conditions)
+            condition = algebra_.replace(condition, {{node.a, node.b}});
     system_.may_move = true;
     for (const Id row : form_.rows)
       for (const Jet jet : jets_in(algebra_, row))

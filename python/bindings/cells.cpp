@@ -31,7 +31,7 @@ Cells cells_of(const py::handle& points, unsigned space_dimension, const py::han
     cells.emplace(coordinates.span(), space_dimension, indices.span(), type,
                   is_axisymmetric ? Geometry::axisymmetric : Geometry::cartesian);
   });
-  return std::move(cells).value();
+  return std::move(*cells);  // NOLINT(bugprone-unchecked-optional-access): or `compute` throws.
 }
 
 /// The loads of all placements together, and their report.

@@ -21,7 +21,7 @@ template <class Work>
 auto computed(const Work& work) {
   std::optional<decltype(work())> result;
   compute([&](const Progress&) { result.emplace(work()); });
-  return std::move(result).value();
+  return std::move(*result);  // NOLINT(bugprone-unchecked-optional-access): or `compute` throws.
 }
 
 py::dict describe(const Model& model) {

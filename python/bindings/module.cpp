@@ -43,8 +43,8 @@ py::list panels_of(const report::Plot& plot) {
     for (const auto& [x, y, label, to_the_left] : panel.markers)
       markers.append(py::make_tuple(x, y, text_of(label), to_the_left));
     py::object map = py::none();
-    if (panel.map)
-      map = py::make_tuple(array_of(panel.map->x), array_of(panel.map->y), array_of(panel.map->z));
+    if (const auto& own = panel.map; own)
+      map = py::make_tuple(array_of(own->x), array_of(own->y), array_of(own->z));
     panels.append(py::dict("title"_a = text_of(panel.title), "x_label"_a = text_of(panel.x_label),
                            "y_label"_a = text_of(panel.y_label), "log_x"_a = panel.log_x,
                            "log_y"_a = panel.log_y, "curves"_a = curves, "markers"_a = markers,

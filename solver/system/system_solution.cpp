@@ -11,11 +11,10 @@ double flux_in(const Relation& flux, const Profile& profile, double t, double x)
   x = std::clamp(x, profile.range().lo, profile.range().hi);
   const std::size_t cell = profile.cell_at(x);
   const double place = to_local(profile.cell(cell), x);
-  const double value =
-      value_of(steps_of(flux, profile, nullptr, t, cell, {&place, 1})[flux.value], 0);
+  const double value = value_of(steps_of(flux, profile, t, cell, {&place, 1})[flux.value], 0);
   if (std::isfinite(value)) return value;
   std::vector<double> values = gauss_rule(profile.layout.degree).points;
-  const simd::Operand found = steps_of(flux, profile, nullptr, t, cell, values)[flux.value];
+  const simd::Operand found = steps_of(flux, profile, t, cell, values)[flux.value];
   for (std::size_t q = 0; q < values.size(); ++q) values[q] = value_of(found, q);
   return LegendreSeries::through(values)(place);
 }

@@ -23,8 +23,8 @@ void primitiva::fuzz::feed(const std::string& input) {
   }
   const internal::Scope scope{
       {{"a", 2}},
-      {{"k", std::make_shared<const internal::Tabulated>(std::vector{-1.0, 0.0, 2.0},
-                                                         std::vector{1.0, 3.0, 0.0})}}};
+      {{"k", std::make_shared<const internal::BrokenLine>(std::vector{-1.0, 0.0, 2.0},
+                                                          std::vector{1.0, 3.0, 0.0})}}};
   const typed::System system = system_of(statement, scope);
   if (system.linear) return;
   std::size_t n_states = 0;

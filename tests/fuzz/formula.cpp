@@ -14,8 +14,8 @@ void primitiva::fuzz::feed(const std::string& input) {
   if (input.starts_with('N')) commands::parse_count(input.substr(1), 0, 1000);
   const internal::Scope scope{
       {{"a", 2}},
-      {{"k", std::make_shared<const internal::Tabulated>(std::vector{-1.0, 0.0, 2.0},
-                                                         std::vector{1.0, 3.0, 0.0})}}};
+      {{"k", std::make_shared<const internal::BrokenLine>(std::vector{-1.0, 0.0, 2.0},
+                                                          std::vector{1.0, 3.0, 0.0})}}};
   const Integrand f =
       integrand_of(split_point_loads(parse_tape(input, scope, internal::Deltas::allowed)).spread);
   const std::array x{-1e300, -2.5, -1.0, 0.0, 1e-300, 0.3, 1.0, 7.0, 1e9};

@@ -22,7 +22,7 @@ std::vector<std::complex<double>> rates_in(const System& system, const Profile& 
   Matrix lower = zeros(n, layout.n_states);
   for (std::size_t i = 0; i < n; ++i) {
     const Relation& relation = system.rows[i].relation;
-    const auto steps = steps_of(relation, profile, nullptr, freezing.t, cell, {&freezing.place, 1});
+    const auto steps = steps_of(relation, profile, freezing.t, cell, {&freezing.place, 1});
     for (std::size_t k = 0; const Jet jet : relation.jets) {
       const double slope =
           value_of(steps[relation.slopes[k++]], 0) * (jet.is_rate ? freezing.growth : 1);

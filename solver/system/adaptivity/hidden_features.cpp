@@ -165,8 +165,8 @@ bool is_hiding(const Record& operation, const CellSamples& own, double share, do
 
 }  // namespace
 
-HiddenFeatures find_hidden_features(const System& system, const Profile& profile,
-                                    const Profile* rates, double t, double tolerance) {
+HiddenFeatures find_hidden_features(const System& system, const Profile& profile, double t,
+                                    double tolerance) {
   HiddenFeatures features;
   for (const Row& row : system.rows) {
     const Relation& relation = row.relation;
@@ -176,7 +176,7 @@ HiddenFeatures find_hidden_features(const System& system, const Profile& profile
     if (operations.empty()) continue;
     features.is_hiding.resize(profile.n_cells());
     for (std::size_t i = 0; i < profile.n_cells(); ++i)
-      sample_cell(relation, profile.cell(i), t, steps_of(relation, profile, rates, t, i, places),
+      sample_cell(relation, profile.cell(i), t, steps_of(relation, profile, t, i, places),
                   operations);
     for (const Record& operation : operations) {
       for (std::size_t i = 0; const CellSamples& own : operation.cells) {

@@ -13,7 +13,7 @@ struct HiddenFeatures {
   std::optional<double> negative_root;
 };
 
-HiddenFeatures find_hidden_features(const System& system, const Profile& profile,
-                                    const Profile* rates, double t, double tolerance);
+HiddenFeatures find_hidden_features(const System& system, const Profile& profile, double t,
+                                    double tolerance);
 
 }  // namespace primitiva::internal::typed

@@ -30,7 +30,7 @@ std::optional<Inertia> Inertia::of(const CollocationScheme& scheme, std::size_t 
     const std::size_t step =
         relation.slopes[static_cast<std::size_t>(highest - relation.jets.begin())];
     for (std::size_t cell = 0; cell < before.n_cells(); ++cell) {
-      const simd::Operand slope = steps_of(relation, before, nullptr, 0, cell, places)[step];
+      const simd::Operand slope = steps_of(relation, before, 0, cell, places)[step];
       for (std::size_t q = 0; q < places.size(); ++q)
         inertia.weights[cell * places.size() + q] *= value_of(slope, q);
     }

@@ -41,7 +41,7 @@ std::vector<double> rounding_of(const CollocationScheme& scheme, const Profile& 
   std::vector<double> errors(scheme.layout.size(profile.n_cells()));
   const System& system = scheme.system;
   const auto at = [&](const Relation& relation, std::size_t cell, std::span<const double> own) {
-    const auto steps = steps_of(relation, profile, nullptr, 0, cell, own);
+    const auto steps = steps_of(relation, profile, 0, cell, own);
     const double error =
         std::min(rounding_in(relation.tape, relation.value, steps, 0),
                  rounding_in(relation.tape, relation.value, steps, own.size() - 1));
@@ -80,9 +80,8 @@ void sample(const Tape& formula, std::span<const double> x, std::span<double> va
       values[i] = static_cast<double>(evaluate_precisely(formula, x[i]));
 }
 
-std::span<const simd::Operand> steps_of(const Relation& relation, const Profile& profile,
-                                        const Profile* rates, double t, std::size_t cell,
-                                        std::span<const double> places) {
+std::span<const simd::Operand> steps_of(const Relation& relation, const Profile& profile, double t,
+                                        std::size_t cell, std::span<const double> places) {
   thread_local std::vector<double> inputs;
   thread_local std::vector<simd::Operand> variables;
   const std::size_t n = places.size();
@@ -93,8 +92,7 @@ std::span<const simd::Operand> steps_of(const Relation& relation, const Profile&
   for (std::size_t q = 0; q < n; ++q) inputs[q] = from_local(profile.cell(cell), places[q]);
   double* next = inputs.data() + first_jet_axis * n;
   for (const Jet jet : relation.jets) {
-    if (const Profile* own = jet.is_rate ? rates : &profile)
-      own->series(jet.unknown, jet.order, cell).evaluate(places, next);
+    if (!jet.is_rate) profile.series(jet.unknown, jet.order, cell).evaluate(places, next);
     next += n;
   }
   for (const Tape& coefficient : relation.coefficients) {

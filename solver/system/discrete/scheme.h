@@ -45,10 +45,9 @@ void size_columns(const CellLayout& layout, const double* values, std::span<cons
 /// A formula in x at many points; in quadruple precision where doubles fail.
 void sample(const Tape& formula, std::span<const double> x, std::span<double> values);
 
-/// The steps of a relation at some places of a cell. `rates` may be null if it has none. The result
+/// The steps of a relation at some places of a cell. Its rates count as 0. The result
 /// stays valid until this thread next evaluates a relation.
-std::span<const simd::Operand> steps_of(const Relation& relation, const Profile& profile,
-                                        const Profile* rates, double t, std::size_t cell,
-                                        std::span<const double> places);
+std::span<const simd::Operand> steps_of(const Relation& relation, const Profile& profile, double t,
+                                        std::size_t cell, std::span<const double> places);
 
 }  // namespace primitiva::internal::typed

@@ -131,7 +131,7 @@ Staircase<Number>::Staircase(std::size_t n_blocks, std::size_t stride, std::size
       overlap_(overlap),
       n_left_(n_left),
       storage_(make_array((n_blocks * (n_left + stride) + overlap) * width() *
-                          (sizeof(Number) / sizeof(double)))),
+                          (std::is_same_v<Number, double> ? 1 : 2))),
       entries_(reinterpret_cast<Number*>(storage_.get())),
       orders_(n_blocks * (n_left + stride) + overlap),
       scales_(n_blocks * n_left, 1),

@@ -31,7 +31,7 @@ constexpr double hiding_excess = 1e4;
 void mark_hiding_cells(const SolveContext& context, const Profile& profile,
                        const RefinementGoal& aim, std::vector<CellError>& cell_errors) {
   const std::vector<bool> is_hiding =
-      find_hidden_features(context.system, profile, nullptr, 0, aim.tolerance).is_hiding;
+      find_hidden_features(context.system, profile, 0, aim.tolerance).is_hiding;
   for (std::size_t i = 0; i < cell_errors.size(); ++i)
     if ((!is_hiding.empty() && is_hiding[i]) ||
         (aim.easing.stiffness == 1 && hides_growth(context.system, profile, i)))

@@ -34,7 +34,7 @@ std::vector<std::vector<double>> sampled(const Relation& relation, const Profile
                                          std::span<const std::size_t> wanted) {
   std::vector<std::vector<double>> samples(wanted.size());
   for (std::size_t i = 0; i < profile.n_cells() && !wanted.empty(); ++i) {
-    const auto steps = steps_of(relation, profile, nullptr, 0, i, places);
+    const auto steps = steps_of(relation, profile, 0, i, places);
     for (std::size_t k = 0; k < wanted.size(); ++k)
       for (std::size_t q = 0; q < places.size(); ++q)
         samples[k].push_back(value_of(steps[wanted[k]], q));
@@ -85,7 +85,7 @@ double gain_from_end(const CollocationScheme& scheme, const Sources& sources,
   for (std::size_t k = 0; k < conditions.size(); ++k) {
     const Relation& condition = conditions[k];
     const auto steps =
-        steps_of(condition, profile, nullptr, 0, is_right ? profile.n_cells() - 1 : 0, {&place, 1});
+        steps_of(condition, profile, 0, is_right ? profile.n_cells() - 1 : 0, {&place, 1});
     std::ranges::fill(changes, 0);
     double& change = changes[is_right ? changes.size() - conditions.size() + k : k];
     for (std::size_t i = 0; i < condition.jets.size(); ++i)

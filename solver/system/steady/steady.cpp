@@ -79,8 +79,7 @@ private:
   void examine(SystemSolution& answer) const {
     const double error =
         std::max(options_.tolerance, answer.error_scales.worst_of(*system_, answer.errors).share);
-    if (const auto x =
-            find_hidden_features(*system_, answer.profile, nullptr, 0, error).negative_root)
+    if (const auto x = find_hidden_features(*system_, answer.profile, 0, error).negative_root)
       throw Error(
           fmt::format("no solution was found: the only candidate takes a root of a negative "
                       "number near x = {:.6g}; if that is to count as 0, write max(..., 0)",

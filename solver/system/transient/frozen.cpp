@@ -103,6 +103,9 @@ FrozenEquations::Spectrum FrozenEquations::spectrum(std::size_t cell, double k) 
   if (!find_flow(cell, k)) return found;
   const auto include = [&](std::complex<double> rate) {
     found.growth = std::max(found.growth, rate.real());
+    if (rate.real() > faint_growth * std::abs(rate.imag()) &&
+        std::norm(rate) > std::norm(found.growing))
+      found.growing = rate;
     found.largest = std::max({found.largest, std::abs(rate.real()), std::abs(rate.imag())});
     if (std::abs(rate.imag()) > std::abs(rate.real()))
       found.swing = std::max(found.swing, std::abs(rate.imag()));

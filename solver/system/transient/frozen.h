@@ -14,6 +14,7 @@ public:
     double growth = 0;   ///< The fastest, or 0.
     double swing = 0;    ///< The fastest oscillation that decays more slowly than it turns.
     double largest = 0;  ///< Of any rate.
+    std::complex<double> growing;  ///< The largest that grows.
   };
 
   explicit FrozenEquations(const CollocationScheme& scheme);

@@ -66,7 +66,8 @@ public:
     }
     if (doubt(steps, 1) == 0) return std::nullopt;
     std::vector<Part> open{{Interval{-1, 1}, Interval{0, 1}}};
-    for (const int most = site_.stencils.empty() ? max_source_parts : max_parts;
+    for (const int most = site_.stencils.empty() && site_.factor != 0 ? max_source_parts
+                                                                      : max_parts;
          !open.empty() && n_parts_ < most; ++n_parts_) {
       const Part part = open.back();
       open.pop_back();

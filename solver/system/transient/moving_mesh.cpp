@@ -18,12 +18,15 @@ constexpr double least_gain = 0.3;
 constexpr double max_stretch = 0.25;
 /// In pure transport, narrow cells go this share of the way with the flow, which still passes them.
 constexpr double carried_share = 0.99;
-/// A load within this share of the domain of a fixed node is taken to be there.
+/// A load within this share of the domain of a fixed node, or of another load, is taken to be
+/// there.
 constexpr double parking_share = 1e-9;
 
 /// Sets the numbers of a cell, but for the states at its right end.
 void project_cell(const Profile& from, Interval cell, double* numbers) {
-  const std::size_t first = from.cell_at(cell.lo);
+  // The sliver that a load leaves beside a node has the slope of the wrong side.
+  const double sliver = 2 * parking_share * from.range().width();
+  const std::size_t first = from.cell_at(cell.lo + (cell.width() > 100 * sliver ? sliver : 0));
   std::fill_n(numbers, from.layout.stride, 0.0);
   if (from.cell(first) == cell) {
     std::copy_n(from.numbers(first), from.layout.stride, numbers);
@@ -119,25 +122,47 @@ std::vector<double> coarsened(const Profile& profile, std::span<const double> al
 
 MeshMotion::MeshMotion(const System& system, const Radau& radau, Forcing& forcing,
                        const std::vector<double>& fixed)
-    : system_(system), radau_(radau), fixed_(fixed) {
+    : system_(system),
+      radau_(radau),
+      fixed_(fixed),
+      reach_(parking_share * (fixed.back() - fixed.front())) {
   for (const Jump& jump : system.jumps)
     paths_.push_back(jump.path ? forcing.function_of(*jump.path, false) : nullptr);
 }
 
 double MeshMotion::place_of(std::size_t load, double t) const {
-  if (paths_[load] == nullptr) return system_.jumps[load].position;
-  const double x = std::clamp(value_at(paths_[load]->formula, t), fixed_.front(), fixed_.back());
-  const double reach = parking_share * (fixed_.back() - fixed_.front());
-  const double near = *std::lower_bound(fixed_.begin(), fixed_.end() - 1, x - reach);
-  return std::abs(near - x) <= reach ? near : x;
+  return paths_[load] == nullptr
+             ? system_.jumps[load].position
+             : std::clamp(value_at(paths_[load]->formula, t), fixed_.front(), fixed_.back());
 }
 
-std::vector<double> MeshMotion::kept_nodes(double t) {
+std::vector<double> MeshMotion::load_places(double t) const {
+  std::vector<double> places;
+  for (std::size_t load = 0; load < paths_.size(); ++load) {
+    double x = place_of(load, t);
+    const auto is_near = [&](double other) {
+      return paths_[load] != nullptr && std::abs(other - x) <= reach_;
+    };
+    if (const auto own = std::ranges::find_if(fixed_, is_near); own != fixed_.end())
+      x = *own;
+    else if (const auto other = std::ranges::find_if(places, is_near); other != places.end())
+      x = *other;
+    places.push_back(x);
+  }
+  return places;
+}
+
+std::vector<double> MeshMotion::kept_nodes(double t) const {
   std::vector<double> nodes = fixed_;
-  for (std::size_t load = 0; load < paths_.size(); ++load)
-    if (paths_[load] != nullptr) nodes.push_back(place_of(load, t));
+  std::ranges::copy(load_places(t), std::back_inserter(nodes));
   std::ranges::sort(nodes);
   return nodes;
+}
+
+void MeshMotion::drop_slivers(std::vector<double>& nodes, double t) const {
+  for (std::size_t load = 0; const double place : load_places(t))
+    if (paths_[load++] != nullptr)
+      std::erase_if(nodes, [&](double x) { return std::abs(x - place) <= reach_; });
 }
 
 void MeshMotion::observe(const StageEquations& equations, FrozenEquations& frozen,
@@ -196,10 +221,11 @@ std::vector<double> MeshMotion::speeds_of(const std::vector<double>& nodes,
   for (std::size_t i = 1; i + 1 < n; ++i) {
     const double factor = given[i - 1] ? 0 : beside[i - 1] / diagonal[i - 1];
     diagonal[i] -= factor * beside[i - 1];
-    speeds[i] -= given[i - 1] ? beside[i - 1] * *given[i - 1] : factor * speeds[i - 1];
+    speeds[i] -= given[i - 1] ? beside[i - 1] * given[i - 1].value_or(0) : factor * speeds[i - 1];
   }
   for (std::size_t i = n; i-- > 0;)
-    speeds[i] = given[i] ? *given[i] : (speeds[i] - beside[i] * speeds[i + 1]) / diagonal[i];
+    speeds[i] =
+        given[i] ? given[i].value_or(0) : (speeds[i] - beside[i] * speeds[i + 1]) / diagonal[i];
   double at_rest = 0;
   double moving = 0;
   for (std::size_t i = 0; i + 1 < n; ++i) {
@@ -220,14 +246,15 @@ Step MeshMotion::step_of(const std::vector<double>& nodes, Interval time, bool f
                                     nodes.begin());
   };
   std::vector<std::size_t> moving;
-  for (std::size_t load = 0; load < paths_.size(); ++load) {
-    step.load_nodes.push_back(index_of(place_of(load, time.lo)));
+  for (std::size_t load = 0; const double place : load_places(time.lo)) {
+    step.load_nodes.push_back(index_of(place));
     if (paths_[load] != nullptr) moving.push_back(load);
+    ++load;
   }
   const std::vector<std::size_t> load_nodes = step.load_nodes;
   std::ranges::replace(step.load_nodes, nodes.size() - 1, 0);
   if (moving.empty() && (!follows_fronts || observed_.empty())) return step;
-  const double reach = parking_share * (nodes.back() - nodes.front());
+
   for (double stretch = infinity; stretch > max_stretch && step.time.width() > 0;) {
     if (std::isfinite(stretch))
       step.time.hi = time.lo + std::max(0.9 * max_stretch / stretch, 0.1) * step.time.width();
@@ -240,19 +267,23 @@ Step MeshMotion::step_of(const std::vector<double>& nodes, Interval time, bool f
       std::vector<std::optional<double>> given(i == 0 || !moving.empty() ? nodes.size() : 0);
       for (const double x : given.empty() ? std::span<const double>() : fixed_)
         given[index_of(x)] = 0;
+      std::map<std::size_t, double> targets;
       for (const std::size_t load : moving) {
-        const double shift =
-            place_of(load, stage_time(radau_, step.time, i)) - nodes[load_nodes[load]];
-        if (given[load_nodes[load]] == 0 &&
-            std::ranges::binary_search(fixed_, nodes[load_nodes[load]]))
-          stretch = std::max(stretch, max_stretch * std::abs(shift) / (4 * reach));
-        else
-          given[load_nodes[load]] = shift / elapsed;
+        const std::size_t node = load_nodes[load];
+        const double place = place_of(load, i + 1 < radau_.n ? time.lo + elapsed : step.time.hi);
+        if (const std::optional<double> speed = given[node]) {
+          stretch =
+              std::max(stretch, max_stretch * std::abs(place - nodes[node] - elapsed * *speed) /
+                                    (4 * reach_));
+        } else {
+          given[node] = (place - nodes[node]) / elapsed;
+          targets[node] = place;
+        }
       }
       if (!given.empty()) speeds = speeds_of(nodes, given, !moving.empty());
       if (speeds.empty()) return {time, {}, step.load_nodes};
       for (std::size_t k = 0; k < nodes.size(); ++k) {
-        step.nodes[i][k] += elapsed * speeds[k];
+        step.nodes[i][k] = targets.contains(k) ? targets[k] : nodes[k] + elapsed * speeds[k];
         if (k > 0)
           stretch = std::max(
               stretch, elapsed * std::abs(speeds[k] - speeds[k - 1]) / (nodes[k] - nodes[k - 1]));

@@ -23,7 +23,9 @@ public:
              const std::vector<double>& fixed);
 
   /// The fixed nodes, and those of the point loads at the start of a step.
-  std::vector<double> kept_nodes(double t);
+  std::vector<double> kept_nodes(double t) const;
+  /// Takes out the nodes at and next to a moving load.
+  void drop_slivers(std::vector<double>& nodes, double t) const;
   /// After a step has been taken, whose last profile this is.
   void observe(const StageEquations& equations, FrozenEquations& frozen, const Profile& profile,
                std::span<const double> sizes);
@@ -41,6 +43,7 @@ private:
   };
 
   double place_of(std::size_t load, double t) const;
+  std::vector<double> load_places(double t) const;
   std::vector<double> speeds_of(const std::vector<double>& nodes,
                                 const std::vector<std::optional<double>>& given,
                                 bool must_move) const;
@@ -48,6 +51,7 @@ private:
   const System& system_;
   const Radau& radau_;
   const std::vector<double>& fixed_;
+  double reach_;
   std::vector<const TimeFunction*> paths_;  ///< Null for a load that stays.
   std::vector<Observation> observed_;
 };

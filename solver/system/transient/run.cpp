@@ -34,8 +34,10 @@ constexpr double safety = 0.8;
 constexpr Interval step_factors{0.1, 5};
 /// A step is lengthened only by this factor or more, if it could otherwise keep its matrix.
 constexpr double worthwhile_factor = 1.25;
-/// Likewise, the mesh is coarsened only to this share of its cells or fewer.
+/// Likewise, the mesh is coarsened only to this share of its cells, or after so many steps without
+/// a cut.
 constexpr double worthwhile_share = 0.7;
+constexpr unsigned settled_steps = 100;
 /// The first step, as a share of the time to the first that is asked for.
 constexpr double first_share = 0.01;
 constexpr unsigned steps_per_coarsening = 3;
@@ -217,6 +219,7 @@ private:
     if (nodes == now_.nodes) return false;
     if (nodes.size() > std::max(max_cells_in_time, 2 * fixed_.size()))
       run_.ending = Run::Ending::out_of_work;
+    if (nodes.size() > now_.nodes.size()) last_refined_ = run_.n_steps;
     rates_.nodes = now_.nodes;
     if (!equations_.is_exact()) rates_.values = projected(rates_, nodes);
     now_.values = projected(now_, nodes);
@@ -280,13 +283,15 @@ private:
     run_.folds += errors_.growth * step.time.width();
     // A disturbance that has sunk into round-off may grow out of it again.
     has_changed_ |= !errors_.is_frozen;
-    lost_folds_ =
-        errors_.is_frozen && has_changed_ ? lost_folds_ + errors_.growth * step.time.width() : 0;
+    lost_folds_ = errors_.is_frozen && has_changed_
+                      ? lost_folds_ + errors_.instability.real() * step.time.width()
+                      : 0;
     for (std::size_t j = 0; j < system_.n_functions && lost_folds_ > 1; ++j)
       run_.unresolved[j] = std::max(run_.unresolved[j],
                                     run_.sizes[j] * std::min(epsilon * std::exp(lost_folds_), 1.0));
     if (equations_.has_timed_slopes() && system_.is_linear) check_coefficients(step.time);
-    if (std::has_single_bit(++run_.n_steps) || run_.n_steps % steps_per_inspection == 0 ||
+    ++run_.n_steps;
+    if (std::has_single_bit(run_.n_steps) || run_.n_steps % steps_per_inspection == 0 ||
         t == plan_.times.back())
       inspect(step);
 
@@ -386,12 +391,14 @@ private:
       std::ranges::transform(errors_.cells, excesses.begin(), &CellError::excess);
       const std::vector<double> left =
           coarsened(now_, errors_.allowed, excesses, kept, plan_.range.width() / 3);
-      if (!equations_.is_exact() || static_cast<double>(left.size()) <
-                                        worthwhile_share * static_cast<double>(now_.nodes.size()))
+      if (!equations_.is_exact() || run_.n_steps > last_refined_ + settled_steps ||
+          static_cast<double>(left.size()) <
+              worthwhile_share * static_cast<double>(now_.nodes.size()))
         std::erase_if(nodes, [&](double x) {
           return std::ranges::binary_search(now_.nodes, x) && !std::ranges::binary_search(left, x);
         });
     }
+    motion_.drop_slivers(nodes, run_.reached);
     remesh(as_mesh(plan_.range, std::move(nodes), kept));
   }
 
@@ -441,6 +448,7 @@ private:
   int n_forced_ = 0;
   bool is_stuck_ = false;
   unsigned last_coarsened_ = 0;
+  unsigned last_refined_ = 0;
   unsigned last_inspected_ = 0;
   std::vector<double> first_slopes_;
   double doubled_size_ = 0;

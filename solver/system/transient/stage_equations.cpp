@@ -12,6 +12,7 @@ namespace {
 
 /// Round-off is rarely more than this many times what random signs make of it.
 constexpr double round_off_margin = 8;
+constexpr int n_inverse_iterations = 10;
 /// Steps whose lengths agree to this share have the same matrix.
 constexpr double same_length = 1e-11;
 
@@ -221,8 +222,8 @@ std::vector<StageEquations::Gap> StageEquations::gaps() {
     if (site.row || site.factor != 1 || relation.jets.size() != 1) continue;
     const Jet jet = relation.jets[0];
     if (jet != Jet{jet.unknown} || !diffuses(jet.unknown)) continue;
-    const auto steps = steps_of(relation, *start_, nullptr, starting_time(step_.time),
-                                site.first_cell, site.places);
+    const auto steps =
+        steps_of(relation, *start_, starting_time(step_.time), site.first_cell, site.places);
     const double residual = value_of(steps[relation.value], 0);
     if (const double size = std::abs(residual / value_of(steps[relation.slopes[0]], 0));
         std::isfinite(size))
@@ -314,7 +315,7 @@ void StageEquations::add_carried_jumps(const Site& site, std::span<const double>
                                        std::span<double> out) {
   const CellLayout& layout = scheme_.layout;
   const Relation& relation = *site.timed.relation;
-  const unsigned flux = scheme_.system.rows[*site.row].partner;
+  const unsigned flux = scheme_.system.rows[site.row.value_or(0)].partner;
   const auto leading = std::ranges::find(relation.jets, Jet{flux, layout.slots[flux].order});
   for (std::size_t j = 0;
        j < relation.jets.size() && leading != relation.jets.end() && leading->order > 0; ++j) {
@@ -463,6 +464,37 @@ std::vector<double> StageEquations::response(const Staircase<std::complex<double
   std::ranges::transform(mode_, profile.begin(),
                          [](auto value) { return value.real() + value.imag(); });
   return profile;
+}
+
+std::complex<double> StageEquations::nearest_rate(std::complex<double> shift,
+                                                  std::span<const double> sizes) {
+  const CellLayout& layout = scheme_.layout;
+  Staircase<std::complex<double>> matrix(start_->n_cells(), layout.stride, layout.n_states,
+                                         scheme_.system.left.size());
+  if (!factorise(shift, start_->values.data(), sizes, matrix)) return shift;
+  std::minstd_rand random;  // NOLINT(bugprone-random-generator-seed): results must repeat.
+  std::vector<std::complex<double>> masses(start_->values.size());
+  for (auto& mass : masses) mass = static_cast<double>(random() % 1024) / 1024;
+  std::complex<double> ratio = 1;
+  for (int round = 0; round < n_inverse_iterations; ++round) {
+    mode_ = masses;
+    matrix.solve(mode_);
+    std::vector<std::complex<double>> next(masses.size());
+    for (std::size_t cell = 0, width = matrix.width(); cell < start_->n_cells(); ++cell)
+      for (std::size_t r = 0; r < matrix.n_rows(cell); ++r)
+        for (std::size_t c = 0; c < width; ++c)
+          next[cell * layout.stride + r] +=
+              by_rates_[(cell * width + r) * width + c] * mode_[cell * layout.stride + c];
+    std::complex<double> product = 0;
+    double norm = 0;
+    for (std::size_t k = 0; k < masses.size(); ++k) {
+      product += std::conj(masses[k]) * next[k];
+      norm += std::norm(masses[k]);
+    }
+    ratio = product / norm;
+    for (std::size_t k = 0; k < masses.size(); ++k) masses[k] = next[k] * shift.real();
+  }
+  return shift - 1.0 / ratio;
 }
 
 std::vector<double> StageEquations::round_off(std::span<const double> stages, bool in_terms) {

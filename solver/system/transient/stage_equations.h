@@ -74,6 +74,8 @@ public:
   bool has_exact_masses() const { return !has_timed_slopes_ && sources_.rests().empty(); }
   bool has_timed_slopes() const { return has_timed_slopes_; }
 
+  /// Of the disturbances exp(λ t) of the linearised equations, the λ that is nearest to the shift.
+  std::complex<double> nearest_rate(std::complex<double> shift, std::span<const double> sizes);
   /// A profile of the errors that round-off makes in one step. Unless `in_terms`, only that inside
   /// the formulas counts.
   std::vector<double> round_off(std::span<const double> stages, bool in_terms);

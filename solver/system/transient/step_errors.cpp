@@ -8,6 +8,8 @@
 
 #include "solver/system/transient/step_errors.h"
 
+#include <numbers>
+
 #include "core/intervals.h"
 #include "integrators/simd/kernels.h"
 
@@ -23,6 +25,15 @@ constexpr double error_wave = 3;
 constexpr double growing_wave = 0.5;
 /// One that is level, in radians over the domain, but leaves v'' = u something to say about v.
 constexpr double level_wave = 1e-3;
+/// An instability counts if it makes so many e-folds of the run. The search for one tries so many
+/// waves, each shorter by the ratio.
+constexpr double least_folds = 2;
+constexpr int n_scanned_waves = 14;
+constexpr double scanned_ratio = 1.5;
+/// Nonlinear growth in less than this share of the domain is that of a front, which passes on.
+constexpr double front_share = 0.1;
+/// Growth of the whole solution under this share of the local one cannot be told from none.
+constexpr double confirmed_share = 0.01;
 /// After a rough start, errors fade as this power of the time, or only spread if they have mass.
 constexpr double spreading_power = 0.5;
 constexpr double fading_power = 3;
@@ -36,8 +47,8 @@ constexpr double loosest_nonlinear = 1e-4;
 /// share.
 constexpr double change_factor = 30;
 constexpr double loosest_change = 1e-3;
-/// Under this share of its largest size, an unknown that does not grow again needs no digits.
-constexpr double spent_share = 1e-13;
+/// Under this share of the tolerance, a change that does not grow again needs no digits.
+constexpr double negligible_share = 1e-3;
 /// A growing disturbance may be off by the tolerance times this many times its variation in a cell.
 constexpr double variation_factor = 10;
 /// In the first run, an unknown is expected to reach this share of what its rate of growth
@@ -137,7 +148,7 @@ void StepErrors::take_capacities(const Step& step) {
   }
 }
 
-void StepErrors::take_spectra(const Step& step, const Profile& end) {
+void StepErrors::take_spectra(const Step& step, const Profile& end, std::span<const double> sizes) {
   if (equations_.is_exact() && frozen_nodes_ == end.nodes) return;
   frozen_nodes_ = end.nodes;
   frozen_.freeze(end, equations_.powers(radau_.n - 1), stage_time(radau_, step.time, radau_.n - 1),
@@ -146,12 +157,14 @@ void StepErrors::take_spectra(const Step& step, const Profile& end) {
   dampings_.resize(end.n_cells() * n);
   growths_.resize(end.n_cells());
   growth = fastest_ = 0;
+  std::vector<double> levels;
   for (std::size_t i = 0; i < end.n_cells(); ++i) {
     const FrozenEquations::Spectrum level = frozen_.spectrum(i, level_wave / end.range().width());
     frozen_.damping(i, error_wave / end.cell(i).width(), &dampings_[i * n]);
     growths_[i] = level.growth * plan_.times.back() > 1
                       ? frozen_.spectrum(i, growing_wave / end.cell(i).width()).growth
                       : 0;
+    levels.push_back(level.growth);
     growth = std::max(growth, level.growth);
     fastest_ = std::max({fastest_, level.growth, level.swing});
     // What has no rate follows the others.
@@ -159,6 +172,52 @@ void StepErrors::take_spectra(const Step& step, const Profile& end) {
     for (std::size_t j = 0; j < n; ++j)
       if (!scheme_.system.unknowns[j].evolves) dampings_[i * n + j] = most;
   }
+  find_instabilities(end, levels);
+  // The ends or a flow may still remove it, which only the equations of all cells can tell.
+  instability = suspected_ == 0.0
+                    ? 0.0
+                    : equations_.nearest_rate(suspected_ + 0.2 * suspected_.real(), sizes);
+  if (!(instability.real() > confirmed_share * suspected_.real())) instability = 0;
+}
+
+/// A disturbance grows only if it fits into the region where level ones do, or has a length that
+/// the equations prefer.
+void StepErrors::find_instabilities(const Profile& end, std::span<const double> levels) {
+  const std::size_t n = end.n_cells();
+  const auto include = [&](std::size_t cell, double k) {
+    const FrozenEquations::Spectrum own = frozen_.spectrum(cell, k);
+    if (own.growth * plan_.times.back() < least_folds) return 0.0;
+    if (std::abs(own.growing) > std::abs(suspected_)) suspected_ = own.growing;
+    return own.growth;
+  };
+  suspected_ = 0;
+  for (std::size_t peak = 0; peak < n; ++peak) {
+    if (levels[peak] * plan_.times.back() < least_folds ||
+        (peak + 1 < n && levels[peak + 1] > levels[peak]) ||
+        (peak > 0 && levels[peak - 1] > levels[peak]))
+      continue;
+    const auto is_outside = [&](double level) { return level < levels[peak] / 2; };
+    std::size_t first = peak;
+    std::size_t last = peak + 1;
+    while (first > 0 && !is_outside(levels[first - 1])) --first;
+    while (last < n && !is_outside(levels[last])) ++last;
+    const double quarters = (first > 0 ? 1 : 0) + (last < n ? 1 : 0);
+    if (const double width = end.nodes[last] - end.nodes[first];
+        scheme_.system.is_linear || width > front_share * end.range().width())
+      include(peak, std::max(quarters * std::numbers::pi / 2, level_wave) / width);
+    if (quarters == 0 && levels[peak] == growth) break;
+  }
+  const Unknown& unknown = scheme_.system.unknowns[0];
+  if (scheme_.system.n_functions == 1 && unknown.order + unknown.spare_order < 4) return;
+  std::size_t widest = 0;
+  for (std::size_t i = 1; i < n; ++i)
+    widest = end.cell(i).width() > end.cell(widest).width() ? i : widest;
+  double preferred = 0;
+  for (int step = 0; step < n_scanned_waves; ++step)
+    preferred = std::max(preferred,
+                         include(widest, std::pow(scanned_ratio, step) / end.cell(widest).width()));
+  growth = std::max(growth, preferred);
+  for (double& own : growths_) own = std::max(own, preferred);
 }
 
 void StepErrors::weigh(const Step& step, const Profile& end, std::span<const double> sizes,
@@ -186,7 +245,12 @@ void StepErrors::weigh(const Step& step, const Profile& end, std::span<const dou
 
   ignored.assign(system.n_functions, 0);
   largest = ignored;
-  time_excess = 0;
+  // The method's own error on exp(λ t), whatever the size of the disturbance that grows so.
+  const double s = radau_.n;
+  const double error_constant =
+      std::tgamma(s + 1) * std::tgamma(s) / (std::tgamma(2 * s + 1) * std::tgamma(2 * s));
+  time_excess = std::pow(
+      std::abs(instability) * length / std::pow(tolerance / error_constant, 0.5 / s), s + 2);
   is_frozen = true;
   may_be_noise_ = false;
   for (std::size_t j = 0; j < system.n_functions; ++j) {
@@ -217,7 +281,7 @@ void StepErrors::weigh(const Step& step, const Profile& end, std::span<const dou
       if (const double folds = growths_[i] * (plan_.times.back() - step.time.hi); folds > 1)
         own *= std::min(1.0, std::max({variation_factor * (values_[k].width() + changes_[k]) / size,
                                        std::exp(-folds), least_size}));
-      slacks_[k] = std::max(1.0, own / base) / swelling;
+      slacks_[k] = (keeps_mass ? 1 : std::max(1.0, own / base)) / swelling;
       own /= swelling;
       const double noise =
           noise_[k] + rounding_margin * epsilon * largest_abs(values_[k]) + least_size;
@@ -237,7 +301,7 @@ void StepErrors::weigh(const Step& step, const Profile& end, std::span<const dou
           std::max({change_tolerance(), std::min(change_tolerance() * slack, loosest_change),
                     starting_share});
       const double by_change = share * change * std::max(1.0, horizon.recent_length / length) +
-                               spent_share * spent * size + roughness;
+                               negligible_share * tolerance * spent * size + roughness;
       time_excess = max_or_nan(
           time_excess, time_errors_[k] / (std::min(own, by_change) + noise +
                                           (least_width > 0 ? 0.1 * roughness : 0) + tail.error));
@@ -256,7 +320,7 @@ void StepErrors::judge(const Step& step, std::span<const double> stages, const P
   if (first_sizes_.empty()) first_sizes_.assign(sizes.begin(), sizes.end());
   measure(end);
   take_capacities(step);
-  take_spectra(step, end);
+  take_spectra(step, end, sizes);
   weigh(step, end, sizes, horizon);
   // Round-off takes a solve to find, and can only matter where an allowed error is tiny.
   if (!may_be_noise_) return;

@@ -28,9 +28,11 @@ public:
 
   /// Of a step's change, the share that may be in error.
   double change_tolerance() const;
-  /// By what factor the last judged step allowed more than the tolerance, in these cells.
+  /// By what factor an error that has mass may exceed the tolerance, after the last judged step.
   std::vector<double> slacks_on(const Profile& profile) const;
   FrozenEquations& frozen() { return frozen_; }
+
+  std::complex<double> instability;  ///< The rate of a disturbance that grows, or 0.
 
   std::vector<CellError> cells;  ///< In space.
   double time_excess = 0;
@@ -46,7 +48,8 @@ public:
 private:
   void measure(const Profile& end);
   void take_capacities(const Step& step);
-  void take_spectra(const Step& step, const Profile& end);
+  void take_spectra(const Step& step, const Profile& end, std::span<const double> sizes);
+  void find_instabilities(const Profile& end, std::span<const double> levels);
   void weigh(const Step& step, const Profile& end, std::span<const double> sizes,
              const Horizon& horizon);
 
@@ -69,6 +72,7 @@ private:
   std::vector<double> dampings_;          ///< By cell, and then by function.
   std::vector<double> growths_;           ///< For each cell.
   double fastest_ = 0;                    ///< Of growth and oscillation of a level disturbance.
+  std::complex<double> suspected_;        ///< The largest rate of a disturbance that grows locally.
   bool may_be_noise_ = false;
   std::vector<double> terms_;
 };

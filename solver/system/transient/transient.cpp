@@ -45,12 +45,16 @@ constexpr double vain_share = 0.6;
 /// times more.
 constexpr double coarse_cells = 64;
 constexpr double coarse_refinement = 4;
+/// Each is expected to cost this many times the last.
+constexpr double coarse_cost_ratio = 12;
 /// Until there are two runs, each may use this share of the work that is left.
 constexpr double early_work_share = 0.4;
 /// The cut of an infinite end moves out by this factor, up to so often for a solution that nears
 /// it.
 constexpr double widening = 4;
 constexpr int max_widenings = 16;
+/// It starts beyond the reach of the waves, unless that is this many times as far.
+constexpr double max_travel = 1e4;
 /// A failure is the solution's own if it recurs within this share of the time.
 constexpr double same_time_share = 1e-2;
 
@@ -72,6 +76,10 @@ public:
              .range = core_,
              .breaks = options.breaks,
              .times = options.times};
+    if (const double travel = 2 * waves_.speed * options.times.back();
+        travel < max_travel * core_.width())
+      plan_.range = {std::max(system->domain.lo, core_.lo - travel),
+                     std::min(system->domain.hi, core_.hi + travel)};
   }
 
   History solve() {
@@ -82,7 +90,8 @@ public:
       const double before = std::exchange(share_, infinity);
       plan_.sizes = run->sizes;
       plan_.folds = run->folds;
-      coarser_ = std::exchange(finer_, Finished{std::move(*run), plan_.tolerance});
+      coarser_ = std::exchange(
+          finer_, std::make_unique<Finished>(Finished{std::move(*run), plan_.tolerance}));
       if (coarser_ && coarser_->tolerance < finer_->tolerance) std::swap(coarser_, finer_);
       if (coarser_) compare();
       if (share_ <= tolerance_ || (coarser_ && blames_loads()) ||
@@ -91,7 +100,7 @@ public:
       n_vain = share_ < vain_share * before || plan_.least_width > 0 || !coarser_ ? 0 : n_vain + 1;
       is_spent_ = coarser_ && plan_.least_width > 0 &&
                   plan_.least_width < plan_.range.width() / coarse_cells &&
-                  coarse_refinement * (work_before - work_left()) > work_left();
+                  coarse_cost_ratio * (work_before - work_left()) > work_left();
       if (is_spent_) break;
       tighten();
     }
@@ -143,9 +152,9 @@ private:
       if (run.ending == Run::Ending::nears_cut) {
         plan_.range = widened(system_->domain, plan_.range, widening);
         ++n_widenings_;
-      } else if (coarser_ || !recovers_from(std::move(run))) {
+      } else {
         is_spent_ = coarser_ && run.ending == Run::Ending::out_of_work;
-        return std::nullopt;
+        if (coarser_ || !recovers_from(std::move(run))) return std::nullopt;
       }
     }
     is_spent_ = true;
@@ -201,7 +210,7 @@ private:
   }
 
   [[noreturn]] void refuse() const {
-    const Run& run = failure_ ? *failure_ : finer_.value().run;
+    const Run& run = failure_ ? *failure_ : finer_->run;
     const auto sizes = std::span(run.sizes).first(system_->n_functions);
     const auto largest = std::ranges::max_element(sizes);
     const std::string& name =
@@ -301,7 +310,8 @@ private:
       run.unresolved[j] +=
           std::ranges::max(errors_, {}, [j](const auto& own) { return own[j]; })[j];
     run.sizes = finer_->run.sizes;
-    coarser_ = std::exchange(finer_, Finished{std::move(run), plan_.tolerance});
+    coarser_ = std::exchange(finer_,
+                             std::make_unique<Finished>(Finished{std::move(run), plan_.tolerance}));
     compare();
     tolerance_ = usable_share;
   }
@@ -337,7 +347,7 @@ private:
                          scales_, errors_[k], common, run.n_steps, options_.times[k]});
       answer.report.error_estimate = answer.errors[0];
       answer.widen_flux_errors();
-      if (const auto x = find_hidden_features(*system_, answer.profile, nullptr, answer.t,
+      if (const auto x = find_hidden_features(*system_, answer.profile, answer.t,
                                               10 * std::max(share_, tolerance_))
                              .negative_root;
           x && answer.t > 0)
@@ -361,8 +371,8 @@ private:
   double tolerance_;
   std::vector<double> frames_;
   Plan plan_;
-  std::optional<Finished> coarser_;
-  std::optional<Finished> finer_;
+  std::unique_ptr<Finished> coarser_;
+  std::unique_ptr<Finished> finer_;
   std::optional<Run> failure_;  ///< That which came furthest.
   std::optional<Shock> shock_;
   int n_runs_ = 0;
@@ -392,6 +402,10 @@ void check_times(const std::vector<double>& times) {
 History solve_transient(const std::shared_ptr<const System>& system, const Sources& sources,
                         const TransientOptions& options) {
   check_times(options.times);
+  if (options.mesh &&
+      std::ranges::any_of(system->jumps, [](const Jump& jump) { return jump.path.has_value(); }))
+    throw Error(
+        "a point load that moves takes the mesh along; give a tolerance in place of a mesh");
   if (system->flows_both_ways)
     return solve_with_viscosity(
         *system, {0, ShortWaves::of(*system, system->domain, options.times.back()).speed}, options);

@@ -176,6 +176,49 @@ TEST(Transient, MeasuresAnUnknownThatGrowsTowardsInfinityNearby) {
   EXPECT_NEAR(found.value("u", 1), 1 + std::erf(0.5), found.error_estimate("u"));
 }
 
+TEST(Transient, KeepsASmallModeThatGrowsBeneathALargeOne) {
+  const auto last = [](const Equations& problem, double until, double x) {
+    return solve_in_time(problem, {until}, {.tolerance = 1e-3}).back().value("u", x);
+  };
+  EXPECT_NEAR(last(heat("u_t = u'' + 10*u", "u = 0", "u = 0", "u = sin(3x) + 1e-8*sin(x)", {0, pi}),
+                   2.5, pi / 2),
+              1e-8 * std::exp(22.5) - std::exp(2.5), 0.05);
+  EXPECT_NEAR(last({.equations = {"u_t = 0.2*(u - 1) - 5*v", "v_t = 5*(u - 1) + 0.2*v"},
+                    .initial = {"u = 1.00001", "v = 0"}},
+                   50, 0.5),
+              1 + 1e-5 * std::exp(10) * std::cos(250), 2e-4);
+}
+
+TEST(Transient, SettlesWhereTheEndsRemoveWhatGrows) {
+  // Bratu's problem, with the factor for which its solution is this one.
+  expect_history(heat("u_t = u'' + 2/cosh(1)^2*exp(u)", "u = 0", "u = 0", "u = 0", {-1, 1}), {1e6},
+                 "2*log(cosh(1)/cosh(x))");
+}
+
+TEST(Transient, ConservesWhatAConditionOnTheFluxKeepsIn) {
+  const EquationSolution found =
+      solve_in_time(heat("u_t = (u' + 30*u*(1 + u))'", "u' + 30*u*(1 + u) = 0",
+                         "u' + 30*u*(1 + u) = 0", "u = 0.1"),
+                    {1e3})
+          .back();
+  EXPECT_EQ(found.report().status, Status::ok);
+  EXPECT_NEAR(content(found), 0.1, 1e-6);
+}
+
+TEST(Transient, MovesALoadPastEndsLayersAndOtherLoads) {
+  for (const auto& [terms, heat_gained] :
+       {std::pair{"u'' + delta(x + 0.2 - 3*t)", 1.0 / 3},
+        {"u'' + delta(x - 0.2 - t) + delta(x - 0.8 + t) + delta(x - 0.4)", 1.8},
+        {"((x < 0.5 ? 1 : 0.1)*u')' + delta(x - 0.8 + t)", 0.6},
+        {"0.1*u'' + delta(x - 0.5 - 0.3*sin(20*t))", 0.6}}) {
+    const EquationSolution found =
+        solve_in_time(heat(fmt::format("u_t = {}", terms), "u' = 0", "u' = 0", "u = 0"), {0.6})
+            .back();
+    EXPECT_EQ(found.report().status, Status::ok) << terms;
+    EXPECT_NEAR(content(found), heat_gained, 2e-6) << terms;
+  }
+}
+
 TEST(Transient, CarriesWhatFlowsBothWays) {
   expect_history({.equations = {"u_t + x*u' = 0"}, .domain = {-1, 1}, .initial = {"u = cos(x)"}},
                  {1}, "cos(x*exp(-t))");
