@@ -364,6 +364,7 @@ private:
     factor = std::min(
         factor, std::pow(easy_iterations / solver_.n_iterations, solver_.n_iterations > 2 ? 1 : 2));
     if (n_failures_ > 0) factor = std::min(factor, 1.0);
+    if (std::exchange(horizon_.is_coarsened, false)) factor = std::min(factor, 2.0);
     if (equations_.is_exact() && factor > 0.9 && factor < worthwhile_factor) factor = 1;
     // A step that a landmark has cut short says nothing against a longer one.
     length_ = factor >= 1 && step.time.hi == horizon_.until ? std::max(length_, factor * length)
@@ -394,9 +395,10 @@ private:
       if (!equations_.is_exact() || run_.n_steps > last_refined_ + settled_steps ||
           static_cast<double>(left.size()) <
               worthwhile_share * static_cast<double>(now_.nodes.size()))
-        std::erase_if(nodes, [&](double x) {
-          return std::ranges::binary_search(now_.nodes, x) && !std::ranges::binary_search(left, x);
-        });
+        horizon_.is_coarsened = 0 < std::erase_if(nodes, [&](double x) {
+                                  return std::ranges::binary_search(now_.nodes, x) &&
+                                         !std::ranges::binary_search(left, x);
+                                });
     }
     motion_.drop_slivers(nodes, run_.reached);
     remesh(as_mesh(plan_.range, std::move(nodes), kept));

@@ -39,6 +39,8 @@ bool StageSolver::solve(const Step& step, const Profile& start, const Profile& r
   iterates_.resize(max_mixed);
   std::array<double, 2> before{infinity, infinity};
   std::size_t n_iterates = 0;
+  double radius = infinity;
+  std::vector<double> last_defect;
   for (n_iterations = 1; n_iterations <= (is_first ? max_first_iterations : max_iterations);
        ++n_iterations) {
     equations_.sample(stages);
@@ -89,11 +91,14 @@ bool StageSolver::solve(const Step& step, const Profile& start, const Profile& r
     if (by_change * to_come <= 1 || (rate >= slow_rate && (by_size <= 1 || largest < 1e-13)))
       return finish(old_sizes, changes);
     if (!is_first && (rate > 10 || by_change > 0.7 * before[0])) return false;
-    // An exponential of a mere guess must not be overshot by much.
-    const double share = is_first && rate > 1 ? 0.5 / rate : 1;
-    before = {before[1], share * by_change};
-    for (std::size_t k = 0; k < stages.size(); ++k) stages[k] -= share * update_[k];
+    // From a mere guess, updates are cut to a radius, which shrinks when they turn back.
     if (is_first && rate > slow_rate)
+      radius = std::min(radius, before[1]) * (dot(defect, last_defect) < 0 ? 0.4 : 1.5);
+    if (is_first) last_defect = defect;
+    const double share = std::min(1.0, radius / by_change);
+    before = {before[1], by_change};
+    for (std::size_t k = 0; k < stages.size(); ++k) stages[k] -= share * update_[k];
+    if (is_first && (rate > slow_rate || share < 1))
       n_iterates = 0;
     else
       mix(n_iterates);

@@ -58,6 +58,8 @@ constexpr double promised_share = 1e-2;
 /// followed.
 constexpr double least_expected_size = 1e-20;
 constexpr double least_size = 1e-250;
+/// A flux's error counts for at most this many times that of the functions in its cell.
+constexpr double max_flux_ratio = 1e4;
 constexpr double rounding_margin = 32;
 constexpr double roundable_share = 1e-10;
 
@@ -300,8 +302,9 @@ void StepErrors::weigh(const Step& step, const Profile& end, std::span<const dou
       const double share =
           std::max({change_tolerance(), std::min(change_tolerance() * slack, loosest_change),
                     starting_share});
-      const double by_change = share * change * std::max(1.0, horizon.recent_length / length) +
-                               negligible_share * tolerance * spent * size + roughness;
+      const double by_change =
+          share * change * std::max(1.0, horizon.recent_length / length) +
+          (horizon.is_coarsened ? 1 : negligible_share) * tolerance * spent * size + roughness;
       time_excess = max_or_nan(
           time_excess, time_errors_[k] / (std::min(own, by_change) + noise +
                                           (least_width > 0 ? 0.1 * roughness : 0) + tail.error));
@@ -311,6 +314,27 @@ void StepErrors::weigh(const Step& step, const Profile& end, std::span<const dou
                roundable_share * std::max(largest_abs(values_[k]), tail.error) ||
            size < roundable_share * std::max(1.0, std::ranges::max(sizes)));
       largest[j] = std::max({largest[j], tail.error, time_errors_[k]});
+    }
+  }
+  if (!system.is_linear && !equations_.has_exact_masses() && !plan_.is_mesh_given &&
+      plan_.least_width == 0)
+    weigh_fluxes(end);
+}
+
+/// A flux holds the integral of a sampled source, and may be far sharper than its function.
+void StepErrors::weigh_fluxes(const Profile& end) {
+  for (std::size_t j = 0; const Unknown& unknown : scheme_.system.unknowns) {
+    const std::size_t own = j++;
+    if (unknown.kind != Unknown::Kind::flux) continue;
+    const double size =
+        scheme_.probes[own].extent(end.values.data(), equations_.powers(radau_.n - 1)).largest;
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      const double error =
+          tail_of(end.layout.slots[own], end.numbers(i), end.cell(i).width()).error;
+      // Where the functions show nothing at all, it is round-off.
+      cells[i].excess =
+          std::fmax(cells[i].excess, std::min(error / (plan_.tolerance * size * slacks_[i]),
+                                              max_flux_ratio * cells[i].excess));
     }
   }
 }

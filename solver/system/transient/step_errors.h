@@ -8,10 +8,11 @@ namespace primitiva::internal::typed {
 
 /// The times around a step that decide how much its errors matter.
 struct Horizon {
-  double since = 0;          ///< The last landmark, at which the solution may have been rough.
-  double until = 0;          ///< The next landmark, or the next time that is asked for.
-  double wanted = 0;         ///< The latter.
-  double recent_length = 0;  ///< Of the longest of the last few steps.
+  double since = 0;           ///< The last landmark, at which the solution may have been rough.
+  double until = 0;           ///< The next landmark, or the next time that is asked for.
+  double wanted = 0;          ///< The latter.
+  double recent_length = 0;   ///< Of the longest of the last few steps.
+  bool is_coarsened = false;  ///< Cells have just been joined, which is a small rough start too.
 };
 
 /// Estimates the errors of a step from the last Legendre terms of its polynomials, in x and in t,
@@ -50,6 +51,7 @@ private:
   void take_capacities(const Step& step);
   void take_spectra(const Step& step, const Profile& end, std::span<const double> sizes);
   void find_instabilities(const Profile& end, std::span<const double> levels);
+  void weigh_fluxes(const Profile& end);
   void weigh(const Step& step, const Profile& end, std::span<const double> sizes,
              const Horizon& horizon);
 
