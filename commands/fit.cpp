@@ -24,6 +24,19 @@ void deliver(const Arguments& arguments, const Result& result, std::function<rep
   if (arguments.keeps_results) reply.result = AnyModel(result.model);
 }
 
+template <class Result>
+void deliver_complex(const Arguments& arguments, const Result& real, const Result& imaginary,
+                     Reply& reply) {
+  const AnyModel model = ComplexModel{{real.model, imaginary.model}};
+  if (const auto path = arguments.path("out")) save_model(model, *path);
+  offer_plot(
+      arguments, [=] { return report::any_model_plot(model, {}, {}); }, reply);
+  describe_fit(arguments, joined(real.report, imaginary.report),
+               real.model.n_weights() + imaginary.model.n_weights(),
+               std::is_same_v<Result, FamilyFit>, reply);
+  if (arguments.keeps_results) reply.result = model;
+}
+
 void fit_data(const Arguments& arguments, FitOptions options, Reply& reply) {
   arguments.forbid({"domain", "param", "table"}, "does not go with --data");
   MeasuredData data = read_data(arguments, reply);
@@ -40,9 +53,13 @@ void fit_data(const Arguments& arguments, FitOptions options, Reply& reply) {
 
 void fit_formula(const Arguments& arguments, const FormulaScope& scope, FitOptions options,
                  Reply& reply) {
-  const Integrand f = read_source(arguments, scope);
+  const std::vector<Integrand> parts = read_source(arguments, scope);
+  const Integrand& f = parts[0];
   options.description = describe_formula(arguments, scope.values);
-  const Fit result = fit(f, read_domain(arguments, scope), options);
+  const Interval domain = read_domain(arguments, scope);
+  const Fit result = fit(f, domain, options);
+  if (parts.size() > 1)
+    return deliver_complex(arguments, result, fit(parts[1], domain, options), reply);
   deliver(
       arguments, result, [=] { return report::checked_plot(result.model, f); }, reply);
 }
@@ -60,15 +77,21 @@ void fit_over_ranges(const Arguments& arguments, const Named& named, const FitOp
       arguments.get("budget", [](const std::string& text) { return parse_finite(text); })
           .value_or(options.max_seconds);
 
-  if (arguments.object<Callable>("f") == nullptr)
-    options.slices = named.scope.slices(arguments.text("f").value_or(""), named.ranges);
   FormulaScope scope = named.scope;
-  const auto member = [&](std::span<const double> p) {
-    for (std::size_t j = 0; j < p.size(); ++j) scope.values[named.ranges[j].name] = p[j];
-    return read_source(arguments, scope);
+  bool is_complex = false;
+  const auto fit_part = [&](std::size_t which) {
+    if (arguments.object<Callable>("f") == nullptr)
+      options.slices = named.scope.slices(arguments.text("f").value_or(""), named.ranges, which);
+    const auto member = [&](std::span<const double> p) {
+      for (std::size_t j = 0; j < p.size(); ++j) scope.values[named.ranges[j].name] = p[j];
+      const std::vector<Integrand> parts = read_source(arguments, scope);
+      is_complex |= parts.size() > 1;
+      return which < parts.size() ? parts[which] : Integrand(0);
+    };
+    return fit_family(member, read_domain(arguments, named.scope), named.ranges, options);
   };
-  const FamilyFit result =
-      fit_family(member, read_domain(arguments, named.scope), named.ranges, options);
+  const FamilyFit result = fit_part(0);
+  if (is_complex) return deliver_complex(arguments, result, fit_part(1), reply);
   const auto make_plot = [result] {
     std::vector<double> middle;
     middle.reserve(result.model.parameters().size());

@@ -27,10 +27,25 @@ std::string describe_formula(const Arguments& arguments, const Parameters& value
   return text;
 }
 
-void describe_integral(const Arguments& arguments, const Integral& integral, Reply& reply) {
-  reply.data["value"] = integral.value;
-  reply.text = fmt::format("{}\n", integral.value);
-  add_report(arguments, integral.report, false, reply);
+void describe_integral(const Arguments& arguments, const std::vector<Integral>& parts,
+                       Reply& reply) {
+  const bool is_complex = parts.size() > 1;
+  const std::complex value(parts[0].value, is_complex ? parts[1].value : 0);
+  if (is_complex) reply.data["complex"] = true;
+  reply.data["value"] = json_of(value, is_complex);
+  reply.text =
+      (is_complex ? report::format_complex(value) : fmt::format("{}", value.real())) + "\n";
+  add_report(arguments, is_complex ? joined(parts[0].report, parts[1].report) : parts[0].report,
+             false, reply);
+}
+
+FitReport joined(FitReport real, const FitReport& imaginary) {
+  if (real.status == Status::ok)
+    std::tie(real.status, real.message) = std::tie(imaginary.status, imaginary.message);
+  real.error_estimate += imaginary.error_estimate;
+  real.evaluations += imaginary.evaluations;
+  real.seconds += imaginary.seconds;
+  return real;
 }
 
 void describe_fit(const Arguments& arguments, const FitReport& report, std::size_t n_weights,

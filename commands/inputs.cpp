@@ -16,14 +16,22 @@ Integrand read_formula(const Arguments& arguments, std::string_view key,
       .value_or(0);
 }
 
-Integrand read_source(const Arguments& arguments, const FormulaScope& scope) {
-  const Integrand f = read_formula(arguments, "f", scope);
-  return arguments.has("break") ? f.with_breaks(read_points(arguments, "break", scope)) : f;
+std::vector<Integrand> read_source(const Arguments& arguments, const FormulaScope& scope) {
+  std::vector<Integrand> parts;
+  for (const char* key : {"f", imaginary_f_key})
+    if (const auto* f = arguments.object<Callable>(key))
+      parts.push_back(f->on_interval(scope.values));
+  if (parts.empty())
+    parts = arguments.require("f", [&](const std::string& text) { return scope.parts(text); });
+  for (Integrand& part : parts)
+    if (arguments.has("break")) part = part.with_breaks(read_points(arguments, "break", scope));
+  return parts;
 }
 
 Interval read_domain(const Arguments& arguments, const FormulaScope& scope) {
-  return arguments.require("domain",
-                           [&](const std::string& text) { return parse_range(text, scope); });
+  return arguments.require("domain", [&](const std::string& text) {
+    return parse_range(split_variable(text).second, scope);
+  });
 }
 
 std::vector<double> read_points(const Arguments& arguments, std::string_view key,

@@ -13,8 +13,8 @@ namespace primitiva::commands {
 
 /// The formula or the callable of an option, or 0.
 Integrand read_formula(const Arguments& arguments, std::string_view key, const FormulaScope& scope);
-/// --f with its --break points.
-Integrand read_source(const Arguments& arguments, const FormulaScope& scope);
+/// --f with its --break points: its real part, and then its imaginary one if it is complex.
+std::vector<Integrand> read_source(const Arguments& arguments, const FormulaScope& scope);
 Interval read_domain(const Arguments& arguments, const FormulaScope& scope);
 std::vector<double> read_points(const Arguments& arguments, std::string_view key,
                                 const FormulaScope& scope);

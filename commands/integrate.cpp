@@ -19,11 +19,16 @@ Integral integrate_data(const Arguments& arguments, const FormulaScope& scope,
       options);
 }
 
-Integral integrate_formula(const Arguments& arguments, const FormulaScope& scope,
-                           const FitOptions& options) {
-  const Integrand f = read_source(arguments, scope);
+std::vector<Integral> integrate_formula(const Arguments& arguments, const FormulaScope& scope,
+                                        const FitOptions& options) {
+  const std::vector<Integrand> parts = read_source(arguments, scope);
   const Interval limits = read_domain(arguments, scope);
-  return explaining_tables(scope, [&] { return integrate(f, limits.lo, limits.hi, options); });
+  std::vector<Integral> integrals;
+  integrals.reserve(parts.size());
+  for (const Integrand& f : parts)
+    integrals.push_back(
+        explaining_tables(scope, [&] { return integrate(f, limits.lo, limits.hi, options); }));
+  return integrals;
 }
 
 }  // namespace
@@ -31,13 +36,14 @@ Integral integrate_formula(const Arguments& arguments, const FormulaScope& scope
 void integrate_command(const Arguments& arguments, Reply& reply) {
   if (is_on_a_box(arguments)) {
     const auto [f, box, options] = read_box_problem(arguments, reply);
-    return describe_integral(arguments, integrate(f, box, options), reply);
+    return describe_integral(arguments, {integrate(f, box, options)}, reply);
   }
   const FitOptions options = read_fit_options(arguments);
   const FormulaScope scope = read_named(arguments, read_tables(arguments, reply)).scope;
   describe_integral(arguments,
-                    arguments.has("data") ? integrate_data(arguments, scope, options, reply)
-                                          : integrate_formula(arguments, scope, options),
+                    arguments.has("data")
+                        ? std::vector{integrate_data(arguments, scope, options, reply)}
+                        : integrate_formula(arguments, scope, options),
                     reply);
 }
 

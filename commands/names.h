@@ -11,8 +11,12 @@ namespace primitiva::commands {
 
 inline constexpr std::size_t max_runs = 100'000;
 
-/// The tables of samples alone.
+/// The tables of samples, the name of the variable, and as definitions the parameters that are
+/// complex.
 FormulaScope read_tables(const Arguments& arguments, Reply& reply);
+
+/// The same scope with other values.
+FormulaScope with_values(FormulaScope scope, Parameters values);
 
 /// Adds the tables that are callables, which may depend on the parameters.
 FormulaScope with_functions(const Arguments& arguments, FormulaScope scope);

@@ -210,8 +210,45 @@ Plot radial_plot(const RadialModel& model) {
 
 }  // namespace
 
+namespace {
+
+/// Between its points, a curve is straight.
+double height_of(const Series& curve, double x) {
+  const auto next = std::ranges::lower_bound(curve.x, x);
+  const auto k = static_cast<std::size_t>(std::min(next, curve.x.end() - 1) - curve.x.begin());
+  if (k == 0 || next == curve.x.end()) return curve.y[k];
+  return std::lerp(curve.y[k - 1], curve.y[k],
+                   (x - curve.x[k - 1]) / (curve.x[k] - curve.x[k - 1]));
+}
+
+/// Each panel of one curve gets both parts and the modulus, and any other is drawn for each part.
+Plot complex_plot(const Plot& real, const Plot& imaginary) {
+  Plot plot;
+  for (std::size_t k = 0; k < std::min(real.size(), imaginary.size()); ++k) {
+    Panel& panel = plot.emplace_back(real[k]);
+    if (panel.map || panel.series.size() != 1) {
+      panel.title += ", real part";
+      plot.emplace_back(imaginary[k]).title += ", imaginary part";
+      continue;
+    }
+    const Series& re = real[k].series[0];
+    const Series& im = imaginary[k].series[0];
+    Series modulus{"modulus", re.x, {}, Series::Style::dashes};
+    for (std::size_t i = 0; i < re.x.size(); ++i)
+      modulus.y.push_back(std::hypot(re.y[i], height_of(im, re.x[i])));
+    panel.series = {{"real part", re.x, re.y}, {"imaginary part", im.x, im.y}, modulus};
+    panel.log_y = false;
+  }
+  return plot;
+}
+
+}  // namespace
+
 Plot any_model_plot(const AnyModel& model, const std::map<std::string, double, std::less<>>& values,
                     std::span<const double> x) {
+  if (std::holds_alternative<ComplexModel>(model))
+    return complex_plot(any_model_plot(parts_of(model)[0], values, x),
+                        any_model_plot(parts_of(model)[1], values, x));
   if (const auto* radial = std::get_if<RadialModel>(&model)) return radial_plot(*radial);
   if (const auto* on_box = std::get_if<BoxModel>(&model)) return box_plot(*on_box);
   if (const auto* plain = std::get_if<Antiderivative>(&model)) return model_plot(*plain);

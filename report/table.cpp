@@ -50,6 +50,15 @@ std::string format_within(double value, double error, int max_digits) {
   return std::abs(value) < 1e6 ? fmt::format("{:.15g}", rounded) : text;
 }
 
+std::string format_complex(std::complex<double> value, std::optional<double> error) {
+  const auto format = [&](double part) {
+    return error ? format_within(part, *error) : fmt::format("{}", part + 0.0);
+  };
+  const std::string imaginary = format(value.imag());
+  return fmt::format("{}{}{}i", format(value.real()), imaginary.starts_with('-') ? "" : "+",
+                     imaginary);
+}
+
 std::string format_seconds(double seconds) {
   if (seconds >= 0.9995) return fmt::format("{:.3g} s", seconds);
   if (seconds >= 0.9995e-3) return fmt::format("{:.3g} ms", 1e3 * seconds);

@@ -87,6 +87,16 @@ Interval parse_range(std::string_view text, const FormulaScope& scope) {
   return {scope.number(ends[0]), scope.number(ends[1])};
 }
 
+std::pair<std::string, std::string> split_variable(std::string_view text) {
+  const std::size_t equals = text.find_first_of("=(<>!?:");
+  if (equals == std::string_view::npos || text[equals] != '=' ||
+      text.substr(equals).starts_with("=="))
+    return {"x", std::string(text)};
+  const std::string_view name = internal::trim(text.substr(0, equals));
+  if (name != "x") check_parameter_name(name);
+  return {std::string(name), std::string(text.substr(equals + 1))};
+}
+
 BoundaryCondition parse_condition(std::string_view text, const FormulaScope& scope) {
   const std::size_t equals = text.find('=');
   const std::string kind = internal::lower_case(internal::trim(text.substr(0, equals)));

@@ -24,6 +24,8 @@ std::vector<double> parse_steps(std::string_view text, std::size_t most,
 std::vector<double> parse_list(std::string_view text, const FormulaScope& scope = {});
 /// "A:B", in the order given; either may be infinite.
 Interval parse_range(std::string_view text, const FormulaScope& scope = {});
+/// The two parts of "r=A:B". Without a name, it is x.
+std::pair<std::string, std::string> split_variable(std::string_view text);
 /// "dirichlet=V", "neumann=V", "robin=A,B,V" or "none".
 BoundaryCondition parse_condition(std::string_view text, const FormulaScope& scope = {});
 /// "NAME=VALUE", with the name checked.

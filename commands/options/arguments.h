@@ -103,13 +103,18 @@ private:
 
 /// Its values add to those from a problem file, and do not replace them.
 inline bool accumulates(std::string_view key) {
-  return key == "param" || key == "table" || key == "missing";
+  return key == "param" || key == "table" || key == "missing" || key == "let" || key == "report";
 }
 
 inline bool is_repeatable(std::string_view key) {
   return accumulates(key) || key == "equation" || key == "left" || key == "right" ||
          key == "guess" || key == "initial" || key == "unknown";
 }
+
+/// Under these keys, a calling program gives the imaginary parts of its objects for --f and
+/// --table.
+inline constexpr const char* imaginary_f_key = "imaginary f";
+inline constexpr const char* imaginary_table_key = "imaginary table";
 
 /// The key under which a command's file, which has no option's name, is kept.
 inline constexpr const char* file_key = "file";

@@ -29,7 +29,8 @@ Options source_options() {
       {"time-unit", "s|min|h|d", "of an x that is a date or a time of day (default s)"},
       {"date-order", "dmy|mdy|ymd", "of dates such as 03/01/2020, where the file leaves it open"},
       {"table", "NAME=FILE", "NAME(x) for the formulas, linear between the rows; repeatable"},
-      {"domain", "A:B", "the range of x, as in 0:pi/2; except in solve, A:B,C:D[,E:F] is a box"},
+      {"domain", "A:B",
+       "the range of x, as in 0:pi/2, or r=0:1 for r; except in solve, A:B,C:D[,E:F] is a box"},
       {"break", "X,X,...", "points where f is known to jump, peak or be singular"}};
 }
 
@@ -58,15 +59,23 @@ Options problem_options() {
 }
 
 Options typed_options() {
-  return {{"equation", "TEXT",
-           "an equation such as \"u'' + exp(u) = 0\", in place of alpha, beta, gamma and f; "
-           "repeatable. --left and --right are then equations too, and repeatable"},
-          {"periodic", "", "the ends are joined, in place of --left and --right"},
-          {"guess", "\"u = F\"", "where the search for u starts; repeatable"},
-          {"unknown", "NAME=V", "a constant to be found, and its starting value; repeatable"},
-          {"initial", "\"u = F\"", "u at t = 0, for an equation with u_t; repeatable"},
-          {"until", "T", "the last time"},
-          {"times", "T,T,...", "further times to report; A:B:N is N even ones"}};
+  return {
+      {"equation", "TEXT",
+       "an equation such as \"u'' + exp(u) = 0\" or \"u_t = u_xx\", in place of alpha, beta, gamma "
+       "and f; "
+       "repeatable. --left and --right are then equations too, and repeatable"},
+      {"let", "\"K = F\"", "a named formula, which may hold unknowns; repeatable"},
+      {"periodic", "", "the ends are joined, in place of --left and --right"},
+      {"guess", "\"u = F\"", "where the search for u starts; repeatable"},
+      {"unknown", "NAME=V", "a number to be found, and its starting value; repeatable"},
+      {"initial", "\"u = F\"", "u at t = 0, and u_t too for an equation with u_tt; repeatable"},
+      {"until", "T", "the last time"},
+      {"times", "T,T,...", "further times to report; A:B:N is N even ones"},
+      {"stop", "TEXT", "end the run when this first holds, such as \"u(1) = 0.5\""},
+      {"report", "\"NAME = F\"", "a number to report, such as \"mass = integral(u)\"; repeatable"},
+      {"eigenvalue", "NAME", "find the values of this name for which the equations have modes"},
+      {"modes", "N", "how many, by rising real part (default 1; up to 200)"},
+      {"near", "V", "take those nearest to this value"}};
 }
 
 std::vector<Command> make_commands() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <any>
+#include <complex>
 #include <functional>
 #include <nlohmann/json.hpp>
 #include <string>
@@ -34,6 +35,11 @@ struct Reply {
 
 /// The data, with the status, the message and the warnings.
 Json as_json(Reply reply);
+
+/// A complex number is [re, im]. A reply that holds one has the key `complex`.
+inline Json json_of(std::complex<double> value, bool is_complex) {
+  return is_complex ? Json{value.real(), value.imag()} : Json(value.real());
+}
 
 template <class Value>
 Json or_null(const std::optional<Value>& value) {

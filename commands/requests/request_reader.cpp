@@ -7,6 +7,7 @@
 #include "commands/boxes.h"
 #include "commands/input/values.h"
 #include "commands/options/callable.h"
+#include "core/text.h"
 
 namespace primitiva::commands {
 namespace {
@@ -16,8 +17,11 @@ namespace {
 constexpr std::size_t max_unasked_cells = 10'000;
 
 void check_typed_options(const Arguments& arguments) {
+  if (!arguments.has("eigenvalue")) arguments.forbid({"modes", "near"}, "goes with --eigenvalue");
   if (!arguments.has("equation")) {
-    arguments.forbid({"periodic", "guess", "unknown", "initial", "times"}, "goes with --equation");
+    arguments.forbid(
+        {"periodic", "guess", "unknown", "initial", "times", "let", "stop", "report", "eigenvalue"},
+        "goes with --equation");
     for (const char* key : {"left", "right"})
       if (arguments.all(key).size() > 1)
         throw Error(arguments.all(key).back().origin +
@@ -28,6 +32,21 @@ void check_typed_options(const Arguments& arguments) {
                    "does not go with --equation, which holds the whole equation");
 }
 
+/// Of --let or --report. One from the command line replaces one of that name from a file.
+std::vector<Arguments::Value> named_formulas(const Arguments& arguments, const char* key) {
+  const auto name_of = [](const Arguments::Value& value) {
+    return internal::trim(std::string_view(value.text).substr(0, value.text.find('=')));
+  };
+  std::vector<Arguments::Value> values = arguments.all(key);
+  std::erase_if(values, [&](const Arguments::Value& value) {
+    return value.is_from_file &&
+           std::ranges::any_of(arguments.all(key), [&](const Arguments::Value& other) {
+             return !other.is_from_file && name_of(other) == name_of(value);
+           });
+  });
+  return values;
+}
+
 }  // namespace
 
 RequestReader::RequestReader(const Arguments& arguments, Reply& reply) : arguments_(arguments) {
@@ -36,6 +55,7 @@ RequestReader::RequestReader(const Arguments& arguments, Reply& reply) : argumen
   if (is_on_a_box(arguments))
     throw Error("--domain: an equation is on one interval; boxes are for integrate, fit and bench");
   tables_ = read_tables(arguments, reply);
+  if (!tables_.variable.empty()) x_name_ = tables_.variable;
   common_.loads.training = read_recipe(arguments);
   common_.loads.gauss_points =
       static_cast<unsigned>(arguments.count("gauss-points", 1, 1000).value_or(0));
@@ -49,7 +69,9 @@ RequestReader::RequestReader(const Arguments& arguments, Reply& reply) : argumen
     arguments.forbid({"recipe"}, "does not go with --model, which is trained already");
     const AnyModel model = read_model(arguments, "model");
     if (!is_on_an_interval(model))
-      throw Error("the model is on a box, or radial, and an equation needs one on an interval");
+      throw Error(
+          "the model is on a box, radial or complex, and an equation needs a real one on an "
+          "interval");
     if (const Family* family = std::get_if<Family>(&model))
       common_.source = FamilyMember{*family, {}};
     else
@@ -81,14 +103,32 @@ Equations RequestReader::equations(const FormulaScope& scope) const {
                       .guesses = texts("guess"),
                       .initial = texts("initial"),
                       .tables = scope.tables,
-                      .origin_of = [this](const std::string& key, std::size_t index) {
-                        return arguments_.all(key)[index].origin;
-                      }};
+                      .origin_of =
+                          [this](const std::string& key, std::size_t index) {
+                            if (key != "let" && key != "report")
+                              return arguments_.all(key)[index].origin;
+                            const std::vector values = named_formulas(arguments_, key.c_str());
+                            return index < values.size() ? values[index].origin
+                                                         : std::string("--param");
+                          },
+                      .variable = scope.variable.empty() ? "x" : scope.variable,
+                      .stop = arguments_.text("stop").value_or("")};
+  for (const Arguments::Value& value : named_formulas(arguments_, "let"))
+    equations.definitions.push_back(value.text);
+  for (const auto& [name, text] : scope.definitions)
+    equations.definitions.push_back(fmt::format("{} = {}", name, text));
+  for (const Arguments::Value& value : named_formulas(arguments_, "report"))
+    equations.reports.push_back(value.text);
+  if (arguments_.has("stop") && equations.stop.empty()) throw Error("--stop is empty");
   for (const Arguments::Value& value : arguments_.all("unknown"))
     Arguments::parse(value, [&](const std::string& text) {
       const auto [name, start] = parse_assignment(text);
-      if (!equations.unknowns.emplace(name, parse_finite(start, scope)).second)
+      const bool is_complex = scope.may_be_complex(start);
+      const std::complex<double> own =
+          is_complex ? scope.complex_number(start) : parse_finite(start, scope);
+      if (!equations.unknowns.emplace(name, own.real()).second)
         throw Error(fmt::format("{} is given twice", name));
+      if (is_complex) equations.imaginary_starts[name] = own.imag();
     });
   return equations;
 }
@@ -142,6 +182,11 @@ SolveRequest RequestReader::read(const FormulaScope& scope) const {
   request.until =
       arguments_.get("until", [&](const std::string& text) { return parse_finite(text, scope); });
   request.times = read_points(arguments_, "times", scope);
+  if (const auto name = arguments_.text("eigenvalue"))
+    request.modes = {
+        std::string(internal::trim(*name)), arguments_.count("modes", 1, max_modes).value_or(1),
+        arguments_.get("near",
+                       [&](const std::string& text) { return scope.complex_number(text); })};
   if (arguments_.has("exact")) {
     FormulaScope at_end = scope;
     if (request.until) at_end.values.emplace("t", *request.until);

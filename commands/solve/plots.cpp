@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "commands/solve/number_table.h"
 #include "core/intervals.h"
 #include "report/figures.h"
 
@@ -21,6 +22,8 @@ constexpr double even_share = 1e-6;
 constexpr std::size_t max_profiles = 6;
 constexpr std::size_t map_width = 200;
 constexpr std::size_t least_map_times = 8;
+/// Curves against t are drawn from the times that were asked for, if those are so many.
+constexpr std::size_t least_curve_times = 40;
 /// u is flat if it varies by less than this share of itself.
 constexpr double flat_share = 1e-12;
 
@@ -71,7 +74,92 @@ report::Series cell_widths(std::span<const double> nodes, Interval range) {
   return report::thinned(widths.x, widths.y);
 }
 
+/// A function as it is drawn: a real one, or the modulus of a complex one.
+struct Drawn {
+  double operator()(const EquationSolution& solution, double x) const {
+    return solution.is_complex() ? std::abs(solution.complex_value(name, x))
+                                 : solution.value(name, x);
+  }
+
+  report::Series curve(const EquationSolution& solution, Interval range) const {
+    report::Series series =
+        curve_of(solution.function(solution.is_complex() ? "re(" + name + ")" : name), range);
+    for (std::size_t i = 0; solution.is_complex() && i < series.x.size(); ++i)
+      series.y[i] = (*this)(solution, series.x[i]);
+    return series;
+  }
+
+  std::string name;
+  std::string label;
+};
+
+std::vector<Drawn> drawn_functions(const EquationSolution& solution) {
+  std::vector<Drawn> all;
+  for (const std::string& name : solution.names())
+    if (!solution.is_complex())
+      all.push_back({name, name});
+    else if (const std::string whole = name.substr(3, name.size() - 4); name.starts_with("re("))
+      all.push_back({whole, "|" + whole + "|"});
+  return all;
+}
+
+report::Panel parts_panel(const EquationSolution& solution, const Drawn& u, Interval range,
+                          std::string title) {
+  report::Panel panel{
+      .title = std::move(title), .x_label = solution.variable(), .y_label = u.name, .height = 1.2};
+  for (const std::string& part : {"re(" + u.name + ")", "im(" + u.name + ")"})
+    panel.series.emplace_back(curve_of(solution.function(part), range)).label = part;
+  panel.series.emplace_back(u.curve(solution, range)).label = u.label;
+  panel.series.back().style = report::Series::Style::dashes;
+  return panel;
+}
+
+report::Plot curves_in_time(const SolveResult& result, const std::vector<EquationSolution>& shown,
+                            const std::vector<double>& points) {
+  const std::vector<EquationSolution>& solutions =
+      shown.size() >= least_curve_times || result.frames.empty() ? shown : result.frames;
+  const auto curve = [&](const auto& value) {
+    report::Series series{.style = solutions.size() < least_curve_times
+                                       ? report::Series::Style::line_and_points
+                                       : report::Series::Style::line};
+    for (const EquationSolution& solution : solutions) {
+      series.x.push_back(solution.time());
+      series.y.push_back(value(solution));
+    }
+    return series;
+  };
+  const EquationSolution& last = result.values.solution;
+  report::Plot plot;
+  for (const auto* numbers : {&last.reports(), &last.constants()})
+    for (const EquationSolution::Constant& number : *numbers)
+      plot.push_back({.title = number.name,
+                      .y_label = number.name,
+                      .series = {curve([&](const EquationSolution& own) {
+                        return own.constant(number.name);
+                      })}});
+  for (const Drawn& u : points.empty() ? std::vector<Drawn>() : drawn_functions(last)) {
+    report::Panel& panel =
+        plot.emplace_back(report::Panel{.title = u.label + " at each point", .y_label = u.label});
+    for (const std::size_t i : spread_over(points.size()))
+      panel.series
+          .emplace_back(curve([&](const EquationSolution& own) { return u(own, points[i]); }))
+          .label = fmt::format("{} = {:g}", last.variable(), points[i]);
+  }
+  for (report::Panel& panel : plot) panel.x_label = "t";
+  if (result.stopped_at && !plot.empty())
+    plot[0].markers.push_back({*result.stopped_at, plot[0].series[0].y.back(),
+                               fmt::format("stop at t = {:.5g}", *result.stopped_at), true});
+  return plot;
+}
+
 }  // namespace
+
+std::set<std::size_t> spread_over(std::size_t count) {
+  std::set<std::size_t> indices;
+  for (std::size_t i = 0; i < max_curves && count > 0; ++i)
+    indices.insert(i * (count - 1) / (max_curves - 1));
+  return indices;
+}
 
 report::Series curve_of(const Solution& function, Interval range) {
   const auto all = function.mesh().nodes();
@@ -94,6 +182,12 @@ report::Series curve_of(const Solution& function, Interval range) {
 report::Plot solution_plot(const SolveResult& result, const std::optional<Integrand>& exact,
                            const std::string& x_name) {
   const EquationSolution& solution = result.values.solution;
+  if (solution.is_complex()) {
+    report::Plot plot;
+    for (const Drawn& u : drawn_functions(solution))
+      plot.push_back(parts_panel(solution, u, result.range, u.name));
+    return plot;
+  }
   const std::string& name = solution.names()[0];
   const Solution& first = solution.function(name);
   const std::string about_mesh =
@@ -121,27 +215,70 @@ report::Plot solution_plot(const SolveResult& result, const std::optional<Integr
   return plot;
 }
 
-report::Plot history_plot(const SolveResult& result, const std::vector<EquationSolution>& shown) {
+report::Plot modes_plot(const SolveResult& result) {
+  const EquationSolution& first = result.values.solution;
+  const bool is_planar = std::ranges::any_of(
+      result.modes, [](const Mode& mode) { return mode.eigenvalue.imag() != 0; });
+  report::Series values{.style = report::Series::Style::points};
+  for (const Mode& mode : result.modes) {
+    values.x.push_back(is_planar ? mode.eigenvalue.real()
+                                 : static_cast<double>(values.x.size() + 1));
+    values.y.push_back(is_planar ? mode.eigenvalue.imag() : mode.eigenvalue.real());
+  }
   report::Plot plot;
-  for (const std::string& name : shown.back().names()) {
+  const std::size_t count = std::min(result.modes.size(), first.is_complex() ? 3 : max_profiles);
+  for (const Drawn& u : drawn_functions(first)) {
+    if (!first.is_complex())
+      plot.push_back({.title = "Modes of " + u.name,
+                      .x_label = first.variable(),
+                      .y_label = u.name,
+                      .height = 1.4});
+    for (std::size_t k = 0; k < count; ++k) {
+      const auto& [eigenvalue, error, own] = result.modes[k];
+      const std::string label =
+          fmt::format("{}: {:.6g}{}", k + 1, eigenvalue.real(),
+                      is_planar ? fmt::format("{:+.6g}i", eigenvalue.imag()) : "");
+      if (first.is_complex())
+        plot.push_back(parts_panel(own.solution, u, result.range, "Mode " + label));
+      else
+        plot.back().series.emplace_back(u.curve(own.solution, result.range)).label = label;
+    }
+  }
+  if (result.modes.size() > 1)
+    plot.push_back({.title = "Eigenvalues",
+                    .x_label = is_planar ? "real part" : "mode",
+                    .y_label = is_planar ? "imaginary part" : "eigenvalue",
+                    .series = {values}});
+  return plot;
+}
+
+report::Plot history_plot(const SolveResult& result, const std::vector<EquationSolution>& shown,
+                          const std::vector<double>& points) {
+  const EquationSolution& last = result.values.solution;
+  const std::string& x = last.variable();
+  report::Plot plot = curves_in_time(result, shown, points);
+  for (const Drawn& u : drawn_functions(last)) {
     report::Panel profiles{
-        .title = "Profiles of " + name, .x_label = "x", .y_label = name, .height = 1.2};
+        .title = "Profiles of " + u.label, .x_label = x, .y_label = u.label, .height = 1.2};
     const std::size_t count = std::min(max_profiles, shown.size());
     for (std::size_t k = 0; k < count; ++k) {
       const EquationSolution& solution =
           shown[count == 1 ? 0 : k * (shown.size() - 1) / (count - 1)];
-      profiles.series.push_back(curve_of(solution.function(name), result.range));
-      profiles.series.back().label = fmt::format("t = {:.6g}", solution.time());
+      profiles.series.emplace_back(u.curve(solution, result.range)).label =
+          fmt::format("t = {:.6g}", solution.time());
     }
     report::Map map{.x = internal::even_steps(result.range, map_width)};
     for (const EquationSolution& frame : result.frames.empty() ? shown : result.frames) {
       map.y.push_back(frame.time());
-      std::ranges::transform(map.x, std::back_inserter(map.z), std::cref(frame.function(name)));
+      for (const double own : map.x) map.z.push_back(u(frame, own));
     }
     plot.push_back(std::move(profiles));
+    if (last.is_complex())
+      plot.push_back(
+          parts_panel(last, u, result.range, fmt::format("{} at t = {:.6g}", u.name, last.time())));
     if (map.y.size() < least_map_times) continue;
-    plot.push_back({.title = name + " over x and t",
-                    .x_label = "x",
+    plot.push_back({.title = fmt::format("{} over {} and t", u.label, x),
+                    .x_label = x,
                     .y_label = "t",
                     .map = std::move(map),
                     .height = 1.2});

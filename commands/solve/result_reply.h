@@ -16,8 +16,4 @@ void add_report(const SolveReport& report, Reply& reply);
 void add_json(const Arguments& arguments, const SolveResult& result, Json& data);
 std::string text_of(const Arguments& arguments, const SolveResult& result);
 
-/// A rough bound on the error of u' at x, for the digits that are shown. An error that is a
-/// polynomial on the cell can be no steeper; in narrow cells, half of u's digits are kept.
-double slope_error(const Solution& u, double x);
-
 }  // namespace primitiva::commands

@@ -1,6 +1,7 @@
 #include "commands/inputs.h"
 #include "commands/options/catalogue.h"
 #include "commands/requests/request_reader.h"
+#include "commands/solve/number_table.h"
 #include "commands/solve/parameter_sweep.h"
 #include "commands/solve/plots.h"
 #include "commands/solve/result_reply.h"
@@ -52,8 +53,12 @@ void write_result(const Arguments& arguments, const SolveRequest& request,
     return write_series(solutions, path);
   }
   reply.written.push_back(path.string());
-  if (kind == ".vtu")
+  if (!result.modes.empty())
+    write_modes(result.modes, path);
+  else if (kind == ".vtu")
     result.values.solution.write_vtu(path);
+  else if (request.until && (arguments.has("at") || arguments.has("report")))
+    write_table(history_table(result, arguments.has("at")).formatted(true), path);
   else if (request.until)
     write_history(all_solutions(result), path);
   else
@@ -84,10 +89,11 @@ void solve_once(const Arguments& arguments, SolveRequest request, const std::str
   offer_plot(
       arguments,
       [kept, x_name, exact = request.exact, in_time = request.until.has_value(),
-       has_times = !request.times.empty()] {
+       has_times = !request.times.empty(), points = request.points] {
+        if (!kept->modes.empty()) return modes_plot(*kept);
         if (!in_time) return solution_plot(*kept, exact, x_name);
         return history_plot(
-            *kept, has_times || kept->frames.empty() ? all_solutions(*kept) : kept->frames);
+            *kept, has_times || kept->frames.empty() ? all_solutions(*kept) : kept->frames, points);
       },
       reply);
   if (arguments.keeps_results) reply.result = std::vector{kept};
@@ -101,7 +107,7 @@ void primitiva_solve(const Arguments& arguments, Reply& reply) {
   ParameterSweep sweep{.progress = arguments.progress};
   read_sweep(arguments, reader.tables(), sweep.names, sweep.runs);
   const auto scope_of = [&](const Parameters& values) {
-    return with_functions(arguments, {values, reader.tables().tables});
+    return with_functions(arguments, with_values(reader.tables(), values));
   };
   const auto pose = [&](const Parameters& values) {
     return request_of(arguments, reader, scope_of(values));

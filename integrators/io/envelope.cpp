@@ -89,7 +89,8 @@ json unseal(std::string_view text) {
         fmt::format("its format version {} is newer than {}, the last that this release "
                     "reads; upgrade Primitiva",
                     version.dump(), model_format_version));
-  if (version != 1 && version != 2 && version != 3 && version != model_format_version)
+  if (version != 1 && version != 2 && version != 3 && version != 4 &&
+      version != model_format_version)
     throw Error("its format version is missing or unknown");
   const json stated = content["checksum"];
   content.erase("checksum");

@@ -239,15 +239,37 @@ internal::RadialWeights read_radial(const json& content) {
 
 int version_for(const std::vector<Layer>& shared_hidden) { return shared_hidden.empty() ? 2 : 1; }
 
+json write(const Antiderivative& model) { return write(model.weights()); }
+json write(const Family& model) { return write(internal::FamilyNetwork::of(model).weights()); }
+
+ComplexModel read_complex(const json& content) {
+  using Part = std::variant<Antiderivative, Family>;
+  const auto read_part = [](const json& item) {
+    return item.at("kind") == "family" ? Part(Family(read_family(item)))
+                                       : Part(Antiderivative(read_antiderivative(item)));
+  };
+  const ComplexModel model{{read_part(content.at("real")), read_part(content.at("imaginary"))}};
+  const auto ranges_of = [](const Part& part) {
+    std::vector ranges{std::visit([](const auto& own) { return own.domain(); }, part)};
+    if (const Family* family = std::get_if<Family>(&part))
+      for (const Parameter& parameter : family->parameters()) ranges.push_back(parameter.range);
+    return ranges;
+  };
+  if (ranges_of(model.parts[0]) != ranges_of(model.parts[1]))
+    throw Error("its two parts do not match");
+  return model;
+}
+
 template <class Kind>
 Kind load(const std::filesystem::path& path, const char* otherwise) {
   const AnyModel model = load_model(path);
   if (const Kind* wanted = std::get_if<Kind>(&model)) return *wanted;
-  throw Error(fmt::format("the model '{}' {}", path.string(),
-                          std::holds_alternative<RadialModel>(model) ? "is radial; use load_model"
-                          : std::holds_alternative<BoxModel>(model)
-                              ? "is on a box; use load_box_model"
-                              : otherwise));
+  throw Error(
+      fmt::format("the model '{}' {}", path.string(),
+                  std::holds_alternative<RadialModel>(model)    ? "is radial; use load_model"
+                  : std::holds_alternative<ComplexModel>(model) ? "is complex; use load_model"
+                  : std::holds_alternative<BoxModel>(model)     ? "is on a box; use load_box_model"
+                                                                : otherwise));
 }
 
 }  // namespace
@@ -255,6 +277,7 @@ Kind load(const std::filesystem::path& path, const char* otherwise) {
 AnyModel parse_model(std::string_view text) {
   const json content = internal::unseal(text);
   try {
+    if (content.at("kind") == "complex") return read_complex(content);
     if (content.at("kind") == "radial") return RadialModel(read_radial(content));
     if (content.at("kind") == "box") return BoxModel(read_box(content));
     if (content.at("kind") == "family") return Family(read_family(content));
@@ -276,6 +299,12 @@ AnyModel load_model(const std::filesystem::path& path) {
 
 std::string model_text(const AnyModel& model) {
   using internal::seal;
+  if (const auto* complex = std::get_if<ComplexModel>(&model)) {
+    const auto part = [&](std::size_t k) {
+      return std::visit([](const auto& own) { return write(own); }, complex->parts.at(k));
+    };
+    return seal({{"kind", "complex"}, {"real", part(0)}, {"imaginary", part(1)}}, 5);
+  }
   if (const auto* radial = std::get_if<RadialModel>(&model))
     return seal(write(internal::RadialWeights::of(*radial)), 4);
   if (const auto* on_box = std::get_if<BoxModel>(&model))

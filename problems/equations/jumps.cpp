@@ -44,7 +44,8 @@ public:
       }
     std::vector<Jump> jumps;
     for (unsigned j = 0; j < sizes_.size(); ++j)
-      if (jumps_at(j)) jumps.push_back({position_, j, checked(j)});
+      if (jumps_at(j))
+        jumps.push_back({position_, j, std::max(form_.orders[j], 1U) - 1, checked(j)});
     return jumps;
   }
 

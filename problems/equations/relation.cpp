@@ -17,7 +17,17 @@ bool is_root(const Algebra& algebra, const Node& node) {
 
 }  // namespace
 
-Relation relation_of(Algebra& algebra, Id root) {
+Relation relation_of(Algebra& algebra, Id root, std::optional<Id> content) {
+  std::vector<Id> wanted{root};
+  if (content) {
+    const Id rate = algebra.derivative(*content, [&](Id id) {
+      if (!is_jet(algebra[id])) return algebra.constant(0);
+      const Jet jet = jet_of(algebra[id]);
+      return node_of(algebra, {jet.unknown, jet.order, true});
+    });
+    wanted.insert(wanted.end(), {*content, rate});
+    root = algebra.select(root, *content, rate);  // A node that needs all three.
+  }
   Relation relation{.jets = jets_in(algebra, root)};
   for (const Id id :
        algebra.outermost(root, [&](Id own) { return !algebra.uses(own, Uses::unknown); }))
@@ -48,12 +58,30 @@ Relation relation_of(Algebra& algebra, Id root) {
       copies[id] = own.redo(node, copies[node.a], copies[node.b], copies[node.c]);
     }
   }
-  std::vector<Id> roots{copies[root]};
+  std::vector<Id> roots{copies[wanted[0]]};
   for (const Id jet : jet_nodes) roots.push_back(own.slope(roots.front(), jet));
+  for (const Id id : std::span(wanted).subspan(1)) roots.push_back(copies[id]);
   relation.tape = own.finish(roots);
+  if (content) relation.storage = {roots[roots.size() - 2], roots.back()};
+  roots.resize(1 + jet_nodes.size());
   relation.value = roots.front();
   relation.slopes.assign(roots.begin() + 1, roots.end());
   return relation;
+}
+
+Id formula_of(Algebra& algebra, const Relation& relation, Id step) {
+  std::vector<Id> copies;
+  for (const Node& node : std::span(relation.tape).first(step + 1)) {
+    const std::size_t k = node.op == Op::x ? axis_of(node) - first_jet_axis : 0;
+    copies.push_back(node.op == Op::constant ? algebra.constant(node.value)
+                     : node.op != Op::x
+                         ? algebra.redo(node, copies[node.a], copies[node.b], copies[node.c])
+                     : !is_jet(node) ? algebra.x(static_cast<unsigned>(axis_of(node)))
+                     : k < relation.jets.size()
+                         ? node_of(algebra, relation.jets[k])
+                         : algebra.insert(relation.coefficients[k - relation.jets.size()]));
+  }
+  return copies.back();
 }
 
 std::vector<bool> steps_with_unknowns(const Relation& relation) {

@@ -8,8 +8,11 @@
 
 #include "core/arguments.h"
 #include "core/intervals.h"
+#include "problems/equations/bounded.h"
 #include "problems/equations/jumps.h"
 #include "problems/equations/linear_form.h"
+#include "problems/equations/numbers.h"
+#include "problems/equations/pencil.h"
 
 namespace primitiva::internal::typed {
 namespace {
@@ -23,47 +26,60 @@ std::string counted(std::size_t count, std::string_view noun) {
 
 class SystemBuilder {
 public:
-  SystemBuilder(const Statement& statement, const Scope& scope)
+  SystemBuilder(const Statement& statement, const Scope& scope, Algebra& algebra, Formulas formulas)
       : statement_(statement),
         scope_(scope),
-        formulas_(read_statement(statement, scope, algebra_)),
+        algebra_(algebra),
+        formulas_(std::move(formulas)),
         system_{.domain = statement.domain,
                 .has_time = statement.has_time,
                 .is_periodic = statement.is_periodic,
-                .n_functions = formulas_.n_functions} {}
+                .n_functions = formulas_.n_functions,
+                .n_named = formulas_.names.size(),
+                .variable = statement.variable,
+                .is_complex = formulas_.is_complex,
+                .warnings = formulas_.warnings},
+        numbers_(algebra_, formulas_, statement.domain) {}
 
   System build(double viscosity = 0) {
     std::vector<Id> equations;
     equations.reserve(formulas_.equations.size());
-    for (const auto& [left, right] : formulas_.equations)
-      equations.push_back(highest_order(right) > highest_order(left) ? algebra_.minus(right, left)
-                                                                     : algebra_.minus(left, right));
+    for (auto& [sides, content] : formulas_.equations) {
+      const bool is_turned = highest_order(sides[1]) > highest_order(sides[0]);
+      equations.push_back(is_turned ? algebra_.minus(sides[1], sides[0])
+                                    : algebra_.minus(sides[0], sides[1]));
+      if (content && is_turned) content = algebra_.negate(*content);
+    }
     if (viscosity > 0) add_viscosity(equations, viscosity);
-    form_ = flux_form(algebra_, equations, std::span(formulas_.names).first(formulas_.n_functions),
-                      formulas_.names.size());
-    for (auto* conditions : {&formulas_.left, &formulas_.right})
-      for (Id& condition : *conditions) condition = without_primes(condition);
+    std::vector<std::string> functions(formulas_.n_functions);
+    std::ranges::transform(std::span(formulas_.names).first(functions.size()), functions.begin(),
+                           &Formulas::Name::text);
+    form_ = flux_form(algebra_, equations, functions, system_.first_flux = formulas_.names.size());
     list_unknowns();
+    add_bounded(equations);
     system_.flows_both_ways = system_.has_time && flows_both_ways(equations[0]);
     if (!system_.flows_both_ways) count_conditions();
     if (system_.has_time) prepare_time(equations);
-    if (statement_.may_be_linear && !system_.has_time && !system_.is_periodic)
+    if (statement_.may_be_linear && !system_.has_time && !system_.is_periodic &&
+        numbers_.is_empty() && formulas_.is_bounded == std::array{false, false})
       system_.linear = linear_form(algebra_, form_, formulas_, system_.domain);
     if (system_.linear) return std::move(system_);
 
     note_given_values(formulas_.left, system_.domain.lo);
     note_given_values(formulas_.right, system_.domain.hi);
+    for (const Id id : all_formulas()) system_.is_linear &= algebra_.is_linear(id);
     take_jumps(algebra_, form_, system_);
-    for (std::size_t i = 0; i < form_.rows.size(); ++i) add_row(i);
     for (const Id id : formulas_.left) system_.left.push_back(relation_of(algebra_, id));
     for (const Id id : formulas_.right) system_.right.push_back(relation_of(algebra_, id));
-    for (const auto* list : {&form_.rows, &formulas_.left, &formulas_.right})
-      for (const Id id : *list) system_.is_linear &= algebra_.is_linear(id);
     if (system_.is_periodic) link_ends();
-    system_.flux = relation_of(algebra_, first_flux());
+    system_.flux = relation_of(algebra_, system_.is_complex ? algebra_.constant(0) : first_flux());
+    numbers_.add_to(system_, form_);
+    for (std::size_t i = 0; i < form_.rows.size(); ++i) add_row(i);
     if (viscosity == 0 && (system_.flows_both_ways || may_form_shocks(equations)))
       system_.with_viscosity = [statement = statement_, scope = scope_](double own) {
-        return SystemBuilder(statement, scope).build(own);
+        Algebra algebra;
+        return SystemBuilder(statement, scope, algebra, read_statement(statement, scope, algebra))
+            .build(own);
       };
     return std::move(system_);
   }
@@ -109,11 +125,7 @@ private:
     for (auto* conditions : {&formulas_.left, &formulas_.right}) {
       std::vector<unsigned> free;
       for (unsigned j = 0; j < formulas_.n_functions && !system_.is_periodic; ++j)
-        free.insert(std::ranges::any_of(*conditions,
-                                        [&](Id id) {
-                                          return std::ranges::count(jets_in(algebra_, id), j,
-                                                                    &Jet::unknown) > 0;
-                                        })
+        free.insert(std::ranges::any_of(*conditions, [&](Id id) { return holds(id, j); })
                         ? free.end()
                         : free.begin(),
                     j);
@@ -122,31 +134,51 @@ private:
     }
   }
 
+  std::vector<Id> all_formulas() const {
+    std::vector<Id> all = numbers_.formulas();
+    for (const auto* list : {&form_.rows, &formulas_.left, &formulas_.right})
+      all.insert(all.end(), list->begin(), list->end());
+    return all;
+  }
+
   void list_unknowns() {
     for (unsigned j = 0; j < form_.orders.size(); ++j) {
       Unknown& unknown = system_.unknowns.emplace_back(Unknown{
           .kind = Kind::flux, .order = form_.orders[j], .spare_order = form_.spare_orders[j]});
       if (j >= formulas_.names.size()) continue;
-      unknown.name = formulas_.names[j];
-      if (j >= formulas_.n_functions) {
-        const double start = statement_.constants[j - formulas_.n_functions].second;
-        unknown = {unknown.name, Kind::constant, 1};
-        unknown.start = algebra_.finish(algebra_.constant(start));
-        check_is_used(j);
-      } else {
+      const auto& [name, is_hidden, start] = formulas_.names[j];
+      if (j >= formulas_.n_functions)
+        unknown = {.kind = j < system_.n_named ? Kind::constant : Kind::link, .order = 1};
+      else
         unknown.kind = Kind::function;
-        if (const auto start = formulas_.starts[j])
-          unknown.start = algebra_.finish(without_primes(*start));
-      }
+      unknown.name = name;
+      unknown.is_hidden = is_hidden;
+      if (start) unknown.start = algebra_.finish(without_primes(*start));
+      if (system_.is_complex && statement_.eigenvalue.empty() && j < system_.n_named)
+        unknown.twin = j ^ 1U;
+      if (unknown.kind == Kind::constant &&
+          std::ranges::none_of(all_formulas(), [&](Id id) { return holds(id, j); }))
+        throw Error(fmt::format("the unknown constant {} is in no equation or condition", name));
     }
   }
 
-  void check_is_used(unsigned constant) {
-    for (const auto* list : {&form_.rows, &formulas_.left, &formulas_.right})
-      for (const Id id : *list)
-        if (std::ranges::count(jets_in(algebra_, id), constant, &Jet::unknown) > 0) return;
-    throw Error(fmt::format("the unknown constant {} is in no equation or condition",
-                            formulas_.names[constant]));
+  bool holds(Id root, unsigned unknown) const {
+    return std::ranges::count(jets_in(algebra_, root), unknown, &Jet::unknown) > 0;
+  }
+
+  /// It is for each function that has no other condition at that end.
+  void add_bounded(std::vector<Id> equations) {
+    for (const bool is_right : {false, true}) {
+      if (!formulas_.is_bounded.at(is_right ? 1 : 0)) continue;
+      for (Id& equation : equations) equation = without_primes(equation);
+      std::vector<Id>& conditions = is_right ? formulas_.right : formulas_.left;
+      const std::vector<Id> typed = conditions;
+      for (unsigned j = 0; j < system_.n_functions; ++j)
+        if (std::ranges::none_of(typed, [&](Id id) { return holds(id, j); }))
+          std::ranges::copy(
+              bounded_conditions(algebra_, statement_, system_, form_, equations, j, is_right),
+              std::back_inserter(conditions));
+    }
   }
 
   void note_given_values(const std::vector<Id>& conditions, double end) {
@@ -167,37 +199,55 @@ private:
     if (system_.is_periodic && std::isinf(system_.domain.width()))
       throw Error("periodic ends need a finite domain");
     const std::size_t n_counted = system_.is_periodic ? 0 : formulas_.n_functions;
-    std::size_t needed = statement_.constants.size();
+    std::size_t needed = system_.n_named - system_.n_functions;
     for (std::size_t j = 0; j < n_counted; ++j) needed += typed_order(j);
-    const std::size_t given = formulas_.left.size() + formulas_.right.size();
+    const std::size_t given =
+        formulas_.left.size() + formulas_.right.size() + numbers_.n_conditions();
     if (given == needed) return;
 
     std::vector<std::string> reasons;
-    reasons.reserve(n_counted);
     for (std::size_t j = 0; j < n_counted; ++j)
-      reasons.push_back(fmt::format("{} for {}{}", typed_order(j), formulas_.names[j],
-                                    std::string(typed_order(j), '\'')));
+      if (typed_order(j) > 0 || !system_.unknowns[j].is_hidden)
+        reasons.push_back(fmt::format("{} for {}{}", typed_order(j), formulas_.names[j].text,
+                                      std::string(typed_order(j), '\'')));
     if (system_.is_periodic) reasons.emplace_back("none for periodic ends");
-    for (const auto& constant : statement_.constants) reasons.push_back("1 for " + constant.first);
-    throw Error(
-        fmt::format("too {} conditions: the problem takes {} ({}), and has {} on the left and {} "
-                    "on the right",
-                    given < needed ? "few" : "many", counted(needed, "condition"),
-                    fmt::join(reasons, ", "), formulas_.left.size(), formulas_.right.size()));
+    // The equation of a hidden one is not the user's either.
+    std::size_t n_hidden = 0;
+    for (std::size_t j = system_.n_functions; j < system_.n_named; ++j)
+      if (system_.unknowns[j].is_hidden)
+        ++n_hidden;
+      else
+        reasons.push_back("1 for " + formulas_.names[j].text);
+    const std::size_t n_others =
+        numbers_.n_conditions() - std::min(n_hidden, numbers_.n_conditions());
+    throw Error(fmt::format(
+        "too {} conditions: the problem takes {} ({}), and has {} on the left and {} on the "
+        "right{}{}",
+        given < needed ? "few" : "many", counted(needed - n_hidden, "condition"),
+        fmt::join(reasons, ", "), formulas_.left.size(), formulas_.right.size(),
+        n_others > 0 ? fmt::format(", and {} of numbers alone", counted(n_others, "equation")) : "",
+        system_.unknowns[0].twin                           ? "; a complex one counts as two"
+        : given > needed && !statement_.eigenvalue.empty() ? "; a mode needs no normalisation"
+                                                           : ""));
   }
 
   void prepare_time(const std::vector<Id>& equations) {
-    if (!statement_.constants.empty()) throw Error("a problem in time has no unknown constants");
+    const auto is_function = [&](Jet jet) { return system_.unknowns[jet.unknown].varies(); };
     std::vector<bool> has_rate(form_.rows.size());
     for (std::size_t i = 0; i < form_.rows.size(); ++i)
       for (const Jet jet : jets_in(algebra_, form_.rows[i]))
-        if (jet.is_rate) has_rate[i] = system_.unknowns[jet.unknown].evolves = true;
-    if (std::ranges::count(has_rate, true) == 0)
+        if (jet.is_rate && is_function(jet))
+          has_rate[i] = system_.unknowns[jet.unknown].evolves = true;
+    for (const Id id : all_formulas())
+      for (const Jet jet : jets_in(algebra_, id))
+        system_.unknowns[jet.unknown].evolves |= jet.is_rate && !is_function(jet);
+    if (std::ranges::none_of(system_.unknowns, &Unknown::evolves))
       throw Error("a problem in time needs a derivative by t, such as u_t");
     for (const Unknown& unknown : system_.unknowns)
       if (unknown.evolves && !unknown.start)
-        throw Error(
-            fmt::format("the initial value of {0} is missing, as in \"{0} = 0\"", unknown.name));
+        throw Error(fmt::format(
+            "the initial value of {0} is missing, as in \"{0} = 0\"",
+            unknown.twin ? unknown.name.substr(3, unknown.name.size() - 4) : unknown.name));
     // A row such as q = k u' stands for a prime. At the degree of the others, it would leave u a
     // mode that no equation moves.
     for (std::size_t i = 0; i < form_.rows.size(); ++i)
@@ -217,11 +267,13 @@ private:
           for (Id& condition : *conditions)
             condition = algebra_.replace(condition, {{node.a, node.b}});
     system_.may_move = true;
-    for (const Id row : form_.rows)
-      for (const Jet jet : jets_in(algebra_, row))
-        system_.may_move &= !jet.is_rate || (jet.order == 0 && typed_order(jet.unknown) > 1);
+    for (const auto& list : {form_.rows, numbers_.formulas()})
+      for (const Id row : list)
+        for (const Jet jet : jets_in(algebra_, row))
+          system_.may_move &=
+              !jet.is_rate || !is_function(jet) || (jet.order == 0 && typed_order(jet.unknown) > 1);
     system_.is_transport = form_.rows.size() == 1 && system_.unknowns[0].drift != 0 &&
-                           algebra_.is_linear(form_.rows[0]);
+                           algebra_.is_linear(form_.rows[0]) && numbers_.formulas().empty();
     system_.may_move |= system_.is_transport;
     for (const Id equation : equations) {
       std::map<Id, Id> deltas;
@@ -236,7 +288,7 @@ private:
   std::vector<double> values_at_start(Id formula) {
     std::map<Id, Id> starts{{algebra_.x(t_axis), algebra_.constant(0)}};
     for (unsigned j = 0; j < formulas_.n_functions; ++j)
-      if (const auto start = formulas_.starts[j])
+      if (const auto start = formulas_.names[j].start)
         starts[node_of(algebra_, {j})] = without_primes(*start);
     formula = algebra_.replace(formula, starts);
     if (algebra_.uses(formula, Uses::unknown | Uses::t) || std::isinf(system_.domain.width()))
@@ -250,7 +302,9 @@ private:
   /// If the equation carries the unknown j, without diffusion.
   std::optional<Id> speed_of(Id row, unsigned j) {
     std::vector<Jet> jets = jets_in(algebra_, row);
-    std::erase_if(jets, [](Jet jet) { return jet.order == 0 && !jet.is_rate; });
+    std::erase_if(jets, [&](Jet jet) {
+      return (jet.order == 0 && !jet.is_rate) || !system_.unknowns[jet.unknown].varies();
+    });
     const std::array own{Jet{j, 1}, Jet{j, 0, true}};
     if (typed_order(j) != 1 || !std::ranges::is_permutation(jets, own)) return std::nullopt;
     return algebra_.over(algebra_.slope(row, node_of(algebra_, own[0])),
@@ -284,13 +338,7 @@ private:
                  : (std::ranges::min(speeds) > 0 ? 1 : 0) - (std::ranges::max(speeds) < 0 ? 1 : 0);
     // The condition stands where the flow enters.
     const auto has_it = [&](const std::vector<Id>& conditions) {
-      return std::ranges::any_of(conditions,
-                                 [&](Id id) {
-                                   return std::ranges::count(jets_in(algebra_, id), j,
-                                                             &Jet::unknown) > 0;
-                                 })
-                 ? 1
-                 : 0;
+      return std::ranges::any_of(conditions, [&](Id id) { return holds(id, j); }) ? 1 : 0;
     };
     return has_it(formulas_.left) - has_it(formulas_.right);
   }
@@ -308,8 +356,11 @@ private:
       sum = algebra_.plus(sum, algebra_.times(factor, term));
     }
     const bool has_source = form_.depths[i] == 0 && !algebra_.is(source, 0);
+    // The rate of what is carried is that of an upwind polynomial, which conserves by itself.
+    const bool stores = i < system_.n_functions && system_.unknowns[form_.partners[i]].drift == 0;
     system_.rows.push_back(
-        {relation_of(algebra_, has_source ? algebra_.plus(rest, constant) : form_.rows[i]),
+        {relation_of(algebra_, has_source ? algebra_.plus(rest, constant) : form_.rows[i],
+                     stores ? formulas_.equations[i].content : std::nullopt),
          has_source ? std::optional(algebra_.finish(algebra_.negate(source))) : std::nullopt,
          form_.depths[i], form_.partners[i]});
     const Jet highest{form_.partners[i], form_.orders[form_.partners[i]]};
@@ -352,17 +403,32 @@ private:
 
   const Statement& statement_;
   const Scope& scope_;
-  Algebra algebra_;
+  Algebra& algebra_;
   Formulas formulas_;
   FluxForm form_;
   System system_;
+  Numbers numbers_;
 };
 
 }  // namespace
 
 System system_of(const Statement& statement, const Scope& scope) {
   check_domain(statement.domain);
-  return SystemBuilder(statement, scope).build();
+  Algebra algebra;
+  return SystemBuilder(statement, scope, algebra, read_statement(statement, scope, algebra))
+      .build();
+}
+
+std::optional<System> eigenproblem_of(Statement statement, const Scope& scope) {
+  if (statement.constants.size() != 1 || statement.has_time || !statement.guesses.empty())
+    return std::nullopt;
+  statement.eigenvalue = std::exchange(statement.constants, {})[0].first;
+  statement.may_be_linear = false;
+  Algebra algebra;
+  Formulas formulas = read_statement(statement, scope, algebra);
+  formulas.reports.clear();
+  if (!drop_normalisation(algebra, formulas)) return std::nullopt;
+  return SystemBuilder(statement, scope, algebra, std::move(formulas)).build();
 }
 
 }  // namespace primitiva::internal::typed

@@ -13,8 +13,10 @@ struct Unknown {
   enum class Kind {
     function,
     constant,
-    flux,  ///< What stands under a prime.
-    link,  ///< A constant that carries a value from one periodic end to the other.
+    flux,  ///< What stands under a prime, or a running integral.
+    /// A constant that carries a value: from one periodic end to the other, from a point to the
+    /// rest of the domain, or from an inner condition to the ends.
+    link,
   };
 
   std::string name;
@@ -28,6 +30,9 @@ struct Unknown {
   int drift = 0;
   std::optional<Tape> start;      ///< Its initial value, guess or starting value.
   bool is_given_a_value = false;  ///< A condition on it alone rules out that it is 0 throughout.
+
+  bool is_hidden = false;        ///< It is the velocity of another unknown, and no result.
+  std::optional<unsigned> twin;  ///< The other part of a complex one. The two have one size.
 
   bool varies() const { return kind == Kind::function || kind == Kind::flux; }
   bool is_named() const { return kind == Kind::function || kind == Kind::constant; }
@@ -43,12 +48,34 @@ struct Row {
   bool may_switch = false;     ///< It jumps as an unknown changes.
 };
 
-/// What a point load does: the last state of `unknown` rises by `size` at `position`.
+/// What happens to a state at an inner node.
 struct Jump {
+  enum class Role {
+    load,       ///< It rises by `size`.
+    condition,  ///< The same for a link that is 0 at both ends, so `size` must be 0.
+    interface,  ///< It is free, and `size` must be 0.
+  };
+
   double position = 0;
   unsigned unknown = 0;
+  unsigned order = 0;
   Relation size;
   std::optional<Tape> path;  ///< If it moves, its position as a formula of t.
+  Role role = Role::load;
+};
+
+/// How a `Number` is read off a solution.
+struct Measure {
+  Relation formula;
+  std::optional<double> position;
+  int side = 0;
+};
+
+/// A formula of t and of numbers. The unknown k of its relation is measure k.
+struct Quantity {
+  std::string name;
+  Relation formula;
+  std::vector<Measure> measures;
 };
 
 /// α u'' + β u' + γ u = source, as `solve_adaptively` takes it.
@@ -75,11 +102,20 @@ struct System {
   bool is_linear = true;          ///< With its conditions, so that it has no branches.
   std::vector<Unknown> unknowns;  ///< The functions come first, and then the constants.
   std::size_t n_functions = 0;
+  std::size_t n_named = 0;  ///< With the constants.
+  std::size_t first_flux = 0;
+  std::string variable = "x";
+  bool is_complex = false;
   std::vector<Row> rows;
   /// Each is 0 at its end. Together they are as many as the states.
   std::vector<Relation> left;
   std::vector<Relation> right;
   std::vector<Jump> jumps;  ///< By ascending position, and then those that move.
+  /// The links that are numbers, each after those that it needs.
+  std::vector<std::pair<unsigned, Measure>> numbers;
+  std::vector<Quantity> reports;
+  std::optional<Quantity> stop;  ///< Its formula is the gap of `Formulas::Stop`.
+  bool stops_at_equality = true;
   /// Of the first unknown: its last derivative but one, times the factor of its last.
   Relation flux;
   /// The equations as typed, with their primes worked out. Only a problem in time has them.
@@ -94,5 +130,9 @@ struct System {
 
 /// Throws, with the cause, unless the statement poses a problem.
 System system_of(const Statement& statement, const Scope& scope);
+
+/// If the statement has one unknown constant, and one condition that only fixes the size of a
+/// solution: the same without that condition, and with the constant as its eigenvalue.
+std::optional<System> eigenproblem_of(Statement statement, const Scope& scope);
 
 }  // namespace primitiva::internal::typed

@@ -90,6 +90,10 @@ Id Algebra::redo(const Node& node, Id a, Id b, Id c) {
       return delta(a);
     case Op::prime:
       return is_constant(a) ? constant(0) : prime(a);
+    case Op::imaginary:
+      return imaginary_unit();
+    case Op::part:
+      return is(a, 0) ? a : part(static_cast<Part>(node.value), a);
     default:
       return fold_or_add({node.op, a, b, c, node.value, node.function, 0, node.special});
   }
@@ -151,6 +155,8 @@ Id Algebra::chain(Id id, Id of_a, Id of_b, Id of_c) {
       return either(binary(Op::less, node.b, node.a), of_a, of_b);
     case Op::select:
       return either(node.a, of_b, of_c);
+    case Op::part:
+      return redo(node, of_a, of_a, of_a);
     default:
       return constant(0);
   }

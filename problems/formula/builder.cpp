@@ -34,6 +34,7 @@ TapeBuilder::Id TapeBuilder::add(Node node) {
        node.special ? static_cast<const void*>(node.special.get()) : node.function,
        std::bit_cast<std::array<char, sizeof(Quad)>>(node.precise)},
       static_cast<Id>(tape_.size()));
+  is_complex_ |= node.op == Op::imaginary;
   if (is_new) tape_.push_back(std::move(node));
   return place->second;
 }
@@ -105,6 +106,11 @@ TapeBuilder::Id TapeBuilder::delta(Id a) {
   return add({Op::delta, a, a, a});
 }
 
+TapeBuilder::Id TapeBuilder::imaginary_unit() {
+  const Id one = constant(1);
+  return add({Op::imaginary, one, one, one});
+}
+
 TapeBuilder::Id TapeBuilder::power(Id base, Id exponent) {
   if (tape_[base].op == Op::constant && tape_[base].value == std::numbers::e)
     return call("exp", exponent);
@@ -113,7 +119,7 @@ TapeBuilder::Id TapeBuilder::power(Id base, Id exponent) {
     if (value == 1) return base;
     // A root would bring back into range what the exponential has lost.
     if (const Node node = tape_[base];
-        std::abs(value) < 1 && node.op == Op::call && node.function->name == "exp")
+        !is_complex_ && std::abs(value) < 1 && node.op == Op::call && node.function->name == "exp")
       return call("exp", binary(Op::multiply, exponent, node.a));
     if (value == 0.5) return call("sqrt", base);
     if (value == std::floor(value) && value != 0 && std::abs(value) <= max_whole_power) {

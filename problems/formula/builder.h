@@ -29,6 +29,10 @@ public:
   Id special(std::shared_ptr<const Special> function, double order, Id a);
   Id delta(Id a);
   Id prime(Id a) { return add({Op::prime, a, a, a}); }
+  Id imaginary_unit();
+  Id part(Part which, Id a) { return add({Op::part, a, a, a, static_cast<double>(which)}); }
+  /// Whether any node so far is the unit i.
+  bool is_complex() const { return is_complex_; }
 
   /// The root of a tape without deltas, whose nodes are added.
   Id insert(const Tape& tape);
@@ -51,6 +55,7 @@ private:
   std::optional<Id> switched(Op op, Id a, Id b);
 
   bool has_delta_ = false;  ///< A delta cannot be taken out of a choice.
+  bool is_complex_ = false;
   Tape tape_;
   std::map<std::tuple<Op, Id, Id, Id, std::uint64_t, const void*, std::array<char, sizeof(Quad)>>,
            Id>

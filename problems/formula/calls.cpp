@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 
+#include "core/text.h"
 #include "problems/formula/boost_math.h"
 
 namespace primitiva::internal {
@@ -36,6 +37,8 @@ constexpr auto aliases = std::to_array<std::pair<std::string_view, std::string_v
      {"arccosh", "acosh"},
      {"arctanh", "atanh"},
      {"fabs", "abs"},
+     {"real", "re"},
+     {"imag", "im"},
      {"tgamma", "gamma"},
      {"ai", "airyai"},
      {"bi", "airybi"},
@@ -79,6 +82,15 @@ Id angle(TapeBuilder& b, Arguments a) {
                   b.select(y, steep, zero));
 }
 
+template <Part Which>
+Id part(TapeBuilder& b, Arguments a) {
+  return b.part(Which, a[0]);
+}
+
+Id argument(TapeBuilder& b, Arguments a) {
+  return angle(b, std::array{b.part(Part::imaginary, a[0]), b.part(Part::real, a[0])});
+}
+
 template <Op Which>
 Id fold(TapeBuilder& b, Arguments a) {
   Id result = a[0];
@@ -98,7 +110,11 @@ constexpr auto composites = std::to_array<Composite>({{"pow", 2, 2, fold<Op::pow
                                                       {"max", 2, SIZE_MAX, fold<Op::max>},
                                                       {"mod", 2, 2, modulo},
                                                       {"hypot", 2, 2, hypotenuse},
-                                                      {"atan2", 2, 2, angle}});
+                                                      {"atan2", 2, 2, angle},
+                                                      {"re", 1, 1, part<Part::real>},
+                                                      {"im", 1, 1, part<Part::imaginary>},
+                                                      {"conj", 1, 1, part<Part::conjugate>},
+                                                      {"arg", 1, 1, argument}});
 
 template <class Table>
 const typename Table::value_type* row_named(const Table& table, std::string_view name) {
@@ -140,6 +156,11 @@ bool is_function(std::string_view name) {
   name = canonical(name);
   return row_named(composites, name) != nullptr || row_named(quotients, name) != nullptr ||
          find_function(name) != nullptr || find_special(name) != nullptr;
+}
+
+bool gives_way(std::string_view name) {
+  constexpr std::array<std::string_view, 7> names{"re", "im", "conj", "arg", "real", "imag", "δ"};
+  return std::ranges::count(names, lower_case(name)) > 0;
 }
 
 Id build_call(TapeBuilder& builder, std::string_view name, Arguments arguments) {

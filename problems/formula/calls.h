@@ -7,6 +7,9 @@ namespace primitiva::internal {
 
 /// `name` is in lower case.
 bool is_function(std::string_view name);
+/// These functions are so often a user's own names that one of those keeps its meaning before a
+/// bracket.
+bool gives_way(std::string_view name);
 
 /// Throws if the function does not take these arguments.
 TapeBuilder::Id build_call(TapeBuilder& builder, std::string_view name,

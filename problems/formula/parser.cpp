@@ -9,6 +9,7 @@
 #include "core/text.h"
 #include "integrators/integrand/box_structure.h"
 #include "problems/formula/calls.h"
+#include "problems/formula/complex_parts.h"
 #include "problems/formula/scanner.h"
 
 namespace primitiva::internal {
@@ -21,6 +22,12 @@ std::optional<double> named_constant(std::string_view name) {
   if (name == "e") return std::numbers::e;
   if (name == "inf") return infinity;
   return std::nullopt;
+}
+
+/// Only a user's names tell letter case. E and Re are more likely ones that were left out than
+/// Euler's number and the real part.
+std::string plain_name(std::string_view word) {
+  return word == "E" || word == "Re" ? std::string(word) : word == "δ" ? "delta" : lower_case(word);
 }
 
 /// Recursive descent; each method reads one level of precedence, from the loosest down.
@@ -52,6 +59,7 @@ private:
     if (c == ')') fail("')' has no matching '('");
     if (c == '=' && vocabulary_ != nullptr) fail("unexpected '=' (each equation has just one)");
     if (c == '=') fail("unexpected '=' (a formula is only the right-hand side; '==' compares)");
+    if (c == '+' || c == '-') fail("a value is missing after this sign");
     if (is_digit(c)) fail("an operator is missing (a number stands first in a product, as in 2x)");
     fail("unexpected character");
   }
@@ -117,6 +125,7 @@ private:
   Id sum() {
     Id left = product();
     while (true) {
+      if (vocabulary_ != nullptr && text_.is_side_next()) return left;
       const bool adds = accept("+");
       if (!adds && !accept("-")) return left;
       left = builder_.binary(adds ? Op::add : Op::subtract, left, product());
@@ -126,7 +135,7 @@ private:
   /// Whether a factor comes next, with no sign before it.
   bool at_factor() {
     const char c = text_.peek();
-    return is_letter(c) || c == '(' || c == Scanner::root_sign[0];
+    return !text_.peek_name().empty() || c == '(' || c == Scanner::root_sign[0];
   }
   bool at_function() {
     const std::string_view name = text_.peek_name();
@@ -166,7 +175,7 @@ private:
     const char c = text_.peek();
     const std::size_t start = text_.position();
     if (is_digit(c) || c == '.') return builder_.constant(text_.take_number());
-    if (is_letter(c)) return primed(name());
+    if (!text_.peek_name().empty()) return primed(name());
     if (accept(Scanner::root_sign)) return root();
     if (!accept("("))
       fail(text_.at_end() ? "the formula ends where a value is expected"
@@ -177,15 +186,7 @@ private:
   }
 
   Id primed(Id value) {
-    if (vocabulary_ == nullptr) return value;
-    const std::size_t start = text_.position();
-    const unsigned count = text_.take_primes();
-    if (count > 0 && builder_[value].op == Op::constant)
-      text_.fail(start, "a prime follows a constant");
-    if (count > max_derivative)
-      text_.fail(start, fmt::format("derivatives are limited to the order {}", max_derivative));
-    for (unsigned i = 0; i < count; ++i) value = builder_.prime(value);
-    return value;
+    return vocabulary_ != nullptr ? vocabulary_->differentiated(value, text_) : value;
   }
 
   Id root() {
@@ -200,13 +201,12 @@ private:
     const std::size_t start = text_.position();
     const std::string_view word = text_.peek_name();
     accept(word);
-    // Only a user's names tell letter case. E is more likely one that was left out than Euler's
-    // number.
-    const std::string plain = word == "E" ? "E" : lower_case(word);
+
+    const std::string plain = plain_name(word);
     const bool has_bracket = text_.peek() == '(';
     const bool is_known = is_function(plain) || plain == "delta";
     if (const auto found = scope_.values.find(word); found != scope_.values.end()) {
-      if (has_bracket && (is_known || text_.is_next("(x)")))
+      if (has_bracket && ((is_known && !gives_way(word)) || text_.is_next("(x)")))
         text_.fail(start, fmt::format("{0} is a parameter, so {0}(...) is ambiguous (a product is "
                                       "written {0}*(...), and a function needs another name)",
                                       word));
@@ -214,17 +214,21 @@ private:
     }
     if (const auto found = scope_.formulas.find(word); found != scope_.formulas.end())
       return builder_.insert(found->second);
+    if (word == scope_.variable) return builder_.x();
     if (vocabulary_ != nullptr)
-      if (const auto meaning =
-              vocabulary_->read(word, start, text_, [this] { return nested(&Parser::atom); }))
+      if (const auto meaning = vocabulary_->read(word, start, text_,
+                                                 [this] { return nested(&Parser::conditional); }))
         return *meaning;
     if (is_known || scope_.tables.contains(word)) return raised_call(word, start);
-    for (unsigned axis = 0; axis < scope_.n_variables; ++axis)
+    for (unsigned axis = scope_.variable.empty() ? 0 : 1; axis < scope_.n_variables; ++axis)
       if (plain == scope_.variables.at(axis)) return builder_.x(axis);
     if (const auto value = named_constant(plain)) return builder_.constant(*value);
+    if (word == "i") return builder_.imaginary_unit();
     if (plain == "nan") text_.fail(start, "NaN is not a number");
     text_.fail(start, fmt::format("unknown {} {}{}", has_bracket ? "function" : "name", quote(word),
-                                  vocabulary_ != nullptr ? vocabulary_->hint(word) : ""));
+                                  word == "j"              ? " (the imaginary unit is i)"
+                                  : vocabulary_ != nullptr ? vocabulary_->hint(word)
+                                                           : ""));
   }
 
   /// As in sin(x) and sin^2(x).
@@ -243,7 +247,7 @@ private:
 
   Id call(std::string_view word, std::size_t start) {
     const std::size_t bracket = text_.position();
-    const std::string plain = lower_case(word);
+    const std::string plain = plain_name(word);
     if (!accept("("))
       text_.fail(start,
                  fmt::format("unknown name {} (as a function, it needs its argument in brackets)",
@@ -257,7 +261,8 @@ private:
     const auto table = scope_.tables.find(word);
     if (table != scope_.tables.end() || plain == "delta") {
       if (arguments.size() != 1) text_.fail(start, fmt::format("{} takes one argument", word));
-      if (table != scope_.tables.end()) return builder_.special(table->second, 0, arguments[0]);
+      if (table != scope_.tables.end())
+        return call_table(builder_, scope_, word, arguments[0], false);
       if (deltas_ == Deltas::refused)
         text_.fail(start,
                    "delta is a point load, which only the --f or the --equation of solve may hold");
@@ -285,12 +290,57 @@ void check_input(std::string_view text, const Scope& scope) {
   for (const auto& parameter : scope.values) check_parameter_name(parameter.first);
 }
 
-}  // namespace
-
-Tape parse_tape(std::string_view text, const Scope& scope, Deltas deltas) {
+Tape parse_whole(std::string_view text, const Scope& scope, Deltas deltas) {
   check_input(text, scope);
   TapeBuilder builder;
   return builder.finish(Parser(text, scope, deltas, builder).parse().front());
+}
+
+}  // namespace
+
+Id call_table(TapeBuilder& builder, const Scope& scope, std::string_view name, Id argument,
+              bool is_slope) {
+  const auto call = [&](const std::shared_ptr<const Tabulated>& table) {
+    return is_slope ? builder.special(table->slope(), 0, argument)
+                    : builder.special(table, 0, argument);
+  };
+  const Id real = call(scope.tables.find(name)->second);
+  const auto imaginary = scope.tables.find(imaginary_table(name));
+  if (imaginary == scope.tables.end()) return real;
+  return builder.binary(
+      Op::add, real,
+      builder.binary(Op::multiply, builder.imaginary_unit(), call(imaginary->second)));
+}
+
+Scope scope_of(const FormulaScope& scope) {
+  Scope own{.values = scope.values, .tables = scope.tables, .variable = scope.variable};
+  for (const auto& [name, text] : scope.definitions) try {
+      own.formulas[name] = parse_whole(text, own, Deltas::refused);
+    } catch (const Error& error) {
+      throw Error(fmt::format("the parameter {}: {}", name, error.what()));
+    }
+  return own;
+}
+
+std::vector<Tape> parse_parts(std::string_view text, const Scope& scope, Deltas deltas) {
+  std::vector<Tape> parts;
+  parts.push_back(parse_whole(text, scope, deltas));
+  if (!has_complex_steps(parts[0])) return parts;
+  Algebra algebra(parts[0]);
+  const auto [re, im] = ComplexParts(algebra).of(static_cast<Id>(parts[0].size() - 1));
+  parts[0] = algebra.finish(re);
+  if (im) parts.push_back(algebra.finish(*im));
+  return parts;
+}
+
+Tape parse_tape(std::string_view text, const Scope& scope, Deltas deltas) {
+  std::vector<Tape> parts = parse_parts(text, scope, deltas);
+  if (parts.size() > 1)
+    throw Error(fmt::format(
+        "{} is complex, as i is the imaginary unit, and must be real here. Complex values go with "
+        "--equation, and with one integral or model on an interval",
+        quote(text)));
+  return std::move(parts[0]);
 }
 
 std::vector<Id> parse_sides(std::string_view text, const Scope& scope, Vocabulary& vocabulary,
@@ -312,7 +362,8 @@ double parse_constant(std::string_view text, const Scope& scope) {
 void primitiva::check_parameter_name(std::string_view name) {
   using namespace internal;
   constexpr std::size_t max_length = 64;
-  if (name.size() > max_length || !is_identifier(name))
+  if (name.size() > max_length || name.empty() ||
+      (!is_identifier(name) && Scanner(name).peek_name() != name))
     throw Error(fmt::format(
         "{} is not a parameter name: use up to {} letters, digits and '_', starting with a letter",
         quote(name), max_length));

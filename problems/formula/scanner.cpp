@@ -49,6 +49,23 @@ std::optional<std::string_view> look_up(std::span<const Spelling> table, std::st
   return found != table.end() ? std::optional(found->second) : std::nullopt;
 }
 
+/// Beyond ASCII, the ranges of the characters in names: Greek, its variants, and lowered digits.
+constexpr auto name_ranges = std::to_array<Spelling>(
+    {{"Α", "Ω"}, {"α", "ω"}, {"ϑ", "ϵ"}, {"µ", "µ"}, {"ħ", "ħ"}, {"ℏ", "ℏ"}, {"₀", "₉"}});
+
+/// The bytes of the first character if it may stand in a name, or else 0.
+std::size_t name_character(std::string_view text) {
+  if (text.empty()) return 0;
+  if (static_cast<unsigned char>(text[0]) < 0x80)
+    return is_letter(text[0]) || is_digit(text[0]) ? 1 : 0;
+  for (const auto& [first, last] : name_ranges)
+    if (const std::string_view own = text.substr(0, first.size());
+        first <= own && own <= last && own.size() == first.size() &&
+        split_characters(own).size() == 1)
+      return own.size();
+  return 0;
+}
+
 }  // namespace
 
 Scanner::Scanner(std::string_view text) : characters_(split_characters(text)) {
@@ -81,6 +98,14 @@ bool Scanner::is_next(std::string_view symbol) {
   return std::string_view(plain_).substr(position()).starts_with(symbol);
 }
 
+bool Scanner::is_side_next() {
+  if (peek() != '+' && peek() != '-') return false;
+  const std::size_t sign = at_++;
+  const bool is_closed = peek() == ')';
+  at_ = sign;
+  return is_closed;
+}
+
 bool Scanner::accept(std::string_view symbol) {
   if (!is_next(symbol)) return false;
   at_ += symbol.size();
@@ -88,10 +113,27 @@ bool Scanner::accept(std::string_view symbol) {
 }
 
 std::string_view Scanner::peek_name() {
-  if (!is_letter(peek())) return {};
+  if (is_digit(peek())) return {};
   std::size_t end = at_;
-  while (is_letter(plain_[end]) || is_digit(plain_[end])) ++end;
+  while (const std::size_t length = name_character(std::string_view(plain_).substr(end)))
+    end += length;
   return std::string_view(plain_).substr(at_, end - at_);
+}
+
+std::string_view Scanner::take_next_name() {
+  while (!at_end()) {
+    if (const std::string_view name = peek_name(); !name.empty()) {
+      at_ += name.size();
+      return name;
+    }
+    double number = 0;
+    at_ = is_digit(plain_[at_])
+              ? static_cast<std::size_t>(
+                    std::from_chars(&plain_[at_], plain_.data() + plain_.size(), number).ptr -
+                    plain_.data())
+              : at_ + 1;
+  }
+  return {};
 }
 
 unsigned Scanner::take_primes() {

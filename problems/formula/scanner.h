@@ -25,9 +25,14 @@ public:
   bool follows_a_blank();
 
   bool is_next(std::string_view symbol);
+  /// Whether a sign and a closing bracket are, as in u(0.5+).
+  bool is_side_next();
   bool accept(std::string_view symbol);
-  /// The name that comes next, without taking it; empty if there is none.
+  /// The name that comes next, without taking it; empty if there is none. It may hold Greek
+  /// letters.
   std::string_view peek_name();
+  /// Takes all up to the end of the next name, and gives that; empty if there is none.
+  std::string_view take_next_name();
   /// Takes the primes that come next, and counts them. A quotation mark is two.
   unsigned take_primes();
   /// Takes the number that comes next. Throws if there is none.

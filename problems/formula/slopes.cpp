@@ -82,7 +82,7 @@ public:
   SlopeNames(Algebra& algebra, Id id) : algebra_(algebra), id_(id) {}
 
   std::optional<Id> read(std::string_view word, std::size_t /*start*/, Scanner& /*text*/,
-                         const std::function<Id()>& /*bracket*/) override {
+                         const std::function<Id()>& /*formula*/) override {
     if (word == "a") return algebra_[id_].a;
     if (word == "f") return id_;
     if (word == "n") return algebra_.constant(algebra_[id_].value);

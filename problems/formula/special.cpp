@@ -175,4 +175,10 @@ std::shared_ptr<const Special> find_special(std::string_view name) {
   return nullptr;
 }
 
+std::string_view name_of(const Special& function) {
+  for (const auto& [name, make] : table)
+    if (make().get() == &function) return name;
+  return {};
+}
+
 }  // namespace primitiva::internal

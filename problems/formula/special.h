@@ -34,5 +34,7 @@ inline constexpr double max_order = 1000;
 /// The Bessel and Airy functions and the exponential integrals; null for any other name. No order
 /// may be negative.
 std::shared_ptr<const Special> find_special(std::string_view name);
+/// Empty unless it is one of those.
+std::string_view name_of(const Special& function);
 
 }  // namespace primitiva::internal

@@ -28,10 +28,14 @@ enum class Op : std::uint8_t {
   less,
   less_equal,
   equal,
-  select,  ///< a ≠ 0 ? b : c
-  delta,   ///< Dirac's, which is taken out before anything is evaluated.
-  prime,   ///< (a)' in a typed equation, which is taken out too.
+  select,     ///< a ≠ 0 ? b : c
+  delta,      ///< Dirac's, which is taken out before anything is evaluated.
+  prime,      ///< (a)' in a typed equation, which is taken out too.
+  imaginary,  ///< The unit i. `ComplexParts` takes this and the next out.
+  part,       ///< The `Part` of a that `value` names.
 };
+
+enum class Part : std::uint8_t { real, imaginary, conjugate };
 
 /// One step of a formula. Its operands are earlier steps.
 struct Node {

@@ -19,6 +19,8 @@ CellSource source_of(const Model& model, std::optional<double> tolerance) {
   };
   if (const auto* radial = std::get_if<RadialModel>(&model.any)) return on_box(*radial);
   if (const auto* box = std::get_if<BoxModel>(&model.any)) return on_box(*box);
+  if (std::holds_alternative<ComplexModel>(model.any))
+    throw Error("loads are real; take those of the model's `real` and `imag`");
   return {nullptr, std::make_shared<DnniIntegrator>(std::get<Antiderivative>(model.any))};
 }
 

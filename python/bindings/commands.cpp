@@ -24,19 +24,38 @@ std::any object_of(const py::handle& given) {
   return vector_of(given);
 }
 
+/// In a complex reply, two numbers in a list under one of these keys are one complex number.
+bool may_be_complex(std::string_view key) {
+  constexpr std::array<std::string_view, 10> keys{"value",       "values",   "u",        "du",
+                                                  "integral",    "solution", "unknowns", "reports",
+                                                  "eigenvalues", "modes"};
+  return std::ranges::count(keys, key) > 0;
+}
+
 /// Each object becomes a `record`, and each list of numbers an array.
-py::object as_python(const Json& value, const py::handle& record) {
+py::object as_python(const Json& value, const py::handle& record, bool is_in_complex_reply,
+                     bool has_pairs) {
   if (value.is_object()) {
     py::object items = record();
+    is_in_complex_reply |= value.contains("complex");
     for (const auto& [key, item] : value.get_ref<const Json::object_t&>())
-      items[text_of(key)] = as_python(item, record);
+      items[text_of(key)] = as_python(item, record, is_in_complex_reply,
+                                      has_pairs || (is_in_complex_reply && may_be_complex(key)));
     return items;
+  }
+  if (has_pairs && value.is_array() && !value.empty() && !value[0].is_object()) {
+    if (value[0].is_number())
+      return py::reinterpret_steal<py::object>(PyComplex_FromDoubles(value[0], value[1]));
+    std::vector<double> parts;
+    for (const Json& pair : value) parts.insert(parts.end(), {pair[0], pair[1]});
+    return array_of(parts).attr("view")("complex128");
   }
   if (value.is_array() && (value.empty() || value[0].is_number()))
     return array_of(value.get<std::vector<double>>());
   if (value.is_array()) {
     py::list items;
-    for (const Json& item : value) items.append(as_python(item, record));
+    for (const Json& item : value)
+      items.append(as_python(item, record, is_in_complex_reply, has_pairs));
     return items;
   }
   if (value.is_string()) return text_of(value.get_ref<const std::string&>());
@@ -85,10 +104,16 @@ Results run(const std::string& name, const py::list& options, const py::handle& 
   return results;
 }
 
+/// At each time, or of each mode.
 std::vector<EquationSolution> solutions_of(const Results& results, std::size_t run) {
   const auto& result =
       std::any_cast<const std::vector<std::shared_ptr<const SolveResult>>&>(results.result).at(run);
-  return result ? commands::all_solutions(*result) : std::vector<EquationSolution>();
+  if (!result) return {};
+  if (result->modes.empty()) return commands::all_solutions(*result);
+  std::vector<EquationSolution> modes;
+  modes.reserve(result->modes.size());
+  for (const Mode& mode : result->modes) modes.push_back(mode.values.solution);
+  return modes;
 }
 
 py::object plot_of(const Results& results) {
@@ -123,7 +148,8 @@ void bind_commands(py::module_& module) {
            [](const Results& results, const std::string& key, const py::handle& record) {
              const auto found = results.keys.find(key);
              if (found == results.keys.end()) throw py::key_error(key);
-             return as_python(*found, record);
+             const bool is_complex = results.keys.contains("complex");
+             return as_python(*found, record, is_complex, is_complex && may_be_complex(key));
            })
       .def("solutions", solutions_of)
       .def("plot", plot_of);

@@ -29,8 +29,11 @@ py::dict describe(const Model& model) {
   about["message"] = text_of(report_on(model.any).message);
   std::visit(
       [&]<class Kind>(const Kind& own) {
-        about["error_estimate"] = own.error_estimate();
-        if constexpr (std::is_same_v<Kind, RadialModel>) {
+        if constexpr (!std::is_same_v<Kind, ComplexModel>)
+          about["error_estimate"] = own.error_estimate();
+        if constexpr (std::is_same_v<Kind, ComplexModel>) {
+          about["complex"] = true;
+        } else if constexpr (std::is_same_v<Kind, RadialModel>) {
           about["total"] = own.total();
           about["dimension"] = own.dimension();
         } else if constexpr (std::is_same_v<Kind, BoxModel>) {
@@ -108,6 +111,8 @@ void bind_models(py::module_& module) {
   py::class_<Model>(module, "Model")
       .def("describe", describe)
       .def("evaluate", evaluate)
+      .def("part",
+           [](const Model& model, std::size_t k) { return Model{parts_of(model.any).at(k)}; })
       .def("source_values", source_values)
       .def("n2",
            [](const Model& model, const py::handle& x) {

@@ -9,6 +9,7 @@ void bind_solutions(py::module_& module) {
   py::class_<EquationSolution>(module, "Snapshot")
       .def("time", &EquationSolution::time)
       .def("names", &EquationSolution::names)
+      .def("variable", &EquationSolution::variable)
       .def("values",
            [](Self self, const std::string& name, const py::handle& x) {
              return map_array(x, std::cref(self.function(name)));

@@ -20,17 +20,17 @@ from ._cells import Cells, Loads, PointLoad, ScanPath
 from ._commands import bench, fit, integrate, solve
 from ._errors import Error, Inaccurate, ResultWarning
 from ._integrators import LoadIntegrator
-from ._models import Antiderivative, BoxModel, Family, Model, RadialModel, load
+from ._models import Antiderivative, BoxModel, ComplexModel, Family, Model, RadialModel, load
 from ._profiles import fit_image, fit_radial
 from ._results import Benchmark, Integral, Result
 from ._solutions import Function, Solution
 
 __version__: str = _core.version
 __all__ = [
-    "Antiderivative", "Benchmark", "BoxModel", "Cells", "Error", "Family", "Function", "Inaccurate",
-    "Integral", "LoadIntegrator", "Loads", "Model", "PointLoad", "RadialModel", "Result",
-    "ResultWarning", "ScanPath", "Solution", "bench", "fit", "fit_image", "fit_radial", "integrate",
-    "load", "solve",
+    "Antiderivative", "Benchmark", "BoxModel", "Cells", "ComplexModel", "Error", "Family",
+    "Function", "Inaccurate", "Integral", "LoadIntegrator", "Loads", "Model", "PointLoad",
+    "RadialModel", "Result", "ResultWarning", "ScanPath", "Solution", "bench", "fit", "fit_image",
+    "fit_radial", "integrate", "load", "solve",
 ]
 
 # Tracebacks and pickles then show the names that stay.

@@ -17,6 +17,10 @@ DOUBLE = np.dtype(np.float64)
 END_SLACK = 8 * 2.0**-52  # As a share of the larger end.
 
 
+class NotReal(Error):
+    """Complex values, where real ones are needed."""
+
+
 def floats(values: Any, name: str) -> Floats:
     """A C-contiguous array of doubles, of the same shape. No cast may change what a value means."""
     if type(values) is np.ndarray and values.dtype is DOUBLE and values.flags.carray:
@@ -31,7 +35,8 @@ def floats(values: Any, name: str) -> Floats:
         raise Error(f"{name} must hold real numbers, in rows of one length: {error}") from None
     if array.dtype.kind not in "biuf":
         hint = "; divide differences of times by a unit" if array.dtype.kind in "mM" else ""
-        raise Error(f"{name} must hold real numbers, not {array.dtype.name}{hint}")
+        raise (NotReal if array.dtype.kind == "c" else Error)(
+            f"{name} must hold real numbers, not {array.dtype.name}{hint}")
     array = np.asarray(array, np.float64, order="C")
     return array if array.flags.aligned else array.copy()
 
@@ -93,8 +98,8 @@ def snapped(points: Floats, ends: Iterable[float]) -> Floats:
 
 
 def shaped(values: Floats, shape: tuple[int, ...]) -> Any:
-    """A float for a single point."""
-    return values.reshape(shape) if shape else float(values[0])
+    """A plain number for a single point."""
+    return values.reshape(shape) if shape else values.item(0)
 
 
 def file_name(path: Any) -> str:

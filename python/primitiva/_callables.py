@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _core
-from ._arrays import floats
+from ._arrays import NotReal, floats
 from ._errors import Error
 from ._signatures import Signature
 
@@ -49,6 +49,8 @@ class Sampler(_core.Function):
             # It would cast all values to the type of the first.
             self.function, self.takes_arrays = function.pyfunc, False
         self.integers: Collection[str] = ()  # The parameters that were given as integers.
+        self.is_complex = False  # It has given complex values, and so failed.
+        self.within = within
         self.is_checked = False
         self.size = 0.0
         self.n_probes = 0
@@ -58,7 +60,22 @@ class Sampler(_core.Function):
                   for name in self.signature.taken(parameters)}
         return partial(Sampler.sample, self, values)
 
+    def part(self, take: Callable[[Any], Any]) -> Sampler:
+        """The same for the real or the imaginary part of its values."""
+        function = self.function
+        own = Sampler(function, self.name, self.within)
+        own.function = lambda *points, **parameters: take(function(*points, **parameters))
+        own.integers = self.integers
+        return own
+
     def sample(self, parameters: dict[str, float], points: list[Floats]) -> Floats:
+        try:
+            return self.real_sample(parameters, points)
+        except NotReal:
+            self.is_complex = True
+            raise
+
+    def real_sample(self, parameters: dict[str, float], points: list[Floats]) -> Floats:
         if not self.is_checked:
             self.signature.check(len(points), parameters)
             self.is_checked = True

@@ -12,7 +12,7 @@ from ._callables import Sampler, quietly
 from ._errors import Error, with_keywords
 from ._integrators import OwnIntegrator
 from ._models import model_of
-from ._options import Entry, entries_for, options_of, share_parameters
+from ._options import Entry, entries_for, options_of, share_parameters, split_complex_functions
 from ._results import Benchmark, Integral, checked, keys_of
 from ._solutions import Solution
 
@@ -51,7 +51,13 @@ def run(command: str, options: Mapping[str, Any], progress: Progress,
     if options.get("threads") is None:
         entries.append(("threads", "1", None))
     with quietly():
-        return _core.run(command, entries, progress), held
+        while True:
+            try:
+                return _core.run(command, entries, progress), held
+            except Error:
+                if not split_complex_functions(command, entries):
+                    raise
+            held = [entry for entry in entries if type(entry[2]) in OWN_CODE]
 
 
 def integrate(f: Formula | None = None, domain: Domain | None = None, *, progress: Progress = None,

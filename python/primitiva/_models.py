@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -167,6 +168,33 @@ class Family(Model):
         return self._shown(f"on {self.domain}, {over}, ± {self.error_estimate:.2g} of ∫|f|")
 
 
+class ComplexModel(Model):
+    """The `Antiderivative` or the `Family` of a complex f, whose parts are `real` and `imag`.
+
+    >>> n1 = primitiva.fit(lambda x: np.exp(1j * x), (0, np.pi))
+    >>> complex(np.round(n1(np.pi / 2), 9))
+    (1+1j)
+    """
+
+    @cached_property
+    def real(self) -> Any:
+        return model_of(self._model.part(0))
+
+    @cached_property
+    def imag(self) -> Any:
+        return model_of(self._model.part(1))
+
+    def __call__(self, *values: Any, **named: Any) -> Any:
+        return self.real(*values, **named) + 1j * self.imag(*values, **named)
+
+    def derivative(self, *values: Any, **named: Any) -> Any:
+        """As that of the parts."""
+        return self.real.derivative(*values, **named) + 1j * self.imag.derivative(*values, **named)
+
+    def __repr__(self) -> str:
+        return self._shown(f"on {self.real.domain}, ± {self.error_estimate:.2g}")
+
+
 class BoxModel(Model):
     """A source of two or three variables, which is 0 outside its `domain`. Calling it gives f.
 
@@ -216,8 +244,12 @@ def model_of(model: _core.Model, keys: Mapping[str, Any] | None = None,
              results: _core.Results | None = None) -> Model:
     """`keys` are those of the reply that made it."""
     about = model.describe()
-    kind = (Family if "parameters" in about else RadialModel if "total" in about else
+    kind = (ComplexModel if "complex" in about else Family if "parameters" in about else
+            RadialModel if "total" in about else
             BoxModel if "dimension" in about else Antiderivative)
+    if kind is ComplexModel:
+        real, imag = (model.part(k).describe() for k in (0, 1))
+        about = {**real, **about, "error_estimate": real["error_estimate"] + imag["error_estimate"]}
     status = "inaccurate" if about["message"] else "ok"
     return kind(model, {"status": status, **about, **(keys or {})}, results)
 

@@ -55,6 +55,8 @@ def scalar_text(value: Any, name: str) -> str:
         return str(value)
     if callable(value):
         raise Error(f"{name} takes a number or a text, not a function")
+    if isinstance(value, (complex, np.complexfloating)):
+        return f"({scalar_text(value.real, name)} + {scalar_text(value.imag, name)}*i)"
     real = number(value, name)
     if real != real:
         raise Error(f"{name} is not a number (NaN)")
@@ -88,6 +90,30 @@ def table_object(value: Any, name: str) -> Any:
     return samples(value, name)
 
 
+def table_entries(name: str, value: Any, label: str) -> Iterator[Entry]:
+    """Complex samples make two."""
+    if isinstance(value, tuple) and len(value) == 2 and np.iscomplexobj(value[1]):
+        yield "table", f"{name}=", samples((value[0], np.real(value[1])), label)
+        yield "imaginary table", f"{name}=", samples((value[0], np.imag(value[1])), label)
+    else:
+        yield "table", f"{name}=", table_object(value, label)
+
+
+def split_complex_functions(command: str, entries: list[Entry]) -> bool:
+    """Puts two parts in the place of a function that has turned out complex, if one has."""
+    for index, (key, text, item) in enumerate(entries):
+        if isinstance(item, Sampler) and item.is_complex:
+            domain = "".join(own for name, own, _ in entries if name == "domain")
+            if key != "table" and (key != "f" or command not in ("integrate", "fit")
+                                   or domain.count(":") > 1):
+                raise Error(f"{item.name} must be real here. A complex function goes into the "
+                            "`table` of an equation, or is integrated on an interval") from None
+            entries[index] = key, text, item.part(np.real)
+            entries.append((f"imaginary {key}", text, item.part(np.imag)))
+            return True
+    return False
+
+
 def swept_values(value: Any, name: str) -> Any:
     values = vector(value, name)
     if isinstance(value, tuple) and len(value) == 3 and values[2] >= 2 and values[2] % 1 == 0:
@@ -103,13 +129,13 @@ def named_entries(command: str, key: str, name: str, value: Any) -> Iterator[Ent
     label = f"{keyword_of(key)}[{name!r}]"
     if not isinstance(name, str):
         raise Error(f"the keys of {keyword_of(key)} are names, not {name!r}")
-    if key == "table":
-        is_file = isinstance(value, PATHS)
-        yield (key, f"{name}={file_name(value) if is_file else ''}",
-               None if is_file else table_object(value, label))
+    if key == "table" and isinstance(value, PATHS):
+        yield key, f"{name}={file_name(value)}", None
+    elif key == "table":
+        yield from table_entries(name, value, label)
     elif key in ("initial", "guess") and (callable(value) or is_sequence(value)):
         table = f"{key}_of_{name}"
-        yield "table", f"{table}=", table_object(value, label)
+        yield from table_entries(table, value, label)
         yield key, f"{name} = {table}(x)", None
     elif key == "param" and command == "solve" and is_sequence(value):
         yield key, f"{name}=", swept_values(value, label)
@@ -226,4 +252,13 @@ def entries_for(command: str, options: Mapping[str, Any], file: Any = None) -> l
         # A flag that is off matters only against a problem file.
         elif value is not None and not (value is False and not form and file is None):
             entries += entries_of(command, option, value)
+    return entries if type(options.get("domain")) is tuple else with_variable(entries)
+
+
+def with_variable(entries: list[Entry]) -> list[Entry]:
+    """The tables that stand for initial values and guesses are called at the variable of space."""
+    for key, text, _ in entries:
+        if key == "domain" and (named := re.match(r"\s*(\w+)\s*=[^=]", text)):
+            return [(key, re.sub(rf"({key}_of_\w+)\(x\)$", rf"\1({named[1]})", text), item)
+                    for key, text, item in entries]
     return entries

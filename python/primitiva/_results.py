@@ -79,15 +79,18 @@ def checked(result: Checked) -> Checked:
 
 
 class Integral(Result):
-    """A definite integral. `float` of it is its value."""
+    """A definite integral. `float` of it is its value, or `complex` of it."""
 
-    value: float
+    value: Any
     error_estimate: float
     evaluations: int
     seconds: float
 
     def __float__(self) -> float:
-        return self.value
+        return float(self.value)
+
+    def __complex__(self) -> complex:
+        return complex(self.value)
 
     def __repr__(self) -> str:
         return self._shown(f"{self.value!r} ± {self.error_estimate:.2g}")

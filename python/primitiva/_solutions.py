@@ -34,6 +34,7 @@ class Function:
         self.name = name
         self._held = held
         self._snapshots = snapshots
+        self._parts = [name] if name in snapshots[0].names() else [f"re({name})", f"im({name})"]
 
     def __call__(self, x: ArrayLike, t: ArrayLike | None = None) -> Any:
         return self._evaluate(_core.Snapshot.values, x, t)
@@ -45,15 +46,20 @@ class Function:
     @property
     def nodes(self) -> Floats:
         """Of the mesh, at the last time."""
-        return self._snapshots[-1].nodes(self.name)
+        return self._snapshots[-1].nodes(self._parts[0])
 
-    def _at(self, method: Method, index: int, points: Floats) -> Floats:
+    def _at(self, method: Method, index: int, points: Floats) -> Any:
         snapshot = self._snapshots[index]
         try:
-            return method(snapshot, self.name, points)
+            real = method(snapshot, self._parts[0], points)
         except Error:
-            points = snapped(points, snapshot.nodes(self.name)[[0, -1]])
-        return method(snapshot, self.name, points)
+            real = None
+        if real is None:
+            points = snapped(points, snapshot.nodes(self._parts[0])[[0, -1]])
+            real = method(snapshot, self._parts[0], points)
+        if len(self._parts) == 1:
+            return real
+        return real + 1j * method(snapshot, self._parts[1], points)
 
     def _evaluate(self, method: Method, x: ArrayLike, t: ArrayLike | None) -> Any:
         if t is None:
@@ -67,7 +73,7 @@ class Function:
         if not (is_known := np.abs(known[nearest] - times) <= TIME_SLACK * known[nearest]).all():
             raise Error(f"{self.name} is known only at the times that were asked for; add "
                         f"{times[~is_known][0]} to `times`")
-        values = np.empty_like(points)
+        values = np.empty(len(points), float if len(self._parts) == 1 else complex)
         order = np.argsort(nearest, kind="stable")
         for group in np.split(order, np.flatnonzero(np.diff(nearest[order])) + 1):
             if len(group) > 0:
@@ -85,12 +91,21 @@ class Function:
                     "or a model that is fitted to it")
 
     def __repr__(self) -> str:
-        variables = "x, t" if self._snapshots[-1].time() > 0 else "x"
+        last = self._snapshots[-1]
+        variables = last.variable() + (", t" if last.time() > 0 else "")
         return f"<primitiva.Function: {self.name}({variables})>"
 
 
+def function_names(snapshot: _core.Snapshot) -> list[str]:
+    """As they were typed, also where the snapshot has the parts re(u) and im(u)."""
+    return [name[3:-1] if name.startswith("re(") else name
+            for name in snapshot.names() if not name.startswith("im(")]
+
+
 class Solution(Result):
-    """`r["u"]` is the unknown u as a `Function`, and `r["k"]` the value of an unknown constant.
+    """`r["u"]` is the unknown u as a `Function`, and `r["k"]` an unknown number or a report.
+
+    With `eigenvalue`, `r["u"]` is a list, with a function for each mode.
 
     The attributes `x`, `u`, `du` and the fluxes are for the points of `at`. A sweep has only
     `runs`, each of which is a solution with its `parameters`.
@@ -119,6 +134,14 @@ class Solution(Result):
     solution: Record
     unknowns: Record
     error_estimates: Record
+    reports: Record
+    report_errors: Record
+    stopped_at: float | None
+    stop_error_estimate: float
+    eigenvalues: Any
+    eigenvalue_errors: Floats
+    modes: list[Record]
+    mode_errors: Floats
     iterations: int
     history: list[Record]
     runs: list[Solution]
@@ -173,16 +196,19 @@ class Solution(Result):
         return self._results.solutions(self._run)
 
     def __getitem__(self, name: str) -> Any:
-        if name in getattr(self, "unknowns", ()):
-            return self.unknowns[name]
+        for key in ("unknowns", "reports"):
+            if name in getattr(self, key, ()):
+                return getattr(self, key)[name]
         snapshots = self._snapshots()
-        if name not in snapshots[0].names():
+        if name not in function_names(snapshots[0]):
             raise KeyError(f"{name!r} is none of the unknowns, which are {', '.join(self)}")
+        if hasattr(self, "eigenvalues"):
+            return [Function(name, [mode], self._held) for mode in snapshots]
         return Function(name, snapshots, self._held)
 
     def __iter__(self) -> Iterator[str]:
         """The names of the unknowns."""
-        return iter([*self._snapshots()[0].names(), *getattr(self, "unknowns", ())])
+        return iter([*function_names(self._snapshots()[0]), *getattr(self, "unknowns", ())])
 
     def plot(self) -> Any:
         """A Matplotlib figure of each unknown. In time, eight or more `times` also give a map."""
@@ -195,8 +221,12 @@ class Solution(Result):
             return self._shown(f"{len(self.runs)} runs over {', '.join(self.runs[0].parameters)}")
         if self.status == "refused":
             return self._shown(self.message)
+        if hasattr(self, "eigenvalues"):
+            shown = np.array2string(self.eigenvalues, threshold=8, max_line_width=200)
+            return self._shown(f"the eigenvalues {shown}")
         first, *others = getattr(self, "solution", ["u"])
-        parts = [f"{first} from {self.min:.6g} to {self.max:.6g} ± {self.error_estimate:.2g}",
+        extent = f"from {self.min:.6g} to {self.max:.6g}" if hasattr(self, "min") else "complex"
+        parts = [f"{first} {extent} ± {self.error_estimate:.2g}",
                  *others, *(f"{name} = {value:.10g}"
                             for name, value in getattr(self, "unknowns", {}).items())]
         return self._shown(f"{', '.join(parts)}; {self.nodes} nodes of degree {self.degree}")

@@ -16,7 +16,8 @@ Path = Union[str, "os.PathLike[str]"]
 Number = Union[float, str]
 Formula = Union[str, float, Callable[..., Any]]
 Samples = Union[tuple[ArrayLike, ArrayLike], NDArray[Any]]
-Domain = Union[str, Sequence[Number], Sequence[Sequence[Number]], NDArray[Any]]
+Domain = Union[str, Sequence[Number], Sequence[Sequence[Number]], NDArray[Any],
+               Mapping[str, Sequence[Number]]]
 Points = Union[ArrayLike, Sequence[Number]]
 Table = Union[Path, Samples, Callable[..., Any], tuple[Callable[..., Any], tuple[float, float]]]
 Texts = Union[str, Sequence[str]]
@@ -77,10 +78,16 @@ class SolveOptions(ProblemOptions, total=False):
     equation: Texts
     periodic: bool
     guess: Starts
-    unknown: Union[Texts, Mapping[str, Number]]
+    let: Union[Texts, Mapping[str, Number]]
+    unknown: Union[Texts, Mapping[str, Union[Number, complex]]]
     initial: Starts
     until: Number
     times: Points
+    stop: str
+    report: Union[Texts, Mapping[str, str]]
+    eigenvalue: str
+    modes: int
+    near: Union[Number, complex]
     model: Union[Path, Model]
     nodes: Number
     mesh: Union[Path, ArrayLike]

@@ -54,6 +54,14 @@ void check_parts(const SolveRequest& request) {
   refuse_if(!request.until &&
                 (!request.times.empty() || (equations != nullptr && !equations->initial.empty())),
             "each of --times and --initial goes with --until, the last time");
+  refuse_if(!request.until && equations != nullptr && !equations->stop.empty(),
+            "--stop goes with --until, the last time");
+  refuse_if(request.exact && equations != nullptr && !equations->stop.empty(),
+            "--exact is for the time --until, and does not go with --stop");
+  refuse_if(request.modes && (equations == nullptr || request.until || has_mesh || request.degree ||
+                              request.exact || !equations->guesses.empty()),
+            "--eigenvalue goes with --equation, and with none of --until, --nodes, --mesh, "
+            "--degree, --guess and --exact");
   refuse_if(request.n_frames == 1,
             "frames run from the first time to the last, so ask for two or more");
   for (const auto [position, weight] : request.point_loads)
@@ -204,12 +212,19 @@ Run run_task(const Task& task, const std::shared_ptr<const typed::System>& syste
       [&] { return read_system(std::get<Equations>(request.problem), false, false); });
 }
 
-}  // namespace
+/// The solvers call every variable x, where they name a place.
+std::string with_variable(std::string message, const std::string& variable) {
+  for (const std::string_view word : {" at x = ", " near x = ", " beyond x = ", " from x = "})
+    for (std::size_t at = 0; (at = message.find(word, at)) != std::string::npos; ++at)
+      message.replace(at + word.size() - 4, 1, variable);
+  return message;
+}
 
-SolveResult drive(const SolveRequest& request, SourceCache& sources,
-                  std::shared_ptr<const typed::SystemSolution>& steady) {
+SolveResult drive_in_x(const SolveRequest& request, SourceCache& sources,
+                       std::shared_ptr<const typed::SystemSolution>& steady) {
   sources.start(request);
   check_parts(request);
+  if (request.modes) return solve_modes(task_of(request, sources, nullptr));
   std::shared_ptr<const typed::System> system;
   if (const auto* equations = std::get_if<Equations>(&request.problem)) {
     const Stopwatch watch;
@@ -222,7 +237,30 @@ SolveResult drive(const SolveRequest& request, SourceCache& sources,
   Run run = run_task(task, system);
   if (task.takes_source_as_it_is) accept_load_errors(run.solutions.back());
   if (run.steady) steady = run.steady;
+  if (system && system->linear)
+    std::ranges::copy(system->warnings, std::back_inserter(run.solutions.back().report.warnings));
+  for (EquationSolution::Data& solution : run.solutions) {
+    if (!system || system->variable == "x") break;
+    solution.variable = system->variable;
+    solution.report.message = with_variable(solution.report.message, system->variable);
+    for (std::string& warning : solution.report.warnings)
+      warning = with_variable(warning, system->variable);
+  }
   return result_of(task, std::move(run));
+}
+
+}  // namespace
+
+SolveResult drive(const SolveRequest& request, SourceCache& sources,
+                  std::shared_ptr<const typed::SystemSolution>& steady) {
+  const auto* equations = std::get_if<Equations>(&request.problem);
+  if (equations == nullptr || equations->variable == "x")
+    return drive_in_x(request, sources, steady);
+  try {
+    return drive_in_x(request, sources, steady);
+  } catch (const Error& error) {
+    throw Error(with_variable(error.what(), equations->variable));
+  }
 }
 
 }  // namespace internal
@@ -251,7 +289,7 @@ std::vector<EquationSolution> solve_in_time(const Equations& problem,
                                     .until = times.back(),
                                     .times = times,
                                     .progress = options.progress});
-  std::vector<EquationSolution> solutions(times.size(), result.values.solution);
+  std::vector<EquationSolution> solutions(result.history.size(), result.values.solution);
   std::ranges::transform(result.history, solutions.begin(), &SolutionValues::solution);
   return solutions;
 }

@@ -7,8 +7,7 @@
 
 namespace primitiva::internal {
 
-std::shared_ptr<const typed::System> read_system(const Equations& equations, bool has_time,
-                                                 bool may_be_linear) {
+typed::Statement statement_of(const Equations& equations, bool has_time, bool may_be_linear) {
   const auto lines = [&](const std::vector<std::string>& texts, const char* part,
                          const char* noun) {
     std::vector<typed::Line> found;
@@ -18,18 +17,34 @@ std::shared_ptr<const typed::System> read_system(const Equations& equations, boo
                                                  : fmt::format("{} {}", noun, found.size() + 1)});
     return found;
   };
-  return std::make_shared<const typed::System>(
-      typed::system_of({lines(equations.equations, "equation", "equation"),
-                        lines(equations.left, "left", "left condition"),
-                        lines(equations.right, "right", "right condition"),
-                        lines(equations.guesses, "guess", "guess"),
-                        lines(equations.initial, "initial", "initial value"),
-                        {equations.unknowns.begin(), equations.unknowns.end()},
-                        equations.domain,
-                        equations.periodic,
-                        has_time,
-                        may_be_linear},
-                       {equations.parameters, equations.tables}));
+  std::vector<std::pair<std::string, std::complex<double>>> constants(equations.unknowns.begin(),
+                                                                      equations.unknowns.end());
+  for (auto& [name, start] : constants)
+    if (const auto found = equations.imaginary_starts.find(name);
+        found != equations.imaginary_starts.end())
+      start.imag(found->second);
+  return {lines(equations.equations, "equation", "equation"),
+          lines(equations.left, "left", "left condition"),
+          lines(equations.right, "right", "right condition"),
+          lines(equations.guesses, "guess", "guess"),
+          lines(equations.initial, "initial", "initial value"),
+          std::move(constants),
+          equations.domain,
+          equations.periodic,
+          has_time,
+          may_be_linear,
+          equations.variable,
+          lines(equations.definitions, "let", "definition"),
+          lines(equations.reports, "report", "report"),
+          equations.stop.empty() ? std::nullopt
+                                 : std::optional(lines({equations.stop}, "stop", "stop")[0]),
+          {}};
+}
+
+std::shared_ptr<const typed::System> read_system(const Equations& equations, bool has_time,
+                                                 bool may_be_linear) {
+  return std::make_shared<const typed::System>(typed::system_of(
+      statement_of(equations, has_time, may_be_linear), {equations.parameters, equations.tables}));
 }
 
 SolveRequest as_linear(SolveRequest request, const typed::LinearForm& form) {

@@ -58,6 +58,18 @@ bool is_poor(const Run& run, const SolutionValues& values) {
   });
 }
 
+void measure_true_errors(const SolveRequest& request, const Run& run, SolveResult& result) {
+  if (!request.exact) return;
+  const Solution& u = result.values.solution.function(result.values.solution.names()[0]);
+  result.max_error = nodal_error(u, *request.exact);
+  if (u.mesh().n_cells() > request.max_measured_cells) return;
+  const auto [anywhere, l2] = true_errors(u, run.best.mesh(), *request.exact);
+  result.max_error_anywhere = max_or_nan(anywhere, *result.max_error);
+  result.l2_error = l2;
+}
+
+}  // namespace
+
 SolutionValues values_at(std::span<const double> points, const std::shared_ptr<Data>& data) {
   const Stopwatch watch;
   SolutionValues values{.solution = EquationSolution(data), .fluxes = data->fluxes(points)};
@@ -71,18 +83,6 @@ SolutionValues values_at(std::span<const double> points, const std::shared_ptr<D
   values.summary = data->functions[0].summary();
   return values;
 }
-
-void measure_true_errors(const SolveRequest& request, const Run& run, SolveResult& result) {
-  if (!request.exact) return;
-  const Solution& u = result.values.solution.function(result.values.solution.names()[0]);
-  result.max_error = nodal_error(u, *request.exact);
-  if (u.mesh().n_cells() > request.max_measured_cells) return;
-  const auto [anywhere, l2] = true_errors(u, run.best.mesh(), *request.exact);
-  result.max_error_anywhere = max_or_nan(anywhere, *result.max_error);
-  result.l2_error = l2;
-}
-
-}  // namespace
 
 SolveResult result_of(const Task& task, Run run) {
   const SolveRequest& request = task.request;
@@ -110,9 +110,23 @@ SolveResult result_of(const Task& task, Run run) {
         last->names[0], result.values.flux_error_estimate,
         task.tolerance ? "a tighter --tol" : "more nodes, or --tol"));
 
+  for (const auto& [name, value, error] : last->reports)
+    if (!std::isfinite(value + error) ||
+        (last->report.status == Status::ok && error > poor_share * std::abs(value) &&
+         error > run.best_error))
+      last->report.warnings.push_back(
+          std::isfinite(value + error)
+              ? fmt::format("the report {} is known only to {:.2g}, which is a large part of it",
+                            name, error)
+              : fmt::format("the report {} is not finite", name));
+  if (run.stop)
+    std::tie(result.stopped_at, result.stop_error_estimate) =
+        std::tuple((*run.stop)[0], (*run.stop)[1]);
+
   for (Data& earlier : run.solutions)
     result.history.push_back(values_at(points, std::make_shared<Data>(std::move(earlier))));
-  if (std::ranges::any_of(request.times, [&](double t) { return is_same_point(t, last->time); }))
+  if ((run.stop && !request.times.empty()) ||
+      std::ranges::any_of(request.times, [&](double t) { return is_same_point(t, last->time); }))
     result.history.push_back(result.values);
   for (Data& frame : run.frames)
     result.frames.emplace_back(std::make_shared<Data>(std::move(frame)));

@@ -2,7 +2,7 @@
 
 #include "solver/driver/source_cache.h"
 #include "solver/field/field.h"
-#include "solver/system/system_solution.h"
+#include "solver/system/steady/steady.h"
 
 /// The steps of `solve`, and what they hand to each other.
 namespace primitiva::internal {
@@ -40,7 +40,10 @@ struct Run {
   unsigned iterations = 1;
   /// If the solver of systems found a steady solution.
   std::shared_ptr<const typed::SystemSolution> steady;
+  std::optional<std::array<double, 2>> stop;  ///< Its time, and the error of that.
 };
+
+typed::Statement statement_of(const Equations& equations, bool has_time, bool may_be_linear);
 
 /// With `may_be_linear`, the system holds only its `linear` form if it has one.
 std::shared_ptr<const typed::System> read_system(const Equations& equations, bool has_time,
@@ -74,6 +77,19 @@ void check_uniqueness(Problem problem);
 
 Run run_system(const Task& task, const SourceFit& fit,
                const std::shared_ptr<const typed::System>& system);
+
+EquationSolution::Data as_data(const std::shared_ptr<const typed::SystemSolution>& own);
+
+/// For a request with `modes`.
+SolveResult solve_modes(const Task& task);
+/// If the equations are an eigenvalue problem with a normalisation: the solution whose constant is
+/// the eigenvalue nearest to its start. Otherwise null.
+std::shared_ptr<const typed::SystemSolution> solve_nearest_mode(
+    const Equations& equations, const std::shared_ptr<const typed::System>& system,
+    const typed::Sources& sources, typed::SteadyOptions options);
+
+SolutionValues values_at(std::span<const double> points,
+                         const std::shared_ptr<EquationSolution::Data>& data);
 
 /// All that the task asks about the run's solutions, with the warnings that this brings.
 SolveResult result_of(const Task& task, Run run);

@@ -4,19 +4,21 @@
 #include "solver/system/transient/transient.h"
 
 namespace primitiva::internal {
-namespace {
 
 using typed::SystemSolution;
 
 EquationSolution::Data as_data(const std::shared_ptr<const SystemSolution>& own) {
-  EquationSolution::Data data{.report = own->report, .time = own->t};
+  EquationSolution::Data data{
+      .report = own->report, .time = own->t, .variable = own->system->variable};
+  for (const typed::Quantity& quantity : own->system->reports)
+    data.reports.push_back(own->number(quantity));
   for (unsigned j = 0; const typed::Unknown& unknown : own->system->unknowns) {
     SolveReport report = own->report;
     report.error_estimate = j < own->errors.size() ? own->errors[j] : not_a_number;
-    if (unknown.kind == typed::Unknown::Kind::function) {
+    if (unknown.kind == typed::Unknown::Kind::function && !unknown.is_hidden) {
       data.names.push_back(unknown.name);
       data.functions.emplace_back(own->field(j, own->profile), std::move(report));
-    } else if (unknown.is_named()) {
+    } else if (unknown.is_named() && !unknown.is_hidden) {
       data.constants.push_back({unknown.name, own->profile.at(j, 0, own->profile.range().lo) + 0.0,
                                 report.error_estimate});
     }
@@ -31,7 +33,9 @@ EquationSolution::Data as_data(const std::shared_ptr<const SystemSolution>& own)
   return data;
 }
 
-std::vector<EquationSolution::Data> as_data(std::vector<SystemSolution> solutions) {
+namespace {
+
+std::vector<EquationSolution::Data> all_as_data(std::vector<SystemSolution> solutions) {
   std::vector<EquationSolution::Data> all;
   all.reserve(solutions.size());
   for (SystemSolution& solution : solutions)
@@ -62,10 +66,14 @@ Run run_system(const Task& task, const SourceFit& fit,
                                request.progress, task.mesh, request.degree.value_or(1), make});
   } else {
     const bool follows = task.near != nullptr && has_same_starts(*task.near->system, *system);
-    steady = std::make_shared<const SystemSolution>(
-        solve_steady(system, sources,
-                     {tolerance, task.mesh, request.degree.value_or(1), request.breaks, task.points,
-                      follows ? task.near : nullptr, request.progress}));
+    const typed::SteadyOptions options{tolerance,       task.mesh,   request.degree.value_or(1),
+                                       request.breaks,  task.points, follows ? task.near : nullptr,
+                                       request.progress};
+    if (const auto* equations = std::get_if<Equations>(&request.problem);
+        equations != nullptr && !follows)
+      steady = solve_nearest_mode(*equations, system, sources, options);
+    if (!steady)
+      steady = std::make_shared<const SystemSolution>(solve_steady(system, sources, options));
   }
   const SystemSolution& last = steady ? *steady : history.answers.back();
   const unsigned iterations = last.iterations;
@@ -73,7 +81,7 @@ Run run_system(const Task& task, const SourceFit& fit,
   const auto comparison =
       task.mesh ? std::optional(Solution(last.field(0, last.comparison), {})) : std::nullopt;
   std::vector solutions =
-      steady ? std::vector{as_data(steady)} : as_data(std::move(history.answers));
+      steady ? std::vector{as_data(steady)} : all_as_data(std::move(history.answers));
 
   const Method method = task.sources.method();
   if (!sources.rests().empty() && !is_quadrature(method))
@@ -84,7 +92,7 @@ Run run_system(const Task& task, const SourceFit& fit,
   const double best_error = solutions.back().report.error_estimate;
   return {
       .solutions = std::move(solutions),
-      .frames = as_data(std::move(history.frames)),
+      .frames = all_as_data(std::move(history.frames)),
       .best = best,
       .best_error = best_error,
       .amplification_steps =
@@ -95,7 +103,8 @@ Run run_system(const Task& task, const SourceFit& fit,
           : !sources.rests().empty() ? "gauss"
                                      : "none",
       .iterations = iterations,
-      .steady = steady};
+      .steady = steady,
+      .stop = history.stop};
 }
 
 }  // namespace primitiva::internal

@@ -46,6 +46,8 @@ struct EquationSolution::Data {
   std::function<std::vector<Flux>(std::span<const double> x)> fluxes;
   SolveReport report;
   double time = 0;
+  std::vector<Constant> reports = {};
+  std::string variable = "x";
 };
 
 }  // namespace primitiva

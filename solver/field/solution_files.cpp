@@ -18,10 +18,14 @@ struct Columns {
       : functions(std::move(solutions)) {
     for (const std::string& name : function_names) {
       const bool is_taken = std::ranges::count(function_names, "d" + name) > 0;
-      names.insert(names.end(), {name, is_taken ? name + "'" : "d" + name});
+      const std::string slope = name.ends_with(')') ? name.substr(0, name.size() - 1) + "')"
+                                : is_taken          ? name + "'"
+                                                    : "d" + name;
+      names.insert(names.end(), {name, slope});
     }
   }
   explicit Columns(const EquationSolution& solution) : Columns(solution.names(), {}) {
+    variable = solution.variable();
     for (const std::string& name : solution.names()) functions.push_back(solution.function(name));
   }
 
@@ -50,17 +54,19 @@ struct Columns {
 
   std::vector<std::string> names;
   std::vector<Solution> functions;
+  std::string variable = "x";
 };
 
-void write_rows(const Columns& columns, std::string_view start, std::ostream& stream) {
+void write_rows(const Columns& columns, std::string_view start, std::string_view end,
+                std::ostream& stream) {
   columns([&](double x, std::span<const double> values) {
-    if (stream) stream << fmt::format("{}{},{}\n", start, x, fmt::join(values, ","));
+    if (stream) stream << fmt::format("{}{},{}{}\n", start, x, fmt::join(values, ","), end);
   });
 }
 
 void as_csv(const Columns& columns, std::ostream& stream) {
-  stream << fmt::format("x,{}\n", fmt::join(columns.names, ","));
-  write_rows(columns, "", stream);
+  stream << fmt::format("{},{}\n", columns.variable, fmt::join(columns.names, ","));
+  write_rows(columns, "", "", stream);
 }
 
 /// The points, joined by lines, with every digit. deal.II's own writer has only single precision,
@@ -139,9 +145,18 @@ void EquationSolution::write_vtu(const fs::path& path) const {
 void write_history(std::span<const EquationSolution> solutions, const fs::path& path) {
   if (solutions.empty()) throw Error("there is no solution to write");
   internal::write_file(path, [&](std::ostream& stream) {
-    stream << fmt::format("t,x,{}\n", fmt::join(Columns(solutions.front()).names, ","));
+    const auto numbers = [](const EquationSolution& solution, auto member) {
+      std::string text;
+      for (const auto* list : {&solution.constants(), &solution.reports()})
+        for (const EquationSolution::Constant& own : *list) text += fmt::format(",{}", own.*member);
+      return text;
+    };
+    stream << fmt::format("t,{},{}{}\n", solutions[0].variable(),
+                          fmt::join(Columns(solutions[0]).names, ","),
+                          numbers(solutions[0], &EquationSolution::Constant::name));
     for (const EquationSolution& solution : solutions)
-      write_rows(Columns(solution), fmt::format("{},", solution.time()), stream);
+      write_rows(Columns(solution), fmt::format("{},", solution.time()),
+                 numbers(solution, &EquationSolution::Constant::value), stream);
   });
 }
 

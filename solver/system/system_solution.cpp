@@ -2,6 +2,7 @@
 
 #include "core/intervals.h"
 #include "solver/system/adaptivity/required_nodes.h"
+#include "solver/system/discrete/measures.h"
 
 namespace primitiva::internal::typed {
 namespace {
@@ -67,6 +68,34 @@ EquationSolution::Flux SystemSolution::flux_at(double x) const {
         std::max(std::abs(flux.left), std::abs(flux.right)) * errors[0] / error_scales.sizes[0];
   if (std::abs(flux.left - flux.right) <= flux.error_estimate) flux.right = flux.left;
   return flux;
+}
+
+EquationSolution::Constant SystemSolution::number(const Quantity& quantity) const {
+  std::vector<double> values;
+  std::vector<double> compared;
+  std::vector<double> doubts;
+  for (const Measure& measure : quantity.measures) {
+    const Reading own = reading_of(measure, *system, profile, t);
+    values.push_back(own.value);
+    compared.push_back(reading_of(measure, *system, comparison, comparison_t).value);
+    // Each unknown's error is taken to have the shape of the unknown, and for its value to be
+    // level.
+    double doubt = own.error;
+    for (const Jet jet : measure.formula.jets)
+      if (jet.unknown < errors.size() && error_scales.sizes[jet.unknown] > 0)
+        doubt += measure.position && measure.formula.value == 0 && jet.order == 0
+                     ? errors[jet.unknown]
+                     : std::abs(own.value) * errors[jet.unknown] / error_scales.sizes[jet.unknown];
+    doubts.push_back(doubt);
+  }
+  const double value = combine(quantity, t, values);
+  double error = 2 * std::abs(value - combine(quantity, comparison_t, compared));
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    compared = values;
+    compared[k] += doubts[k];
+    error += std::abs(combine(quantity, t, compared) - value);
+  }
+  return {quantity.name, value + 0.0, error};
 }
 
 void SystemSolution::widen_flux_errors() {

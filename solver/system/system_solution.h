@@ -11,6 +11,8 @@ struct SystemSolution {
   /// An unknown function of `profile` or of `comparison`, in the form that users get.
   Field field(unsigned unknown, const Profile& from) const;
   EquationSolution::Flux flux_at(double x) const;
+  /// Its error is twice the difference from that of `comparison`, and what the two may share.
+  EquationSolution::Constant number(const Quantity& quantity) const;
   /// For an error of the first unknown that `comparison` may share, and that has the unknown's
   /// shape.
   void widen_flux_errors();
@@ -26,6 +28,7 @@ struct SystemSolution {
   SolveReport report;          ///< Its estimate is that of the first unknown.
   unsigned iterations = 0;
   double t = 0;
+  double comparison_t = t;  ///< It differs where each run has stopped at its own time.
   double shared_flux_error = 0;
 };
 

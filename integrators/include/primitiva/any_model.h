@@ -3,13 +3,22 @@
 #include <primitiva/family.h>
 #include <primitiva/radial.h>
 
+#include <array>
 #include <map>
 #include <variant>
 
 /// What `primitiva eval` and `primitiva export` do, for a model of any kind.
 namespace primitiva {
 
-using AnyModel = std::variant<Antiderivative, Family, BoxModel, RadialModel>;
+/// The real and the imaginary part of a complex model. They are of one kind, on the same ranges.
+struct ComplexModel {
+  std::array<std::variant<Antiderivative, Family>, 2> parts;
+};
+
+using AnyModel = std::variant<Antiderivative, Family, BoxModel, RadialModel, ComplexModel>;
+
+/// The model itself, or the two parts of a complex one.
+std::vector<AnyModel> parts_of(const AnyModel& model);
 
 /// Throws if the file is truncated, edited or from a newer release.
 AnyModel load_model(const std::filesystem::path& path);
@@ -19,7 +28,7 @@ void save_model(const AnyModel& model, const std::filesystem::path& path);
 AnyModel parse_model(std::string_view text);
 std::string model_text(const AnyModel& model);
 
-/// Whether it is an `Antiderivative` or a `Family`.
+/// Whether it is an `Antiderivative` or a `Family`, which is real.
 inline bool is_on_an_interval(const AnyModel& model) {
   return std::holds_alternative<Antiderivative>(model) || std::holds_alternative<Family>(model);
 }
@@ -46,6 +55,7 @@ struct Evaluation {
   std::vector<double> values;
   ModelReport report;
   std::vector<double> error_estimates = {};  ///< Of derivatives, one for each value.
+  std::vector<double> imaginary_parts = {};  ///< Of the values, if the model is complex.
 };
 
 /// The integral from the domain's left end to each point. The status is `inaccurate` if the fit's

@@ -8,6 +8,8 @@ namespace primitiva {
 ModelReport export_model(const AnyModel& model, ExportFormat format,
                          const std::filesystem::path& path, std::string_view name) {
   using namespace internal;
+  if (std::holds_alternative<ComplexModel>(model))
+    throw Error("the model is complex; fit re(f) and im(f), and export each");
   if (!is_on_an_interval(model))
     throw Error("the model is on a box, and only those on an interval can be exported");
   const Family family = std::holds_alternative<Family>(model)

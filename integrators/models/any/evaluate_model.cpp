@@ -40,6 +40,17 @@ double total_of(const RadialModel& model, const EvalRequest& request) {
   return model.total();
 }
 
+Evaluation evaluate_parts(const std::vector<AnyModel>& parts, const EvalRequest& request) {
+  if (request.inverse) throw Error("a complex model has no inverse");
+  Evaluation result = evaluate_model(parts[0], request);
+  Evaluation imaginary = evaluate_model(parts[1], request);
+  if (result.report.status == Status::ok) result.report = imaginary.report;
+  result.imaginary_parts = std::move(imaginary.values);
+  std::ranges::transform(result.error_estimates, imaginary.error_estimates,
+                         result.error_estimates.begin(), std::plus());
+  return result;
+}
+
 /// A model on an interval, at one row of the request after another.
 class RowEvaluator {
 public:
@@ -155,7 +166,18 @@ private:
 
 }  // namespace
 
+std::vector<AnyModel> parts_of(const AnyModel& model) {
+  const auto* complex = std::get_if<ComplexModel>(&model);
+  if (complex == nullptr) return {model};
+  const auto any = [](const auto& part) { return AnyModel(part); };
+  return {std::visit(any, complex->parts[0]), std::visit(any, complex->parts[1])};
+}
+
 ModelReport report_on(const AnyModel& model) {
+  if (std::holds_alternative<ComplexModel>(model)) {
+    const ModelReport real = report_on(parts_of(model)[0]);
+    return real.status != Status::ok ? real : report_on(parts_of(model)[1]);
+  }
   const Family* family = std::get_if<Family>(&model);
   const BoxModel* on_box = std::get_if<BoxModel>(&model);
   const RadialModel* radial = std::get_if<RadialModel>(&model);
@@ -169,6 +191,7 @@ ModelReport report_on(const AnyModel& model) {
 }
 
 Evaluation evaluate_model(const AnyModel& model, const EvalRequest& request) {
+  if (std::holds_alternative<ComplexModel>(model)) return evaluate_parts(parts_of(model), request);
   Evaluation result{{}, report_on(model)};
   if (const auto* on_box = std::get_if<BoxModel>(&model))
     result.values = {integral_to_corner(*on_box, request)};

@@ -51,6 +51,15 @@ struct LoadOptions {
   unsigned threads = 1;       ///< 0 means one for each core.
 };
 
+inline constexpr std::size_t max_modes = 200;
+
+/// Asks for the eigenvalues of `Equations` that are linear and homogeneous.
+struct ModeRequest {
+  std::string eigenvalue;                    ///< Its name in the equations.
+  std::size_t count = 1;                     ///< The first by rising real part.
+  std::optional<std::complex<double>> near;  ///< If it is set, those nearest to it.
+};
+
 struct SolveRequest {
   std::variant<Problem, Equations> problem;
   /// In place of a `Problem`'s own source. A model needs no training.
@@ -77,6 +86,7 @@ struct SolveRequest {
   /// Between the nodes that takes longer than a solve, and is done up to this many cells.
   std::size_t max_measured_cells = SIZE_MAX;
   Progress progress;
+  std::optional<ModeRequest> modes;
 };
 
 /// The solution at one time, and its values at the result's points.
@@ -90,10 +100,16 @@ struct SolutionValues {
   Solution::Summary summary;
 };
 
+struct Mode {
+  std::complex<double> eigenvalue;
+  double error_estimate = 0;
+  SolutionValues values;  ///< The integral of its squared modulus is 1.
+};
+
 struct SolveResult {
   const SolveReport& report() const { return values.solution.report(); }
 
-  SolutionValues values;                ///< In time, at `until`.
+  SolutionValues values;  ///< In time, at `until` or at the stop; of modes, the first.
   std::vector<SolutionValues> history;  ///< At each of `times`, in ascending order.
   std::vector<EquationSolution> frames;
   std::vector<double> points;
@@ -109,7 +125,15 @@ struct SolveResult {
   std::optional<double> l2_error;
   double setup_seconds = 0;  ///< Reading the equations, and training.
   double once_seconds = 0;   ///< What a process pays once, such as loading LibTorch.
+  /// If `Equations::stop` has come to hold: when, and the error of that.
+  std::optional<double> stopped_at;
+  double stop_error_estimate = 0;
+  std::vector<Mode> modes;
 };
+
+/// As `write_csv` or `write_vtu` does, by the file's extension, with the columns u_1, u_2 and so
+/// on.
+void write_modes(std::span<const Mode> modes, const std::filesystem::path& path);
 
 /// Chooses the solver, sets the sources up, and fits one again if the equation amplifies its errors
 /// too much. Throws on bad input, and if there is no unique solution or none is found.

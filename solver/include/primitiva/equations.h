@@ -5,6 +5,7 @@
 #include <primitiva/load_integrator.h>
 #include <primitiva/solution.h>
 
+#include <complex>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -22,13 +23,18 @@ struct Equations {
   std::vector<std::string> right;
   bool periodic = false;
   Parameters parameters;
-  Parameters unknowns;               ///< Constants to be found, with their starting values.
+  Parameters unknowns;               ///< Numbers to be found, with their starting values.
   std::vector<std::string> guesses;  ///< Such as "u = sin(pi*x)".
   std::vector<std::string> initial;  ///< The same at t = 0, for `solve_in_time`.
   FormulaTables tables;
-  /// Says, for messages, where entry `index` of the part "equation", "left", "right", "guess" or
-  /// "initial" came from. By default it is named by its number.
+  /// Says, for messages, where entry `index` of a part came from. The parts are named as the
+  /// program's options, such as "equation" and "let". By default it is named by its number.
   std::function<std::string(const std::string& part, std::size_t index)> origin_of;
+  std::string variable = "x";            ///< That of space.
+  std::vector<std::string> definitions;  ///< Named formulas, such as "K = exp(h)".
+  std::vector<std::string> reports;      ///< Named numbers, such as "outlet = c(1)".
+  std::string stop;  ///< Such as "c(1) = 0.05". A run in time ends when this first holds.
+  Parameters imaginary_starts;  ///< Of those `unknowns` whose starting values are complex.
 };
 
 using IntegratorMaker =
@@ -66,7 +72,11 @@ public:
   double value(std::string_view name, double x) const;
   /// At a node, the mean of both sides.
   double derivative(std::string_view name, double x) const;
-  /// One of `Equations::unknowns`.
+  /// In a complex problem, each name above is that of a part, such as "re(u)" and "im(u)". This
+  /// takes the name as it was typed, of a function, an unknown number or a report.
+  std::complex<double> complex_value(std::string_view name, double x = 0) const;
+  bool is_complex() const;
+  /// One of `Equations::unknowns`, or of its `reports`.
   double constant(std::string_view name) const;
   /// Absolute, anywhere in the domain.
   double error_estimate(std::string_view name) const;
@@ -78,9 +88,11 @@ public:
   /// One of those, with its mesh, its extremes and its integral.
   const Solution& function(std::string_view name) const;
   const std::vector<Constant>& constants() const;
+  const std::vector<Constant>& reports() const;
   /// Of the first unknown: the factor of its highest derivative, times the derivative before that.
   std::vector<Flux> fluxes(std::span<const double> x) const;
   double time() const;
+  const std::string& variable() const;
 
   /// x, and each function with its derivative. An earlier file stays whole if these fail.
   void write_csv(const std::filesystem::path& path) const;
@@ -94,14 +106,15 @@ private:
 /// bad input, and with what was tried if no solution is found.
 EquationSolution solve_equations(const Equations& problem, const EquationOptions& options = {});
 
-/// The solution at each of the ascending times, from t = 0 on. The tolerance refers to the largest
-/// sizes in the whole run. Throws, with the time reached, if the solution blows up or the problem
-/// is ill-posed.
+/// The solution at each of the ascending times, from t = 0 on; with a stop, at those before it and
+/// then at the stop. The tolerance refers to the largest sizes in the whole run. Throws, with the
+/// time reached, if the solution blows up or the problem is ill-posed.
 std::vector<EquationSolution> solve_in_time(const Equations& problem,
                                             const std::vector<double>& times,
                                             const EquationOptions& options = {});
 
-/// CSV with the columns t, x, and each function with its derivative.
+/// CSV with the columns t, x, each function with its derivative, and the unknown numbers and
+/// reports.
 void write_history(std::span<const EquationSolution> solutions, const std::filesystem::path& path);
 /// For NAME.pvd: a file NAME_0000.vtu and so on for each time, and NAME.pvd, which ParaView opens.
 void write_series(std::span<const EquationSolution> solutions, const std::filesystem::path& path);

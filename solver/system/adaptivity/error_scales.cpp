@@ -73,8 +73,9 @@ ErrorScales::Worst ErrorScales::worst_of(const System& system,
   Worst worst;
   for (std::size_t j = 0; j < errors.size(); ++j) {
     const bool is_zero = errors[j] == 0 || (is_nothing(j) && errors[j] <= 100 * noise[j]);
-    if (const double share = errors[j] / sizes[j];
-        system.unknowns[j].is_named() && !is_zero && !(share <= worst.share))
+    if (const double share = errors[j] / sizes[j]; system.unknowns[j].is_named() &&
+                                                   !system.unknowns[j].is_hidden && !is_zero &&
+                                                   !(share <= worst.share))
       worst = {std::isnan(share) ? infinity : share, j};
   }
   return worst;

@@ -34,6 +34,7 @@ bool is_rough_at_required_node(Interval cell, const CellError& cell_error,
 }  // namespace
 
 Tail tail_of(const CellLayout::Slot& slot, const double* numbers, double width) {
+  if (slot.n_terms == 0) return {};
   const double* last = numbers + slot.first_term + slot.n_terms - 4;
   const double early = std::abs(last[0]) + std::abs(last[1]);
   const double late = std::abs(last[2]) + std::abs(last[3]);

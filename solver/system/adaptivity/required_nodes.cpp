@@ -2,6 +2,7 @@
 
 #include "core/intervals.h"
 #include "integrators/piecewise/chebyshev_fit.h"
+#include "solver/system/discrete/measures.h"
 
 namespace primitiva::internal::typed {
 namespace {
@@ -109,6 +110,10 @@ std::vector<double> required_nodes_of(const System& system, const Sources& sourc
   for (const Row& row : system.rows)
     for (const Tape& factor : factors_of(row.relation))
       add(landmarks_of(factor, range, "a coefficient"));
+  for (const Measure* measure : measures_of(system))
+    if (!measure->position)
+      for (const Tape& factor : factors_of(measure->formula))
+        add(landmarks_of(factor, range, "an integrand"));
   for (const Sources::Term& term : sources.terms()) {
     if (term.shift) continue;
     const std::vector<double> known = term.integrator->landmarks(range);
@@ -133,6 +138,20 @@ Interval first_range(const System& system, const std::vector<double>& covered, d
   }
   for (const Unknown& unknown : system.unknowns)
     if (unknown.start) formulas.push_back(*unknown.start);
+  std::vector<double> points = system.jump_positions();
+  points.insert(points.end(), covered.begin(), covered.end());
+  for (const Measure* measure : measures_of(system))
+    if (measure->position)
+      points.push_back(*measure->position);
+    else
+      std::ranges::move(factors_of(measure->formula), std::back_inserter(formulas));
+  for (const Jump& jump : system.jumps)
+    if (jump.path) points.push_back(jump.position);
+  return first_range(domain, formulas, points, until);
+}
+
+Interval first_range(Interval domain, const std::vector<Tape>& formulas,
+                     const std::vector<double>& covered, double until) {
   const auto [origin, unit] = origin_of(domain);
   const auto cut = [&, origin = origin, unit = unit](double direction) {
     double distance = first_cut;
@@ -140,7 +159,7 @@ Interval first_range(const System& system, const std::vector<double>& covered, d
       if (std::isfinite(x)) distance = std::max(distance, 2 * direction * (x - origin) / unit);
     };
     std::ranges::for_each(covered, cover);
-    std::ranges::for_each(system.jumps, cover, &Jump::position);
+
     for (const Tape& formula : formulas)
       distance = std::max(distance, last_feature(formula, domain, direction, until));
     return origin + direction * unit * distance;

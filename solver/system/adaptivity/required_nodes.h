@@ -17,6 +17,8 @@ std::vector<double> landmarks_of(const Tape& formula, Interval range, const char
 /// A finite domain itself. An infinite one is cut beyond all that its formulas show, and beyond
 /// `covered`. Time runs up to `until`.
 Interval first_range(const System& system, const std::vector<double>& covered, double until);
+Interval first_range(Interval domain, const std::vector<Tape>& formulas,
+                     const std::vector<double>& covered, double until);
 /// An infinite domain, cut at a quarter of the least distance of that.
 Interval near_range(Interval domain);
 /// The range with each infinite end moved this many times further out.

@@ -43,10 +43,11 @@ Discretisation::Discretisation(const CollocationScheme& scheme, const Sources& s
     const auto cell = static_cast<std::size_t>(std::ranges::lower_bound(nodes_, jump.position) -
                                                nodes_.begin() - 1);
     const CellLayout::Slot& slot = layout.slots[jump.unknown];
-    const std::size_t state = slot.first_state + slot.order - 1;
+    const std::size_t state = slot.first_state + jump.order;
     add_at_node(jump.size, cell, true,
                 system.left.size() + (cell + 1) * layout.stride - layout.n_states + state,
-                -1 / weight_of({jump.unknown, slot.order}));
+                jump.role == Jump::Role::load ? -1 / weight_of({jump.unknown, slot.order}) : -1);
+    at_nodes_.back().replaces = jump.role == Jump::Role::interface;
   }
   for (std::size_t k = 0; has_conditions && k < system.right.size(); ++k)
     add_at_node(system.right[k], n_cells() - 1, true, size() - system.right.size() + k, 1);
@@ -56,7 +57,7 @@ void Discretisation::add_at_node(const Relation& relation, std::size_t cell, boo
                                  std::size_t entry, double factor) {
   AtNode own{&relation, cell, entry, factor, nodes_[cell + (is_right ? 1 : 0)], {}, {}};
   for (const Jet jet : relation.jets)
-    own.stencils.push_back(Stencil::at_end(scheme_.layout, jet.unknown, jet.order, is_right));
+    own.stencils.push_back(Stencil::at_end(scheme_.layout, jet, is_right));
   for (const Tape& coefficient : relation.coefficients)
     own.coefficients.push_back(value_at(coefficient, own.x));
   at_nodes_.push_back(std::move(own));
@@ -126,6 +127,11 @@ void Discretisation::evaluate_at_node(const AtNode& own, const double* at, std::
   for (const double value : own.coefficients) variables_.push_back({nullptr, value});
   const auto steps = evaluate_steps(
       relation.tape, block != nullptr ? relation.tape.size() : relation.value + 1, variables_, 1);
+  if (own.replaces) {
+    out[own.entry] = 0;
+    if (block != nullptr)
+      std::fill_n(block + (own.entry - offset) * matrix_.width(), matrix_.width(), 0.0);
+  }
   out[own.entry] += own.factor * steps[relation.value].constant;
   for (std::size_t k = 0; block != nullptr && k < relation.jets.size(); ++k) {
     const double slope = own.factor * steps[relation.slopes[k]].constant;

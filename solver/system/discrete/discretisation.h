@@ -55,6 +55,7 @@ private:
     double x;
     std::vector<Stencil> stencils;
     std::vector<double> coefficients;
+    bool replaces = false;  ///< It stands in the place of a state's continuity.
   };
   /// A row's values and slopes on the current batch of cells.
   struct Batch {

@@ -8,8 +8,7 @@ std::optional<Inertia> Inertia::of(const CollocationScheme& scheme, std::size_t 
   if (row >= system.n_functions) return std::nullopt;
   // The row, and those that define the fluxes which stand in it for primes.
   std::vector<const Row*> chain{&system.rows[row]};
-  const auto first_flux =
-      static_cast<std::size_t>(std::ranges::count_if(system.unknowns, &Unknown::is_named));
+  const auto first_flux = system.first_flux;
   while (chain.back()->partner >= first_flux && chain.size() <= system.rows.size())
     chain.push_back(&system.rows[system.n_functions + chain.back()->partner - first_flux]);
   const unsigned unknown = chain.back()->partner;

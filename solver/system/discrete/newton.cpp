@@ -32,6 +32,7 @@ std::vector<double> sizes_in(const CollocationScheme& scheme, std::span<const Po
   std::vector<double> sizes(scheme.probes.size());
   for (std::size_t j = 0; j < sizes.size(); ++j)
     sizes[j] = scheme.probes[j].extent(values.data(), powers).largest;
+  share_sizes(scheme.system, sizes);
   return sizes;
 }
 
@@ -81,6 +82,11 @@ private:
     return sizes_in(discrete_.scheme(), discrete_.powers(), values);
   }
 
+  /// A link has converged once the others have.
+  bool follows(std::size_t unknown) const {
+    return discrete_.scheme().system.unknowns[unknown].kind == Unknown::Kind::link;
+  }
+
   /// Finds the step, which is to be subtracted, and the weights of the unknowns in its length.
   Verdict linearise() {
     InterruptionScope::poll();
@@ -115,7 +121,7 @@ private:
           discrete_.scheme().probes[j].extent(values.data(), discrete_.powers(), 1 / weights_[j]);
       step.sizes[j] = largest;
       step.length += mean_square;
-      step.is_done &= largest <= tolerance_ * sizes_[j] + nothing_;
+      step.is_done &= largest <= tolerance_ * sizes_[j] + nothing_ || follows(j);
     }
     step.length = std::sqrt(step.length);
     return step;
@@ -130,7 +136,8 @@ private:
   bool is_round_off(const Step& step) {
     if (noise_.empty()) noise_ = round_off_of(discrete_);
     for (std::size_t j = 0; j < sizes_.size(); ++j)
-      if (!(step.sizes[j] <= tolerance_ * sizes_[j] + nothing_ + noise_[j])) return false;
+      if (!(step.sizes[j] <= tolerance_ * sizes_[j] + nothing_ + noise_[j]) && !follows(j))
+        return false;
     return true;
   }
 
@@ -219,6 +226,11 @@ void Effort::count(const Discretisation& discrete, bool factorises) {
   for (const Row& row : scheme.system.rows)
     per_cell += 4.0 * scheme.layout.degree * static_cast<double>(row.relation.tape.size());
   operations += per_cell * static_cast<double>(discrete.n_cells() + 2);
+}
+
+void share_sizes(const System& system, std::span<double> sizes) {
+  for (std::size_t j = 0; system.is_complex && j < system.n_named; ++j)
+    if (const auto twin = system.unknowns[j].twin) sizes[j] = max_or_nan(sizes[j], sizes[*twin]);
 }
 
 std::vector<double> sizes_of(const CollocationScheme& scheme, std::span<const double> nodes,

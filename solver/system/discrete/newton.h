@@ -24,6 +24,8 @@ struct Effort {
   double operations = 0;  ///< Roughly, so that a limit on it does not depend on the machine.
 };
 
+/// Gives both parts of a complex unknown the larger of their sizes.
+void share_sizes(const System& system, std::span<double> sizes);
 /// The largest size of each unknown in a vector of a mesh's numbers, as far as the probes show it.
 std::vector<double> sizes_of(const CollocationScheme& scheme, std::span<const double> nodes,
                              std::span<const double> values);

@@ -8,22 +8,27 @@ namespace primitiva::internal::typed {
 namespace {
 
 /// b with each row divided by the largest entry in that row of a.
-Matrix scaled_as(const Matrix& a, Matrix b) {
+template <class Any>
+Any scaled_as(const Any& a, Any b) {
   for (Eigen::Index i = 0; i < a.rows(); ++i)
-    if (const double largest = a.row(i).lpNorm<Eigen::Infinity>(); largest > 0) b.row(i) /= largest;
+    if (const double largest = a.row(i).cwiseAbs().maxCoeff(); largest > 0) b.row(i) /= largest;
   return b;
 }
 
 /// Evens out the units of the unknowns, which leaves the eigenvalues as they are.
-void balance(Matrix& a) {
+template <class Any>
+void balance(Any& a) {
   constexpr int max_sweeps = 20;
-  const Eigen::VectorXd diagonal = a.diagonal();
+  const auto size = [](auto entry) {
+    return std::abs(std::real(entry)) + std::abs(std::imag(entry));
+  };
+  const auto diagonal = a.diagonal().eval();
   a.diagonal().setZero();
   bool has_changed = true;
   for (int sweep = 0; std::exchange(has_changed, false) && sweep < max_sweeps; ++sweep)
     for (Eigen::Index i = 0; i < a.rows(); ++i) {
-      const double row = a.row(i).lpNorm<1>();
-      const double column = a.col(i).lpNorm<1>();
+      const double row = a.row(i).unaryExpr(size).sum();
+      const double column = a.col(i).unaryExpr(size).sum();
       if (row <= 2 * column && column <= 2 * row) continue;
       has_changed = true;
       // Where one is empty, the diagonal entry is an eigenvalue, whatever the other holds.
@@ -34,12 +39,18 @@ void balance(Matrix& a) {
   a.diagonal() = diagonal;
 }
 
+template <class Any>
+std::optional<Any> solved(const Any& a, const Any& b) {
+  Any x =
+      a.rows() == 1 ? Any(b / a(0, 0)) : Any(scaled_as(a, a).partialPivLu().solve(scaled_as(a, b)));
+  return x.allFinite() ? std::optional(std::move(x)) : std::nullopt;
+}
+
 }  // namespace
 
-std::optional<Matrix> quotient(const Matrix& a, const Matrix& b) {
-  Matrix x = a.rows() == 1 ? Matrix(b / a(0, 0))
-                           : Matrix(scaled_as(a, a).partialPivLu().solve(scaled_as(a, b)));
-  return x.allFinite() ? std::optional(std::move(x)) : std::nullopt;
+std::optional<Matrix> quotient(const Matrix& a, const Matrix& b) { return solved(a, b); }
+std::optional<ComplexMatrix> quotient(const ComplexMatrix& a, const ComplexMatrix& b) {
+  return solved(a, b);
 }
 
 Eigen::VectorXd least_squares(const Matrix& a, const Matrix& b) {
@@ -59,6 +70,36 @@ std::vector<std::complex<double>> eigenvalues(Matrix a, double least) {
   const Eigen::EigenSolver<Matrix> solver(a, false);
   if (solver.info() != Eigen::Success) return {};
   return {solver.eigenvalues().begin(), solver.eigenvalues().end()};
+}
+
+std::vector<std::complex<double>> eigenvalues(ComplexMatrix a, double least) {
+  if (a.size() == 4) {
+    const std::complex<double> mean = a.trace() / 2.0;
+    const std::complex<double> root =
+        std::sqrt((a(0, 0) - mean) * (a(0, 0) - mean) + a(0, 1) * a(1, 0));
+    const std::complex<double> large =
+        std::norm(mean + root) > std::norm(mean - root) ? mean + root : mean - root;
+    return {large, large == 0.0 ? large : (a(0, 0) * a(1, 1) - a(0, 1) * a(1, 0)) / large};
+  }
+  if (a.imag().isZero(0)) return eigenvalues(Matrix(a.real()), least);
+  balance(a);
+  const Eigen::ComplexEigenSolver<ComplexMatrix> solver(a, false);
+  if (solver.info() != Eigen::Success) return {};
+  return {solver.eigenvalues().begin(), solver.eigenvalues().end()};
+}
+
+Eigen::VectorXd symmetric_eigenvalues(const Matrix& a) {
+  return Eigen::SelfAdjointEigenSolver<Matrix>(a, Eigen::EigenvaluesOnly).eigenvalues();
+}
+
+std::pair<Eigen::VectorXcd, ComplexMatrix> eigenpairs(const ComplexMatrix& a) {
+  constexpr double hermitian_share = 1e-8;
+  if ((a - a.adjoint()).norm() <= hermitian_share * a.norm()) {
+    const Eigen::ComplexSchur<ComplexMatrix> schur(ComplexMatrix((a + a.adjoint()) / 2));
+    return {schur.matrixT().diagonal(), schur.matrixU()};
+  }
+  const Eigen::ComplexEigenSolver<ComplexMatrix> solver(a);
+  return {solver.eigenvalues(), solver.eigenvectors()};
 }
 
 std::pair<Matrix, Matrix> real_eigenbasis(const Matrix& a) {

@@ -131,15 +131,16 @@ Stencil::Stencil(const CellLayout& layout, unsigned unknown, unsigned order,
   }
 }
 
-Stencil Stencil::at_end(const CellLayout& layout, unsigned unknown, unsigned order, bool is_right) {
-  if (const CellLayout::Slot& slot = layout.slots[unknown]; order < slot.order) {
-    const Column state{slot.first_state + order + (is_right ? layout.stride : 0), 0};
+Stencil Stencil::at_end(const CellLayout& layout, Jet jet, bool is_right) {
+  if (const CellLayout::Slot& slot = layout.slots[jet.unknown];
+      jet.order < slot.order && !jet.is_before) {
+    const Column state{slot.first_state + jet.order + (is_right ? layout.stride : 0), 0};
     Table table{layout.stride, 1, simd::max_lanes, {state}, std::vector<double>(simd::max_lanes)};
     table.weights[0] = 1;
     return Stencil(std::move(table));
   }
   const double place = is_right ? 1 : -1;
-  return {layout, unknown, order, {&place, 1}};
+  return {layout, jet.unknown, jet.order, {&place, 1}};
 }
 
 void Stencil::apply(const double* cells, std::span<const Powers> powers, double* values) const {

@@ -41,8 +41,8 @@ public:
   /// Legendre terms, and the same value at that end.
   Stencil(const CellLayout& layout, unsigned unknown, unsigned order,
           std::span<const double> places, int drift = 0);
-  /// At one end, where a state is that of the node.
-  static Stencil at_end(const CellLayout& layout, unsigned unknown, unsigned order, bool is_right);
+  /// At one end, where a state is that of the node, unless the jet is taken from the left.
+  static Stencil at_end(const CellLayout& layout, Jet jet, bool is_right);
 
   /// To as many cells in a row as there are `powers`.
   void apply(const double* cells, std::span<const Powers> powers, double* values) const;

@@ -4,6 +4,7 @@
 #include <primitiva/status.h>
 
 #include "core/intervals.h"
+#include "solver/system/discrete/measures.h"
 #include "solver/system/discrete/newton.h"
 #include "solver/system/space/dense.h"
 
@@ -22,14 +23,15 @@ class Polynomials {
 public:
   Polynomials(const System& system, const Profile& guessed, double level)
       : guessed_(guessed), powers_(system.unknowns.size()) {
-    for (const bool is_right : {false, true})
-      for (const Relation& relation : is_right ? system.right : system.left) {
-        const auto is_link = [&](Jet jet) {
-          return system.unknowns[jet.unknown].kind == Unknown::Kind::link;
-        };
-        if (std::ranges::none_of(relation.jets, is_link))
-          conditions_.emplace_back(&relation, is_right);
-      }
+    const auto add = [&](const Relation& relation, double x) {
+      if (std::ranges::all_of(relation.jets,
+                              [&](Jet jet) { return system.unknowns[jet.unknown].is_named(); }))
+        conditions_.emplace_back(&relation, x);
+    };
+    for (const Relation& relation : system.left) add(relation, guessed.range().lo);
+    for (const Relation& relation : system.right) add(relation, guessed.range().hi);
+    for (const Jump& jump : system.jumps)
+      if (jump.role == Jump::Role::condition) add(jump.size, jump.position);
     for (unsigned j = 0; j < system.n_functions; ++j) {
       if (system.unknowns[j].start) continue;
       unsigned count = 0;
@@ -84,8 +86,7 @@ private:
   bool step() {
     Matrix slopes = zeros(conditions_.size(), n_columns_);
     Matrix values = zeros(conditions_.size(), 1);
-    for (std::size_t i = 0; const auto& [relation, is_right] : conditions_) {
-      const double x = is_right ? guessed_.range().hi : guessed_.range().lo;
+    for (std::size_t i = 0; const auto& [relation, x] : conditions_) {
       const auto steps = evaluate_at(*relation, x);
       values(i, 0) = steps[relation->value].constant;
       for (std::size_t k = 0; const Jet jet : relation->jets) {
@@ -118,7 +119,7 @@ private:
   }
 
   const Profile& guessed_;
-  std::vector<std::pair<const Relation*, bool>> conditions_;
+  std::vector<std::pair<const Relation*, double>> conditions_;  ///< Each with its place.
   std::vector<std::vector<double>> powers_;  ///< Empty for an unknown that is given.
   std::size_t n_columns_ = 0;
 };
@@ -139,6 +140,7 @@ void assign_starts(const System& system, Profile& profile, bool only_if_it_evolv
                                     x[i]));
       });
   }
+  if (!only_if_it_evolves) assign_numbers(system, profile);
 }
 
 Profile first_guess(const CollocationScheme& scheme, std::vector<double> nodes, Seed seed) {
@@ -164,6 +166,7 @@ Profile first_guess(const CollocationScheme& scheme, std::vector<double> nodes, 
       }
     });
   }
+  assign_numbers(system, profile);
   return profile;
 }
 

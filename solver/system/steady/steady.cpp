@@ -44,7 +44,8 @@ public:
                  CollocationScheme(*system, degree),
                  options.breaks,
                  options.progress,
-                 first_range(*system, options.points, 0),
+                 options.mode != nullptr ? options.mode->range()
+                                         : first_range(*system, options.points, 0),
                  {},
                  {}},
         mesh_tolerance_(
@@ -54,8 +55,10 @@ public:
 
   SystemSolution solve() {
     const Stopwatch watch;
-    Found found = search(context_, mesh_tolerance_,
-                         options_.near != nullptr ? &options_.near->comparison : nullptr);
+    Found found = options_.mode != nullptr
+                      ? from_mode(*options_.mode)
+                      : search(context_, mesh_tolerance_,
+                               options_.near != nullptr ? &options_.near->comparison : nullptr);
     const double cut_error = std::isinf(system_->domain.width())
                                  ? widen(context_, found, options_.tolerance, mesh_tolerance_)
                                  : 0;
@@ -75,6 +78,13 @@ public:
   }
 
 private:
+  Found from_mode(const Profile& mode) {
+    Found found{moved(mode, context_.scheme.layout, context_.mesh_with(mode.nodes))};
+    found.settled = settle(context_, found.profile, {.tolerance = mesh_tolerance_});
+    if (!found.settled.is_roughly_right) throw Error("the mode cannot meet the conditions");
+    return found;
+  }
+
   /// For the faults that persist on finer meshes.
   void examine(SystemSolution& answer) const {
     const double error =

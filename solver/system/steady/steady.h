@@ -16,6 +16,8 @@ struct SteadyOptions {
   std::vector<double> points;            ///< Where the answer will be looked at.
   const SystemSolution* near = nullptr;  ///< Of a neighbouring problem, to start from.
   Progress progress;
+  const Profile* mode =
+      nullptr;  ///< If it is given, it is the only start, and its range is the first.
 };
 
 /// Throws if a solve on so many nodes would not fit into memory.

@@ -128,6 +128,8 @@ TimedRelation Forcing::timed(const Relation& relation, std::optional<double> x) 
   }
   std::vector<bool> is_needed(tape.size());
   is_needed[relation.value] = true;
+  if (relation.storage)
+    for (const Algebra::Id step : *relation.storage) is_needed[step] = true;
   for (const Algebra::Id slope : relation.slopes) {
     is_needed[slope] = true;
     result.has_timed_slopes |= (uses[slope] & Uses::t) != 0;

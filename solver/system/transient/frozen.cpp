@@ -70,12 +70,13 @@ bool FrozenEquations::find_flow(std::size_t cell, double k) {
   for (std::size_t i = 0; i < n; ++i)
     for (const double* slope = &slopes_[i][cell]; const Jet jet : system_.expanded[i].jets) {
       std::complex<double> entry = *slope;
+      slope += n_cells_;
+      if (jet.unknown >= n) continue;
       for (unsigned d = 0; d < jet.order; ++d) entry = {-k * entry.imag(), k * entry.real()};
       if (system_.unknowns[jet.unknown].evolves && !jet.is_rate)
         given_[i * n + jet.unknown] -= entry;
       else
         solved_for_[i * n + jet.unknown] += entry;
-      slope += n_cells_;
     }
   // Gauss and Jordan's elimination, as Eigen's takes ten times as long at these sizes.
   for (std::size_t j = 0; j < n; ++j) {

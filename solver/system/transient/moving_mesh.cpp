@@ -172,7 +172,8 @@ void MeshMotion::observe(const StageEquations& equations, FrozenEquations& froze
   for (const Site& site : equations.sites())
     for (std::size_t j = 0, n = site.places.size(); j < site.gradients.size(); ++j) {
       const Jet jet = site.timed.relation->jets[j];
-      if (!jet.is_rate || !std::isnormal(sizes[jet.unknown])) continue;
+      if (!jet.is_rate || jet.unknown >= system_.n_functions || !std::isnormal(sizes[jet.unknown]))
+        continue;
       observed_.resize(profile.n_cells());
       if (system_.is_transport) {
         for (std::size_t i = 0; i < profile.n_cells(); ++i) {

@@ -58,6 +58,16 @@ constexpr double largest_size = 1e200;
 constexpr double far_share = 1e-3;
 /// A run gives up once it has used this share of its work, at a pace that would not do.
 constexpr double trial_share = 0.1;
+/// A stop may come at any time, so errors must fade within this many times their age, or else
+/// within the second share of the time between two landmarks.
+constexpr double watched_ages = 8;
+constexpr double least_watched_share = 1e-6;
+/// The last step aims this share of itself beyond the stop, and must find it after the second
+/// share.
+constexpr double overshoot = 2e-3;
+constexpr double least_stop_share = 0.99;
+/// A gap has leapt if it closes within this share of the time.
+constexpr double leap_share = 1e-12;
 
 class Runner {
 public:
@@ -92,18 +102,21 @@ public:
     errors_.frozen().check_well_posed(now_, 0, plan_.times.back());
     run_.speed = errors_.frozen().fastest_speed(now_);
     if (plan_.times.front() == 0 || !plan_.frames.empty()) record_start();
-    for (int tries = 0; run_.ending == Run::Ending::done && run_.reached < plan_.times.back();) {
+    if (system_.stop) start_stop_search(*system_.stop);
+    for (int tries = 0; run_.ending == Run::Ending::done && run_.reached < plan_.times.back() &&
+                        !run_.has_stopped;) {
       InterruptionScope::poll();
       const Step step = next_step();
-      if (!is_good(step)) {
+      if (!is_good(step) || (stop_ && passes_stop(step, *stop_))) {
         if (++tries > max_tries || is_stuck_) give_up();
       } else {
         tries = 0;
         accept(step);
-        adapt(step);
+        if (!run_.has_stopped) adapt(step);
       }
       watch_work();
     }
+    if (stop_) run_.nearest = stop_->nearest(run_.has_stopped);
     return std::move(run_);
   }
 
@@ -130,7 +143,8 @@ private:
       }
     }
     double stop = horizon_.until;
-    for (const double end : {ramp_end_, found_at_}) stop = end > t ? std::min(end, stop) : stop;
+    for (const double end : {ramp_end_, found_at_, aim_})
+      stop = end > t ? std::min(end, stop) : stop;
     const double count = std::ceil((stop - t) / std::max(length_, shortest_step()) - 0.05);
     Step step =
         motion_.step_of(now_.nodes, {t, count > 1 ? t + (stop - t) / count : stop}, ramp_end_ <= t);
@@ -168,7 +182,8 @@ private:
       return false;
     }
     take_end(step);
-    errors_.judge(step, solver_.stages, end_, run_.sizes, horizon_);
+    errors_.judge(step, solver_.stages, end_, run_.sizes,
+                  stop_ ? watchful_horizon(step) : horizon_);
     const double worst = std::ranges::max(errors_.cells, {}, &CellError::excess).excess;
     // A source's moments give the end of so short a step, though no polynomial leads there.
     if (step.time.hi <= context_.forcing.first_instant() && !equations_.has_timed_slopes())
@@ -192,13 +207,64 @@ private:
     }
     const bool is_forced = is_too_long || worst > rejected_excess;
     n_forced_ = is_forced ? n_forced_ + 1 : 0;
-    for (std::size_t j = 0; j < system_.n_functions; ++j) {
+    for (std::size_t j = 0; j < system_.n_named; ++j) {
       run_.unresolved[j] =
           std::max({run_.unresolved[j], errors_.ignored[j], is_forced ? errors_.largest[j] : 0});
       is_stuck_ |= is_too_long && (n_forced_ > max_forced_steps ||
                                    errors_.largest[j] > max_forced_error * run_.sizes[j]);
     }
     return !is_stuck_;
+  }
+
+  void start_stop_search(const Quantity& stop) {
+    equations_.begin(now_, motion_.step_of(now_.nodes, {0, length_}, false));
+    const bool is_rough = equations_.mismatch(run_.sizes) > ramped_mismatch;
+    stop_.emplace(system_, stop, radau_, context_.forcing, consistent_start(), is_rough);
+  }
+
+  Horizon watchful_horizon(const Step& step) const {
+    Horizon own = horizon_;
+    own.wanted =
+        std::min(own.wanted, own.since + std::max(watched_ages * (step.time.hi - own.since),
+                                                  least_watched_share * (own.until - own.since)));
+    for (const double t : plan_.watched)
+      own.wanted = t > step.time.lo ? std::min(own.wanted, std::max(t, step.time.hi)) : own.wanted;
+    if (is_aim_wanted_ && aim_ >= step.time.hi) own.wanted = std::min(own.wanted, aim_);
+    own.until = std::min(own.until, own.wanted);
+    return own;
+  }
+
+  /// If it does, the next try aims at the stop, as only a step's end has the full accuracy.
+  bool passes_stop(const Step& step, StopSearch& stop) {
+    Profile profile = end_;
+    const auto [t, end] = step.time;
+    const std::optional<double> share =
+        stop.search(step.time, t == horizon_.since, [&](unsigned i) -> const Profile& {
+          std::copy_n(&solver_.stages[i * profile.values.size()], profile.values.size(),
+                      profile.values.begin());
+          if (!step.nodes.empty()) profile.nodes = step.nodes[i];
+          return profile;
+        });
+    if (!share) {
+      stop.accept();
+      return false;
+    }
+    const bool is_leap = end - t <= std::max(4 * shortest_step(),
+                                             leap_share * (t > 0 ? t : plan_.times.back() / 100));
+    if (is_leap && t == 0 && *share == 0) {
+      stop.pass_first_leap();
+      aim_ = 0;
+      return true;
+    }
+    if (is_leap || (end == aim_ && is_aim_wanted_ && *share > least_stop_share)) {
+      stopped_at_ = is_leap || *share == 1 ? end : t + *share * (end - t);
+      run_.has_stopped = true;
+      return false;
+    }
+    is_aim_wanted_ = *share > 0;
+    aim_ = std::min(end, t + std::max((*share > 0 ? *share * (1 + overshoot) : 0.03) * (end - t),
+                                      2 * shortest_step()));
+    return true;
   }
 
   /// A layer that a cell at an end cannot see shows up in all cells, so it comes first.
@@ -245,38 +311,57 @@ private:
 
   /// At t = 0 a function is its initial value, even where that contradicts a condition. The others
   /// follow from a very short step.
-  void record_start() {
+  Profile consistent_start() {
     Profile start = now_;
     if (const Step step = motion_.step_of(now_.nodes, {0, 1e-10 * length_}, false);
-        std::ranges::any_of(system_.unknowns,
-                            [](const Unknown& own) { return own.varies() && !own.evolves; }) &&
+        (!system_.numbers.empty() || std::ranges::any_of(system_.unknowns,
+                                                         [](const Unknown& own) {
+                                                           return own.kind != Unknown::Kind::link &&
+                                                                  !own.evolves;
+                                                         })) &&
         solve(step)) {
       take_end(step);
       start.values = end_.values;
       assign_starts(system_, start, true);
     }
+    return start;
+  }
+
+  void record_start() {
+    const Profile start = consistent_start();
     if (plan_.times.front() == 0) run_.at_times.push_back(start);
-    if (!plan_.frames.empty()) run_.at_frames.push_back(start);
+    if (!plan_.frames.empty()) add_frame(0, start);
+  }
+
+  void add_frame(double t, Profile profile) {
+    run_.frame_times.push_back(t);
+    run_.at_frames.push_back(std::move(profile));
   }
 
   void accept(const Step& step) {
-    const double t = run_.reached = step.time.hi;
-    while (run_.at_frames.size() < plan_.frames.size() && plan_.frames[run_.at_frames.size()] <= t)
-      run_.at_frames.push_back(plan_.frames[run_.at_frames.size()] == t
-                                   ? end_
-                                   : interpolated(step, plan_.frames[run_.at_frames.size()]));
-    if (t == horizon_.wanted) run_.at_times.push_back(end_);
+    const double t = run_.reached = run_.has_stopped ? stopped_at_ : step.time.hi;
+    const auto at = [&](double own) {
+      return own == step.time.hi ? end_ : interpolated(step, own);
+    };
+    for (std::size_t k = run_.at_frames.size(); k < plan_.frames.size() && plan_.frames[k] <= t;
+         ++k)
+      add_frame(plan_.frames[k], at(plan_.frames[k]));
+    if (t == horizon_.wanted || run_.has_stopped) run_.at_times.push_back(at(t));
+    if (stop_ && !plan_.frames.empty() && run_.frame_times.back() < t &&
+        (run_.has_stopped || t == plan_.times.back()))
+      add_frame(t, at(t));
     const std::size_t size = now_.values.size();
     for (std::size_t j = 0; j < run_.sizes.size(); ++j) {
       const double own =
           scheme_.probes[j].extent(end_.values.data(), equations_.powers(radau_.n - 1)).largest;
       // Before it is resolved, a rough start may overshoot.
       if (j >= system_.n_functions || errors_.largest[j] < 1e-3 * own || t == horizon_.wanted ||
-          run_.sizes[j] < 0.3 * own)
+          run_.has_stopped || run_.sizes[j] < 0.3 * own)
         run_.sizes[j] =
             std::max(run_.sizes[j], j < system_.n_functions ? own - errors_.largest[j] : own);
     }
-    const double largest = std::ranges::max(std::span(run_.sizes).first(system_.n_functions));
+    share_sizes(system_, run_.sizes);
+    const double largest = std::ranges::max(std::span(run_.sizes).first(system_.n_named));
     if (largest > 2 * doubled_size_)
       std::tie(doubled_size_, doubled_at_) = std::pair(largest, std::array{doubled_at_[1], t});
     if (largest > largest_size) run_.ending = Run::Ending::blown_up;
@@ -292,7 +377,7 @@ private:
     if (equations_.has_timed_slopes() && system_.is_linear) check_coefficients(step.time);
     ++run_.n_steps;
     if (std::has_single_bit(run_.n_steps) || run_.n_steps % steps_per_inspection == 0 ||
-        t == plan_.times.back())
+        t == plan_.times.back() || run_.has_stopped)
       inspect(step);
 
     if (!equations_.is_exact()) {
@@ -338,7 +423,7 @@ private:
       if (system_.with_viscosity)
         run_.speed = std::fmax(run_.speed, errors_.frozen().fastest_speed(end_));
     }
-    if (t < plan_.times.back()) return;
+    if (t < plan_.times.back() && !run_.has_stopped) return;
     add(equations_.round_off(solver_.stages, true), 1, run_.noise);
     add(equations_.load_errors(run_.sizes), 1, run_.load_errors);
   }
@@ -412,11 +497,12 @@ private:
   /// The pace is that since the work was half of what it is.
   void watch_work() {
     const double share = (context_.effort.operations - first_operations_) / plan_.max_operations;
-    if (share < next_share_) return;
+    if (share < next_share_ || run_.has_stopped) return;
     const double before = std::exchange(reached_before_, run_.reached);
     const double to_come =
         share / 2 * (plan_.times.back() - run_.reached) / (run_.reached - before);
-    if (share >= 1 || (share >= trial_share && !(to_come < 3) && run_.reached < 4 * before))
+    if (share >= 1 ||
+        (share >= trial_share && !stop_ && !(to_come < 3) && run_.reached < 4 * before))
       run_.ending = Run::Ending::out_of_work;
     next_share_ = std::min(2 * share, 1.0);
   }
@@ -437,6 +523,10 @@ private:
   Profile rates_;  ///< Of the numbers of `now_`, from which the stages start.
 
   Run run_;
+  std::optional<StopSearch> stop_;
+  double aim_ = 0;              ///< Where a step is to end that has passed the stop,
+  bool is_aim_wanted_ = false;  ///< and whether that is where it seemed to be.
+  double stopped_at_ = 0;
 
   Horizon horizon_;
   double length_ = 0;  ///< Of the next step.

@@ -3,6 +3,7 @@
 #include <primitiva/fit.h>
 
 #include "solver/system/transient/stage_equations.h"
+#include "solver/system/transient/stop_search.h"
 
 namespace primitiva::internal::typed {
 
@@ -21,9 +22,11 @@ struct Plan {
   bool trusts_damping = true;
   /// Where nothing damps them, cells stay wider than this.
   double least_width = 0;
-  bool may_widen = true;           ///< The run ends once the solution nears a cut.
-  std::span<const double> times;   ///< Ascending; the last ends the run.
-  std::span<const double> frames;  ///< Further times, at which no accuracy is asked for.
+  bool may_widen = true;          ///< The run ends once the solution nears a cut.
+  std::span<const double> times;  ///< Ascending; the last ends the run.
+  std::vector<double> frames;     ///< Further times, at which no accuracy is asked for.
+  /// When an earlier run stopped or nearly did. Errors must have faded by then.
+  std::vector<double> watched;
   double max_operations = 0;
   std::string task;  ///< For the progress bar.
 };
@@ -34,8 +37,11 @@ struct Run {
   Ending ending = Ending::done;
   double reached = 0;
   unsigned n_steps = 0;
+  bool has_stopped = false;  ///< Its last time and frame are then for `reached`.
+  Approach nearest;
   std::vector<Profile> at_times;
   std::vector<Profile> at_frames;
+  std::vector<double> frame_times;
   std::vector<double> sizes;  ///< The largest of each unknown.
   double folds = 0;
   double speed = 0;  ///< The fastest at which short waves travelled while resolved.

@@ -32,11 +32,20 @@ std::pair<History, double> viscous_history(const System& system, double viscosit
   }
   double share = 0;
   for (std::size_t k = 0; SystemSolution & answer : finer.answers) {
-    const std::vector<double> gaps =
-        distance(coarser.answers[k++].profile, answer.profile, answer.error_scales);
+    const SystemSolution& other = ++k < std::min(finer.answers.size(), coarser.answers.size())
+                                      ? coarser.answers[k - 1]
+                                      : coarser.answers.back();
+    answer.comparison = other.profile;
+    answer.comparison_t = other.t;
+    const std::vector<double> gaps = distance(other.profile, answer.profile, answer.error_scales);
     for (std::size_t j = 0; j < gaps.size(); ++j) answer.errors[j] += distance_factor * gaps[j];
     answer.report.error_estimate = answer.errors[0];
     share = std::max(share, answer.error_scales.worst_of(*answer.system, answer.errors).share);
+  }
+  if (finer.stop) {
+    auto& [time, error] = *finer.stop;
+    error += distance_factor * std::abs(time - coarser.answers.back().t);
+    share = std::max(share, error / time);
   }
   return {std::move(finer), share};
 }

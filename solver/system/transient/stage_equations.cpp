@@ -55,9 +55,11 @@ StageEquations::StageEquations(const CollocationScheme& scheme, const Radau& rad
     add_site(forcing.timed(condition, range.lo), {}, false, 1);
   for (const Relation& condition : system.right)
     add_site(forcing.timed(condition, range.hi), {}, true, 1);
-  for (const Jump& jump : system.jumps)
+  for (const Jump& jump : system.jumps) {
     add_site(forcing.timed(jump.size, jump.path ? std::nullopt : std::optional(jump.position)), {},
              true, -1);
+    sites_.back().replaces = jump.role == Jump::Role::interface;
+  }
 }
 
 void StageEquations::add_site(TimedRelation timed, std::optional<std::size_t> row, bool is_right,
@@ -68,8 +70,7 @@ void StageEquations::add_site(TimedRelation timed, std::optional<std::size_t> ro
   site.places = row ? scheme_.rows[*row].rule->points : std::vector{is_right ? 1.0 : -1.0};
   if (row && !jets.empty()) site.stencils = scheme_.rows[*row].stencils;
   for (const Jet jet : jets) {
-    if (!row)
-      site.stencils.push_back(Stencil::at_end(scheme_.layout, jet.unknown, jet.order, is_right));
+    if (!row) site.stencils.push_back(Stencil::at_end(scheme_.layout, jet, is_right));
     if (row && may_move_)
       site.gradients.emplace_back(
           scheme_.layout, jet.unknown, 1,
@@ -168,11 +169,11 @@ void StageEquations::begin(const Profile& start, const Step& step) {
       ++k;
     } else {
       const std::size_t node = step.load_nodes[k - layout.n_states];
-      const CellLayout::Slot& slot = layout.slots[system.jumps[k++ - layout.n_states].unknown];
+      const Jump& jump = system.jumps[k++ - layout.n_states];
       site.factor = node > 0 ? -1 : 0;
       site.first_cell = std::max<std::size_t>(node, 1) - 1;
       site.entry = system.left.size() + (site.first_cell + 1) * layout.stride - layout.n_states +
-                   slot.first_state + slot.order - 1;
+                   layout.slots[jump.unknown].first_state + jump.order;
     }
     place(site, is_new_mesh);
     site.variables[t_axis].resize(radau_.n);
@@ -199,6 +200,7 @@ void StageEquations::begin(const Profile& start, const Step& step) {
             std::isfinite(value))
           site.starts[j][0] = value;
     }
+    take_first_contents(site);
   }
   take_loads(is_new_mesh);
   if (step.ramp_end <= step.time.lo) return;
@@ -236,6 +238,9 @@ std::vector<StageEquations::Gap> StageEquations::gaps() {
       found.push_back({system.left.size() + (i + 1) * layout.stride - layout.n_states + state, gap,
                        j, std::abs(gap)});
     }
+  for (const Site& site : sites_)
+    if (site.replaces)
+      std::erase_if(found, [&](const Gap& gap) { return gap.entry == site.entry; });
   return found;
 }
 
@@ -281,17 +286,6 @@ bool StageEquations::residual(std::span<const double> stages, std::span<double> 
   std::ranges::transform(loads_, out.begin(), std::negate());
   scratch_.resize(n_cells);
   for (unsigned i = 0; i < radau_.n; ++i) {
-    for (const Site& site : sites_) {
-      if (site.factor == 0) continue;
-      site.operands(i, radau_.n, operands_);
-      const std::size_t last = site.timed.relation->value;
-      const simd::Operand value =
-          evaluate_steps(site.timed.tape, last + 1, operands_, site.n_points())[last];
-      double* entries = &out[i * size + site.entry];
-      for (std::size_t cell = 0, p = 0; cell < site.n_cells; ++cell, entries += layout.stride)
-        for (std::size_t q = 0; q < site.places.size(); ++q)
-          entries[q] += site.factor * value_of(value, p++);
-    }
     for (std::size_t k = 0; k < layout.n_states; ++k) {
       const double* values = &stages[i * size];
       double* entries =
@@ -300,9 +294,32 @@ bool StageEquations::residual(std::span<const double> stages, std::span<double> 
         entries[cell * layout.stride] +=
             values[layout.stride + k] - scheme_.arrivals[k].value(values, powers(i)[cell]);
     }
+    for (Site& site : sites_) {
+      if (site.factor == 0) continue;
+      site.operands(i, radau_.n, operands_);
+      const Relation& relation = *site.timed.relation;
+      const auto [content, rate] = site.contents.empty()
+                                       ? std::array{0U, 0U}
+                                       : relation.storage.value_or(std::array{0U, 0U});
+      const std::size_t n = site.n_points();
+      const auto steps = evaluate_steps(
+          site.timed.tape, std::max({relation.value, content, rate}) + 1, operands_, n);
+      const simd::Operand value = steps[relation.value];
+      double* entries = &out[i * size + site.entry];
+      if (site.replaces) *entries = 0;
+      for (std::size_t cell = 0, p = 0; cell < site.n_cells; ++cell, entries += layout.stride)
+        for (std::size_t q = 0; q < site.places.size(); ++q)
+          entries[q] += site.factor * value_of(value, p++);
+      for (std::size_t p = 0; p < n && !site.contents.empty(); ++p) {
+        site.contents[(i + 1) * n + p] = value_of(steps[content], p);
+        site.content_rates[i * n + p] = value_of(steps[rate], p);
+      }
+    }
   }
-  for (const Site& site : sites_)
+  for (const Site& site : sites_) {
     if (!site.speeds.empty()) add_carried_jumps(site, stages, out);
+    if (!site.contents.empty()) conserve_contents(site, out);
+  }
   const auto stride = static_cast<double>(layout.stride);
   effort_.operations +=
       radau_.n * (3000 + static_cast<double>(n_cells) * (cell_operations_ + 3 * stride * stride));
@@ -353,6 +370,15 @@ void StageEquations::assemble() {
   const std::span<const Powers> own_powers = powers(stage);
   by_values_.assign(own_powers.size() * width * width, 0);
   by_rates_.assign(by_values_.size(), 0);
+  const double minus_one = -1;
+  for (std::size_t cell = 0; cell < own_powers.size(); ++cell)
+    for (std::size_t k = 0; k < layout.n_states; ++k) {
+      double* row = &by_values_[(cell * width + scheme_.system.left.size() + layout.stride -
+                                 layout.n_states + k) *
+                                width];
+      scheme_.arrivals[k].add_to(own_powers[cell], &minus_one, row, 0);
+      row[layout.stride + k] += 1;
+    }
   std::array<double, LegendreSeries::capacity> factors{};
   for (Site& site : sites_) {
     const Relation& relation = *site.timed.relation;
@@ -360,6 +386,11 @@ void StageEquations::assemble() {
     site.operands(stage, radau_.n, operands_);
     const auto steps =
         evaluate_steps(site.timed.tape, site.timed.tape.size(), operands_, site.n_points());
+    if (site.replaces)
+      std::fill_n(
+          &by_values_[(site.first_cell * width + site.entry - site.first_cell * layout.stride) *
+                      width],
+          width, 0.0);
     const bool has_rate = std::ranges::any_of(relation.jets, &Jet::is_rate);
     const std::size_t n = site.places.size();
     site.resistances.assign(layout.slots.size() * site.n_cells, 0);
@@ -390,15 +421,6 @@ void StageEquations::assemble() {
       ++j;
     }
   }
-  const double minus_one = -1;
-  for (std::size_t cell = 0; cell < own_powers.size(); ++cell)
-    for (std::size_t k = 0; k < layout.n_states; ++k) {
-      double* row = &by_values_[(cell * width + scheme_.system.left.size() + layout.stride -
-                                 layout.n_states + k) *
-                                width];
-      scheme_.arrivals[k].add_to(own_powers[cell], &minus_one, row, 0);
-      row[layout.stride + k] += 1;
-    }
 }
 
 bool StageEquations::factorise(std::complex<double> rate, const double* values,

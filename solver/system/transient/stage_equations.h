@@ -19,6 +19,7 @@ struct Site {
   std::size_t entry = 0;           ///< Of its first equation.
   double factor = 1;               ///< It is 0 for a travelling source, which is only guarded.
   std::optional<std::size_t> row;  ///< That to whose equations it adds.
+  bool replaces = false;           ///< It stands in the place of a state's continuity.
   std::vector<Stencil> stencils;   ///< For each jet,
   std::vector<Stencil> gradients;  ///< and for its derivative by x, if the mesh may move.
 
@@ -30,6 +31,10 @@ struct Site {
   std::vector<std::vector<double>> changes;
   std::vector<std::vector<double>> slopes;
   std::vector<double> speeds;  ///< Of the points.
+  /// If it has a storage: the content at the start and then at each stage, and its rate by the
+  /// chain rule.
+  std::vector<double> contents;
+  std::vector<double> content_rates;
   /// By unknown and then by cell: the defect that moves it by 1 in a whole step.
   std::vector<double> resistances;
 };
@@ -108,6 +113,8 @@ private:
   void take_loads(bool is_new_mesh);
   std::vector<Gap> gaps();
   void add_carried_jumps(const Site& site, std::span<const double> stages, std::span<double> out);
+  void take_first_contents(Site& site);
+  void conserve_contents(const Site& site, std::span<double> out) const;
   void assemble();
   bool factorise(std::complex<double> rate, const double* values, std::span<const double> sizes,
                  Staircase<std::complex<double>>& matrix);

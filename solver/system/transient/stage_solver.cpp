@@ -21,7 +21,7 @@ constexpr std::size_t n_probes = 4;
 bool StageSolver::solve(const Step& step, const Profile& start, const Profile& rates, double reach,
                         std::vector<double> sizes, bool is_first) {
   const std::size_t size = start.values.size();
-  const std::size_t n_functions = scheme_.system.n_functions;
+  const std::size_t n_named = scheme_.system.n_named;
   const std::size_t n = n_probes * start.n_cells();
   stages.resize(radau_.n * size);
   update_.resize(stages.size());
@@ -35,7 +35,7 @@ bool StageSolver::solve(const Step& step, const Profile& start, const Profile& r
   const std::vector<double> slacks =
       equations_.is_exact() ? std::vector<double>() : errors_.slacks_on(start);
   const std::array probed{0U, radau_.n / 2, radau_.n - 1};
-  std::vector<double> changes(n_functions);
+  std::vector<double> changes(n_named);
   iterates_.resize(max_mixed);
   std::array<double, 2> before{infinity, infinity};
   std::size_t n_iterates = 0;
@@ -51,12 +51,12 @@ bool StageSolver::solve(const Step& step, const Profile& start, const Profile& r
     if (n_iterates == max_mixed) std::ranges::rotate(iterates_, iterates_.begin() + 1);
     n_iterates = std::min(n_iterates + 1, max_mixed);
     std::vector<double>& defect = iterates_[n_iterates - 1].defect;
-    defect.resize(n_functions * probed.size() * n);
+    defect.resize(n_named * probed.size() * n);
     // Both are multiples of what is allowed: beside an unknown's size, and beside its change.
     double by_size = 0;
     double by_change = 0;
     double largest = 0;
-    for (std::size_t j = 0; j < n_functions; ++j) {
+    for (std::size_t j = 0; j < n_named; ++j) {
       const auto values = std::span(defect).subspan(j * probed.size() * n, probed.size() * n);
       for (std::size_t k = 0; const unsigned i : probed)
         scheme_.probes[j].apply(&update_[i * size], equations_.powers(i), &values[n * k++]);
@@ -67,7 +67,10 @@ bool StageSolver::solve(const Step& step, const Profile& start, const Profile& r
         changes[j] = step.time.width() *
                      scheme_.probes[j].extent(rates.values.data(), equations_.powers(0)).largest;
       if (n_iterations == 1 || changes[j] == 0) changes[j] += own;
-      sizes[j] = std::max(sizes[j], changes[j]);
+
+      const std::size_t twin = scheme_.system.unknowns[j].twin.value_or(j);
+      changes[j] = std::max(changes[j], changes[twin]);
+      sizes[j] = std::max({sizes[j], sizes[twin], changes[j]});
       largest = std::fmax(largest, own / sizes[j]);
       const bool is_noise = own <= 1e-15 * std::ranges::max(sizes) && own > 0.01 * sizes[j];
       const double allowed = newton_share * plan_.tolerance *

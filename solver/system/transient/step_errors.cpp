@@ -73,11 +73,11 @@ double StepErrors::change_tolerance() const { return change_factor * plan_.toler
 
 std::vector<double> StepErrors::slacks_on(const Profile& profile) const {
   const std::size_t n = profile.n_cells();
-  std::vector<double> slacks(scheme_.system.n_functions * n, 1);
+  std::vector<double> slacks(scheme_.system.n_named * n, 1);
   for (std::size_t i = 0, old = 0; i < n && !slacks_.empty(); ++i) {
     while (old + 2 < frozen_nodes_.size() && frozen_nodes_[old + 1] < centre(profile.cell(i)))
       ++old;
-    for (std::size_t j = 0; j < scheme_.system.n_functions; ++j)
+    for (std::size_t j = 0; j < scheme_.system.n_named; ++j)
       slacks[j * n + i] = slacks_[j * (frozen_nodes_.size() - 1) + old];
   }
   return slacks;
@@ -85,12 +85,12 @@ std::vector<double> StepErrors::slacks_on(const Profile& profile) const {
 
 void StepErrors::measure(const Profile& end) {
   const std::size_t n_cells = end.n_cells();
-  const std::size_t count = scheme_.system.n_functions * n_cells;
+  const std::size_t count = scheme_.system.n_named * n_cells;
   for (auto* values : {&time_errors_, &changes_, &rates_, &noise_}) values->assign(count, 0);
   tails_.assign(count, {});
   values_.assign(count, {infinity, -infinity});
   terms_.resize(4 * n_cells);
-  for (std::size_t j = 0; j < scheme_.system.n_functions; ++j) {
+  for (std::size_t j = 0; j < scheme_.system.n_named; ++j) {
     scheme_.probes[j].apply(end.values.data(), equations_.powers(radau_.n - 1), terms_.data());
     for (std::size_t i = 0, k = j * n_cells; i < n_cells; ++i, ++k) {
       const auto [least, most] = std::ranges::minmax(std::span(terms_).subspan(4 * i, 4));
@@ -102,7 +102,8 @@ void StepErrors::measure(const Profile& end) {
   for (const Site& site : equations_.sites())
     for (std::size_t j = 0, n = site.n_points(); j < site.stencils.size(); ++j) {
       const Jet jet = site.timed.relation->jets[j];
-      if (!jet.is_rate || (jet.order > 0 && !site.row)) continue;
+      if (!jet.is_rate || (jet.order > 0 && !site.row) || jet.unknown >= scheme_.system.n_named)
+        continue;
       terms_.resize(4 * n);
       for (unsigned k = 0; k < 4; ++k)
         simd::combine_rows(site.changes[j].data(), radau_.row(radau_.to_terms, radau_.n - 1 - k),
@@ -245,7 +246,7 @@ void StepErrors::weigh(const Step& step, const Profile& end, std::span<const dou
   allowed.resize(values_.size());
   slacks_.resize(values_.size());
 
-  ignored.assign(system.n_functions, 0);
+  ignored.assign(system.n_named, 0);
   largest = ignored;
   // The method's own error on exp(λ t), whatever the size of the disturbance that grows so.
   const double s = radau_.n;
@@ -255,7 +256,7 @@ void StepErrors::weigh(const Step& step, const Profile& end, std::span<const dou
       std::abs(instability) * length / std::pow(tolerance / error_constant, 0.5 / s), s + 2);
   is_frozen = true;
   may_be_noise_ = false;
-  for (std::size_t j = 0; j < system.n_functions; ++j) {
+  for (std::size_t j = 0; j < system.n_named; ++j) {
     const std::size_t first = j * n_cells;
     const double now =
         largest_abs(std::ranges::max(std::span(values_).subspan(first, n_cells), {}, largest_abs));
@@ -274,7 +275,8 @@ void StepErrors::weigh(const Step& step, const Profile& end, std::span<const dou
     is_frozen &= change <= rounding_margin * epsilon * now && now > 0;
     for (std::size_t i = 0, k = first; i < n_cells; ++i, ++k) {
       const double swelling = i == 0 ? swellings_[0] : i + 1 == n_cells ? swellings_[1] : 1;
-      const double damped = dampings_[i * system.n_functions + j] * remaining;
+      const double damped =
+          j < system.n_functions ? dampings_[i * system.n_functions + j] * remaining : 0;
       const double slack = std::max({1.0, std::min(damped, lasting_slack),
                                      youth > 1 ? std::pow(std::min(damped, youth), power) : 0});
       double own =

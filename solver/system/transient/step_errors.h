@@ -16,7 +16,7 @@ struct Horizon {
 };
 
 /// Estimates the errors of a step from the last Legendre terms of its polynomials, in x and in t,
-/// and says how large they may be. Arrays are by function and then by cell. The arguments must
+/// and says how large they may be. Arrays are by named unknown and then by cell. The arguments must
 /// outlive it.
 class StepErrors {
 public:

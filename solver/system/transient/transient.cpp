@@ -57,6 +57,8 @@ constexpr int max_widenings = 16;
 constexpr double max_travel = 1e4;
 /// A failure is the solution's own if it recurs within this share of the time.
 constexpr double same_time_share = 1e-2;
+/// A gap that comes within this share of its largest may have closed unseen.
+constexpr double near_stop_share = 1e-2;
 
 /// The tolerance of the solution against which one on a given mesh is measured, and of its steps.
 constexpr double reference_tolerance = 1e-6;
@@ -70,7 +72,6 @@ public:
         context_{*system, sources, Forcing(options.times.back()), {}, options.progress},
         core_(first_range(*system, options.points, options.times.back())),
         tolerance_(options.mesh ? reference_tolerance : options.tolerance) {
-    if (options.n_frames > 0) frames_ = even_steps({0, options.times.back()}, options.n_frames);
     plan_ = {.tolerance = std::clamp(first_run_share * tolerance_, tolerances.lo * tightening.lo,
                                      tolerances.hi),
              .range = core_,
@@ -90,6 +91,9 @@ public:
       const double before = std::exchange(share_, infinity);
       plan_.sizes = run->sizes;
       plan_.folds = run->folds;
+      plan_.watched.clear();
+      if (run->has_stopped) plan_.watched.push_back(run->reached);
+      if (run->nearest.share < near_stop_share) plan_.watched.push_back(run->nearest.time);
       coarser_ = std::exchange(
           finer_, std::make_unique<Finished>(Finished{std::move(*run), plan_.tolerance}));
       if (coarser_ && coarser_->tolerance < finer_->tolerance) std::swap(coarser_, finer_);
@@ -124,6 +128,23 @@ private:
   bool diffuses() const {
     return system_->unknowns[0].order + system_->unknowns[0].spare_order > 1;
   }
+  std::vector<double> frames() const {
+    if (options_.n_frames == 0) return {};
+    if (!finer_ || !finer_->run.has_stopped)
+      return even_steps({0, options_.times.back()}, options_.n_frames);
+    // The last is at the run's own stop.
+    std::vector<double> times = even_steps({0, finer_->run.reached}, options_.n_frames);
+    times.pop_back();
+    return times;
+  }
+
+  /// That of the finer run's answer k, and the answer of the other that it is compared with.
+  double time_of(std::size_t k) const { return std::min(options_.times[k], finer_->run.reached); }
+  std::size_t counterpart_of(std::size_t k) const {
+    const std::size_t last = coarser_->run.at_times.size() - 1;
+    return k + 1 == finer_->run.at_times.size() ? last : std::min(k, last);
+  }
+
   double work_left() const { return max_operations - context_.effort.operations; }
 
   /// The next that reaches the last time, if any does.
@@ -135,7 +156,7 @@ private:
               .at(level);
       plan_.degree = order.degree;
       plan_.n_stages = order.n_stages;
-      plan_.frames = level > 0 || plan_.least_width > 0 ? frames_ : std::span<const double>();
+      plan_.frames = level > 0 || plan_.least_width > 0 ? frames() : std::vector<double>();
       plan_.max_operations = (coarser_ ? 1
                               : finer_ ? 2 * early_work_share
                                        : early_work_share) *
@@ -211,7 +232,7 @@ private:
 
   [[noreturn]] void refuse() const {
     const Run& run = failure_ ? *failure_ : finer_->run;
-    const auto sizes = std::span(run.sizes).first(system_->n_functions);
+    const auto sizes = std::span(run.sizes).first(system_->n_named);
     const auto largest = std::ranges::max_element(sizes);
     const std::string& name =
         system_->unknowns[static_cast<std::size_t>(largest - sizes.begin())].name;
@@ -259,19 +280,41 @@ private:
     if (std::isinf(system_->domain.width())) allow_for_growth(run.at_times);
     errors_.clear();
     share_ = 0;
-    for (std::size_t k = 0; k < options_.times.size(); ++k) {
-      std::vector<double>& errors =
-          errors_.emplace_back(distance(coarser_->run.at_times[k], run.at_times[k], scales_));
+    for (std::size_t k = 0; k < run.at_times.size(); ++k) {
+      const Profile& other = coarser_->run.at_times[counterpart_of(k)];
+      std::vector<double>& errors = errors_.emplace_back(distance(other, run.at_times[k], scales_));
       const std::vector<double> back =
-          std::isinf(system_->domain.width())
-              ? errors
-              : distance(run.at_times[k], coarser_->run.at_times[k], scales_);
-      for (std::size_t j = 0; j < system_->n_functions; ++j)
+          std::isinf(system_->domain.width()) ? errors : distance(run.at_times[k], other, scales_);
+      for (std::size_t j = 0; j < system_->n_named; ++j)
         errors[j] = max_or_nan(errors[j], back[j]) + load_error(j) + run.unresolved[j] +
                     shared_errors * finer_->tolerance * scales_.sizes[j];
       if (const ErrorScales::Worst worst = scales_.worst_of(*system_, errors); worst.share > share_)
         std::tie(share_, worst_unknown_, worst_time_) = std::tuple(worst.share, worst.unknown, k);
     }
+    if (system_->stop) compare_stops();
+  }
+
+  void compare_stops() {
+    const Run& run = finer_->run;
+    const Run& other = coarser_->run;
+    stop_error_ =
+        2 * std::abs(run.reached - other.reached) + shared_errors * finer_->tolerance * run.reached;
+    double share = stop_error_ / run.reached;
+    stop_doubt_ = fmt::format("the time of the stop may be off by {:.2g} of itself", share);
+    const Approach& nearest = (run.nearest.share < other.nearest.share ? run : other).nearest;
+    if (nearest.share < near_stop_share && !options_.mesh &&
+        nearest.share < 3 * std::abs(run.nearest.share - other.nearest.share) +
+                            shared_errors * finer_->tolerance) {
+      // Each further run may settle it.
+      share = std::max(share,
+                       tolerance_ * (1 + finer_->tolerance / std::max(nearest.share, epsilon)) * 3);
+      stop_doubt_ = fmt::format(
+          "near t = {:.6g}, the condition of --stop comes so close that it may hold", nearest.time);
+    }
+    if (share > share_)
+      share_ = share;
+    else
+      stop_doubt_.clear();
   }
 
   double load_error(std::size_t j) const {
@@ -279,7 +322,8 @@ private:
   }
 
   bool blames_loads() const {
-    return load_error(worst_unknown_) > 0.7 * errors_[worst_time_][worst_unknown_];
+    return stop_doubt_.empty() &&
+           load_error(worst_unknown_) > 0.7 * errors_[worst_time_][worst_unknown_];
   }
 
   /// The solution to the tolerance becomes the one that it is compared with.
@@ -293,7 +337,8 @@ private:
              .sizes = plan_.sizes,
              .folds = plan_.folds,
              .times = options_.times,
-             .frames = frames_,
+             .frames = frames(),
+             .watched = plan_.watched,
              .max_operations = 3 * max_operations,
              .task = "the given mesh"};
     const Stopwatch watch;
@@ -306,7 +351,7 @@ private:
                       "tolerance in its place",
                       run.ending == Run::Ending::out_of_work ? "the work runs out" : "it is lost",
                       run.reached));
-    for (std::size_t j = 0; j < system_->n_functions; ++j)
+    for (std::size_t j = 0; j < system_->n_named; ++j)
       run.unresolved[j] +=
           std::ranges::max(errors_, {}, [j](const auto& own) { return own[j]; })[j];
     run.sizes = finer_->run.sizes;
@@ -327,8 +372,12 @@ private:
                     : is_spent_      ? StopReason::budget
                                      : StopReason::rough_solution;
     report.message = fmt::format(
-        "the error of {} at t = {:.6g} may be {:.2g} of its size, where {:.2g} was asked for: {}",
-        system_->unknowns[worst_unknown_].name, options_.times[worst_time_], share_, tolerance_,
+        "{}, where {:.2g} was asked for: {}",
+        !stop_doubt_.empty()
+            ? stop_doubt_
+            : fmt::format("the error of {} at t = {:.6g} may be {:.2g} of its size",
+                          system_->unknowns[worst_unknown_].name, time_of(worst_time_), share_),
+        tolerance_,
         options_.mesh    ? "the mesh is too coarse; give more nodes, or --tol"
         : blames_loads() ? "the loads are not accurate enough"
         : is_spent_
@@ -341,10 +390,12 @@ private:
     History history;
     Run& run = finer_->run;
     const SolveReport common = report();
-    for (std::size_t k = 0; k < options_.times.size(); ++k) {
-      SystemSolution& answer = history.answers.emplace_back(
-          SystemSolution{system_, std::move(run.at_times[k]), std::move(coarser_->run.at_times[k]),
-                         scales_, errors_[k], common, run.n_steps, options_.times[k]});
+    if (run.has_stopped) history.stop = {run.reached, stop_error_};
+    for (std::size_t k = 0; k < run.at_times.size(); ++k) {
+      const std::size_t other = counterpart_of(k);
+      SystemSolution& answer = history.answers.emplace_back(SystemSolution{
+          system_, std::move(run.at_times[k]), coarser_->run.at_times[other], scales_, errors_[k],
+          common, run.n_steps, time_of(k), std::min(options_.times[other], coarser_->run.reached)});
       answer.report.error_estimate = answer.errors[0];
       answer.widen_flux_errors();
       if (const auto x = find_hidden_features(*system_, answer.profile, answer.t,
@@ -356,10 +407,10 @@ private:
                         "{:.6g}; if that is to count as 0, write max(..., 0)",
                         answer.t, *x));
     }
-    for (std::size_t k = 0;
-         const Profile& profile : run.at_frames.empty() ? coarser_->run.at_frames : run.at_frames)
+    const Run& framed = run.at_frames.empty() ? coarser_->run : run;
+    for (std::size_t k = 0; const Profile& profile : framed.at_frames)
       history.frames.emplace_back(SystemSolution{system_, profile, profile, scales_}).t =
-          frames_[k++];
+          framed.frame_times[k++];
     return history;
   }
 
@@ -369,7 +420,7 @@ private:
   TimeContext context_;
   Interval core_;
   double tolerance_;
-  std::vector<double> frames_;
+
   Plan plan_;
   std::unique_ptr<Finished> coarser_;
   std::unique_ptr<Finished> finer_;
@@ -387,6 +438,8 @@ private:
   double share_ = infinity;
   std::size_t worst_unknown_ = 0;
   std::size_t worst_time_ = 0;
+  double stop_error_ = 0;
+  std::string stop_doubt_;  ///< Not empty if the stop is less certain than the unknowns.
 };
 
 }  // namespace

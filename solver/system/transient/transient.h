@@ -27,10 +27,12 @@ struct TransientOptions {
 };
 
 struct History {
-  /// One for each time. All have the same status, that of the worst.
+  /// One for each time, or for each before the stop and then for that. All have the same status,
+  /// that of the worst.
   std::vector<SystemSolution> answers;
   /// At even times from 0 on, for pictures. Their errors are not measured.
   std::vector<SystemSolution> frames;
+  std::optional<std::array<double, 2>> stop;  ///< If there was one, its time and the error of that.
 };
 
 /// The status is `ok` only if two runs, of which one has finer cells and shorter steps, agree

@@ -1,0 +1,77 @@
+#include "solver/system/spectrum/locate.h"
+
+#include <primitiva/interruption.h>
+
+namespace primitiva::internal::typed {
+namespace {
+
+/// A Krylov space has so many vectors for each eigenvalue that is wanted, and so many more.
+constexpr Eigen::Index vectors_per_value = 4;
+constexpr Eigen::Index spare_vectors = 160;
+/// It grows from this many at once, so that it holds as many modes of one eigenvalue.
+constexpr Eigen::Index band_width = 4;
+/// This share of its eigenvalues have converged.
+constexpr double converged_share = 0.35;
+/// The whole matrix is taken up to this many more columns.
+constexpr Eigen::Index spare_columns = 500;
+/// Under this share of the largest, an entry or an eigenvalue of the inverse is round-off.
+constexpr double rounding_share = 1e-13;
+constexpr double symmetric_share = 1e-10;
+
+template <class Number>
+Located locate_with(const DiscretePencil& pencil, Number shift, std::size_t n_wanted) {
+  ShiftedInverse<Number> inverse(pencil);
+  if (!inverse.factorise(shift))
+    throw Error(
+        "the equations have solutions for every value of the eigenvalue; check that the "
+        "conditions say different things");
+  const Eigen::Index n = pencil.rank();
+  const Eigen::Index m = vectors_per_value * static_cast<Eigen::Index>(n_wanted) + spare_vectors;
+  Located located{.is_whole = n <= m + spare_columns};
+  Columns<Number> matrix;
+  if (located.is_whole) {
+    matrix = inverse.apply(Columns<Number>::Identity(n, n));
+  } else {
+    Columns<Number> basis(n, m);
+    Columns<Number> images(n, m);
+    basis.leftCols(band_width) = inverse.apply(random_columns<Number>(n, band_width));
+    for (Eigen::Index k = 0; k < m; ++k) {
+      InterruptionScope::poll();
+      if (k >= band_width) basis.col(k) = images.col(k - band_width);
+      orthonormalise(basis, k);
+      images.col(k) = inverse.apply(basis.col(k));
+    }
+    matrix = basis.adjoint() * images;
+    located.operations = static_cast<double>(n * m * m);
+  }
+  if (!matrix.allFinite()) throw Error("the solutions grow beyond the range of doubles");
+
+  std::vector<Complex>& values = located.values;
+  const double cube = std::pow(static_cast<double>(matrix.rows()), 3);
+  if (std::is_same_v<Number, double> &&
+      (matrix - matrix.transpose()).stableNorm() <= symmetric_share * matrix.stableNorm()) {
+    for (const double value : symmetric_eigenvalues(matrix.real())) values.emplace_back(value);
+    located.operations += cube / 8;
+  } else {
+    values = eigenvalues(std::move(matrix), 0);
+    located.operations += std::is_same_v<Number, double> ? cube : 4 * cube;
+  }
+  std::ranges::sort(values, std::greater(), [](Complex value) { return std::abs(value); });
+  if (!located.is_whole)
+    values.resize(std::min(values.size(),
+                           static_cast<std::size_t>(converged_share * static_cast<double>(m))));
+  while (!values.empty() && !(std::abs(values.back()) > rounding_share * std::abs(values[0])))
+    values.pop_back();
+  for (Complex& value : values) value = shift + 1.0 / value;
+  return located;
+}
+
+}  // namespace
+
+Located locate(const DiscretePencil& pencil, Complex shift, std::size_t n_wanted) {
+  if (pencil.rank() == 0) return {};
+  return pencil.is_real() && shift.imag() == 0 ? locate_with(pencil, shift.real(), n_wanted)
+                                               : locate_with(pencil, shift, n_wanted);
+}
+
+}  // namespace primitiva::internal::typed

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "solver/system/spectrum/discrete_pencil.h"
+
+namespace primitiva::internal::typed {
+
+struct Located {
+  std::vector<Complex> values;
+  bool is_whole = true;  ///< If not, they are those nearest to the shift.
+  double operations = 0;
+};
+
+/// The finite eigenvalues of the discrete equations: all of them, or on a large mesh some times as
+/// many as are wanted. Those far from the shift have fewer digits, and may be round-off.
+Located locate(const DiscretePencil& pencil, Complex shift, std::size_t n_wanted);
+
+}  // namespace primitiva::internal::typed

@@ -1,0 +1,194 @@
+#include "solver/system/spectrum/mode_mesh.h"
+
+#include "core/intervals.h"
+#include "solver/mesh/refine.h"
+#include "solver/system/adaptivity/required_nodes.h"
+
+namespace primitiva::internal::typed {
+namespace {
+
+/// A first mesh has this many points for each mode. A cell may hold the second number of radians
+/// for each point, and is cut for the third, into at most so many parts at a time.
+constexpr double points_per_mode = 2.3;
+constexpr double most_radians = 1.5;
+constexpr double aimed_radians = 1.25;
+constexpr double max_wave_parts = 4;
+constexpr std::array wave_places{-0.97, -0.5, 0.0, 0.5, 0.97};
+/// Cells shrink by this ratio towards a place that may bind a mode, down to so many of its lengths.
+constexpr double binding_ratio = 6;
+constexpr double binding_lengths = 12;
+/// Where a condition holds the eigenvalue, that length is taken to be this share of the range at
+/// most.
+constexpr double unknown_binding_share = 1e-4;
+/// The continuum is judged, and wells are looked for, up to this many times as far as the cut.
+constexpr double far_factor = 1e4;
+constexpr std::size_t n_outward_samples = 96;
+/// Waves pass if they die away by less than so many e-folds over the range.
+constexpr double passing_folds = 1e-3;
+
+}  // namespace
+
+ModeMesh::ModeMesh(const Pencil& pencil, unsigned degree, std::vector<double> breaks,
+                   const std::vector<double>& points)
+    : pencil_(pencil), domain_(pencil.system->domain), degree_(degree), breaks_(std::move(breaks)) {
+  for (const Pencil::Sum& row : pencil.rows)
+    for (const Pencil::Term& term : row)
+      std::ranges::copy_if(term.factors, std::back_inserter(factors_),
+                           [](const Tape& own) { return own.back().op != Op::constant; });
+  std::vector<double> covered = pencil.system->jump_positions();
+  covered.insert(covered.end(), points.begin(), points.end());
+  range_ = first_range(domain_, factors_, covered, 0);
+  cover();
+}
+
+void ModeMesh::cover() {
+  std::vector<double> points = breaks_;
+  for (const Tape& factor : factors_)
+    std::ranges::copy(landmarks_of(factor, range_, "a coefficient"), std::back_inserter(points));
+  required_nodes_ = as_mesh(range_, std::move(points), pencil_.system->jump_positions());
+  if (const Interval far = widened(domain_, range_, far_factor); far != range_)
+    far_.emplace(pencil_, std::array{far.lo, far.hi});
+}
+
+/// Over which the terms of the sum can balance each other. A flux counts as the slope that it
+/// stands for.
+double ModeMesh::binding_length(const Pencil::Sum& sum, double x, std::optional<Jet> risen) const {
+  const System& system = *pencil_.system;
+  std::vector<std::pair<Jet, double>> terms;
+  if (risen) terms.emplace_back(*risen, 1);
+  for (const Pencil::Term& term : sum)
+    terms.emplace_back(term.jet, std::abs(TermSamples(term, {&x, 1}).a(0)));
+  for (auto& [jet, size] : terms)
+    while (jet.unknown >= system.first_flux && system.unknowns[jet.unknown].varies() &&
+           system.n_functions + jet.unknown - system.first_flux < system.rows.size()) {
+      const std::size_t row = system.n_functions + jet.unknown - system.first_flux;
+      const Jet highest{system.rows[row].partner, system.unknowns[system.rows[row].partner].order};
+      if (system.rows[row].depth == 0 || highest.unknown == jet.unknown) break;
+      size *= std::abs(
+          TermSamples(*std::ranges::find(pencil_.rows[row], highest, &Pencil::Term::jet), {&x, 1})
+              .a(0));
+      jet = {highest.unknown, highest.order + jet.order};
+    }
+  double length = !risen && std::ranges::any_of(sum, holds_eigenvalue)
+                      ? unknown_binding_share * range_.width()
+                      : infinity;
+  for (const auto& [high, high_size] : terms)
+    for (const auto& [low, low_size] : terms)
+      if (high.order > low.order && high_size > 0)
+        length = std::fmin(length, std::pow(high_size / low_size, 1.0 / (high.order - low.order)));
+  return length;
+}
+
+std::vector<double> ModeMesh::first_nodes(std::size_t n_modes) const {
+  const System& system = *pencil_.system;
+  std::vector<double> points =
+      std::isinf(domain_.width()) ? plain_nodes(domain_, range_) : std::vector<double>();
+  std::vector<double> nodes = as_mesh(range_, std::move(points), required_nodes_);
+  const auto has_mass = [](const Pencil::Sum& row) {
+    return std::ranges::any_of(row, holds_eigenvalue);
+  };
+  const auto n_massive = static_cast<double>(
+      std::max<std::ptrdiff_t>(std::ranges::count_if(pencil_.rows, has_mass), 1));
+  const double n_cells =
+      std::max(points_per_mode * static_cast<double>(n_modes) / (degree_ * n_massive), 2.0);
+  nodes = refine(nodes, [&](std::size_t i) {
+    return Cut{std::ceil(n_cells * (nodes[i + 1] - nodes[i]) / range_.width())};
+  });
+
+  points.clear();
+  const auto bind = [&](double x, double length) {
+    const auto node = std::ranges::lower_bound(nodes, x);
+    for (const double other :
+         {*std::max(node - 1, nodes.begin()), *std::min(node + 1, nodes.end() - 1)})
+      for (double d = other - x;
+           std::abs(d) > binding_lengths * std::max(length, least_width(x, range_.width()));)
+        points.push_back(x + (d /= binding_ratio));
+  };
+  for (const auto& [sums, x] : {std::pair{&pencil_.left, domain_.lo}, {&pencil_.right, domain_.hi}})
+    for (const Pencil::Sum& sum : *sums)
+      if (std::isfinite(x)) bind(x, binding_length(sum, x, std::nullopt));
+  for (std::size_t k = 0; const Jump& jump : system.jumps)
+    bind(jump.position,
+         binding_length(pencil_.jumps[k++], jump.position,
+                        jump.role == Jump::Role::load ? std::optional(Jet{jump.unknown, jump.order})
+                                                      : std::nullopt));
+  return as_mesh(range_, std::move(points), nodes);
+}
+
+std::vector<double> ModeMesh::resolving(const std::vector<double>& nodes,
+                                        std::span<const Complex> eigenvalues) const {
+  std::vector<double> x;
+  for (std::size_t i = 0; i + 1 < nodes.size(); ++i)
+    for (const double place : wave_places) x.push_back(from_local({nodes[i], nodes[i + 1]}, place));
+  const LocalWaves waves(pencil_, x);
+  return refine(nodes, [&](std::size_t i) {
+    double radians = 0;
+    for (const Complex eigenvalue : eigenvalues) {
+      std::array<double, wave_places.size()> rates{};
+      for (std::size_t q = 0; q < rates.size(); ++q)
+        rates.at(q) = waves.least_rate(i * rates.size() + q, eigenvalue);
+      // The second largest, as a singular end has any rate.
+      std::ranges::sort(rates, std::greater());
+      radians =
+          std::max(radians, std::max(rates[1], rates[0] / 3) * (nodes[i + 1] - nodes[i]) / degree_);
+    }
+    return Cut{radians > most_radians ? std::min(std::ceil(radians / aimed_radians), max_wave_parts)
+                                      : 1};
+  });
+}
+
+bool ModeMesh::is_in_continuum(Complex eigenvalue) const {
+  return far_ &&
+         ((std::isinf(domain_.lo) && far_->decay(0, eigenvalue) * range_.width() < passing_folds) ||
+          (std::isinf(domain_.hi) && far_->decay(1, eigenvalue) * range_.width() < passing_folds));
+}
+
+std::vector<double> ModeMesh::outward(std::size_t end, Interval factors, std::size_t count) const {
+  std::vector<double> x = even_steps({std::log(factors.lo), std::log(factors.hi)}, count);
+  for (double& own : x) {
+    const Interval range = widened(domain_, range_, std::exp(own));
+    own = end == 0 ? range.lo : range.hi;
+  }
+  return x;
+}
+
+std::array<double, 2> ModeMesh::folds_to_cuts(Complex eigenvalue) const {
+  std::array folds{infinity, infinity};
+  for (std::size_t end = 0; end < 2; ++end) {
+    if (std::isfinite(end == 0 ? domain_.lo : domain_.hi)) continue;
+    const std::vector<double> x = outward(end, {1.0 / 64, 1}, n_outward_samples);
+    const LocalWaves waves(pencil_, x);
+    folds.at(end) = 0;
+    // Inwards, up to the last well or the last feature.
+    double outer = waves.decay(x.size() - 1, eigenvalue);
+    for (std::size_t p = x.size() - 1; p-- > 0 && outer * range_.width() > passing_folds;) {
+      const double inner = waves.decay(p, eigenvalue);
+      folds.at(end) += std::min(outer, inner) * std::abs(x[p + 1] - x[p]);
+      outer = inner;
+    }
+  }
+  return folds;
+}
+
+std::array<double, 2> ModeMesh::factors_to_wells(Complex eigenvalue) const {
+  std::array factors{1.0, 1.0};
+  for (std::size_t end = 0; end < 2; ++end) {
+    if (std::isfinite(end == 0 ? domain_.lo : domain_.hi)) continue;
+    const std::vector<double> x = outward(end, {1, far_factor}, n_outward_samples);
+    const LocalWaves waves(pencil_, x);
+    std::vector<double> decays(x.size());
+    for (std::size_t p = 0; p < x.size(); ++p) decays[p] = waves.decay(p, eigenvalue);
+    for (std::size_t p = 1; p + 1 < x.size(); ++p)
+      if (decays[p] <= decays[p - 1] && decays[p] < 0.7 * decays[p + 1])
+        factors.at(end) =
+            2 * std::pow(far_factor, static_cast<double>(p) / static_cast<double>(x.size() - 1));
+  }
+  return factors;
+}
+
+void ModeMesh::widen(std::array<double, 2> factors) {
+  range_ = {widened(domain_, range_, factors[0]).lo, widened(domain_, range_, factors[1]).hi};
+  cover();
+}
+
+}  // namespace primitiva::internal::typed
