@@ -132,7 +132,7 @@ report::Plot curves_in_time(const SolveResult& result, const std::vector<Equatio
   report::Plot plot;
   for (const auto* numbers : {&last.reports(), &last.constants()})
     for (const EquationSolution::Constant& number : *numbers)
-      plot.push_back({.title = number.name,
+      plot.push_back({.title = number.name + " against t",
                       .y_label = number.name,
                       .series = {curve([&](const EquationSolution& own) {
                         return own.constant(number.name);
@@ -147,8 +147,7 @@ report::Plot curves_in_time(const SolveResult& result, const std::vector<Equatio
   }
   for (report::Panel& panel : plot) panel.x_label = "t";
   if (result.stopped_at && !plot.empty())
-    plot[0].markers.push_back({*result.stopped_at, plot[0].series[0].y.back(),
-                               fmt::format("stop at t = {:.5g}", *result.stopped_at), true});
+    plot[0].title += fmt::format(", until the stop at t = {:.6g}", *result.stopped_at);
   return plot;
 }
 

@@ -77,16 +77,16 @@ std::vector<Id> bounded_conditions(Algebra& algebra, const Statement& statement,
   if (spread < -negligible) throw refusal("all solutions oscillate without end there");
   const double larger = (1 - p) / 2 + std::sqrt(std::max(spread, 0.0));
   if (larger < -negligible) throw refusal("no solution is bounded there");
-  if (!(larger <= negligible)) {
-    if (std::abs(q) < negligible && std::abs(p) > negligible)
-      throw refusal(fmt::format("all solutions are bounded there; give {} = 0, or a flux", name));
-    return {node_of(algebra, {unknown})};
-  }
+  if (larger > negligible && std::abs(q) < negligible && std::abs(p) > negligible)
+    throw refusal(fmt::format("all solutions are bounded there; give {} = 0, or a flux", name));
+  // Where the conductance falls faster than the distance, a value at the end has no hold on the
+  // rest.
   const auto row =
       static_cast<std::size_t>(std::ranges::find(form.partners, unknown) - form.partners.begin());
-  if (row >= system.n_functions)
+  if (row >= system.n_functions && (larger <= negligible || p > 1 + negligible))
     return {
         node_of(algebra, {static_cast<unsigned>(system.first_flux + row - system.n_functions)})};
+  if (!(larger <= negligible)) return {node_of(algebra, {unknown})};
   // The equation itself, times the distance.
   Id ratio = algebra.times(algebra.constant(d / p),
                            algebra.replace(zeroth, {{algebra.x(x_axis), algebra.constant(near)}}));

@@ -84,7 +84,7 @@ std::optional<std::string> in_our_notation(std::string text, const std::string& 
   rewrite(R"re(\{(\w), ?(\d)\})re", "$1, $2");
   rewrite(R"re(\\cdot)re", "*");
   rewrite(R"re(\\)re", "");
-  rewrite(R"re((\w|'|[^ -~])\((?:t, ?#|#, ?t)\))re", "$1");
+  rewrite(R"re((\w|'|[^ -~])\((?:[t0], ?#|#, ?[t0])\))re", "$1");
   rewrite(R"re((\w|'|[^ -~])\(t, ?([\d.]+)\))re", "$1($2)");
   rewrite(R"re(((?:diff|Derivative|D)\(@)\((?:#|t)\))re", "$1");
   rewrite(R"re((@)(?:\(#\))?\.diff\()re", "diff($1, ");

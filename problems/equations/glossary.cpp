@@ -121,7 +121,7 @@ Glossary::Word Glossary::split(std::string_view word) const {
 void Glossary::visit(const Line& line, std::vector<Use>* uses) {
   if (line.text.size() > max_formula_length) return;  // The parser says so.
   for (const char* mark : {")_", ")'", ")′", ")\""})
-    has_derived_bracket_ |= line.text.find(mark) != std::string::npos;
+    has_derived_formula_ |= line.text.find(mark) != std::string::npos;
   Scanner text(line.text);
   for (std::string_view word; !(word = text.take_next_name()).empty();) {
     const std::size_t position = text.position() - 1;
@@ -129,10 +129,12 @@ void Glossary::visit(const Line& line, std::vector<Use>* uses) {
     const Word parts = split(word);
     const auto found = std::ranges::find(all_definitions_, parts.name, &Definition::name);
     if (found != all_definitions_.end() &&
-        !(use.has_bracket && is_built_in_call(word) && !gives_way(word)))
+        !(use.has_bracket && is_built_in_call(word) && !gives_way(word))) {
+      has_derived_formula_ |= use.has_prime || parts.name != word;
       visit(static_cast<std::size_t>(found - all_definitions_.begin()), uses);
-    else if (uses != nullptr && !(word[0] == '_' && subscripts(word.substr(1))))
+    } else if (uses != nullptr && !(word[0] == '_' && subscripts(word.substr(1)))) {
       uses->push_back(use);
+    }
   }
 }
 
@@ -193,7 +195,7 @@ void Glossary::find_functions(const std::vector<Use>& uses) {
     functions = std::move(found);
     if (functions.size() <= statement_.equations.size()) break;
   }
-  if (!functions.empty() || has_derived_bracket_) add_bare_functions(uses);
+  if (!functions.empty() || has_derived_formula_) add_bare_functions(uses);
 }
 
 /// Such as u in (u^2)_t = (u^3)_xx. They are taken only if there are equations for all of them.

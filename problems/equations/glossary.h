@@ -58,7 +58,7 @@ private:
   const Scope& scope_;
   std::vector<Definition> all_definitions_;
   std::vector<std::size_t> path_;  ///< Of the definitions that are being visited.
-  bool has_derived_bracket_ = false;
+  bool has_derived_formula_ = false;
 };
 
 }  // namespace primitiva::internal::typed

@@ -7,6 +7,7 @@
 #include "core/text.h"
 #include "solver/driver/steps.h"
 #include "solver/system/discrete/measures.h"
+#include "solver/system/spectrum/mode_mesh.h"
 #include "solver/system/spectrum/spectrum.h"
 
 namespace primitiva {
@@ -15,8 +16,6 @@ namespace {
 
 using typed::Spectrum;
 
-/// If the nearest mode cannot meet the normalisation, so many of the nearest are tried.
-constexpr std::size_t n_tried_modes = 4;
 /// Newton's method has kept to a mode if its eigenvalue has moved by less than this share of the
 /// gap.
 constexpr double kept_share = 1e-3;
@@ -104,6 +103,23 @@ typed::Profile start_of(const typed::System& system, const Spectrum::Mode& mode)
   return start;
 }
 
+/// Throws if no solution has the mode's eigenvalue.
+typed::SystemSolution solve_at(const typed::Pencil& pencil, const Spectrum::Mode& mode,
+                               const std::shared_ptr<const typed::System>& system,
+                               const typed::Sources& sources, typed::SteadyOptions options) {
+  const typed::Profile profile = start_of(*system, mode);
+  options.mode = &profile;
+  // A condition may fix its size far out in its tail.
+  std::ranges::copy(tail_nodes(pencil, mode.eigenvalue, profile.range()),
+                    std::back_inserter(options.breaks));
+  typed::SystemSolution found = solve_steady(system, sources, options);
+  const double value = (options.mesh ? found.comparison : found.profile)
+                           .at(static_cast<unsigned>(system->n_functions), 0, 0);
+  if (!(std::abs(value - mode.eigenvalue.real()) <= kept_share * mode.gap + mode.error))
+    throw Error("its mode is no solution");
+  return found;
+}
+
 }  // namespace
 
 SolveResult solve_modes(const Task& task) {
@@ -143,7 +159,7 @@ SolveResult solve_modes(const Task& task) {
   for (std::size_t k = 0; const Spectrum::Mode& mode : spectrum.modes)
     modes.push_back(
         {mode.eigenvalue, mode.error,
-         values_at(points, std::make_shared<EquationSolution::Data>(std::move(all[k++])))});
+         values_at(points, std::make_shared<EquationSolution::Data>(std::move(all[k++])), false)});
   return {.values = modes[0].values,
           .points = points,
           .range = range,
@@ -155,7 +171,7 @@ SolveResult solve_modes(const Task& task) {
 
 std::shared_ptr<const typed::SystemSolution> solve_nearest_mode(
     const Equations& equations, const std::shared_ptr<const typed::System>& system,
-    const typed::Sources& sources, typed::SteadyOptions options) {
+    const typed::Sources& sources, const typed::SteadyOptions& options) {
   if (equations.unknowns.size() != 1) return nullptr;
   const typed::Statement statement = statement_of(equations, false, false);
   const std::string& name = statement.constants[0].first;
@@ -168,35 +184,20 @@ std::shared_ptr<const typed::SystemSolution> solve_nearest_mode(
                             // eigenvalue.
   }
   if (!pencil) return nullptr;
-  std::string failure;
-  for (const std::size_t count : {std::size_t{1}, n_tried_modes}) {
-    Spectrum spectrum = solve_spectrum(
-        *pencil, {count, start, start_tolerance, options.breaks, options.points, options.progress});
-    std::ranges::sort(spectrum.modes, {},
-                      [&](const auto& mode) { return std::abs(mode.eigenvalue - start); });
-    for (const Spectrum::Mode& mode : std::span(spectrum.modes).subspan(count > 1 ? 1 : 0)) try {
-        const typed::Profile profile = start_of(*system, mode);
-        options.mode = &profile;
-        auto found =
-            std::make_shared<typed::SystemSolution>(solve_steady(system, sources, options));
-        const double value = (options.mesh ? found->comparison : found->profile)
-                                 .at(static_cast<unsigned>(system->n_functions), 0, 0);
-        if (!(std::abs(value - mode.eigenvalue.real()) <= kept_share * mode.gap + mode.error))
-          throw Error("the mode cannot meet the conditions");
-        if (count > 1)
-          found->report.warnings.push_back(fmt::format("{}, so this is the next", failure));
-        return found;
-      } catch (const Error& error) {
-        if (failure.empty())
-          failure = fmt::format(
-              "at the eigenvalue nearest to the start, {} = {:.9g}{}, {}", name,
-              mode.eigenvalue.real(),
-              mode.eigenvalue.imag() != 0 ? fmt::format(" {:+.9g}i", mode.eigenvalue.imag()) : "",
-              error.what());
-      }
+  const Spectrum::Mode mode = solve_spectrum(*pencil, {1, start, start_tolerance, options.breaks,
+                                                       options.points, options.progress})
+                                  .modes[0];
+  try {
+    return std::make_shared<const typed::SystemSolution>(
+        solve_at(*pencil, mode, system, sources, options));
+  } catch (const Error& error) {
+    throw Error(fmt::format(
+        "the eigenvalue nearest to the start is {} = {:.9g}{}, but with these conditions {}. "
+        "--eigenvalue needs no normalisation",
+        name, mode.eigenvalue.real(),
+        mode.eigenvalue.imag() != 0 ? fmt::format("{:+.9g}i", mode.eigenvalue.imag()) : "",
+        error.what()));
   }
-  throw Error(
-      fmt::format("no solution was found: {}; --eigenvalue needs no normalisation", failure));
 }
 
 }  // namespace internal

@@ -70,7 +70,8 @@ void measure_true_errors(const SolveRequest& request, const Run& run, SolveResul
 
 }  // namespace
 
-SolutionValues values_at(std::span<const double> points, const std::shared_ptr<Data>& data) {
+SolutionValues values_at(std::span<const double> points, const std::shared_ptr<Data>& data,
+                         bool with_summary) {
   const Stopwatch watch;
   SolutionValues values{.solution = EquationSolution(data), .fluxes = data->fluxes(points)};
   data->report.seconds.estimate += watch.seconds();
@@ -80,7 +81,8 @@ SolutionValues values_at(std::span<const double> points, const std::shared_ptr<D
     std::ranges::transform(points, values.u.emplace_back(points.size()).begin(),
                            std::cref(function));
   for (const double x : points) values.du.push_back(data->functions[0].derivative(x));
-  values.summary = data->functions[0].summary();
+  values.summary = with_summary ? data->functions[0].summary()
+                                : Solution::Summary{not_a_number, not_a_number, not_a_number};
   return values;
 }
 

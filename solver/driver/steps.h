@@ -86,10 +86,11 @@ SolveResult solve_modes(const Task& task);
 /// the eigenvalue nearest to its start. Otherwise null.
 std::shared_ptr<const typed::SystemSolution> solve_nearest_mode(
     const Equations& equations, const std::shared_ptr<const typed::System>& system,
-    const typed::Sources& sources, typed::SteadyOptions options);
+    const typed::Sources& sources, const typed::SteadyOptions& options);
 
 SolutionValues values_at(std::span<const double> points,
-                         const std::shared_ptr<EquationSolution::Data>& data);
+                         const std::shared_ptr<EquationSolution::Data>& data,
+                         bool with_summary = true);
 
 /// All that the task asks about the run's solutions, with the warnings that this brings.
 SolveResult result_of(const Task& task, Run run);

@@ -1,6 +1,6 @@
 #include <sstream>
 
-#include "problems/equations/system.h"
+#include "problems/equations/pencil.h"
 #include "tests/fuzz/target.h"
 
 /// The first letter of each line says what it is.
@@ -17,6 +17,11 @@ void primitiva::fuzz::feed(const std::string& input) {
     if (text[0] == 'G') statement.guesses.push_back(line);
     if (text[0] == 'I') statement.initial.push_back(line);
     if (text[0] == 'U') statement.constants.emplace_back(line.text, 1);
+    if (text[0] == 'D') statement.definitions.push_back(line);
+    if (text[0] == 'O') statement.reports.push_back(line);
+    if (text[0] == 'S') statement.stop = line;
+    if (text[0] == 'V' && !line.text.empty()) statement.variable = line.text;
+    if (text[0] == 'K') statement.eigenvalue = line.text;
     if (text[0] == 'F') statement.domain.hi = HUGE_VAL;
     statement.is_periodic |= text[0] == 'P';
     statement.has_time |= text[0] == 'I';
@@ -25,11 +30,18 @@ void primitiva::fuzz::feed(const std::string& input) {
       {{"a", 2}},
       {{"k", std::make_shared<const internal::BrokenLine>(std::vector{-1.0, 0.0, 2.0},
                                                           std::vector{1.0, 3.0, 0.0})}}};
+  statement.may_be_linear = statement.eigenvalue.empty();
+  if (statement.has_time) statement.eigenvalue.clear();
   const typed::System system = system_of(statement, scope);
-  if (system.linear) return;
+  if (system.linear || system.flows_both_ways) return;
   std::size_t n_states = 0;
   for (const typed::Unknown& unknown : system.unknowns) n_states += unknown.order;
   expect(system.left.size() + system.right.size() == n_states);
   expect(std::ssize(system.rows) ==
          std::ranges::count_if(system.unknowns, &typed::Unknown::varies));
+  if (!statement.eigenvalue.empty())
+    expect(typed::Pencil(std::make_shared<const typed::System>(system), statement.eigenvalue)
+               .rows.size() == system.rows.size());
+  else if (const auto reduced = eigenproblem_of(statement, scope))
+    expect(reduced->n_named == reduced->n_functions);
 }

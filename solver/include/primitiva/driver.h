@@ -103,7 +103,7 @@ struct SolutionValues {
 struct Mode {
   std::complex<double> eigenvalue;
   double error_estimate = 0;
-  SolutionValues values;  ///< The integral of its squared modulus is 1.
+  SolutionValues values;  ///< Without a summary. The integral of its squared modulus is 1.
 };
 
 struct SolveResult {

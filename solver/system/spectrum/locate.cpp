@@ -14,12 +14,14 @@ constexpr Eigen::Index band_width = 4;
 constexpr double converged_share = 0.35;
 /// The whole matrix is taken up to this many more columns.
 constexpr Eigen::Index spare_columns = 500;
+constexpr Eigen::Index max_columns = 1800;
 /// Under this share of the largest, an entry or an eigenvalue of the inverse is round-off.
 constexpr double rounding_share = 1e-13;
 constexpr double symmetric_share = 1e-10;
 
 template <class Number>
-Located locate_with(const DiscretePencil& pencil, Number shift, std::size_t n_wanted) {
+Located locate_with(const DiscretePencil& pencil, Number shift, std::size_t n_wanted,
+                    bool needs_all) {
   ShiftedInverse<Number> inverse(pencil);
   if (!inverse.factorise(shift))
     throw Error(
@@ -27,7 +29,7 @@ Located locate_with(const DiscretePencil& pencil, Number shift, std::size_t n_wa
         "conditions say different things");
   const Eigen::Index n = pencil.rank();
   const Eigen::Index m = vectors_per_value * static_cast<Eigen::Index>(n_wanted) + spare_vectors;
-  Located located{.is_whole = n <= m + spare_columns};
+  Located located{.is_whole = n <= (needs_all ? max_columns : m + spare_columns)};
   Columns<Number> matrix;
   if (located.is_whole) {
     matrix = inverse.apply(Columns<Number>::Identity(n, n));
@@ -68,10 +70,11 @@ Located locate_with(const DiscretePencil& pencil, Number shift, std::size_t n_wa
 
 }  // namespace
 
-Located locate(const DiscretePencil& pencil, Complex shift, std::size_t n_wanted) {
+Located locate(const DiscretePencil& pencil, Complex shift, std::size_t n_wanted, bool needs_all) {
   if (pencil.rank() == 0) return {};
-  return pencil.is_real() && shift.imag() == 0 ? locate_with(pencil, shift.real(), n_wanted)
-                                               : locate_with(pencil, shift, n_wanted);
+  return pencil.is_real() && shift.imag() == 0
+             ? locate_with(pencil, shift.real(), n_wanted, needs_all)
+             : locate_with(pencil, shift, n_wanted, needs_all);
 }
 
 }  // namespace primitiva::internal::typed

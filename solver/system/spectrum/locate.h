@@ -12,6 +12,7 @@ struct Located {
 
 /// The finite eigenvalues of the discrete equations: all of them, or on a large mesh some times as
 /// many as are wanted. Those far from the shift have fewer digits, and may be round-off.
-Located locate(const DiscretePencil& pencil, Complex shift, std::size_t n_wanted);
+/// `needs_all` raises the size up to which all are given.
+Located locate(const DiscretePencil& pencil, Complex shift, std::size_t n_wanted, bool needs_all);
 
 }  // namespace primitiva::internal::typed

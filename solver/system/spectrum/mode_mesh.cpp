@@ -137,10 +137,9 @@ std::vector<double> ModeMesh::resolving(const std::vector<double>& nodes,
   });
 }
 
-bool ModeMesh::is_in_continuum(Complex eigenvalue) const {
-  return far_ &&
-         ((std::isinf(domain_.lo) && far_->decay(0, eigenvalue) * range_.width() < passing_folds) ||
-          (std::isinf(domain_.hi) && far_->decay(1, eigenvalue) * range_.width() < passing_folds));
+bool ModeMesh::passes_out(std::size_t end, Complex eigenvalue) const {
+  return far_ && std::isinf(end == 0 ? domain_.lo : domain_.hi) &&
+         far_->decay(end, eigenvalue) * range_.width() < passing_folds;
 }
 
 std::vector<double> ModeMesh::outward(std::size_t end, Interval factors, std::size_t count) const {
@@ -179,11 +178,26 @@ std::array<double, 2> ModeMesh::factors_to_wells(Complex eigenvalue) const {
     std::vector<double> decays(x.size());
     for (std::size_t p = 0; p < x.size(); ++p) decays[p] = waves.decay(p, eigenvalue);
     for (std::size_t p = 1; p + 1 < x.size(); ++p)
-      if (decays[p] <= decays[p - 1] && decays[p] < 0.7 * decays[p + 1])
+      if (decays[p] <= decays[p - 1] && decays[p] < 0.7 * decays[p + 1] &&
+          std::isfinite(decays[p + 1]))
         factors.at(end) =
             2 * std::pow(far_factor, static_cast<double>(p) / static_cast<double>(x.size() - 1));
   }
   return factors;
+}
+
+std::vector<double> tail_nodes(const Pencil& pencil, Complex eigenvalue, Interval range) {
+  constexpr double folds_per_cell = 2.5;
+  constexpr int max_tail_cells = 300;
+  std::vector<double> nodes;
+  for (const double direction : {1, -1}) {
+    double x = direction > 0 ? pencil.system->domain.lo : pencil.system->domain.hi;
+    for (int n = 0; n < max_tail_cells && range.contains(x); ++n) {
+      nodes.push_back(x);
+      x += direction * folds_per_cell / LocalWaves(pencil, {&x, 1}).decay(0, eigenvalue);
+    }
+  }
+  return nodes;
 }
 
 void ModeMesh::widen(std::array<double, 2> factors) {

@@ -21,8 +21,11 @@ public:
   std::vector<double> resolving(const std::vector<double>& nodes,
                                 std::span<const Complex> eigenvalues) const;
 
-  /// Whether its waves pass out to an infinite end.
-  bool is_in_continuum(Complex eigenvalue) const;
+  /// Whether its waves pass out to infinity, at the left end (0) or at the right one.
+  bool passes_out(std::size_t end, Complex eigenvalue) const;
+  bool is_in_continuum(Complex eigenvalue) const {
+    return passes_out(0, eigenvalue) || passes_out(1, eigenvalue);
+  }
   /// For each end, by how many e-folds its mode dies away before the cut; infinite at a finite end.
   std::array<double, 2> folds_to_cuts(Complex eigenvalue) const;
   /// For each end, by what factor the cut must move out to cover the last well beyond it, or 1.
@@ -45,5 +48,8 @@ private:
   std::vector<double> required_nodes_;
   std::optional<LocalWaves> far_;  ///< Far beyond each cut.
 };
+
+/// From each finite end inwards: nodes on which the tail of a mode keeps its relative accuracy.
+std::vector<double> tail_nodes(const Pencil& pencil, Complex eigenvalue, Interval range);
 
 }  // namespace primitiva::internal::typed

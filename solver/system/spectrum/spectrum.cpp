@@ -32,8 +32,10 @@ constexpr double least_folds = 19;
 /// one, until it is the third as far as at first.
 constexpr double room_factor = 2;
 constexpr double search_factor = 16;
-constexpr double max_search = 1e7;
+constexpr double max_search = 1e5;
 constexpr double max_room = 1e12;
+/// A value within this share of its distance from the shift of the continuum belongs to that.
+constexpr double threshold_share = 1e-11;
 /// A mode with a larger error may have been located wrongly.
 constexpr double rough_mode = 3e-3;
 constexpr int max_follows = 60;
@@ -108,22 +110,30 @@ private:
     return options_.near ? std::abs(value - *options_.near) : direction_ * value.real();
   }
 
+  bool is_in_continuum(Complex value) const { return mesh_.is_in_continuum(raised(value)); }
+  /// By more than its round-off, which could put it just below the continuum.
+  Complex raised(Complex value) const {
+    return value + direction_ * threshold_share * std::abs(value - shift_);
+  }
+
   /// Keys that differ only by round-off, as those of a conjugate pair do, go by the imaginary part.
   template <class Item, class Key, class Value>
   void put_in_order(std::vector<Item>& items, const Key& key_of, const Value& value_of) const {
     const auto own_key = [&](const Item& item) { return key_of(std::invoke(value_of, item)); };
     std::ranges::stable_sort(items, {}, own_key);
-    for (std::size_t k = 1; k < items.size(); ++k)
-      if (const double turn =
-              std::invoke(value_of, items[k - 1]).imag() - std::invoke(value_of, items[k]).imag();
-          turn > 0 && own_key(items[k]) - own_key(items[k - 1]) < 1e-9 * turn)
+    const auto follows = [&](const Item& a, const Item& b) {
+      const double turn = std::invoke(value_of, a).imag() - std::invoke(value_of, b).imag();
+      return turn > 0 && std::abs(own_key(b) - own_key(a)) < 1e-9 * turn;
+    };
+    for (std::size_t last = 1; last < items.size(); ++last)
+      for (std::size_t k = last; k > 0 && follows(items[k - 1], items[k]); --k)
         std::swap(items[k - 1], items[k]);
   }
 
   /// Returns false if the shift was too far from the wanted values to give their digits.
   bool choose() {
     const DiscretePencil discrete(pencil_, full_, nodes_);
-    Located located = locate(discrete, shift_, options_.n_modes);
+    Located located = locate(discrete, shift_, options_.n_modes, needs_all_);
     work_ += located.operations;
     values_ = std::move(located.values);
     chosen_.clear();
@@ -134,7 +144,7 @@ private:
         values_, [&](Complex value) { return key(value); }, std::identity());
     for (std::size_t k = 0; k < values_.size() && chosen_.size() < options_.n_modes;) {
       const Complex value = values_[k];
-      if (mesh_.is_in_continuum(value)) {
+      if (is_in_continuum(value)) {
         if (!passing_ || direction_ * value.real() < direction_ * passing_->real())
           passing_ = value;
         ++k;
@@ -144,6 +154,11 @@ private:
       } else {
         chosen_.push_back(k++);
       }
+    }
+    // A Krylov space cannot tell a barely bound state from the continuum beside it.
+    if (passing_ && !located.is_whole) {
+      if (std::exchange(needs_all_, true)) work_ = infinity;
+      return false;
     }
     if (values_.empty()) return true;
     const Complex first = values_[0];
@@ -175,9 +190,10 @@ private:
     if (const auto near = options_.near; near && !chosen_.empty())
       for (const double side : {-1, 1})
         if (const Complex edge = *near + side * key(values_[chosen_.back()]);
-            !mesh_.is_in_continuum(edge) && edge.imag() == 0)
+            !is_in_continuum(edge) && edge.imag() == 0)
           add(edge);
-    if (passing_ && !options_.near) add(*passing_);
+    // A state just below the continuum must show. That value may lie above it by round-off alone.
+    if (passing_ && !options_.near) add(*passing_ - direction_ * 1e-7 * span_);
     std::vector<double> finer = mesh_.resolving(nodes_, extremes);
     const bool has_mass = std::ranges::any_of(pencil_.rows, [](const Pencil::Sum& row) {
       return std::ranges::any_of(row, holds_eigenvalue);
@@ -211,13 +227,13 @@ private:
       n_rooms_ += factors != std::array{1.0, 1.0} ? 1 : 0;
     }
     // A state that is barely bound looks like one of the continuum, until the cut is far enough.
-    if (passing_ && reached < max_search &&
-        !(options_.near && chosen_.size() == options_.n_modes && key(values_[chosen_.back()]) == 0))
-      for (double& factor : factors)
-        factor = std::max(factor, n_searches_ < 4 ? 2 * room_factor : search_factor);
+    for (std::size_t end = 0; end < 2; ++end)
+      if (passing_ && reached < max_search && mesh_.passes_out(end, raised(*passing_)))
+        factors.at(end) =
+            std::max(factors.at(end), n_searches_ < 4 ? 2 * room_factor : search_factor);
     n_searches_ += passing_ ? 1 : 0;
     if (factors == std::array{1.0, 1.0}) return false;
-    if (reached >= (passing_ ? max_search * search_factor : max_room)) {
+    if (reached >= (n_searches_ > 0 ? max_search * search_factor : max_room)) {
       std::erase_if(chosen_, std::not_fn(fits));
       return false;
     }
@@ -227,11 +243,10 @@ private:
   }
 
   [[noreturn]] void refuse_empty() const {
-    throw Error(
-        passing_ ? fmt::format(
-                       "there is no eigenvalue outside the continuous spectrum, which holds {:.6g}",
-                       passing_->real())
-                 : "the problem has no eigenvalue");
+    throw Error(passing_ ? fmt::format("there is no eigenvalue outside the continuous spectrum, "
+                                       "which starts near {:.3g}",
+                                       std::round(passing_->real() * 1e9) / 1e9 + 0.0)
+                         : "the problem has no eigenvalue");
   }
 
   /// In order, and as many as were chosen.
@@ -240,7 +255,7 @@ private:
     std::vector<Eigenpair> pairs = clusters.follow_to(DiscretePencil(pencil_, scheme, nodes));
     work_ += 3 * static_cast<double>(chosen_.size() * nodes.size()) *
              std::pow(static_cast<double>(scheme.layout.stride), 3) / 4;
-    std::erase_if(pairs, [&](const Eigenpair& pair) { return mesh_.is_in_continuum(pair.value); });
+    std::erase_if(pairs, [&](const Eigenpair& pair) { return is_in_continuum(pair.value); });
     if (pairs.size() < chosen_.size()) return {};
     put_in_order(
         pairs, [&](Complex value) { return key(value); }, &Eigenpair::value);
@@ -254,7 +269,7 @@ private:
     // One that nearly ties with the last may come before it after all.
     for (std::size_t k = chosen_.back() + 1; k < std::min(values_.size(), chosen_.back() + 4); ++k)
       if (key(values_[k]) - key(values_[chosen_.back()]) < 1e-4 * span_ &&
-          !mesh_.is_in_continuum(values_[k]))
+          !is_in_continuum(values_[k]))
         wanted.push_back(k);
     Clusters clusters(values_, wanted);
     std::vector<double> nodes = refine(nodes_, [](std::size_t) { return Cut{2}; });
@@ -404,6 +419,7 @@ private:
   std::optional<Complex> passing_;
   double share_ = infinity;
   double work_ = 0;
+  bool needs_all_ = false;
   int n_shifts_ = 0;
   int n_doublings_ = 0;
   int n_rooms_ = 0;

@@ -80,8 +80,24 @@ public:
 private:
   Found from_mode(const Profile& mode) {
     Found found{moved(mode, context_.scheme.layout, context_.mesh_with(mode.nodes))};
+    // A whole Newton step gives the mode its size, however far off that is, but spoils the
+    // eigenvalue.
+    Discretisation discrete(context_.scheme, context_.sources, found.profile.nodes);
+    std::vector<double>& values = found.profile.values;
+    std::vector<double> step(values.size());
+    for (int n = 0; n < 2; ++n) {
+      if (discrete.linearise(values.data(), sizes_of(context_.scheme, discrete.nodes(), values),
+                             step) != Discretisation::Health::sound)
+        break;
+      discrete.solve(step);
+      const CellLayout& layout = context_.scheme.layout;
+      for (std::size_t j = system_->n_functions; j < system_->n_named; ++j)
+        for (std::size_t k = layout.slots[j].first_state; k < step.size(); k += layout.stride)
+          step[k] = 0;
+      std::ranges::transform(values, step, values.begin(), std::minus());
+    }
     found.settled = settle(context_, found.profile, {.tolerance = mesh_tolerance_});
-    if (!found.settled.is_roughly_right) throw Error("the mode cannot meet the conditions");
+    if (!found.settled.is_roughly_right) throw Error("its mode is no solution");
     return found;
   }
 

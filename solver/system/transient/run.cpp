@@ -257,7 +257,8 @@ private:
       return true;
     }
     if (is_leap || (end == aim_ && is_aim_wanted_ && *share > least_stop_share)) {
-      stopped_at_ = is_leap || *share == 1 ? end : t + *share * (end - t);
+      // As at any jump, the result is that from just before it.
+      stopped_at_ = is_leap && t > 0 ? t : is_leap || *share == 1 ? end : t + *share * (end - t);
       run_.has_stopped = true;
       return false;
     }
@@ -346,7 +347,8 @@ private:
     for (std::size_t k = run_.at_frames.size(); k < plan_.frames.size() && plan_.frames[k] <= t;
          ++k)
       add_frame(plan_.frames[k], at(plan_.frames[k]));
-    if (t == horizon_.wanted || run_.has_stopped) run_.at_times.push_back(at(t));
+    const bool is_kept = !run_.at_times.empty() && plan_.times[run_.at_times.size() - 1] == t;
+    if (t == horizon_.wanted || (run_.has_stopped && !is_kept)) run_.at_times.push_back(at(t));
     if (stop_ && !plan_.frames.empty() && run_.frame_times.back() < t &&
         (run_.has_stopped || t == plan_.times.back()))
       add_frame(t, at(t));

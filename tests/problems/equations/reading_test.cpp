@@ -85,8 +85,8 @@ TEST(Reading, NamesAMistake) {
            {"u'' + U = 0", "'U'"},
            {"u'' + u", "needs one '='"},
            {"u''''' = u", "limited to the order 4"},
-           {"u'' = u(x + 1)", "cannot be taken at another point"},
-           {"u'' = u_xx", "written with primes"},
+           {"u'' = u(x + 1)", "only at a fixed point"},
+           {"u'' = u_rr", "--domain r=A:B"},
            {"u'' = t", "the variable is x"},
            {"u_t = u''", "needs --initial and --until"},
            {"u'' = v'", "is 1 equation for 2 unknown functions (u, v)"},
@@ -94,11 +94,11 @@ TEST(Reading, NamesAMistake) {
            {"u'' = delta(u)", "delta"}})
     EXPECT_TRUE(refuses([&text = equation] { read({text}, {"u = 0"}, {"u = 0"}); }, words))
         << equation;
-  EXPECT_TRUE(refuses([] { read({"u'' = u^2"}, {"u(1) = 0"}, {"u = 0"}); }, "holds at x = 0"));
+  EXPECT_TRUE(refuses([] { read({"u'' = u^2"}, {"u(2) = 0"}, {"u = 0"}); }, "outside the domain"));
   EXPECT_TRUE(refuses([] { read({"u'' = u^2"}, {"k = 2"}, {"u = 0"}); }, "says nothing"));
   EXPECT_TRUE(refuses([] { read({"u_t = v", "v_t = u"}, {}, {}, {"u = 1"}); }, "value of v"));
   EXPECT_TRUE(refuses([] { read({"u_t = u"}, {}, {}, {"u = 1", "u = 2"}); }, "given twice"));
-  EXPECT_TRUE(refuses([] { read(Texts(21, "u' = u"), {}, {}); }, "20 equations"));
+  EXPECT_TRUE(refuses([] { read(Texts(61, "u' = u"), {}, {}); }, "60 equations"));
 }
 
 TEST(Reading, CountsTheConditionsOut) {
