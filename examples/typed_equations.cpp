@@ -1,5 +1,5 @@
-// A nonlinear equation and one in time, both as text.
-#include <primitiva/equations.h>
+// A nonlinear equation, one in time and a spectrum, all as text.
+#include <primitiva/driver.h>
 
 #include <cstdio>
 
@@ -21,4 +21,8 @@ int main() {
                        .initial = {"T = 1"}};
   for (const EquationSolution& cooled : solve_in_time(slab, {0.1, 0.2}))
     std::printf("T(0.5) = %.7f +- %.1e\n", cooled.value("T", 0.5), cooled.error_estimate("T"));
+
+  const Equations rod{.equations = {"-u'' = k*u"}, .left = {"u = 0"}, .right = {"u = 0"}};
+  const SolveResult spectrum = solve({.problem = rod, .modes = ModeRequest{"k", 2}});
+  for (const Mode& mode : spectrum.modes) std::printf("k = %.8f\n", mode.eigenvalue.real());
 }

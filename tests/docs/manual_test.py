@@ -92,7 +92,8 @@ class Examples(ProgramTest):
         slab = [sum(4 / (n * math.pi) * math.sin(n * math.pi / 2) * math.exp(-(n * math.pi)**2 * t)
                     for n in (1, 3, 5)) for t in (0.1, 0.2)]
         self.assert_close(self.numbers("typed_equations", "="),
-                          [2 * math.log(math.cosh(theta / 4)), *slab], 1e-6)
+                          [2 * math.log(math.cosh(theta / 4)), *slab,
+                           math.pi**2, 4 * math.pi**2], 1e-6)
 
     def test_solve_request(self):
         u, flux, *heights = self.numbers("solve_request", r"[u)] =")[:4]

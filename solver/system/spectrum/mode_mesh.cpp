@@ -25,6 +25,8 @@ constexpr double far_factor = 1e4;
 constexpr std::size_t n_outward_samples = 96;
 /// Waves pass if they die away by less than so many e-folds over the range.
 constexpr double passing_folds = 1e-3;
+/// Between the cuts, complex factors make a wave of the continuum fade by up to so many.
+constexpr double scattered_folds = 3;
 
 }  // namespace
 
@@ -138,8 +140,11 @@ std::vector<double> ModeMesh::resolving(const std::vector<double>& nodes,
 }
 
 bool ModeMesh::passes_out(std::size_t end, Complex eigenvalue) const {
-  return far_ && std::isinf(end == 0 ? domain_.lo : domain_.hi) &&
-         far_->decay(end, eigenvalue) * range_.width() < passing_folds;
+  if (!far_ || std::isfinite(end == 0 ? domain_.lo : domain_.hi)) return false;
+  const double folds = far_->decay(end, eigenvalue) * range_.width();
+  return folds < passing_folds ||
+         (folds < scattered_folds &&
+          folds < 0.3 * far_->least_rate(end, eigenvalue) * range_.width());
 }
 
 std::vector<double> ModeMesh::outward(std::size_t end, Interval factors, std::size_t count) const {

@@ -148,6 +148,9 @@ private:
         if (!passing_ || direction_ * value.real() < direction_ * passing_->real())
           passing_ = value;
         ++k;
+      } else if (passing_ && direction_ * (value - *passing_).real() > 0 &&
+                 mesh_.resolving(nodes_, {&value, 1}) != nodes_) {
+        ++k;  // A wave of the continuum that the mesh distorts.
       } else if (std::abs(value - shift_) > doubtful_ratio * nearest &&
                  !is_eigenvalue(discrete, value)) {
         values_.erase(values_.begin() + static_cast<std::ptrdiff_t>(k));
@@ -243,9 +246,7 @@ private:
   }
 
   [[noreturn]] void refuse_empty() const {
-    throw Error(passing_ ? fmt::format("there is no eigenvalue outside the continuous spectrum, "
-                                       "which starts near {:.3g}",
-                                       std::round(passing_->real() * 1e9) / 1e9 + 0.0)
+    throw Error(passing_ ? "there is no eigenvalue outside the continuous spectrum"
                          : "the problem has no eigenvalue");
   }
 

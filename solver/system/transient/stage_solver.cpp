@@ -9,6 +9,8 @@ namespace {
 
 /// The iteration goes on to this share of what a step may be off by.
 constexpr double newton_share = 0.05;
+/// On a given mesh, nothing else would keep a content from being conserved.
+constexpr double conserving_share = 1e-5;
 constexpr int max_iterations = 16;
 constexpr int max_first_iterations = 100;
 constexpr std::size_t max_mixed = 6;
@@ -37,6 +39,11 @@ bool StageSolver::solve(const Step& step, const Profile& start, const Profile& r
   const std::array probed{0U, radau_.n / 2, radau_.n - 1};
   std::vector<double> changes(n_named);
   iterates_.resize(max_mixed);
+  const bool must_conserve =
+      plan_.is_mesh_given && std::ranges::any_of(scheme_.system.rows, [](const Row& row) {
+        return row.relation.storage.has_value();
+      });
+  const double share_of_tolerance = must_conserve ? conserving_share : newton_share;
   std::array<double, 2> before{infinity, infinity};
   std::size_t n_iterates = 0;
   double radius = infinity;
@@ -73,7 +80,7 @@ bool StageSolver::solve(const Step& step, const Profile& start, const Profile& r
       sizes[j] = std::max({sizes[j], sizes[twin], changes[j]});
       largest = std::fmax(largest, own / sizes[j]);
       const bool is_noise = own <= 1e-15 * std::ranges::max(sizes) && own > 0.01 * sizes[j];
-      const double allowed = newton_share * plan_.tolerance *
+      const double allowed = share_of_tolerance * plan_.tolerance *
                              std::max(sizes[j], plan_.sizes.empty() ? 0 : plan_.sizes[j]);
       const double unit =
           std::min(allowed, newton_share * errors_.change_tolerance() * changes[j]) +
