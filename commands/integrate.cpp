@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "commands/boxes.h"
 #include "commands/fit_replies.h"
 #include "commands/inputs.h"
@@ -28,6 +30,14 @@ std::vector<Integral> integrate_formula(const Arguments& arguments, const Formul
   for (const Integrand& f : parts)
     integrals.push_back(
         explaining_tables(scope, [&] { return integrate(f, limits.lo, limits.hi, options); }));
+  // A part that is only round-off has no digits of its own, and needs none.
+  for (Integral& part : integrals)
+    if (integrals.size() > 1 && part.report.error_estimate + std::abs(part.value) <=
+                                    1e-3 * options.tolerance.value_or(0) *
+                                        std::hypot(integrals[0].value, integrals[1].value)) {
+      part.report.status = Status::ok;
+      part.report.message.clear();
+    }
   return integrals;
 }
 

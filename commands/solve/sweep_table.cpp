@@ -89,7 +89,7 @@ void SweepTable::add(std::vector<double> values, const char* status, const Solve
                         {eigenvalue.real(), error},
                         {eigenvalue.imag(), error},
                         {error, error / 10}});
-    has_imaginary_parts_ |= eigenvalue.imag() != 0;
+    has_imaginary_parts_ |= std::abs(eigenvalue.imag()) > 10 * error;
   }
   if (!result->modes.empty()) return;
   run.n_last = has_points_ ? result->points.size() : 1;
@@ -190,8 +190,8 @@ report::Plot SweepTable::plot() const {
   report::Plot plot;
   for (std::size_t column = 0; column < columns_.size(); ++column) {
     const std::string& name = columns_[column].name;
-    const bool may_be_empty =
-        name == "flux_left" || (!eigenvalue_.empty() && column == imaginary_column);
+    const bool may_be_empty = name == "flux_left";
+    if (!eigenvalue_.empty() && column == imaginary_column && !has_imaginary_parts_) continue;
     if (columns_[column].title.empty() || std::ranges::all_of(runs_, [&](const Run& run) {
           return std::ranges::all_of(run.rows, [&](const NumberTable::Row& row) {
             return std::isnan(row[column].value) || (may_be_empty && row[column].value == 0);

@@ -18,15 +18,17 @@ using Id = Algebra::Id;
 /// than the second.
 constexpr double near_share = 1e-13;
 constexpr double negligible = 1e-5;
+/// Doubles come far nearer to an end at 0.
+constexpr double near_zero_share = 1e-30;
 /// A factor is unbounded if it is larger there than this many times further in, by the second
 /// ratio.
 constexpr double further = 1e6;
 constexpr double unbounded_ratio = 3;
 
-/// With the unknowns, and the time or the eigenvalue, at 1.
-double value_near(Algebra& algebra, Id root, Quad x) {
+/// With the unknowns at 1.
+double value_at(Algebra& algebra, Id root, Quad x, double t) {
   std::map<Id, Id> values{{algebra.x(x_axis), algebra.constant(x)},
-                          {algebra.x(t_axis), algebra.constant(1)}};
+                          {algebra.x(t_axis), algebra.constant(t)}};
   for (const Id id : algebra.nodes_of(root))
     if (is_jet(algebra[id]) || algebra[id].op == Op::delta)
       values[id] = algebra.constant(is_jet(algebra[id]) ? 1 : 0);
@@ -64,15 +66,20 @@ std::vector<Id> bounded_conditions(Algebra& algebra, const Statement& statement,
   const Id first = algebra.over(factor(equation, 1), factor(equation, 2));
   const Id zeroth = algebra.over(factor(equation, 0), factor(equation, 2));
   const double reach = std::isfinite(system.domain.width()) ? system.domain.width() : 1;
-  const double d = (is_right ? -near_share : near_share) * std::max(reach, std::abs(end));
+  const double d = (is_right ? -1 : 1) * (end == 0 ? near_zero_share : near_share) *
+                   std::max(reach, std::abs(end));
+  // Any time will do. An eigenvalue of 1 could outweigh all else, in some units.
+  const auto value_near = [&](Id root, Quad x) {
+    return value_at(algebra, root, x, system.has_time ? 1 : 0);
+  };
   const Quad near = static_cast<Quad>(end) + d;
   if (std::ranges::none_of(std::array{first, zeroth}, [&](Id own) {
-        return !(std::abs(value_near(algebra, own, near)) <=
-                 unbounded_ratio * std::abs(value_near(algebra, own, end + further * d)));
+        return !(std::abs(value_near(own, near)) <=
+                 unbounded_ratio * std::abs(value_near(own, end + further * d)));
       }))
     throw refusal("the equation is not singular there, so all its solutions are bounded");
-  const double p = d * value_near(algebra, first, near);
-  const double q = d * d * value_near(algebra, zeroth, near);
+  const double p = d * value_near(first, near);
+  const double q = d * d * value_near(zeroth, near);
   const double spread = (1 - p) * (1 - p) / 4 - q;
   if (spread < -negligible) throw refusal("all solutions oscillate without end there");
   const double larger = (1 - p) / 2 + std::sqrt(std::max(spread, 0.0));
@@ -91,7 +98,7 @@ std::vector<Id> bounded_conditions(Algebra& algebra, const Statement& statement,
   Id ratio = algebra.times(algebra.constant(d / p),
                            algebra.replace(zeroth, {{algebra.x(x_axis), algebra.constant(near)}}));
   if (algebra.uses(ratio, Uses::unknown | Uses::delta) ||
-      std::abs(value_near(algebra, ratio, near)) * reach < 1e-9)
+      std::abs(value_near(ratio, near)) * reach < 1e-9)
     ratio = algebra.constant(0);
   return {algebra.plus(node_of(algebra, {unknown, 1}),
                        algebra.times(ratio, node_of(algebra, {unknown})))};

@@ -2,7 +2,12 @@
 
 #include <regex>
 
+#include <primitiva/status.h>
+
 #include "core/text.h"
+#include "problems/formula/calls.h"
+#include "problems/formula/parser.h"
+#include "problems/formula/scanner.h"
 
 namespace primitiva::internal::typed {
 namespace {
@@ -18,6 +23,31 @@ std::regex pattern_of(std::string_view pattern, const std::string& variable) {
             : c == '#' ? variable
                        : std::string(1, c);
   return std::regex(text);
+}
+
+/// It takes any name for a variable.
+class AnyNames final : public Vocabulary {
+public:
+  std::optional<Id> read(std::string_view word, std::size_t /*start*/, Scanner& /*text*/,
+                         const std::function<Id()>& /*formula*/) override {
+    if (word.ends_with('_')) throw Error("a subscript is missing");
+    return is_function(lower_case(word)) ? std::nullopt : std::optional(builder.x());
+  }
+  Id differentiated(Id value, Scanner& text) override {
+    if (text.take_primes() == 0 && text.peek() == '_' && builder[value].op == Op::constant)
+      throw Error("it is a constant");
+    return value;
+  }
+  std::string hint(std::string_view /*word*/) const override { return {}; }
+
+  TapeBuilder builder;
+};
+
+bool is_readable(const std::string& text) try {
+  AnyNames names;
+  return !parse_sides(text, {}, names, names.builder).empty();
+} catch (const Error&) {
+  return false;
 }
 
 /// From the arguments after the first, as in diff(u, x, 2).
@@ -77,11 +107,19 @@ std::optional<std::string> in_our_notation(std::string text, const std::string& 
   rewrite(R"re(\b(?:np|sp|math|numpy|sympy)\.)re", "");
   rewrite(R"re(\[)re", "(");
   rewrite(R"re(\])re", ")");
-  rewrite(R"re(∂_?(#+|t+) (?!/)(@))re", "$2_$1");
-  rewrite(R"re(∂ ?|\\partial ?)re", "d");
-  rewrite(R"re(\\frac\{(d[^{}]*)\}\{(d[^{}]*)\})re", "$1/$2");
+  rewrite(R"re(\\partial ?)re", "∂");
   rewrite(R"re(_\{(\w+)\})re", "_$1");
+  rewrite(R"re(∂_?(#+|t+) (@)(?![^\s\-+*/=)]))re", "$2_$1");
+  rewrite(R"re(∂_?(#+|t+) ?\()re", "D$1(");
+  rewrite(R"re(∂ ?(?!_))re", "d");
+  rewrite(R"re(^\s*Eq\(((?:[^(),]|\((?:[^()]|\([^()]*\))*\))*), ?(.*)\)\s*$)re", "$1 = $2");
+  if (std::smatch found;
+      std::regex_search(text, found, pattern_of(R"re(\b([a-zA-Z])##\b)re", variable)))
+    rewrite(R"re(\b()re" + found[1].str() + R"re()((?:#|t)+)\b)re", "$1_$2");
+  rewrite(R"re(\\frac\{(d[^{}]*)\}\{(d[^{}]*)\})re", "$1/$2");
   rewrite(R"re(\{(\w), ?(\d)\})re", "$1, $2");
+  rewrite(R"re(\\frac\{([^{}]*)\}\{([^{}]*)\})re", "(($1)/($2))");
+  rewrite(R"re(\^\{([^{}]*)\})re", "^($1)");
   rewrite(R"re(\\cdot)re", "*");
   rewrite(R"re(\\)re", "");
   rewrite(R"re((\w|'|[^ -~])\((?:[t0], ?#|#, ?[t0])\))re", "$1");
@@ -92,12 +130,12 @@ std::optional<std::string> in_our_notation(std::string text, const std::string& 
   rewrite(R"re(\bd(?:\^?3|³) ?(@) ?/ ?d ?(\w)(?:\^?3|³))re", "$1_$2$2$2");
   rewrite(R"re(\bd(?:\^?4|⁴) ?(@) ?/ ?d ?(\w)(?:\^?4|⁴))re", "$1_$2$2$2$2");
   rewrite(R"re(\bd ?(@) ?/ ?d ?(\w)\b)re", "$1_$2");
-  rewrite(R"re((?:∇²|∇\^2) ?(@))re", "$1_" + variable + variable);
+  rewrite(R"re((?:∇²|∇\^2|Δ(?=[a-z]\b)) ?(@))re", "$1_" + variable + variable);
   while (rewrite_call(text, variable)) {
   }
   for (int n = 0; n < 2; ++n) rewrite(R"re((_(?:#|t)+)_((?:#|t)+)\b)re", "$1$2");
   if (!std::regex_search(text, std::regex("[^=<>!]=[^=]"))) rewrite("==|~", "=");
-  return text != typed ? std::optional(text) : std::nullopt;
+  return text != typed && is_readable(text) ? std::optional(text) : std::nullopt;
 }
 
 }  // namespace primitiva::internal::typed

@@ -186,7 +186,8 @@ void Glossary::find_functions(const std::vector<Use>& uses) {
                          statement_.variable));
       const auto index = index_of(name);
       if (index >= functions.size() && (by_x > 0 || use.has_prime))
-        fail(fmt::format("{} is an unknown constant, so it cannot also be a function", name));
+        fail(fmt::format("{0} is an unknown constant, so it cannot also be a function{1}", name,
+                         statement_.has_time ? fmt::format("; its rate is {}_t", name) : ""));
       if (!index && is_given(name))
         fail(fmt::format("{} is given, so it cannot be an unknown", name));
       if (index < functions.size() && std::ranges::count(found, name) == 0)

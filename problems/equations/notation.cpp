@@ -10,6 +10,21 @@
 namespace primitiva::internal::typed {
 namespace {
 
+/// Whether the rest of the bracket does, outside further brackets.
+bool holds_a_sum(Scanner text) {
+  for (int depth = 0, count = 0; depth >= 0 && !text.at_end(); ++count) {
+    const char next = text.peek();
+    if (depth == 0 && count > 0 && (next == '+' || next == '-')) return true;
+    depth += next == '(' ? 1 : next == ')' ? -1 : 0;
+    const std::string_view name = text.peek_name();
+    if (is_digit(next))
+      text.take_number();
+    else
+      text.accept(name.empty() ? std::string_view(&next, 1) : name);
+  }
+  return false;
+}
+
 void close_argument(Scanner& text) {
   if (!text.accept(")")) text.fail(text.position(), "a ')' is missing");
 }
@@ -93,6 +108,8 @@ bool Notation::holds_a_function(Scanner text) {
 Notation::Id Notation::at_argument(Id value, std::string_view word, std::size_t start,
                                    Scanner& text, const std::function<Id()>& formula) {
   text.accept("(");
+  const bool may_be_a_factor =
+      holds_a_sum(text) && (is_jet(algebra_[value]) ? jet_of(algebra_[value]).order == 0 : true);
   const Node argument = algebra_[algebra_.replace(formula(), {})];
   const int side = text.accept("+") ? 1 : text.accept("-") ? -1 : 0;
   if (text.accept(",") && !(statement_.has_time && argument.op == Op::constant &&
@@ -115,7 +132,10 @@ Notation::Id Notation::at_argument(Id value, std::string_view word, std::size_t 
   if (position == end_) return value;
   for (const Number& known : numbers)
     if (known.position && is_same_point(position, *known.position)) position = *known.position;
-  return node_for({value, position, position == domain.lo || position == domain.hi ? 0 : side});
+  const Id number =
+      node_for({value, position, position == domain.lo || position == domain.hi ? 0 : side});
+  if (may_be_a_factor && side == 0) doubtful_numbers.insert(number);
+  return number;
 }
 
 Notation::Id Notation::integral(std::size_t start, Scanner& text,
@@ -257,6 +277,7 @@ std::string Notation::hint(std::string_view word) const {
       return fmt::format(" (the variable is {}; --domain {}=A:B makes it {})", x, last[0], last[0]);
   if (word == "t")
     return fmt::format(" (the variable is {}; t is the time, with --initial and --until)", x);
+  if (word == "and" || word == "or") return " (conditions are joined by && and ||)";
   if (word == "sgn") return " (it is written sign)";
   return fmt::format(
       " (the variable is {}, unless --domain NAME=A:B names another; an unknown bears a derivative "

@@ -29,6 +29,8 @@ public:
 
   std::map<std::string, Id, std::less<>> definitions;
   std::vector<Number> numbers;
+  /// The nodes of those such as u(a - b), which could be meant as products.
+  std::set<Id> doubtful_numbers;
   std::vector<Id> contents;
   std::set<unsigned> with_velocities;
 

@@ -30,7 +30,7 @@ Numbers::Numbers(Algebra& algebra, Formulas& formulas, Interval domain)
     for (Id& side : equation.sides) side = resolved(side, std::nullopt);
   for (Id& condition : formulas.left) condition = resolved(condition, domain.lo);
   for (Id& condition : formulas.right) condition = resolved(condition, domain.hi);
-  for (const Id equation : formulas.of_numbers) place(equation);
+  for (const Formulas::OfNumbers& equation : formulas.of_numbers) place(equation);
   for (const auto& [name, formula] : formulas.reports)
     reports_.push_back(reading_of(name, formula));
   if (formulas.stop) stop_ = reading_of("the condition of --stop", formulas.stop->gap);
@@ -46,13 +46,6 @@ std::vector<Numbers::Id> Numbers::formulas() const {
   for (const Condition& condition : conditions_) all.push_back(condition.formula);
   for (const auto& [unknown, formula] : resolved_formulas_) all.push_back(formula);
   return all;
-}
-
-std::vector<std::size_t> Numbers::numbers_in(Id root) const {
-  std::vector<std::size_t> found;
-  for (const Jet jet : jets_in(algebra_, root))
-    if (jet.unknown >= first_number) found.push_back(jet.unknown - first_number);
-  return found;
 }
 
 /// The numbers at `home` become what they stand for there, and all others become links.
@@ -111,42 +104,52 @@ unsigned Numbers::link_for(const Number& number) {
   return unknown;
 }
 
-std::vector<Jet> Numbers::held_on_both_sides(Id equation, double position) {
-  // A derivative that is named alone comes first, the lowest of those; then the highest in a
-  // formula.
-  std::array<std::vector<Jet>, 2> alone;
-  std::array<std::vector<Jet>, 2> all;
-  bool has_mean = false;
-  for (const std::size_t k : numbers_in(equation)) {
-    const Number& number = formulas_.numbers[k];
-    if (number.position != position) continue;
-    has_mean |= number.side == 0;
-    const Id formula = expand_primes(algebra_, number.formula, true);
-    for (const Jet jet : jets_in(algebra_, formula))
-      if (number.side != 0 && jet.unknown < formulas_.n_functions && !jet.is_rate)
-        for (auto* list : {&all, &alone})
-          if (list == &all || is_jet(algebra_[formula]))
-            list->at(number.side > 0 ? 1 : 0).push_back(jet);
-  }
-  std::ranges::stable_sort(alone[0], {}, &Jet::order);
-  std::ranges::stable_sort(all[0], std::greater(), &Jet::order);
+/// A derivative that is named alone comes first, the lowest of those, unless only the sum of its
+/// sides counts. The highest in any formula come next.
+std::vector<Jet> Numbers::held_on_both_sides(const Formulas::OfNumbers& equation, double position) {
+  struct Held {
+    Jet jet;
+    int side;
+    std::optional<Id> factor;  ///< If it is named alone.
+  };
+  std::vector<Held> held;
+  for (const std::size_t k : equation.numbers)
+    if (const Number& number = formulas_.numbers[k]; number.position == position) {
+      const Id formula = expand_primes(algebra_, number.formula, true);
+      const Id factor = algebra_.slope(
+          equation.formula, node_of(algebra_, {first_number + static_cast<unsigned>(k)}));
+      for (const Jet jet : jets_in(algebra_, formula))
+        if (jet.unknown < formulas_.n_functions && !jet.is_rate)
+          held.push_back(
+              {jet, number.side, is_jet(algebra_[formula]) ? std::optional(factor) : std::nullopt});
+    }
+  std::multimap<int, Jet> ranked;
+  for (const Held& left : held)
+    for (const Held& right : held)
+      if (const auto order = static_cast<int>(left.jet.order); left.side < 0 && right.side > 0) {
+        const bool is_alone = left.factor && right.factor &&
+                              (left.factor != right.factor || left.factor == algebra_.constant(0));
+        ranked.emplace(left.jet != right.jet ? 100 : is_alone ? order : 50 - order, left.jet);
+      }
   std::vector<Jet> found;
-  for (const auto* list : {&alone, &all})
-    std::ranges::copy_if(list->at(0), std::back_inserter(found),
-                         [&](Jet jet) { return std::ranges::count(list->at(1), jet) > 0; });
-  if (found.empty() && !all[0].empty() && !all[1].empty()) found = all[0];
-  if (!found.empty() && has_mean)
-    throw Error(fmt::format("at an interface, each value needs its side, as in ({0}+) or ({0}-)",
-                            position));
+  found.reserve(ranked.size());
+  for (const auto& [rank, jet] : ranked) found.push_back(jet);
+  if (!found.empty() && std::ranges::any_of(held, [&](const Held& own) {
+        return own.side == 0 && own.jet.unknown == found[0].unknown &&
+               own.jet.order >= found[0].order;
+      }))
+    throw Error(fmt::format(
+        "at an interface, a value that may jump needs its side, as in ({0}+) or ({0}-)", position));
   return found;
 }
 
-void Numbers::place(Id equation) {
+void Numbers::place(const Formulas::OfNumbers& typed) {
+  const Id equation = typed.formula;
   std::optional<double> home;
-  for (const std::size_t k : numbers_in(equation)) {
+  for (const std::size_t k : typed.numbers) {
     const std::optional<double> position = formulas_.numbers[k].position;
     if (!position) continue;
-    if (std::vector<Jet> sided = held_on_both_sides(equation, *position); !sided.empty()) {
+    if (std::vector<Jet> sided = held_on_both_sides(typed, *position); !sided.empty()) {
       const Id formula = resolved(equation, position);
       conditions_.push_back({*position, formula, std::move(sided)});
       return;
@@ -201,7 +204,8 @@ Numbers::Id Numbers::by_states(Id root, double position, const FluxForm& form) {
         std::ranges::none_of(jets_in(algebra_, value), is_no_state))
       return from_side(value, position, jet.is_before ? -1 : 1);
     if (!jet.is_before && std::ranges::any_of(conditions_, [&](const Condition& own) {
-          return own.position == position && !own.sided.empty();
+          return own.position == position && !own.sided.empty() &&
+                 (!formulas_.names[jet.unknown].is_hidden || own.sided[0].order == 0);
         }))
       throw Error(
           fmt::format("{}{} cannot be taken just right of the interface at {}; state it by "
@@ -239,6 +243,30 @@ void Numbers::add_interface(const Condition& condition, const FluxForm& form, Sy
                   condition.position, formulas_.names[condition.sided[0].unknown].text));
 }
 
+/// Where a function jumps, only what stands under its outer prime is sure to pass on.
+void Numbers::warn_of_lost_mass(const Condition& condition, const FluxForm& form, System& system) {
+  const Jet jet = condition.sided[0];
+  if (jet.order > 0 || form.orders[jet.unknown] + form.spare_orders[jet.unknown] != 2 ||
+      std::ranges::count_if(conditions_, [&](const Condition& own) {
+        return own.position == condition.position &&
+               std::ranges::count(own.sided, jet.unknown, &Jet::unknown) > 0;
+      }) > 1)
+    return;
+  for (const Id row : std::span(form.rows).first(formulas_.n_functions))
+    if (const auto factor =
+            [&](unsigned order) {
+              return algebra_.slope(row, node_of(algebra_, {jet.unknown, order}));
+            };
+        !algebra_.is(factor(1), 0) || algebra_.uses(factor(2), Uses::jump)) {
+      system.warnings.push_back(
+          fmt::format("at the interface at {0}, what stays continuous is {1}' times any factor "
+                      "under the same prime. If that is not the whole flux, "
+                      "write the equation as (k*{1}' - v*{1})', or add one for the flux",
+                      condition.position, formulas_.names[jet.unknown].text));
+      return;
+    }
+}
+
 Measure Numbers::measure_of(const Number& number) {
   return {relation_of(algebra_, number.formula), number.position, number.side};
 }
@@ -259,6 +287,7 @@ void Numbers::add_to(System& system, FluxForm& form) {
   for (const Condition& condition : conditions_) {
     if (!condition.sided.empty()) {
       add_interface(condition, form, system);
+      warn_of_lost_mass(condition, form, system);
     } else if (is_inner(condition.position)) {
       system.right.push_back(relation_of(algebra_, add_unknown(Unknown::Kind::link)));
       system.jumps.push_back(

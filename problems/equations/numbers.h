@@ -41,18 +41,18 @@ private:
     std::vector<Number> measures;
   };
 
-  std::vector<std::size_t> numbers_in(Id root) const;
   bool is_inner(double x) const { return domain_.lo < x && x < domain_.hi; }
   Id resolved(Id root, std::optional<double> home);
   Id local(const Number& number);
   Id from_side(Id root, double position, int side);
   unsigned link_for(const Number& number);
-  void place(Id equation);
-  std::vector<Jet> held_on_both_sides(Id equation, double position);
+  void place(const Formulas::OfNumbers& equation);
+  std::vector<Jet> held_on_both_sides(const Formulas::OfNumbers& equation, double position);
   Reading reading_of(const std::string& name, Id root);
 
   Id by_states(Id root, double position, const FluxForm& form);
   void add_interface(const Condition& condition, const FluxForm& form, System& system);
+  void warn_of_lost_mass(const Condition& condition, const FluxForm& form, System& system);
   Measure measure_of(const Number& number);
   Quantity quantity_of(const Reading& reading);
 

@@ -37,10 +37,10 @@ Pencil::Sum sum_of(const Relation& relation, const std::string& eigenvalue, std:
     const Id factor = algebra.slope(whole, node_of(algebra, jet));
     // With the eigenvalue in the place of an unknown, the same test serves.
     if (!algebra.is_linear(algebra.replace(factor, {{lambda, node_of(algebra, {0})}})))
-      throw Error(
-          fmt::format("the eigenvalue {0} must enter linearly, and in {1} it does not. For "
-                      "{0}^2, give the square a name; --unknown finds one value of any {0}",
-                      eigenvalue, what));
+      throw Error(fmt::format(
+          "the eigenvalue {0} must enter linearly, and in {1} it does not. For 1/{0}, multiply "
+          "through; for {0}^2, give the square a name; or use --unknown for one value",
+          eigenvalue, what));
     ComplexParts parts(algebra);
     const auto [a_re, a_im] =
         parts.both_of(algebra.replace(factor, {{lambda, algebra.constant(0)}}));
@@ -60,6 +60,8 @@ Pencil::Pencil(std::shared_ptr<const System> own_system, const std::string& eige
     rows.push_back(sum_of(row.relation, eigenvalue, "an equation"));
     if (row.source) refuse_free_term("an equation");
   }
+  for (const Relation& own : system->expanded)
+    expanded.push_back(sum_of(own, eigenvalue, "an equation"));
   for (const Relation& own : system->left) left.push_back(sum_of(own, eigenvalue, "a condition"));
   for (const Relation& own : system->right) right.push_back(sum_of(own, eigenvalue, "a condition"));
   for (const Jump& own : system->jumps)
@@ -101,8 +103,10 @@ bool drop_normalisation(Algebra& algebra, Formulas& formulas) {
         return false;
     formulas.left.push_back(node_of(algebra, {norm->unknown}));
   }
-  std::size_t n_dropped = 0;
-  for (auto* conditions : {&formulas.left, &formulas.right, &formulas.of_numbers})
+  std::size_t n_dropped = std::erase_if(formulas.of_numbers, [&](const Formulas::OfNumbers& own) {
+    return !is_homogeneous(own.formula);
+  });
+  for (auto* conditions : {&formulas.left, &formulas.right})
     n_dropped += std::erase_if(*conditions, std::not_fn(is_homogeneous));
   return n_dropped == (odd == formulas.equations.end() ? 1 : 0) &&
          std::ranges::all_of(formulas.equations, is_homogeneous, difference);

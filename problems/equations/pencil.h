@@ -22,6 +22,7 @@ struct Pencil {
   std::vector<Sum> left;
   std::vector<Sum> right;
   std::vector<Sum> jumps;
+  std::vector<Sum> expanded;
 };
 
 inline bool is_zero(const Tape& factor) {

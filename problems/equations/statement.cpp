@@ -156,6 +156,10 @@ private:
                                own.unknown < n_functions_ + statement_.constants.size();
       return is_constant ? std::optional(starts_.at(own.unknown)) : std::nullopt;
     });
+    if (std::ranges::any_of(jets_in(algebra_, value),
+                            [](Jet own) { return own.unknown >= first_number; }))
+      throw Error(
+          "this cannot hold an integral or a value at a point; give that number by --param");
     if (algebra_.uses(value, Uses::delta))
       throw Error("this cannot hold a delta; a narrow Gaussian may stand for it");
     if ((found.size() == 1 ? n_functions_ != 1 : !is_jet(named)) || jet.order > 0 ||
@@ -184,9 +188,21 @@ private:
                                   : statement_.constants[unknown - n_functions_].first;
   }
 
+  bool reaches(Id root, unsigned unknown) const {
+    return std::ranges::count(jets_in(algebra_, root), unknown, &Jet::unknown) > 0;
+  }
+
   void add_velocities() {
     for (const unsigned j : notation_.with_velocities) {
       const unsigned velocity = Notation::first_velocity + j;
+      if (std::ranges::none_of(equations_,
+                               [&](const Parsed& own) {
+                                 return reaches(algebra_.minus(own.sides[0], own.sides[1]),
+                                                velocity);
+                               }) &&
+          !starts_.contains(velocity))
+        throw Error(fmt::format("{0}t stands in no equation; for it, give an initial value of {0}",
+                                name_of(velocity)));
       if (!starts_.contains(velocity))
         throw Error(fmt::format("the initial value of {0} is missing, as in \"{0} = 0\"",
                                 name_of(velocity)));
@@ -295,17 +311,35 @@ private:
     return algebra_.is(content, 0) ? std::nullopt : std::optional(content);
   }
 
+  void check_is_unambiguous(const Parsed& own) {
+    for (const Jet jet : jets_in(algebra_, algebra_.minus(own.sides[0], own.sides[1])))
+      if (notation_.doubtful_numbers.contains(node_of(algebra_, jet)))
+        throw Error(
+            "a name before a sum in brackets is ambiguous: write u*(a - b) for a product, and u((a "
+            "- b)) for the value at that point");
+  }
+
+  std::vector<std::size_t> typed_numbers(const Parsed& own, std::size_t part) {
+    std::vector<std::size_t> found;
+    for (const Jet jet :
+         jets_in(algebra_, algebra_.binary(Op::subtract, own.sides[0], own.sides[1])))
+      if (jet.unknown >= first_number && jet.unknown < Notation::first_mark)
+        found.push_back(std::size_t{n_parts_} * (jet.unknown - first_number) + part);
+    return found;
+  }
+
   void add_equation(const Parsed& own) {
     const std::vector equalities = real_equalities(own);
     const std::optional<Id> content =
         equalities.size() == n_parts_ ? content_of(own) : std::nullopt;
     for (std::size_t part = 0; const auto& [left, right] : equalities) {
       if (holds_a_function(left) || holds_a_function(right)) {
+        check_is_unambiguous(own);
         formulas_.equations.push_back(
             {{left, right}, content ? std::optional(all_parts(*content)[part]) : std::nullopt});
       } else {
-        formulas_.of_numbers.push_back(algebra_.minus(left, right));
-        check_is_a_number(formulas_.of_numbers.back());
+        formulas_.of_numbers.push_back({algebra_.minus(left, right), typed_numbers(own, part)});
+        check_is_a_number(formulas_.of_numbers.back().formula);
       }
       ++part;
     }

@@ -69,6 +69,11 @@ struct Formulas {
     /// What stands under `_t`, on the left less on the right, if that is not linear.
     std::optional<Id> content;
   };
+  /// An equation that holds no function outside a number.
+  struct OfNumbers {
+    Id formula = 0;
+    std::vector<std::size_t> numbers;  ///< As it was typed, so also those whose factor is 0.
+  };
   struct Report {
     std::string name;
     Id formula = 0;
@@ -82,7 +87,7 @@ struct Formulas {
   std::size_t n_functions = 0;
   bool is_complex = false;
   std::vector<Equation> equations;
-  std::vector<Id> of_numbers;  ///< The equations that hold no function outside a number.
+  std::vector<OfNumbers> of_numbers;
   std::vector<Id> left;
   std::vector<Id> right;
   std::array<bool, 2> is_bounded{};  ///< At the left end, and at the right one.

@@ -4,8 +4,6 @@
 #include <fmt/ranges.h>
 #include <primitiva/status.h>
 
-#include <ranges>
-
 #include "core/arguments.h"
 #include "core/intervals.h"
 #include "problems/equations/bounded.h"
@@ -59,7 +57,11 @@ public:
     add_bounded(equations);
     system_.flows_both_ways = system_.has_time && flows_both_ways(equations[0]);
     if (!system_.flows_both_ways) count_conditions();
-    if (system_.has_time) prepare_time(equations);
+    if (system_.has_time) prepare_time();
+    if (system_.has_time || !statement_.eigenvalue.empty()) {
+      hold_fluxes(equations);
+      expand(equations);
+    }
     if (statement_.may_be_linear && !system_.has_time && !system_.is_periodic &&
         numbers_.is_empty() && formulas_.is_bounded == std::array{false, false})
       system_.linear = linear_form(algebra_, form_, formulas_, system_.domain);
@@ -105,10 +107,10 @@ private:
     };
     return system_.has_time && !system_.is_linear && std::isfinite(system_.domain.width()) &&
            system_.jumps.empty() &&
-           std::ranges::all_of(std::views::iota(std::size_t{0}, n),
-                               [&](std::size_t j) {
-                                 return system_.unknowns[j].evolves &&
-                                        typed_order(j) == typed_order(0);
+           std::ranges::all_of(std::span(system_.unknowns).first(n),
+                               [&](const Unknown& own) {
+                                 return own.evolves &&
+                                        own.order + own.spare_order == typed_order(0);
                                }) &&
            (typed_order(0) == 1 ||
             (typed_order(0) == 2 && std::ranges::any_of(equations, is_quasilinear)));
@@ -228,10 +230,13 @@ private:
         n_others > 0 ? fmt::format(", and {} of numbers alone", counted(n_others, "equation")) : "",
         system_.unknowns[0].twin                           ? "; a complex one counts as two"
         : given > needed && !statement_.eigenvalue.empty() ? "; a mode needs no normalisation"
-                                                           : ""));
+        : given > needed && !formulas_.of_numbers.empty()
+            ? "; each --unknown takes one more, and an equation that holds both sides of a point "
+              "counts for none"
+            : ""));
   }
 
-  void prepare_time(const std::vector<Id>& equations) {
+  void prepare_time() {
     const auto is_function = [&](Jet jet) { return system_.unknowns[jet.unknown].varies(); };
     std::vector<bool> has_rate(form_.rows.size());
     for (std::size_t i = 0; i < form_.rows.size(); ++i)
@@ -258,14 +263,6 @@ private:
 
     for (std::size_t i = 0; i < form_.rows.size(); ++i)
       system_.unknowns[form_.partners[i]].drift = drift_of(form_.rows[i], form_.partners[i]);
-    // A condition on a flux, as typed under the prime, holds for the very flux that is conserved.
-    for (const Id row : std::span(form_.rows).subspan(equations.size()))
-      if (const Node node = algebra_[row];
-          node.op == Op::subtract && !is_jet(algebra_[node.a]) && is_jet(algebra_[node.b]) &&
-          std::ranges::any_of(jets_in(algebra_, node.a), [](Jet jet) { return jet.order > 0; }))
-        for (auto* conditions : {&formulas_.left, &formulas_.right})
-          for (Id& condition : *conditions)
-            condition = algebra_.replace(condition, {{node.a, node.b}});
     system_.may_move = true;
     for (const auto& list : {form_.rows, numbers_.formulas()})
       for (const Id row : list)
@@ -275,6 +272,20 @@ private:
     system_.is_transport = form_.rows.size() == 1 && system_.unknowns[0].drift != 0 &&
                            algebra_.is_linear(form_.rows[0]) && numbers_.formulas().empty();
     system_.may_move |= system_.is_transport;
+  }
+
+  /// A condition on a flux, as typed under the prime, holds for the very flux that is conserved.
+  void hold_fluxes(const std::vector<Id>& equations) {
+    for (const Id row : std::span(form_.rows).subspan(equations.size()))
+      if (const Node node = algebra_[row];
+          node.op == Op::subtract && !is_jet(algebra_[node.a]) && is_jet(algebra_[node.b]) &&
+          std::ranges::any_of(jets_in(algebra_, node.a), [](Jet jet) { return jet.order > 0; }))
+        for (auto* conditions : {&formulas_.left, &formulas_.right})
+          for (Id& condition : *conditions)
+            condition = algebra_.replace(condition, {{node.a, node.b}});
+  }
+
+  void expand(const std::vector<Id>& equations) {
     for (const Id equation : equations) {
       std::map<Id, Id> deltas;
       for (const Id id : algebra_.nodes_of(equation))

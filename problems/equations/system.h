@@ -118,7 +118,8 @@ struct System {
   bool stops_at_equality = true;
   /// Of the first unknown: its last derivative but one, times the factor of its last.
   Relation flux;
-  /// The equations as typed, with their primes worked out. Only a problem in time has them.
+  /// The equations as typed, with their primes worked out. Only a problem in time or of modes has
+  /// them.
   std::vector<Relation> expanded;
   /// It is one equation of transport, without one upwind side. Only `with_viscosity` can be solved.
   bool flows_both_ways = false;

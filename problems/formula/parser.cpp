@@ -368,5 +368,7 @@ void primitiva::check_parameter_name(std::string_view name) {
         "{} is not a parameter name: use up to {} letters, digits and '_', starting with a letter",
         quote(name), max_length));
   if (name == "x" || named_constant(name))
-    throw Error(fmt::format("{} already has a meaning and cannot be a parameter", quote(name)));
+    throw Error(
+        fmt::format("{} already has a meaning{} and cannot be a parameter or any other name",
+                    quote(name), name == "e" ? ", as Euler's number," : ""));
 }

@@ -55,6 +55,8 @@ def scalar_text(value: Any, name: str) -> str:
         return str(value)
     if callable(value):
         raise Error(f"{name} takes a number or a text, not a function")
+    if isinstance(value, (list, tuple)) and str in map(type, value):
+        raise Error(f"{name} takes one text, not a list")
     if isinstance(value, (complex, np.complexfloating)):
         return f"({scalar_text(value.real, name)} + {scalar_text(value.imag, name)}*i)"
     real = number(value, name)

@@ -117,7 +117,7 @@ SolveResult result_of(const Task& task, Run run) {
         (last->report.status == Status::ok && error > poor_share * std::abs(value) &&
          error > run.best_error))
       last->report.warnings.push_back(
-          std::isfinite(value + error)
+          std::isfinite(value)
               ? fmt::format("the report {} is known only to {:.2g}, which is a large part of it",
                             name, error)
               : fmt::format("the report {} is not finite", name));

@@ -10,6 +10,12 @@ constexpr unsigned n_integral_points = 14;
 constexpr double integral_tolerance = 1e-12;
 /// but no cell gets more parts than this.
 constexpr int max_integral_parts = 200;
+/// In a narrower one, round-off decides a singular integrand.
+constexpr double least_integral_part = 1e-10;
+/// A tail that falls to the first share over a quartering follows no power. One under the second
+/// share of all is noise.
+constexpr double quick_fall = 1e-3;
+constexpr double faint_tail = 1e-5;
 
 double value_beside(const Relation& formula, const Profile& profile, double t, double x, int side) {
   const Interval range = profile.range();
@@ -51,9 +57,41 @@ Reading part_integral(const Relation& formula, const Profile& profile, double t,
   for (std::size_t i = 0; i < formula.value; ++i)
     if (const Op op = formula.tape[i].op; op == Op::less || op == Op::less_equal)
       for (std::size_t q = 1; q < places.size(); ++q)
-        if (value_of(steps[i], q) != value_of(steps[i], 0) && part.width() > 1e-10)
+        if (value_of(steps[i], q) != value_of(steps[i], 0) && part.width() > least_integral_part)
           error = infinity;
   return {series.terms[0] * width, spread > 0 || error > 0 ? error * width : 0};
+}
+
+/// What lies beyond the cuts, from how the integral falls over the last three quarterings of the
+/// range.
+double tails_of(const Relation& formula, const System& system, const Profile& profile, double t,
+                double size) {
+  const Interval range = profile.range();
+  const double origin = std::isfinite(system.domain.lo)   ? range.lo
+                        : std::isfinite(system.domain.hi) ? range.hi
+                                                          : 0;
+  double tails = 0;
+  for (const auto end : {&Interval::lo, &Interval::hi}) {
+    if (std::isfinite(system.domain.*end)) continue;
+    std::array<double, 3> shells{};
+    for (double reach = range.*end - origin; double& sum : shells) {
+      const Interval shell = between(origin + reach / 4, origin + reach);
+      reach /= 4;
+      for (std::size_t i = profile.cell_at(shell.lo); i <= profile.cell_at(shell.hi); ++i)
+        if (const Interval part{std::max(to_local(profile.cell(i), shell.lo), -1.0),
+                                std::min(to_local(profile.cell(i), shell.hi), 1.0)};
+            part.width() > 0) {
+          double unused = 0;
+          sum += std::abs(part_integral(formula, profile, t, i, part, unused).value);
+        }
+    }
+    const double ratio = std::max(shells[0] / shells[1], shells[1] / shells[2]);
+    tails += shells[0] <= quick_fall * shells[1]         ? shells[0]
+             : ratio < 1                                 ? 3 * shells[1] * ratio / (1 - ratio)
+             : shells[0] + shells[1] < faint_tail * size ? 10 * (shells[0] + shells[1])
+                                                         : infinity;
+  }
+  return tails;
 }
 
 Reading integral_of(const Relation& formula, const System& system, const Profile& profile,
@@ -64,14 +102,14 @@ Reading integral_of(const Relation& formula, const System& system, const Profile
   for (std::size_t i = 0; i < profile.n_cells(); ++i)
     cells.push_back(part_integral(formula, profile, t, i, {-1, 1}, size));
   const double allowed = integral_tolerance * size;
-  const Interval range = profile.range();
-  Reading sum;
-  double far = 0;
+  Reading sum{0, tails_of(formula, system, profile, t, size)};
   for (std::size_t i = 0; i < cells.size(); ++i) {
     std::vector<std::pair<Interval, Reading>> parts{{{-1, 1}, cells[i]}};
-    const auto error_of = [](const auto& part) { return part.second.error; };
+    const auto error_of = [](const auto& part) {
+      return part.first.width() > least_integral_part ? part.second.error : 0;
+    };
     for (auto worst = parts.begin();
-         worst->second.error > allowed && std::ssize(parts) < max_integral_parts;
+         error_of(*worst) > allowed && std::ssize(parts) < max_integral_parts;
          worst = std::ranges::max_element(parts, {}, error_of)) {
       const Interval whole = worst->first;
       const Interval right{centre(whole), whole.hi};
@@ -79,16 +117,9 @@ Reading integral_of(const Relation& formula, const System& system, const Profile
                 part_integral(formula, profile, t, i, {whole.lo, right.lo}, size)};
       parts.emplace_back(right, part_integral(formula, profile, t, i, right, size));
     }
-    const double x = centre(profile.cell(i));
-    const bool is_far = (std::isinf(system.domain.hi) && x > range.hi - range.width() / 4) ||
-                        (std::isinf(system.domain.lo) && x < range.lo + range.width() / 4);
-    for (const auto& [part, own] : parts) {
-      sum = {sum.value + own.value, sum.error + own.error};
-      far += is_far ? std::abs(own.value) : 0;
-    }
+    for (const auto& [part, own] : parts) sum = {sum.value + own.value, sum.error + own.error};
   }
-  // What lies beyond a cut, if the integrand falls as the power 1.3 or faster.
-  return {sum.value, sum.error + 12 * far};
+  return sum;
 }
 
 }  // namespace

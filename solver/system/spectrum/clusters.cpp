@@ -73,9 +73,10 @@ Clusters::Clusters(std::vector<Complex> values, const std::vector<std::size_t>& 
   for (const std::size_t k : wanted) clusters_.push_back({k});
 }
 
-std::vector<Eigenpair> Clusters::follow_to(const DiscretePencil& pencil) {
+std::vector<Eigenpair> Clusters::follow_to(const DiscretePencil& pencil, double max_operations) {
   std::vector<std::vector<Eigenpair>> found;
   while (found.size() < clusters_.size()) {
+    if (pencil.operations > max_operations) return {};
     Cluster& cluster = clusters_[found.size()];
     Complex mean = 0;
     for (const std::size_t k : cluster) mean += values_[k] / static_cast<double>(cluster.size());

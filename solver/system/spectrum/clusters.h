@@ -18,8 +18,8 @@ public:
   Clusters(std::vector<Complex> values, const std::vector<std::size_t>& wanted);
 
   /// Those that are wanted, and any that go with them. Empty if the values are too far from these
-  /// equations' own.
-  std::vector<Eigenpair> follow_to(const DiscretePencil& pencil);
+  /// equations' own, or the work runs out.
+  std::vector<Eigenpair> follow_to(const DiscretePencil& pencil, double max_operations);
 
 private:
   using Cluster = std::vector<std::size_t>;

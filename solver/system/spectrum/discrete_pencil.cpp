@@ -112,6 +112,8 @@ bool ShiftedInverse<Number>::factorise(Number shift) {
   const std::vector<double> zeros(width);
   const std::vector<double> ones(layout.slots.size(), 1);
   std::vector<double> sizes(width);
+  pencil_.operations +=
+      sizeof(Number) * static_cast<double>(matrix_.n_blocks() * width * width * width) / 12;
   bool is_regular = true;
   for (std::size_t cell = 0; cell < matrix_.n_blocks(); ++cell) {
     Number* __restrict block = matrix_.open(cell);
@@ -135,6 +137,11 @@ Columns<Number> ShiftedInverse<Number>::apply(const Columns<Number>& columns,
   const auto width = static_cast<Eigen::Index>(pencil_.width_);
   Eigen::Matrix<Number, Eigen::Dynamic, 1> values(layout.size(matrix_.n_blocks()));
   Columns<Number> images(columns.rows(), columns.cols());
+  // With what it takes to keep them orthogonal.
+  pencil_.operations += sizeof(Number) *
+                        static_cast<double>(columns.cols() * values.size() *
+                                            (width + std::min<Eigen::Index>(columns.cols(), 60))) /
+                        2;
   if (solutions != nullptr) solutions->resize(values.size(), columns.cols());
   for (Eigen::Index c = 0; c < columns.cols(); ++c) {
     values.setZero();

@@ -23,6 +23,9 @@ public:
   /// Of the equations that hold λ. No more eigenvalues are finite.
   Eigen::Index rank() const { return std::ssize(masses_); }
 
+  /// Roughly those of all work on it, so that a limit does not depend on the machine.
+  mutable double operations = 0;
+
 private:
   template <class Number>
   friend class ShiftedInverse;

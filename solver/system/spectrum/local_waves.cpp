@@ -23,43 +23,41 @@ TermSamples::TermSamples(const Pencil::Term& term, std::span<const double> x) {
 }
 
 LocalWaves::LocalWaves(const Pencil& pencil, std::span<const double> x) : pencil_(pencil) {
-  for (const Pencil::Sum& row : pencil.rows) {
+  for (const Pencil::Sum& row : pencil.expanded) {
     std::vector<TermSamples>& own = samples_.emplace_back();
     for (const Pencil::Term& term : row) own.emplace_back(term, x);
   }
-  const System& system = *pencil.system;
-  for (unsigned j = 0; j < system.unknowns.size(); ++j) {
-    rows_.push_back(std::ranges::find(system.rows, j, &Row::partner) - system.rows.begin());
-    first_states_.push_back(n_states_);
-    n_states_ += system.unknowns[j].varies() ? system.unknowns[j].order : 0;
-  }
+  first_states_ = {0};
+  for (const Unknown& unknown :
+       std::span(pencil.system->unknowns).first(pencil.system->n_functions))
+    first_states_.push_back(first_states_.back() + unknown.order + unknown.spare_order);
 }
 
 std::vector<Complex> LocalWaves::rates(std::size_t point, Complex eigenvalue) const {
-  const System& system = *pencil_.system;
-  const auto n = std::ssize(system.rows);
+  const auto n = std::ssize(samples_);
+  const Eigen::Index n_states = first_states_.back();
   ComplexMatrix highest = ComplexMatrix::Zero(n, n);
-  ComplexMatrix lower = ComplexMatrix::Zero(n, n_states_);
+  ComplexMatrix lower = ComplexMatrix::Zero(n, n_states);
   for (std::size_t row = 0; row < samples_.size(); ++row)
     for (const TermSamples* own = samples_[row].data();
-         const Pencil::Term& term : pencil_.rows[row]) {
+         const Pencil::Term& term : pencil_.expanded[row]) {
       const Complex factor = own->a(point) - eigenvalue * own->b(point);
       ++own;
-      const auto [j, order, is_rate, is_before] = term.jet;
-      if (!system.unknowns[j].varies()) continue;
-      if (order < system.unknowns[j].order)
-        lower(static_cast<Eigen::Index>(row), first_states_[j] + order) -= factor;
+      const unsigned j = term.jet.unknown;
+      if (j >= n) continue;
+      if (const Eigen::Index state = first_states_[j] + term.jet.order;
+          state < first_states_[j + 1])
+        lower(static_cast<Eigen::Index>(row), state) -= factor;
       else
-        highest(static_cast<Eigen::Index>(row), rows_[j]) += factor;
+        highest(static_cast<Eigen::Index>(row), j) += factor;
     }
   const auto solved = quotient(highest, lower);
-  if (!solved || n_states_ == 0) return {};
-  ComplexMatrix flow = ComplexMatrix::Zero(n_states_, n_states_);
-  for (const Row& row : system.rows) {
-    const Eigen::Index first = first_states_[row.partner];
-    const Eigen::Index last = first + system.unknowns[row.partner].order - 1;
-    for (Eigen::Index state = first; state < last; ++state) flow(state, state + 1) = 1;
-    if (last >= first) flow.row(last) = solved->row(rows_[row.partner]);
+  if (!solved || n_states == 0) return {};
+  ComplexMatrix flow = ComplexMatrix::Zero(n_states, n_states);
+  for (std::size_t j = 0; j < samples_.size(); ++j) {
+    const Eigen::Index last = first_states_[j + 1] - 1;
+    for (Eigen::Index state = first_states_[j]; state < last; ++state) flow(state, state + 1) = 1;
+    if (last >= first_states_[j]) flow.row(last) = solved->row(static_cast<Eigen::Index>(j));
   }
   std::vector<Complex> found = eigenvalues(std::move(flow), 0);
   std::erase_if(found, [](Complex rate) { return rate == 0.0 || !std::isfinite(std::norm(rate)); });
@@ -86,17 +84,16 @@ double LocalWaves::decay(std::size_t point, Complex eigenvalue) const {
 }
 
 std::vector<Complex> LocalWaves::eigenvalues_of(std::size_t point, double k) const {
-  const System& system = *pencil_.system;
-  const auto n = std::ssize(system.rows);
+  const auto n = std::ssize(samples_);
   ComplexMatrix a = ComplexMatrix::Zero(n, n);
   ComplexMatrix b = a;
   for (std::size_t row = 0; row < samples_.size(); ++row)
     for (const TermSamples* own = samples_[row].data();
-         const Pencil::Term& term : pencil_.rows[row]) {
-      if (system.unknowns[term.jet.unknown].varies()) {
+         const Pencil::Term& term : pencil_.expanded[row]) {
+      if (term.jet.unknown < n) {
         const Complex power = std::pow(Complex(0, k), static_cast<int>(term.jet.order));
-        a(static_cast<Eigen::Index>(row), rows_[term.jet.unknown]) += power * own->a(point);
-        b(static_cast<Eigen::Index>(row), rows_[term.jet.unknown]) += power * own->b(point);
+        a(static_cast<Eigen::Index>(row), term.jet.unknown) += power * own->a(point);
+        b(static_cast<Eigen::Index>(row), term.jet.unknown) += power * own->b(point);
       }
       ++own;
     }

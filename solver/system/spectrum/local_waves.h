@@ -20,8 +20,8 @@ struct TermSamples {
   std::array<std::vector<double>, 4> factors;
 };
 
-/// The equations with their factors frozen at each of some points, where solutions go as exp(κ x).
-/// The pencil must outlive it.
+/// The equations as typed, with their factors frozen at each of some points, where solutions go as
+/// exp(κ x). The pencil must outlive it.
 class LocalWaves {
 public:
   LocalWaves(const Pencil& pencil, std::span<const double> x);
@@ -39,9 +39,7 @@ public:
 private:
   const Pencil& pencil_;
   std::vector<std::vector<TermSamples>> samples_;  ///< By row, and then by term.
-  std::vector<Eigen::Index> rows_;                 ///< For each unknown, that whose partner it is.
-  std::vector<Eigen::Index> first_states_;
-  Eigen::Index n_states_ = 0;
+  std::vector<Eigen::Index> first_states_;         ///< Of each function, and then their count.
 };
 
 }  // namespace primitiva::internal::typed

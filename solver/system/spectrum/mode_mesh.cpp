@@ -23,6 +23,8 @@ constexpr double unknown_binding_share = 1e-4;
 /// The continuum is judged, and wells are looked for, up to this many times as far as the cut.
 constexpr double far_factor = 1e4;
 constexpr std::size_t n_outward_samples = 96;
+/// The unit of length is sought between 2 to this power and its inverse.
+constexpr int reach_in_doublings = 90;
 /// Waves pass if they die away by less than so many e-folds over the range.
 constexpr double passing_folds = 1e-3;
 /// Between the cuts, complex factors make a wave of the continuum fade by up to so many.
@@ -32,24 +34,77 @@ constexpr double scattered_folds = 3;
 
 ModeMesh::ModeMesh(const Pencil& pencil, unsigned degree, std::vector<double> breaks,
                    const std::vector<double>& points)
-    : pencil_(pencil), domain_(pencil.system->domain), degree_(degree), breaks_(std::move(breaks)) {
+    : pencil_(pencil),
+      domain_(pencil.system->domain),
+      degree_(degree),
+      breaks_(std::move(breaks)),
+      range_(domain_) {
   for (const Pencil::Sum& row : pencil.rows)
     for (const Pencil::Term& term : row)
       std::ranges::copy_if(term.factors, std::back_inserter(factors_),
                            [](const Tape& own) { return own.back().op != Op::constant; });
-  std::vector<double> covered = pencil.system->jump_positions();
-  covered.insert(covered.end(), points.begin(), points.end());
-  range_ = first_range(domain_, factors_, covered, 0);
-  cover();
+  if (std::isinf(domain_.width())) {
+    std::vector<double> covered = pencil.system->jump_positions();
+    covered.insert(covered.end(), points.begin(), points.end());
+    origin_ = std::isfinite(domain_.lo) ? domain_.lo : std::isfinite(domain_.hi) ? domain_.hi : 0;
+    unit_ = unit_of_length();
+    for (double& x : covered) x = (x - origin_) / unit_;
+    std::vector<Tape> scaled;
+    scaled.reserve(factors_.size());
+    for (const Tape& factor : factors_) {
+      Algebra algebra;
+      const Algebra::Id x = algebra.plus(algebra.constant(origin_),
+                                         algebra.times(algebra.constant(unit_), algebra.x()));
+      scaled.push_back(algebra.finish(algebra.replace(algebra.insert(factor), {{algebra.x(), x}})));
+    }
+    const Interval range = first_range(in_units(domain_), scaled, covered, 0);
+    range_ = {origin_ + unit_ * range.lo, origin_ + unit_ * range.hi};
+  }
+  cover(range_);
 }
 
-void ModeMesh::cover() {
+/// The least distance from the origin over which the equations turn a solution by a few radians, or
+/// else that of their last feature. It is 1 unless that would be far off.
+double ModeMesh::unit_of_length() const {
+  const double usual = std::max(1.0, std::abs(origin_));
+  const double direction = std::isinf(domain_.hi) ? 1 : -1;
+  std::vector<double> x;
+  for (int power = -reach_in_doublings; power <= reach_in_doublings; ++power)
+    if (const double own = std::ldexp(1.3, power); own > 1e-9 * std::abs(origin_))
+      x.push_back(origin_ + direction * own);
+  const LocalWaves waves(pencil_, x);
+  double found = 0;
+  double least = infinity;
+  for (std::size_t p = 0; p < x.size() && found == 0; ++p) {
+    double radians = 0;
+    for (const Complex rate : waves.rates(p, 0))
+      radians = std::max(radians, std::abs(rate * (x[p] - origin_)));
+    least = std::min(least, radians > 0 || p > 0 ? radians : infinity);
+    if (radians > least + 2) found = std::abs(x[p] - origin_);
+  }
+  for (const Tape& factor : found == 0 ? factors_ : std::vector<Tape>())
+    for (const double landmark :
+         landmarks_of(factor, between(origin_, origin_ + direction * usual), "a coefficient"))
+      if (const double distance = std::abs(landmark - origin_); distance < usual)
+        found = std::max(found, distance);
+  return found > 0 && (found < usual / 64 || found > 1024 * usual) ? found : usual;
+}
+
+void ModeMesh::cover(Interval range) {
   std::vector<double> points = breaks_;
   for (const Tape& factor : factors_)
-    std::ranges::copy(landmarks_of(factor, range_, "a coefficient"), std::back_inserter(points));
+    std::ranges::copy(landmarks_of(factor, range, "a coefficient"), std::back_inserter(points));
+  range_ = range;
   required_nodes_ = as_mesh(range_, std::move(points), pencil_.system->jump_positions());
-  if (const Interval far = widened(domain_, range_, far_factor); far != range_)
-    far_.emplace(pencil_, std::array{far.lo, far.hi});
+  if (std::isfinite(domain_.width())) return;
+  // As far out as the factors are numbers.
+  std::array far{range_.lo, range_.hi};
+  for (std::size_t end = 0; end < 2; ++end)
+    for (const double x : outward(end, {10, far_factor}, 4))
+      if (std::ranges::none_of(factors_,
+                               [&](const Tape& factor) { return std::isnan(value_at(factor, x)); }))
+        far.at(end) = x;
+  far_.emplace(pencil_, far);
 }
 
 /// Over which the terms of the sum can balance each other. A flux counts as the slope that it
@@ -83,8 +138,10 @@ double ModeMesh::binding_length(const Pencil::Sum& sum, double x, std::optional<
 
 std::vector<double> ModeMesh::first_nodes(std::size_t n_modes) const {
   const System& system = *pencil_.system;
-  std::vector<double> points =
-      std::isinf(domain_.width()) ? plain_nodes(domain_, range_) : std::vector<double>();
+  std::vector<double> points = std::isinf(domain_.width())
+                                   ? plain_nodes(in_units(domain_), in_units(range_))
+                                   : std::vector<double>();
+  for (double& x : points) x = origin_ + unit_ * x;
   std::vector<double> nodes = as_mesh(range_, std::move(points), required_nodes_);
   const auto has_mass = [](const Pencil::Sum& row) {
     return std::ranges::any_of(row, holds_eigenvalue);
@@ -205,9 +262,29 @@ std::vector<double> tail_nodes(const Pencil& pencil, Complex eigenvalue, Interva
   return nodes;
 }
 
-void ModeMesh::widen(std::array<double, 2> factors) {
-  range_ = {widened(domain_, range_, factors[0]).lo, widened(domain_, range_, factors[1]).hi};
-  cover();
+bool ModeMesh::is_bound_to_a_cut(Complex eigenvalue) const {
+  for (std::size_t end = 0; end < 2 && eigenvalue.imag() != 0; ++end) {
+    if (std::isfinite(end == 0 ? domain_.lo : domain_.hi)) continue;
+    constexpr std::size_t n_samples = 25;
+    const LocalWaves waves(pencil_, outward(end, {1.0 / 16, 1}, n_samples));
+    std::array<double, n_samples> decays{};
+    for (std::size_t p = 0; p < n_samples; ++p) decays.at(p) = waves.decay(p, eigenvalue);
+    // The last quarter of the samples cover the outer half.
+    const auto outer = decays.end() - n_samples / 4 - 1;
+    if (2 * *std::min_element(outer, decays.end()) <
+        *std::min_element(decays.begin(), outer - n_samples / 4))
+      return true;
+  }
+  return false;
+}
+
+bool ModeMesh::widen(std::array<double, 2> factors) {
+  try {
+    cover({widened(domain_, range_, factors[0]).lo, widened(domain_, range_, factors[1]).hi});
+    return true;
+  } catch (const Error&) {
+    return false;
+  }
 }
 
 }  // namespace primitiva::internal::typed

@@ -30,10 +30,18 @@ public:
   std::array<double, 2> folds_to_cuts(Complex eigenvalue) const;
   /// For each end, by what factor the cut must move out to cover the last well beyond it, or 1.
   std::array<double, 2> factors_to_wells(Complex eigenvalue) const;
-  void widen(std::array<double, 2> factors);
+  /// Whether it is complex, and has its well in the outer half of the way to a cut. With complex
+  /// factors, the cut itself makes such wells.
+  bool is_bound_to_a_cut(Complex eigenvalue) const;
+  /// Returns false, and changes nothing, if a factor is undefined out there.
+  bool widen(std::array<double, 2> factors);
 
 private:
-  void cover();
+  double unit_of_length() const;
+  Interval in_units(Interval range) const {
+    return {(range.lo - origin_) / unit_, (range.hi - origin_) / unit_};
+  }
+  void cover(Interval range);
   /// Even steps of a logarithm of the distance from the core's middle, out to the factor.
   std::vector<double> outward(std::size_t end, Interval factors, std::size_t count) const;
   double binding_length(const Pencil::Sum& sum, double x, std::optional<Jet> risen) const;
@@ -44,6 +52,8 @@ private:
   std::vector<double> breaks_;
   std::vector<Tape> factors_;
   Interval range_;
+  double origin_ = 0;  ///< Of an infinite domain.
+  double unit_ = 1;
 
   std::vector<double> required_nodes_;
   std::optional<LocalWaves> far_;  ///< Far beyond each cut.

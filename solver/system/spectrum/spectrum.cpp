@@ -16,6 +16,7 @@
 #include "solver/system/spectrum/locate.h"
 #include "solver/system/spectrum/mode_mesh.h"
 #include "solver/system/spectrum/mode_shapes.h"
+#include "solver/system/spectrum/outline.h"
 
 namespace primitiva::internal::typed {
 namespace {
@@ -23,8 +24,8 @@ namespace {
 constexpr unsigned full_degree = 12;
 constexpr unsigned compared_degree = 10;
 constexpr int max_locations = 120;
-/// About 15 s, in cubes of a real matrix's side; and the most cells.
-constexpr double max_location_work = 4e9;
+/// The work of about 10 s, and the most cells.
+constexpr double max_location_work = 2e10;
 constexpr std::size_t max_mode_cells = 40'000;
 /// A mode must die away by so many e-folds before a cut. Its eigenvalue is off by about the square.
 constexpr double least_folds = 19;
@@ -39,13 +40,14 @@ constexpr double threshold_share = 1e-11;
 /// A mode with a larger error may have been located wrongly.
 constexpr double rough_mode = 3e-3;
 constexpr int max_follows = 60;
+/// At a singular point two meshes share much of their error, so their difference counts this many
+/// times.
+constexpr double rough_margin = 16;
 /// The checks end after so many in a row that left this share of the error.
 constexpr int max_vain_follows = 3;
 constexpr double vain_follow_share = 0.5;
 /// A value that is this many times as far from the shift as the nearest may be round-off.
 constexpr double doubtful_ratio = 1e5;
-/// Two waves that are far shorter than a cell, in radians over the range.
-constexpr std::array short_waves{1e6, 1e7};
 
 class SpectrumSearch {
 public:
@@ -56,8 +58,15 @@ public:
         compared_(*pencil.system, compared_degree),
         mesh_(pencil, full_degree, options.breaks, options.points),
         first_range_(mesh_.range()),
-        nodes_(mesh_.first_nodes(options.n_modes + 2)) {
-    survey_symbol();
+        outline_(pencil, first_range_),
+        nodes_(mesh_.first_nodes(options.n_modes + 2)),
+        direction_(outline_.direction.value_or(1)),
+        shift_(options.near.value_or(0) - 0.618 * direction_ * outline_.scale),
+        span_(outline_.scale) {
+    if (!options.near && !outline_.direction)
+      throw Error(
+          "the eigenvalues have no first by their real parts, as they run both ways or along the "
+          "imaginary axis; give --near");
   }
 
   Spectrum solve() {
@@ -75,37 +84,6 @@ public:
   }
 
 private:
-  /// The shortest waves show which way the spectrum runs, and the longest its scale.
-  void survey_symbol() {
-    std::vector<double> x;
-    for (const double place : {-0.83, -0.41, 0.07, 0.38, 0.79})
-      x.push_back(from_local(mesh_.range(), place));
-    const LocalWaves waves(pencil_, x);
-    const double width = mesh_.range().width();
-    const auto modulus = [](Complex value) { return std::abs(value); };
-    double scale = infinity;
-    std::array<bool, 3> runs{};  // Leftward, sideways and rightward.
-    for (std::size_t p = 0; p < x.size(); ++p) {
-      for (const Complex value : waves.eigenvalues_of(p, 4.3 / width))
-        scale = std::min(scale, std::abs(value));
-      std::array values{waves.eigenvalues_of(p, short_waves[0] / width),
-                        waves.eigenvalues_of(p, short_waves[1] / width)};
-      for (std::vector<Complex>& own : values) std::ranges::sort(own, {}, modulus);
-      for (std::size_t k = 0; k < std::min(values[0].size(), values[1].size()); ++k)
-        if (const Complex value = values[1][k]; std::abs(value) > 3 * std::abs(values[0][k]))
-          runs.at(std::abs(value.real()) < 1e-4 * std::abs(value) ? 1
-                  : value.real() < 0                              ? 0
-                                                                  : 2) = true;
-    }
-    direction_ = runs[0] && !runs[1] && !runs[2] ? -1 : 1;
-    if (!options_.near && (runs[1] || (runs[0] && runs[2])))
-      throw Error(
-          "the eigenvalues have no first by their real parts, as they run to infinity both "
-          "ways or along the imaginary axis; give --near");
-    span_ = std::isnormal(scale) ? scale : 1;
-    shift_ = options_.near.value_or(0) - 0.618 * direction_ * span_;
-  }
-
   double key(Complex value) const {
     return options_.near ? std::abs(value - *options_.near) : direction_ * value.real();
   }
@@ -134,10 +112,11 @@ private:
   bool choose() {
     const DiscretePencil discrete(pencil_, full_, nodes_);
     Located located = locate(discrete, shift_, options_.n_modes, needs_all_);
-    work_ += located.operations;
+
     values_ = std::move(located.values);
     chosen_.clear();
     passing_.reset();
+    has_cut_modes_ = false;
     if (values_.empty()) return true;
     const double nearest = std::abs(values_[0] - shift_);
     put_in_order(
@@ -151,6 +130,9 @@ private:
       } else if (passing_ && direction_ * (value - *passing_).real() > 0 &&
                  mesh_.resolving(nodes_, {&value, 1}) != nodes_) {
         ++k;  // A wave of the continuum that the mesh distorts.
+      } else if (mesh_.is_bound_to_a_cut(value)) {
+        has_cut_modes_ = true;
+        ++k;
       } else if (std::abs(value - shift_) > doubtful_ratio * nearest &&
                  !is_eigenvalue(discrete, value)) {
         values_.erase(values_.begin() + static_cast<std::ptrdiff_t>(k));
@@ -158,8 +140,12 @@ private:
         chosen_.push_back(k++);
       }
     }
-    // A Krylov space cannot tell a barely bound state from the continuum beside it.
-    if (passing_ && !located.is_whole) {
+    check_limits();
+    // A Krylov space cannot tell a barely bound state from the continuum beside it, nor see far
+    // below.
+    const bool may_lack_values = !located.is_whole && (passing_ || hides_earlier_value(discrete));
+    work_ += discrete.operations;
+    if (may_lack_values) {
       if (std::exchange(needs_all_, true)) work_ = infinity;
       return false;
     }
@@ -177,6 +163,27 @@ private:
                                 : std::abs(before - shift_) < 0.15 * span_;
     n_shifts_ = has_digits ? 0 : n_shifts_ + 1;
     return has_digits || n_shifts_ > 4;
+  }
+
+  bool hides_earlier_value(const DiscretePencil& discrete) const {
+    if (options_.near || chosen_.empty()) return false;
+    return std::ranges::any_of(
+        probe_beyond(discrete, values_[0].real(), -direction_ * span_),
+        [&](Complex value) { return !mesh_.is_bound_to_a_cut(value) && !is_in_continuum(value); });
+  }
+
+  /// Throws if infinitely many values come before the last that was chosen.
+  void check_limits() const {
+    for (const Complex limit : outline_.limits)
+      if (!chosen_.empty() &&
+          (std::ranges::any_of(chosen_,
+                               [&](std::size_t k) { return outline_.is_at_a_limit(values_[k]); }) ||
+           (values_.size() > 2 * options_.n_modes + 8 &&
+            key(limit) < key(values_[chosen_.back()]))))
+        throw Error(
+            fmt::format("the eigenvalues pile up or form a continuum near {:.4g}, before as many "
+                        "as were asked for; ask for fewer, or give --near a value away from there",
+                        std::abs(limit) < 1e-8 * outline_.scale ? 0 : limit.real()));
   }
 
   /// Returns whether the mesh has changed.
@@ -235,12 +242,17 @@ private:
         factors.at(end) =
             std::max(factors.at(end), n_searches_ < 4 ? 2 * room_factor : search_factor);
     n_searches_ += passing_ ? 1 : 0;
+    // What seemed to belong to a cut does, if the others stay as they are when that moves out.
+    if (const double last = chosen_.empty() ? 0 : key(values_[chosen_.back()]);
+        has_cut_modes_ && factors == std::array{1.0, 1.0} &&
+        !(std::abs(last - std::exchange(last_key_, last)) <= 1e-3 * span_))
+      factors.fill(room_factor);
     if (factors == std::array{1.0, 1.0}) return false;
-    if (reached >= (n_searches_ > 0 ? max_search * search_factor : max_room)) {
+    if (reached >= (n_searches_ > 0 ? max_search * search_factor : max_room) ||
+        !mesh_.widen(factors)) {
       std::erase_if(chosen_, std::not_fn(fits));
       return false;
     }
-    mesh_.widen(factors);
     nodes_ = as_mesh(mesh_.range(), mesh_.first_nodes(options_.n_modes + 2), needed_nodes_);
     return true;
   }
@@ -250,12 +262,18 @@ private:
                          : "the problem has no eigenvalue");
   }
 
+  std::vector<Eigenpair> followed(Clusters& clusters, const CollocationScheme& scheme,
+                                  const std::vector<double>& nodes) {
+    const DiscretePencil discrete(pencil_, scheme, nodes);
+    std::vector<Eigenpair> pairs = clusters.follow_to(discrete, 1.2 * max_location_work - work_);
+    work_ += discrete.operations;
+    return pairs;
+  }
+
   /// In order, and as many as were chosen.
   std::vector<Eigenpair> pairs_on(const CollocationScheme& scheme, const std::vector<double>& nodes,
                                   Clusters& clusters) {
-    std::vector<Eigenpair> pairs = clusters.follow_to(DiscretePencil(pencil_, scheme, nodes));
-    work_ += 3 * static_cast<double>(chosen_.size() * nodes.size()) *
-             std::pow(static_cast<double>(scheme.layout.stride), 3) / 4;
+    std::vector<Eigenpair> pairs = followed(clusters, scheme, nodes);
     std::erase_if(pairs, [&](const Eigenpair& pair) { return is_in_continuum(pair.value); });
     if (pairs.size() < chosen_.size()) return {};
     put_in_order(
@@ -297,7 +315,8 @@ private:
           pairs_on(full_, halved(shape, errors, mesh_.required_nodes(), 1e-5), clusters);
       if (fine.empty()) return best ? best : start_again(nodes);
       const double before = share_;
-      Spectrum own = compared(coarse, std::move(fine));
+      Spectrum own =
+          compared(coarse, std::move(fine), worst->lean != CellEnd::none ? rough_margin : 2);
       n_vain = !best || share_ < vain_follow_share * before ? 0 : n_vain + 1;
       best = std::move(own);
       if (share_ <= options_.tolerance || work_ > max_location_work) break;
@@ -320,7 +339,7 @@ private:
   /// The coarse mesh, with those cells cut in which its own modes are roughest.
   std::vector<double> roughest_cut() {
     Clusters clusters(values_, chosen_);
-    const std::vector<Eigenpair> pairs = clusters.follow_to(DiscretePencil(pencil_, full_, nodes_));
+    const std::vector<Eigenpair> pairs = followed(clusters, full_, nodes_);
     if (pairs.empty()) return refine(nodes_, [](std::size_t) { return Cut{2}; });
     std::vector<CellError> errors = cell_errors_of(full_, pairs, rough_mode);
     const double worst = std::ranges::max(errors, {}, &CellError::excess).excess;
@@ -351,7 +370,8 @@ private:
                               : std::abs(value);
   }
 
-  Spectrum compared(const std::vector<Eigenpair>& coarse, std::vector<Eigenpair> fine) {
+  Spectrum compared(const std::vector<Eigenpair>& coarse, std::vector<Eigenpair> fine,
+                    double margin) {
     Spectrum spectrum;
     share_ = 0;
     std::size_t worst = 0;
@@ -362,7 +382,7 @@ private:
     for (Eigenpair& pair : fine) {
       const auto other = std::ranges::min_element(
           others, {}, [&](Complex own) { return std::norm(own - pair.value); });
-      double error = 2 * std::abs(*other - pair.value);
+      double error = margin * std::abs(*other - pair.value);
       others.erase(other);
       const double gap = gap_of(pair.value, 0, true);
       const double scale = std::max(std::abs(pair.value), gap);
@@ -383,7 +403,7 @@ private:
     report.warnings = pencil_.system->warnings;
     if (direction_ < 0 && !options_.near)
       report.warnings.emplace_back(
-          "the eigenvalues fall without bound, so these are the highest, by falling real part");
+          "the eigenvalues have no lowest, so these are the highest, by falling real part");
     if (fine.size() < options_.n_modes)
       report.warnings.push_back(fmt::format(
           "there {} only {} eigenvalue{}{}, where {} were asked for",
@@ -409,11 +429,12 @@ private:
   CollocationScheme compared_;
   ModeMesh mesh_;
   Interval first_range_;
+  SpectrumOutline outline_;
   std::vector<double> nodes_;         ///< Of the coarse mesh.
   std::vector<double> needed_nodes_;  ///< Those of it that the modes' shapes have asked for.
-  double direction_ = 1;              ///< In which the real parts run to infinity.
+  double direction_;                  ///< In which the real parts run to infinity.
   Complex shift_;
-  double span_ = 1;              ///< Of the wanted values, and a few more.
+  double span_;                  ///< Of the wanted values, and a few more.
   std::vector<Complex> values_;  ///< All that were located, in order.
   std::vector<std::size_t> chosen_;
   /// The lowest value of the continuum that comes before the last of those.
@@ -421,6 +442,8 @@ private:
   double share_ = infinity;
   double work_ = 0;
   bool needs_all_ = false;
+  bool has_cut_modes_ = false;
+  double last_key_ = infinity;  ///< Of the last chosen value, when a cut last moved for those.
   int n_shifts_ = 0;
   int n_doublings_ = 0;
   int n_rooms_ = 0;

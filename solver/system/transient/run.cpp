@@ -323,6 +323,13 @@ private:
         solve(step)) {
       take_end(step);
       start.values = end_.values;
+      // The rates of that step are those of meeting the conditions, so a second one gives the
+      // numbers.
+      if (const Step next = motion_.step_of(now_.nodes, {step.time.hi, 1e-6 * length_}, false);
+          !system_.numbers.empty() && solver_.solve(next, start, rates_, 0, run_.sizes, true)) {
+        take_end(next);
+        start.values = end_.values;
+      }
       assign_starts(system_, start, true);
     }
     return start;

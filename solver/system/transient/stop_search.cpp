@@ -9,6 +9,11 @@ namespace {
 /// A step is sampled so often, and each dip between the samples is narrowed so often.
 constexpr unsigned n_stop_samples = 32;
 constexpr int n_dip_narrowings = 40;
+/// Between two samples, so many parts are searched, down to this share of the step.
+constexpr int max_stop_parts = 200;
+constexpr double least_stop_part = 1e-13;
+/// A gap has a pole if it is this many times larger there than a million such parts away.
+constexpr double pole_growth = 100;
 /// It stands for a derivative at an end where the start misses its condition.
 constexpr double unbounded_factor = 1e12;
 
@@ -38,21 +43,51 @@ StopSearch::StopSearch(const System& system, const Quantity& stop, const Radau& 
   sign_ = gap > 0 && system.stops_at_equality ? 1 : -1;
 }
 
-double StopSearch::gap_at(Interval time, double share) const {
+std::vector<double> StopSearch::point_at(double share) const {
   std::array<double, Radau::max_stages + 1> weights{};
   lagrange_weights(places_, share, weights.data());
-  std::vector<double> measures = values_.back();
+  std::vector<double> point = values_.back();
   for (std::size_t i = 0; i + 1 < places_.size(); ++i)
-    for (std::size_t k = 0; k < measures.size(); ++k)
-      measures[k] += weights[i] * (values_[i][k] - values_.back()[k]);
-  const double t = std::clamp(time.lo + share * time.width(), starting_time(time),
-                              stage_time(radau_, time, radau_.n - 1));
-  return sign_ * combine(stop_, t, measures);
+    for (std::size_t k = 0; k < point.size(); ++k)
+      point[k] += weights[i] * (values_[i][k] - values_.back()[k]);
+  point.push_back(share == 1 ? time_.hi
+                             : std::max(time_.lo + share * time_.width(), starting_time(time_)));
+  return point;
 }
 
-double StopSearch::first_root(Interval time, Interval shares) const {
-  for (int n = 0; n < std::numeric_limits<double>::digits; ++n)
-    (gap_at(time, centre(shares)) <= 0 ? shares.hi : shares.lo) = centre(shares);
+double StopSearch::gap_at(double share) const {
+  const std::vector<double> point = point_at(share);
+  return step_sign_ * combine(stop_, point.back(), point);
+}
+
+bool StopSearch::holds_at(double share) const {
+  const double gap = gap_at(share);
+  return gap < 0 || (gap == 0 && (system_.stops_at_equality || (share == 1 && gap_at(0) > 0)));
+}
+
+/// By interval bounds, which see a pole or the edge of the formula's domain between any samples.
+bool StopSearch::may_hold(Interval shares) const {
+  const std::array points{point_at(shares.lo), point_at(centre(shares)), point_at(shares.hi)};
+  const auto range_of = [&](std::size_t k) {
+    const double bend = std::abs(points[0][k] - 2 * points[1][k] + points[2][k]);
+    const auto [least, most] = std::minmax({points[0][k], points[1][k], points[2][k]});
+    return Interval{least - bend, most + bend};
+  };
+  std::vector<Interval> box{{0, 0}, range_of(points[0].size() - 1)};
+  for (const Jet jet : stop_.formula.jets) box.push_back(range_of(jet.unknown));
+  const Interval bounds = survey_steps(stop_.formula.tape, box)[stop_.formula.value];
+  return !((step_sign_ > 0 ? bounds.lo : -bounds.hi) > 0);
+}
+
+std::optional<double> StopSearch::first_in(Interval shares, int& n_parts) const {
+  if (n_parts-- > 0 && shares.width() > least_stop_part) {
+    if (!holds_at(shares.hi) && !may_hold(shares)) return std::nullopt;
+    const std::optional<double> early = first_in({shares.lo, centre(shares)}, n_parts);
+    return early ? early : first_in({centre(shares), shares.hi}, n_parts);
+  }
+  if (!holds_at(shares.hi)) return std::nullopt;
+  while (shares.width() > epsilon)
+    (holds_at(centre(shares)) ? shares.hi : shares.lo) = centre(shares);
   return shares.hi;
 }
 
@@ -77,34 +112,44 @@ std::optional<double> StopSearch::search(Interval time, bool is_at_landmark,
     sign_ = gap > 0 ? 1 : -1;
   }
 
-  std::array<double, n_stop_samples + 1> gaps{};
-  const auto share_of = [](unsigned k) { return static_cast<double>(k) / n_stop_samples; };
-  for (unsigned k = 0; k <= n_stop_samples; ++k) gaps.at(k) = gap_at(time, share_of(k));
+  time_ = time;
+  step_sign_ = sign_;
   samples_.clear();
-  if (gaps[0] < 0 || (gaps[0] == 0 && gaps[1] < 0)) return 0;
-  for (unsigned k = 0; k <= n_stop_samples; ++k) {
-    const unsigned before = std::max(k, 1U) - 1;
-    const unsigned after = std::min(k + 1, n_stop_samples);
-    if (gaps.at(k) < 0) return first_root(time, {share_of(before), share_of(k)});
-    double share = share_of(k);
-    double gap = gaps.at(k);
-    if (gap <= std::min(gaps.at(before), gaps.at(after)) &&
-        gap < 4 * (std::max(gaps.at(before), gaps.at(after)) - gap)) {
-      share = lowest_point(
-          {share_of(before), share_of(after)}, [&](double own) { return gap_at(time, own); },
-          n_dip_narrowings);
-      gap = gap_at(time, share);
-      if (gap < 0) return first_root(time, {share_of(before), share});
+  if (const double gap = gap_at(0); gap < 0 || (gap == 0 && holds_at(1.0 / n_stop_samples)))
+    return 0;
+  std::array<double, 3> gaps{infinity, infinity, gap_at(0)};
+  for (unsigned k = 0; k < n_stop_samples; ++k) {
+    Interval shares{static_cast<double>(k) / n_stop_samples, (k + 1.0) / n_stop_samples};
+    for (int n_parts = max_stop_parts; const auto share = first_in(shares, n_parts);) {
+      // Two sides also change places where one of them passes through infinity.
+      const double beyond = std::min(*share + least_stop_part, 1.0);
+      if (!system_.stops_at_equality ||
+          !(std::abs(gap_at(beyond)) >
+            pole_growth * std::abs(gap_at(*share + 1e6 * least_stop_part))))
+        return share;
+      step_sign_ = -step_sign_;
+      if (beyond >= shares.hi) break;
+      shares.lo = beyond;
     }
-    samples_.emplace_back(time.lo + share * time.width(), gap);
+    gaps = {gaps[1], gaps[2], gap_at(shares.hi)};
+    if (k > 0 && gaps[1] <= std::min(gaps[0], gaps[2]) &&
+        gaps[1] < 4 * (std::max(gaps[0], gaps[2]) - gaps[1])) {
+      const double share = lowest_point(
+          {(k - 1.0) / n_stop_samples, shares.hi}, [&](double own) { return gap_at(own); },
+          n_dip_narrowings);
+      samples_.emplace_back(time.lo + share * time.width(), std::abs(gap_at(share)));
+    }
+    samples_.emplace_back(time.lo + shares.hi * time.width(), gaps[2]);
   }
-  return gaps.back() == 0 && gaps[0] > 0 ? std::optional(1.0) : std::nullopt;
+  return std::nullopt;
 }
 
 void StopSearch::accept() {
   starts_ = values_.back();
+  sign_ = step_sign_;
   for (const auto& [t, gap] : samples_) {
-    largest_ = std::fmax(largest_, gap);
+    if (!std::isfinite(gap)) continue;
+    largest_ = std::max(largest_, gap);
     peak_ = std::fmax(peak_, gap);
     if (gap < std::min(falling_.share, peak_ / 2)) falling_ = {t, gap};
     // An approach is over once the gap has doubled again.

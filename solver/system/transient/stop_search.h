@@ -32,8 +32,12 @@ public:
   Approach nearest(bool has_stopped) const;
 
 private:
-  double gap_at(Interval time, double share) const;
-  double first_root(Interval time, Interval shares) const;
+  /// The measures, and then t.
+  std::vector<double> point_at(double share) const;
+  double gap_at(double share) const;
+  bool holds_at(double share) const;
+  bool may_hold(Interval shares) const;
+  std::optional<double> first_in(Interval shares, int& n_parts) const;
 
   const System& system_;
   const Quantity& stop_;
@@ -41,6 +45,8 @@ private:
   std::vector<double> starts_;  ///< Of the measures.
   std::vector<bool> may_be_unbounded_;
   double sign_ = 1;  ///< That of the gap until it holds.
+  Interval time_;    ///< Of the step that is searched.
+  double step_sign_ = 1;
   std::vector<double> places_;
   std::vector<std::vector<double>> values_;         ///< Of the measures, at each of those.
   std::vector<std::pair<double, double>> samples_;  ///< The times and gaps of the last search.

@@ -83,8 +83,9 @@ TEST(Notations, LeaveANameWithASubscriptThatBearsAPrime) {
 TEST(Notations, ThatWeDoNotTakeAreShownInOurs) {
   for (const char* text :
        {"diff(u, t) = diff(u, x, 2)", "∂u/∂t = ∂²u/∂x²", "Dt(u(t,x)) ~ Dxx(u(t,x))",
-        "du/dt = d^2u/dx^2", "D[u[x,t],t] == D[u[x,t],{x,2}]", "u_t = u_{xx}", "u_t = laplace(u)",
-        "u_t(t, x) = u_xx(t, x)"})
+        "du/dt = d^2u/dx^2", "D[u[x,t],t] == D[u[x,t],{x,2}]", "u_t = u_{xx}", "ut = uxx",
+        "u_t = Δu", "\\partial_t u = \\partial_{xx} u", "Eq(u(x,t).diff(t), u(x,t).diff(x,2))",
+        "\\frac{\\partial u}{\\partial t} = u_xx", "u_t = laplace(u)", "u_t(t, x) = u_xx(t, x)"})
     EXPECT_TRUE(refuses([&] { at_end(slab(text, "u = 1"), 1); }, "it is: u_t = u_xx")) << text;
   EXPECT_TRUE(refuses([] { at_end(slab("u_t = diff(u, 2) + u.^2", "u = 1"), 1); },
                       "it is: u_t = u_xx + u^2"));
@@ -231,6 +232,51 @@ TEST(Stops, ThatHoldOnlyBrieflyAreFound) {
   EXPECT_NEAR(stop_of(pulse, format("u(0.5) > {}", level(49)), 1e3).value_or(0), 0.12, 0.12e-6);
   EXPECT_EQ(stop_of(pulse, format("u(0.5) > {}", 1.0001 * level(50)), 1e3), std::nullopt);
   EXPECT_NEAR(stop_of(pulse, "u(0)*(abs(t - 7) < 1e-4) > 1e-3", 1e3).value_or(0), 7 - 1e-4, 7e-6);
+}
+
+TEST(Stops, AreFoundBesideAPoleOrTheEdgeOfTheirFormula) {
+  const Equations sinking{.equations = {"u_t = u_xx - 1"},
+                          .left = {"u_x = 0"},
+                          .right = {"u_x = 0"},
+                          .initial = {"u = 1"}};
+  for (const auto& [stop, time] : {std::pair{"log(u(1)) < -9", 1 - std::exp(-9.0)},
+                                   {"1/u(1) > 1e5", 1 - 1e-5},
+                                   {"1/u(1) = -2", 1.5},
+                                   {"floor(u(0)) = -3", 3.0},
+                                   {"t >= 10", 10.0}})
+    EXPECT_NEAR(stop_of(sinking, stop, 10).value_or(0), time, 1e-6 * time) << stop;
+}
+
+TEST(Reports, KnowASlowTailAndTheFirstRate) {
+  const EquationSolution far = solve_equations(
+      {.equations = {"(r^2*u_r)_r = 0"},
+       .domain = {1, infinity},
+       .left = {"u = 1"},
+       .right = {"u = 0"},
+       .variable = "r",
+       .reports = {"a = integral(u^1.1)", "b = integral(u^1.5)", "c = integral(u)"}});
+  EXPECT_LE(std::abs(far.constant("a") - 10), far.error_estimate("a"));
+  EXPECT_LE(std::abs(far.constant("b") - 2), far.error_estimate("b"));
+  EXPECT_TRUE(far.report().warnings.back().starts_with("the report c is known only"));
+  Equations mode = slab("u_t = u_xx", "u = sin(pi*x)");
+  mode.reports = {"rate = u_t(0.5)", "root = integral(1/sqrt(u))"};
+  const EquationSolution first = solve_in_time(mode, {0, 0.1})[0];
+  EXPECT_NEAR(first.constant("rate"), -pi * pi, 1e-4);
+  EXPECT_NEAR(first.constant("root"), std::tgamma(0.25) / std::tgamma(0.75) / std::sqrt(pi), 1e-3);
+}
+
+TEST(Interfaces, ReplaceWhatTheyAreAbout) {
+  const auto middle = [](const std::string& interface) {
+    return solve_equations({.equations = {"u_xx = 0", interface},
+                            .left = {"u = 1"},
+                            .right = {"u = 0"},
+                            .reports = {"left = u(0.5-)"}})
+        .constant("left");
+  };
+  EXPECT_NEAR(middle("u_x(0.5+) - u_x(0.5-) = 4*u(0.5)"), 0.25, 1e-8);
+  EXPECT_NEAR(middle("u_x(0.5+) - u_x(0.5-) = 4*(u(0.5+) + u(0.5-))/2"), 0.25, 1e-8);
+  EXPECT_NEAR(middle("0*(u(0.5+) - u(0.5-)) = u_x(0.5-)"), 1, 1e-8);
+  EXPECT_TRUE(refuses([] { at_end(slab("u_t = u_xx + u(0.3 - 0.1)", "u = 1"), 1); }, "ambiguous"));
 }
 
 TEST(Bounded, PicksTheRegularSolution) {

@@ -85,6 +85,45 @@ TEST(Spectra, HoldADeeperWellFarAway) {
   EXPECT_NEAR(result.modes[3].eigenvalue.real(), 1, 1e-7);
 }
 
+TEST(Spectra, AreTheSameInAnyUnits) {
+  for (const double unit : {1e-15, 5e-11, 1e-6, 1e9}) {
+    const Parameters units{{"a", unit}, {"h", 1e-19}};
+    expect_values(modes_of({.equations = {"h*(-a^2*(u'' + 2*u'/x) - 2*a*u/x) = k*u"},
+                            .domain = {0, infinity},
+                            .left = {"bounded"},
+                            .right = {"bounded"},
+                            .parameters = units},
+                           1),
+                  {-1e-19});
+    expect_values(modes_of({.equations = {"-a^2*u'' - 6*sech(x/a)^2*u = k*u"},
+                            .domain = {-infinity, infinity},
+                            .left = {"bounded"},
+                            .right = {"bounded"},
+                            .parameters = units},
+                           3),
+                  {-4, -1});
+  }
+}
+
+TEST(Spectra, HaveNoValueOfTheCut) {
+  Equations line{.equations = {"-u'' + i*x*u = k*u"},
+                 .domain = {0, infinity},
+                 .left = {"u = 0"},
+                 .right = {"bounded"}};
+  expect_values(modes_of(line, 2),
+                {std::polar(2.338107410459767, pi / 3), std::polar(4.087949444130971, pi / 3)});
+  line = {.equations = {"-(exp(-x^2)*u')' = k*exp(-x^2)*u + exp(-x^2)*u"},
+          .domain = {-infinity, infinity},
+          .left = {"bounded"},
+          .right = {"bounded"}};
+  expect_values(modes_of(line, 3), {-1, 1, 3});
+}
+
+TEST(Spectra, ThatPileUpComeFromTheirOtherEnd) {
+  expect_values(modes_of(held("-k*u'' = u"), 3), {1, 1.0 / 4, 1.0 / 9});
+  EXPECT_TRUE(refuses([] { modes_of(held("(x - k)*(u'' - u) = 0"), 2); }, "continuum"));
+}
+
 TEST(Spectra, OfOtherProblemsAreRefused) {
   for (const auto& [equation, cause] : {std::pair{"u'' + k*sin(u) = 0", "linear in its unknowns"},
                                         {"u'' + k*u = x", "homogeneous"},
