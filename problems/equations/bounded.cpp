@@ -74,8 +74,9 @@ std::vector<Id> bounded_conditions(Algebra& algebra, const Statement& statement,
   };
   const Quad near = static_cast<Quad>(end) + d;
   if (std::ranges::none_of(std::array{first, zeroth}, [&](Id own) {
-        return !(std::abs(value_near(own, near)) <=
-                 unbounded_ratio * std::abs(value_near(own, end + further * d)));
+        const double nearer = std::abs(value_near(own, near));
+        return !std::isfinite(nearer) ||
+               nearer > unbounded_ratio * std::abs(value_near(own, end + further * d));
       }))
     throw refusal("the equation is not singular there, so all its solutions are bounded");
   const double p = d * value_near(first, near);
@@ -98,7 +99,7 @@ std::vector<Id> bounded_conditions(Algebra& algebra, const Statement& statement,
   Id ratio = algebra.times(algebra.constant(d / p),
                            algebra.replace(zeroth, {{algebra.x(x_axis), algebra.constant(near)}}));
   if (algebra.uses(ratio, Uses::unknown | Uses::delta) ||
-      std::abs(value_near(ratio, near)) * reach < 1e-9)
+      (statement.eigenvalue.empty() && std::abs(value_near(ratio, near)) * reach < 1e-9))
     ratio = algebra.constant(0);
   return {algebra.plus(node_of(algebra, {unknown, 1}),
                        algebra.times(ratio, node_of(algebra, {unknown})))};

@@ -25,6 +25,8 @@ constexpr double far_factor = 1e4;
 constexpr std::size_t n_outward_samples = 96;
 /// The unit of length is sought between 2 to this power and its inverse.
 constexpr int reach_in_doublings = 90;
+/// It lies beyond a wall at the origin, which is where the equations turn a solution by more.
+constexpr double wall_radians = 1e4;
 /// Waves pass if they die away by less than so many e-folds over the range.
 constexpr double passing_folds = 1e-3;
 /// Between the cuts, complex factors make a wave of the continuum fade by up to so many.
@@ -63,8 +65,9 @@ ModeMesh::ModeMesh(const Pencil& pencil, unsigned degree, std::vector<double> br
   cover(range_);
 }
 
-/// The least distance from the origin over which the equations turn a solution by a few radians, or
-/// else that of their last feature. It is 1 unless that would be far off.
+/// The least distance from the origin over which the equations turn a solution by a few radians. If
+/// they never do, it is as far as they turn it at all, or the reach of a jump or a condition. It is
+/// 1 unless that would be far off.
 double ModeMesh::unit_of_length() const {
   const double usual = std::max(1.0, std::abs(origin_));
   const double direction = std::isinf(domain_.hi) ? 1 : -1;
@@ -73,20 +76,27 @@ double ModeMesh::unit_of_length() const {
     if (const double own = std::ldexp(1.3, power); own > 1e-9 * std::abs(origin_))
       x.push_back(origin_ + direction * own);
   const LocalWaves waves(pencil_, x);
+  std::vector<double> radians(x.size());
   double found = 0;
   double least = infinity;
   for (std::size_t p = 0; p < x.size() && found == 0; ++p) {
-    double radians = 0;
     for (const Complex rate : waves.rates(p, 0))
-      radians = std::max(radians, std::abs(rate * (x[p] - origin_)));
-    least = std::min(least, radians > 0 || p > 0 ? radians : infinity);
-    if (radians > least + 2) found = std::abs(x[p] - origin_);
+      radians[p] = std::max(radians[p], std::abs(rate * (x[p] - origin_)));
+    least = std::min(least, radians[p] > 0 || p > 0 ? radians[p] : infinity);
+    if (radians[p] > least + 2 && least < wall_radians) found = std::abs(x[p] - origin_);
   }
+  if (const double notable = std::min(1.0, std::ranges::max(radians) / 2);
+      found == 0 && radians.back() < notable)
+    for (std::size_t p = 0; p < x.size(); ++p)
+      if (radians[p] >= notable) found = std::abs(x[p] - origin_);
   for (const Tape& factor : found == 0 ? factors_ : std::vector<Tape>())
     for (const double landmark :
          landmarks_of(factor, between(origin_, origin_ + direction * usual), "a coefficient"))
       if (const double distance = std::abs(landmark - origin_); distance < usual)
         found = std::max(found, distance);
+  if (found == 0)
+    for (const Binding& binding : bindings())
+      if (std::isfinite(binding.length)) found = std::max(found, binding.length);
   return found > 0 && (found < usual / 64 || found > 1024 * usual) ? found : usual;
 }
 
@@ -136,8 +146,20 @@ double ModeMesh::binding_length(const Pencil::Sum& sum, double x, std::optional<
   return length;
 }
 
+std::vector<ModeMesh::Binding> ModeMesh::bindings() const {
+  std::vector<Binding> found;
+  for (const auto& [sums, x] : {std::pair{&pencil_.left, domain_.lo}, {&pencil_.right, domain_.hi}})
+    for (const Pencil::Sum& sum : *sums)
+      if (std::isfinite(x)) found.push_back({x, binding_length(sum, x, std::nullopt)});
+  for (std::size_t k = 0; const Jump& jump : pencil_.system->jumps) {
+    const auto risen =
+        jump.role == Jump::Role::load ? std::optional(Jet{jump.unknown, jump.order}) : std::nullopt;
+    found.push_back({jump.position, binding_length(pencil_.jumps[k++], jump.position, risen)});
+  }
+  return found;
+}
+
 std::vector<double> ModeMesh::first_nodes(std::size_t n_modes) const {
-  const System& system = *pencil_.system;
   std::vector<double> points = std::isinf(domain_.width())
                                    ? plain_nodes(in_units(domain_), in_units(range_))
                                    : std::vector<double>();
@@ -155,22 +177,14 @@ std::vector<double> ModeMesh::first_nodes(std::size_t n_modes) const {
   });
 
   points.clear();
-  const auto bind = [&](double x, double length) {
+  for (const auto [x, length] : bindings()) {
     const auto node = std::ranges::lower_bound(nodes, x);
     for (const double other :
          {*std::max(node - 1, nodes.begin()), *std::min(node + 1, nodes.end() - 1)})
       for (double d = other - x;
            std::abs(d) > binding_lengths * std::max(length, least_width(x, range_.width()));)
         points.push_back(x + (d /= binding_ratio));
-  };
-  for (const auto& [sums, x] : {std::pair{&pencil_.left, domain_.lo}, {&pencil_.right, domain_.hi}})
-    for (const Pencil::Sum& sum : *sums)
-      if (std::isfinite(x)) bind(x, binding_length(sum, x, std::nullopt));
-  for (std::size_t k = 0; const Jump& jump : system.jumps)
-    bind(jump.position,
-         binding_length(pencil_.jumps[k++], jump.position,
-                        jump.role == Jump::Role::load ? std::optional(Jet{jump.unknown, jump.order})
-                                                      : std::nullopt));
+  }
   return as_mesh(range_, std::move(points), nodes);
 }
 

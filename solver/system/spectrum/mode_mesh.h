@@ -37,6 +37,13 @@ public:
   bool widen(std::array<double, 2> factors);
 
 private:
+  /// A place that may bind a mode, and how far that would reach.
+  struct Binding {
+    double position = 0;
+    double length = 0;
+  };
+
+  std::vector<Binding> bindings() const;
   double unit_of_length() const;
   Interval in_units(Interval range) const {
     return {(range.lo - origin_) / unit_, (range.hi - origin_) / unit_};

@@ -43,6 +43,8 @@ constexpr int max_follows = 60;
 /// At a singular point two meshes share much of their error, so their difference counts this many
 /// times.
 constexpr double rough_margin = 16;
+/// Only there does a cell at an end get narrower than this share of the range.
+constexpr double singular_share = 1e-8;
 /// The checks end after so many in a row that left this share of the error.
 constexpr int max_vain_follows = 3;
 constexpr double vain_follow_share = 0.5;
@@ -65,8 +67,9 @@ public:
         span_(outline_.scale) {
     if (!options.near && !outline_.direction)
       throw Error(
-          "the eigenvalues have no first by their real parts, as they run both ways or along the "
-          "imaginary axis; give --near");
+          fmt::format("the eigenvalues have no first by their real parts, as they {}; give --near",
+                      outline_.limits.empty() ? "run both ways or along the imaginary axis"
+                                              : "run both ways or form a continuum"));
   }
 
   Spectrum solve() {
@@ -80,7 +83,7 @@ public:
     throw Error(
         "the eigenvalues do not settle on finer meshes, within the limit on the work. The spectrum "
         "may be continuous or have no lowest value, or the modes grow too much across the domain; "
-        "try fewer --modes, or --near");
+        "try fewer --modes, or --near, or divide the equation by a weight that falls steeply");
   }
 
 private:
@@ -315,8 +318,11 @@ private:
           pairs_on(full_, halved(shape, errors, mesh_.required_nodes(), 1e-5), clusters);
       if (fine.empty()) return best ? best : start_again(nodes);
       const double before = share_;
-      Spectrum own =
-          compared(coarse, std::move(fine), worst->lean != CellEnd::none ? rough_margin : 2);
+      const bool is_rough = worst->lean != CellEnd::none ||
+                            std::ranges::min(std::array{shape.cell(0).width(),
+                                                        shape.cell(errors.size() - 1).width()}) <
+                                singular_share * mesh_.range().width();
+      Spectrum own = compared(coarse, std::move(fine), is_rough ? rough_margin : 2);
       n_vain = !best || share_ < vain_follow_share * before ? 0 : n_vain + 1;
       best = std::move(own);
       if (share_ <= options_.tolerance || work_ > max_location_work) break;

@@ -102,6 +102,13 @@ TEST(Spectra, AreTheSameInAnyUnits) {
                             .parameters = units},
                            3),
                   {-4, -1});
+    expect_values(modes_of({.equations = {"-a^2*u'' - 2*a*delta(x)*u = k*u"},
+                            .domain = {-infinity, infinity},
+                            .left = {"bounded"},
+                            .right = {"bounded"},
+                            .parameters = units},
+                           1),
+                  {-1});
   }
 }
 
@@ -112,7 +119,7 @@ TEST(Spectra, HaveNoValueOfTheCut) {
                  .right = {"bounded"}};
   expect_values(modes_of(line, 2),
                 {std::polar(2.338107410459767, pi / 3), std::polar(4.087949444130971, pi / 3)});
-  line = {.equations = {"-(exp(-x^2)*u')' = k*exp(-x^2)*u + exp(-x^2)*u"},
+  line = {.equations = {"-u'' + 2*x*u' = k*u + u"},
           .domain = {-infinity, infinity},
           .left = {"bounded"},
           .right = {"bounded"}};
