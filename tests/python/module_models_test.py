@@ -20,7 +20,8 @@ class Models(unittest.TestCase):
         assert_allclose(r["u"](1, r.stopped_at), np.sin(1) / 2, rtol=1e-6)
 
     def test_modes_are_a_list_of_functions(self):
-        r = primitiva.solve(equation="-u'' = k*u", eigenvalue="k", modes=3, domain=(0, np.pi), **ENDS)
+        r = primitiva.solve(equation="-u'' = k*u", eigenvalue="k", modes=3, domain=(0, np.pi),
+                            **ENDS)
         assert_allclose(r.eigenvalues, [1, 4, 9])
         assert_allclose([u(1) for u in r["u"]], np.sqrt(2 / np.pi) * np.sin([1, 2, 3]), rtol=1e-8)
         self.assertIn("eigenvalues", repr(r))
