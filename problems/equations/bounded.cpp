@@ -42,7 +42,7 @@ std::vector<Id> bounded_conditions(Algebra& algebra, const Statement& statement,
                                    std::span<const Id> equations, unsigned unknown, bool is_right) {
   const double end = is_right ? system.domain.hi : system.domain.lo;
   const std::string& name = system.unknowns[unknown].name;
-  const unsigned order = form.orders[unknown] + form.spare_orders[unknown];
+  const unsigned order = form.typed_order(unknown);
   const auto refusal = [&](std::string_view cause) {
     return Error(fmt::format("bounded is no condition for {} at x = {}: {}", name, end, cause));
   };

@@ -24,6 +24,8 @@ struct FluxForm {
   std::vector<unsigned> orders;  ///< Of each unknown here.
   /// For each unknown, how many more derivatives the typed equations take of it.
   std::vector<unsigned> spare_orders;
+
+  unsigned typed_order(std::size_t j) const { return orders[j] + spare_orders[j]; }
 };
 
 /// What stands under the highest primes stays continuous, though its factors may jump. The first

@@ -40,6 +40,10 @@ inline std::vector<Jet> jets_in(const Algebra& algebra, Algebra::Id root) {
   return jets;
 }
 
+inline bool holds(const Algebra& algebra, Algebra::Id root, unsigned unknown) {
+  return std::ranges::count(jets_in(algebra, root), unknown, &Jet::unknown) > 0;
+}
+
 /// `root` with `other(jet)` in the place of each jet for which that gives a node.
 template <class Other>
 Algebra::Id with_jets(Algebra& algebra, Algebra::Id root, const Other& other) {

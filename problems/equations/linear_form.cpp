@@ -33,7 +33,7 @@ std::optional<BoundaryCondition> condition_of(Algebra& algebra, const std::vecto
 
 std::optional<LinearForm> linear_form(Algebra& algebra, const FluxForm& form,
                                       const Formulas& formulas, Interval domain) {
-  const unsigned order = form.orders[0] + form.spare_orders[0];
+  const unsigned order = form.typed_order(0);
   const bool has_flux = form.rows.size() == 2;
   if (formulas.names.size() > 1 || form.rows.size() > 2 || std::isinf(domain.width()) ||
       (order != 2 && (order != 1 || has_flux || algebra.uses(form.rows[0], Uses::delta))) ||

@@ -246,7 +246,7 @@ void Numbers::add_interface(const Condition& condition, const FluxForm& form, Sy
 /// Where a function jumps, only what stands under its outer prime is sure to pass on.
 void Numbers::warn_of_lost_mass(const Condition& condition, const FluxForm& form, System& system) {
   const Jet jet = condition.sided[0];
-  if (jet.order > 0 || form.orders[jet.unknown] + form.spare_orders[jet.unknown] != 2 ||
+  if (jet.order > 0 || form.typed_order(jet.unknown) != 2 ||
       std::ranges::count_if(conditions_, [&](const Condition& own) {
         return own.position == condition.position &&
                std::ranges::count(own.sided, jet.unknown, &Jet::unknown) > 0;

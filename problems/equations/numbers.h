@@ -46,7 +46,7 @@ private:
   Id local(const Number& number);
   Id from_side(Id root, double position, int side);
   unsigned link_for(const Number& number);
-  void place(const Formulas::OfNumbers& equation);
+  void place(const Formulas::OfNumbers& typed);
   std::vector<Jet> held_on_both_sides(const Formulas::OfNumbers& equation, double position);
   Reading reading_of(const std::string& name, Id root);
 

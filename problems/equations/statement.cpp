@@ -208,8 +208,9 @@ private:
                                 name_of(velocity)));
       std::vector<Id*> sides;
       for (Parsed& own : equations_) sides.insert(sides.end(), {own.sides.data(), &own.sides[1]});
-      std::vector<Id*> others;
-      for (Number& number : notation_.numbers) others.push_back(&number.formula);
+      std::vector<Id*> others(notation_.numbers.size());
+      std::ranges::transform(notation_.numbers, others.begin(),
+                             [](Number& own) { return &own.formula; });
       const Id rate = introduce_velocity(algebra_, j, velocity, sides, others, starts_[velocity]);
       equations_.push_back({{rate, node_of(algebra_, {velocity})}, equations_[0].line});
     }

@@ -5,12 +5,12 @@
 #include <primitiva/status.h>
 
 #include "core/arguments.h"
-#include "core/intervals.h"
 #include "problems/equations/bounded.h"
 #include "problems/equations/jumps.h"
 #include "problems/equations/linear_form.h"
 #include "problems/equations/numbers.h"
 #include "problems/equations/pencil.h"
+#include "problems/equations/transport.h"
 
 namespace primitiva::internal::typed {
 namespace {
@@ -48,14 +48,14 @@ public:
                                     : algebra_.minus(sides[0], sides[1]));
       if (content && is_turned) content = algebra_.negate(*content);
     }
-    if (viscosity > 0) add_viscosity(equations, viscosity);
+    if (viscosity > 0) transport().add_viscosity(equations, viscosity);
     std::vector<std::string> functions(formulas_.n_functions);
     std::ranges::transform(std::span(formulas_.names).first(functions.size()), functions.begin(),
                            &Formulas::Name::text);
     form_ = flux_form(algebra_, equations, functions, system_.first_flux = formulas_.names.size());
     list_unknowns();
     add_bounded(equations);
-    system_.flows_both_ways = system_.has_time && flows_both_ways(equations[0]);
+    system_.flows_both_ways = system_.has_time && transport().flows_both_ways(equations[0]);
     if (!system_.flows_both_ways) count_conditions();
     if (system_.has_time) prepare_time();
     if (system_.has_time || !statement_.eigenvalue.empty()) {
@@ -77,7 +77,7 @@ public:
     system_.flux = relation_of(algebra_, system_.is_complex ? algebra_.constant(0) : first_flux());
     numbers_.add_to(system_, form_);
     for (std::size_t i = 0; i < form_.rows.size(); ++i) add_row(i);
-    if (viscosity == 0 && (system_.flows_both_ways || may_form_shocks(equations)))
+    if (viscosity == 0 && (system_.flows_both_ways || transport().may_form_shocks(equations)))
       system_.with_viscosity = [statement = statement_, scope = scope_](double own) {
         Algebra algebra;
         return SystemBuilder(statement, scope, algebra, read_statement(statement, scope, algebra))
@@ -87,53 +87,14 @@ public:
   }
 
 private:
+  Transport transport() { return {algebra_, formulas_, form_, system_}; }
+
   /// At a single point, where a constant's derivatives are 0.
   Id without_primes(Id root) { return expand_primes(algebra_, root, true); }
 
   unsigned highest_order(Id side) {
     const Id plain = without_primes(side);
     return std::ranges::max(orders_in(algebra_, {&plain, 1}, formulas_.names.size()));
-  }
-
-  /// It is nonlinear transport, or diffusion at a rate that depends on the unknowns.
-  bool may_form_shocks(const std::vector<Id>& equations) {
-    const std::size_t n = system_.n_functions;
-    const auto is_quasilinear = [&](Id equation) {
-      const Id plain = without_primes(equation);
-      return std::ranges::any_of(jets_in(algebra_, plain), [&](Jet jet) {
-        return jet.order == 2 &&
-               algebra_.uses(algebra_.slope(plain, node_of(algebra_, jet)), Uses::unknown);
-      });
-    };
-    return system_.has_time && !system_.is_linear && std::isfinite(system_.domain.width()) &&
-           system_.jumps.empty() &&
-           std::ranges::all_of(std::span(system_.unknowns).first(n),
-                               [&](const Unknown& own) {
-                                 return own.evolves &&
-                                        own.order + own.spare_order == typed_order(0);
-                               }) &&
-           (typed_order(0) == 1 ||
-            (typed_order(0) == 2 && std::ranges::any_of(equations, is_quasilinear)));
-  }
-
-  /// Each u_t becomes u_t − viscosity u''. The conditions that this needs are u' = 0.
-  void add_viscosity(std::vector<Id>& equations, double viscosity) {
-    std::map<Id, Id> rates;
-    for (unsigned j = 0; j < formulas_.n_functions; ++j)
-      rates[node_of(algebra_, {j, 0, true})] =
-          algebra_.minus(node_of(algebra_, {j, 0, true}),
-                         algebra_.times(algebra_.constant(viscosity), node_of(algebra_, {j, 2})));
-    for (Id& equation : equations) equation = algebra_.replace(equation, rates);
-    for (auto* conditions : {&formulas_.left, &formulas_.right}) {
-      std::vector<unsigned> free;
-      for (unsigned j = 0; j < formulas_.n_functions && !system_.is_periodic; ++j)
-        free.insert(std::ranges::any_of(*conditions, [&](Id id) { return holds(id, j); })
-                        ? free.end()
-                        : free.begin(),
-                    j);
-      free.resize(free.size() - std::min(free.size(), conditions->size()));
-      for (const unsigned j : free) conditions->push_back(node_of(algebra_, {j, 1}));
-    }
   }
 
   std::vector<Id> all_formulas() const {
@@ -159,13 +120,9 @@ private:
       if (system_.is_complex && statement_.eigenvalue.empty() && j < system_.n_named)
         unknown.twin = j ^ 1U;
       if (unknown.kind == Kind::constant &&
-          std::ranges::none_of(all_formulas(), [&](Id id) { return holds(id, j); }))
+          std::ranges::none_of(all_formulas(), [&](Id id) { return holds(algebra_, id, j); }))
         throw Error(fmt::format("the unknown constant {} is in no equation or condition", name));
     }
-  }
-
-  bool holds(Id root, unsigned unknown) const {
-    return std::ranges::count(jets_in(algebra_, root), unknown, &Jet::unknown) > 0;
   }
 
   /// It is for each function that has no other condition at that end.
@@ -176,7 +133,7 @@ private:
       std::vector<Id>& conditions = is_right ? formulas_.right : formulas_.left;
       const std::vector<Id> typed = conditions;
       for (unsigned j = 0; j < system_.n_functions; ++j)
-        if (std::ranges::none_of(typed, [&](Id id) { return holds(id, j); }))
+        if (std::ranges::none_of(typed, [&](Id id) { return holds(algebra_, id, j); }))
           std::ranges::copy(
               bounded_conditions(algebra_, statement_, system_, form_, equations, j, is_right),
               std::back_inserter(conditions));
@@ -195,23 +152,21 @@ private:
     }
   }
 
-  unsigned typed_order(std::size_t j) const { return form_.orders[j] + form_.spare_orders[j]; }
-
   void count_conditions() const {
     if (system_.is_periodic && std::isinf(system_.domain.width()))
       throw Error("periodic ends need a finite domain");
     const std::size_t n_counted = system_.is_periodic ? 0 : formulas_.n_functions;
     std::size_t needed = system_.n_named - system_.n_functions;
-    for (std::size_t j = 0; j < n_counted; ++j) needed += typed_order(j);
+    for (std::size_t j = 0; j < n_counted; ++j) needed += form_.typed_order(j);
     const std::size_t given =
         formulas_.left.size() + formulas_.right.size() + numbers_.n_conditions();
     if (given == needed) return;
 
     std::vector<std::string> reasons;
     for (std::size_t j = 0; j < n_counted; ++j)
-      if (typed_order(j) > 0 || !system_.unknowns[j].is_hidden)
-        reasons.push_back(fmt::format("{} for {}{}", typed_order(j), formulas_.names[j].text,
-                                      std::string(typed_order(j), '\'')));
+      if (form_.typed_order(j) > 0 || !system_.unknowns[j].is_hidden)
+        reasons.push_back(fmt::format("{} for {}{}", form_.typed_order(j), formulas_.names[j].text,
+                                      std::string(form_.typed_order(j), '\'')));
     if (system_.is_periodic) reasons.emplace_back("none for periodic ends");
     // The equation of a hidden one is not the user's either.
     std::size_t n_hidden = 0;
@@ -262,13 +217,14 @@ private:
         form_.depths[i] = partner.spare_order = 1;
 
     for (std::size_t i = 0; i < form_.rows.size(); ++i)
-      system_.unknowns[form_.partners[i]].drift = drift_of(form_.rows[i], form_.partners[i]);
+      system_.unknowns[form_.partners[i]].drift =
+          transport().drift_of(form_.rows[i], form_.partners[i]);
     system_.may_move = true;
     for (const auto& list : {form_.rows, numbers_.formulas()})
       for (const Id row : list)
         for (const Jet jet : jets_in(algebra_, row))
-          system_.may_move &=
-              !jet.is_rate || !is_function(jet) || (jet.order == 0 && typed_order(jet.unknown) > 1);
+          system_.may_move &= !jet.is_rate || !is_function(jet) ||
+                              (jet.order == 0 && form_.typed_order(jet.unknown) > 1);
     system_.is_transport = form_.rows.size() == 1 && system_.unknowns[0].drift != 0 &&
                            algebra_.is_linear(form_.rows[0]) && numbers_.formulas().empty();
     system_.may_move |= system_.is_transport;
@@ -293,65 +249,6 @@ private:
       system_.expanded.push_back(
           relation_of(algebra_, without_primes(algebra_.replace(equation, deltas))));
     }
-  }
-
-  /// Of a speed, across the domain at t = 0. Empty if they are not known.
-  std::vector<double> values_at_start(Id formula) {
-    std::map<Id, Id> starts{{algebra_.x(t_axis), algebra_.constant(0)}};
-    for (unsigned j = 0; j < formulas_.n_functions; ++j)
-      if (const auto start = formulas_.names[j].start)
-        starts[node_of(algebra_, {j})] = without_primes(*start);
-    formula = algebra_.replace(formula, starts);
-    if (algebra_.uses(formula, Uses::unknown | Uses::t) || std::isinf(system_.domain.width()))
-      return {};
-    constexpr std::size_t n_samples = 257;
-    std::vector<double> values(n_samples);
-    evaluate(algebra_.finish(formula), even_steps(system_.domain, n_samples), values);
-    return values;
-  }
-
-  /// If the equation carries the unknown j, without diffusion.
-  std::optional<Id> speed_of(Id row, unsigned j) {
-    std::vector<Jet> jets = jets_in(algebra_, row);
-    std::erase_if(jets, [&](Jet jet) {
-      return (jet.order == 0 && !jet.is_rate) || !system_.unknowns[jet.unknown].varies();
-    });
-    const std::array own{Jet{j, 1}, Jet{j, 0, true}};
-    if (typed_order(j) != 1 || !std::ranges::is_permutation(jets, own)) return std::nullopt;
-    return algebra_.over(algebra_.slope(row, node_of(algebra_, own[0])),
-                         algebra_.slope(row, node_of(algebra_, own[1])));
-  }
-
-  /// Such a flow must have a condition at each end where it enters, and none at the others.
-  bool flows_both_ways(Id equation) {
-    const auto speed =
-        formulas_.names.size() == 1 ? speed_of(without_primes(equation), 0) : std::nullopt;
-    const std::vector<double> speeds = speed ? values_at_start(*speed) : std::vector<double>();
-    if (!speed || speeds.empty()) return false;
-    const auto [least, most] = std::ranges::minmax(speeds);
-    if (system_.is_periodic) return (least <= 0 && most >= 0) || algebra_.uses(*speed, Uses::t);
-    const double still = 1e-12 * (most - least);
-    const auto fits = [&](const std::vector<Id>& conditions, double inflow) {
-      return conditions.size() == 1 ? inflow >= -still
-                                    : conditions.empty() && inflow <= still &&
-                                          !algebra_.uses(*speed, Uses::t | Uses::unknown);
-    };
-    return least < -still && most > still && fits(formulas_.left, speeds.front()) &&
-           fits(formulas_.right, -speeds.back());
-  }
-
-  int drift_of(Id row, unsigned j) {
-    const std::optional<Id> speed = speed_of(row, j);
-    if (!speed) return 0;
-    if (const std::vector<double> speeds = values_at_start(*speed); system_.is_periodic)
-      return speeds.empty()
-                 ? 0
-                 : (std::ranges::min(speeds) > 0 ? 1 : 0) - (std::ranges::max(speeds) < 0 ? 1 : 0);
-    // The condition stands where the flow enters.
-    const auto has_it = [&](const std::vector<Id>& conditions) {
-      return std::ranges::any_of(conditions, [&](Id id) { return holds(id, j); }) ? 1 : 0;
-    };
-    return has_it(formulas_.left) - has_it(formulas_.right);
   }
 
   /// The terms without an unknown go to the right. A constant alone needs no integrator, and has no
@@ -405,7 +302,7 @@ private:
       const auto flux = static_cast<unsigned>(formulas_.names.size() + row - formulas_.n_functions);
       row = static_cast<std::size_t>(std::ranges::find(form_.fluxes, flux) - form_.fluxes.begin());
     }
-    if (typed_order(0) < 2 && !form_.fluxes[row]) return algebra_.constant(0);
+    if (form_.typed_order(0) < 2 && !form_.fluxes[row]) return algebra_.constant(0);
     const unsigned unknown = form_.fluxes[row].value_or(0);
     const unsigned order = std::max(form_.orders[unknown], 1U);
     return algebra_.times(algebra_.slope(form_.rows[row], node_of(algebra_, {unknown, order})),

@@ -55,8 +55,10 @@ Evaluation evaluate_parts(const std::vector<AnyModel>& parts, const EvalRequest&
 class RowEvaluator {
 public:
   RowEvaluator(const AnyModel& model, const EvalRequest& request)
-      : request_(request), family_(std::get_if<Family>(&model)), columns_{request.points} {
-    if (family_ == nullptr) member_ = std::get<Antiderivative>(model);
+      : model_(model),
+        request_(request),
+        family_(std::get_if<Family>(&model)),
+        columns_{request.points} {
     for (const Parameter& parameter :
          family_ != nullptr ? family_->parameters() : std::vector<Parameter>())
       names_.push_back(parameter.name);
@@ -118,7 +120,10 @@ private:
   }
 
   /// It is kept, as rows often share their parameters.
-  const Antiderivative& member() { return member_ ? *member_ : member_.emplace(family_->at(p_)); }
+  const Antiderivative& member() {
+    if (family_ == nullptr) return std::get<Antiderivative>(model_);
+    return member_ ? *member_ : member_.emplace(family_->at(p_));
+  }
 
   double value_at(double point, std::string& shortfall) {
     if (request_.inverse) {
@@ -151,6 +156,7 @@ private:
     return error.estimate;
   }
 
+  const AnyModel& model_;
   const EvalRequest& request_;
   const Family* family_;
   std::vector<std::string> names_{"x"};

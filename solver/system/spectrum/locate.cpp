@@ -49,7 +49,7 @@ Columns<Number> on_krylov_space(const DiscretePencil& pencil, const ShiftedInver
     orthonormalise(basis, k);
     images.col(k) = inverse.apply(basis.col(k));
   }
-  pencil.operations += sizeof(Number) * sizeof(Number) * static_cast<double>(n * m * m) / 16;
+  pencil.operations += (std::is_same_v<Number, double> ? 4 : 16) * static_cast<double>(n * m * m);
   return basis.adjoint() * images;
 }
 

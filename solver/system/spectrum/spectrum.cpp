@@ -27,6 +27,9 @@ constexpr int max_locations = 120;
 /// The work of about 10 s, and the most cells.
 constexpr double max_location_work = 2e10;
 constexpr std::size_t max_mode_cells = 40'000;
+/// More cells than this do not fit the caches, and an operation then costs so many.
+constexpr std::size_t cached_cells = 4'000;
+constexpr double uncached_cost = 3;
 /// A mode must die away by so many e-folds before a cut. Its eigenvalue is off by about the square.
 constexpr double least_folds = 19;
 /// The cut moves out by the first factor for a mode that needs room, and by the second in search of
@@ -91,6 +94,10 @@ private:
     return options_.near ? std::abs(value - *options_.near) : direction_ * value.real();
   }
 
+  void count_work(const DiscretePencil& discrete) {
+    work_ += discrete.operations * (discrete.nodes().size() > cached_cells ? uncached_cost : 1);
+  }
+
   bool is_in_continuum(Complex value) const { return mesh_.is_in_continuum(raised(value)); }
   /// By more than its round-off, which could put it just below the continuum.
   Complex raised(Complex value) const {
@@ -147,7 +154,7 @@ private:
     // A Krylov space cannot tell a barely bound state from the continuum beside it, nor see far
     // below.
     const bool may_lack_values = !located.is_whole && (passing_ || hides_earlier_value(discrete));
-    work_ += discrete.operations;
+    count_work(discrete);
     if (may_lack_values) {
       if (std::exchange(needs_all_, true)) work_ = infinity;
       return false;
@@ -269,7 +276,7 @@ private:
                                   const std::vector<double>& nodes) {
     const DiscretePencil discrete(pencil_, scheme, nodes);
     std::vector<Eigenpair> pairs = clusters.follow_to(discrete, 1.2 * max_location_work - work_);
-    work_ += discrete.operations;
+    count_work(discrete);
     return pairs;
   }
 

@@ -115,7 +115,7 @@ public:
         refuse();
       }
     if (!coarser_) refuse();
-    if (options_.mesh) solve_on_mesh();
+    if (options_.mesh) solve_on(*options_.mesh);
     return history();
   }
 
@@ -327,12 +327,12 @@ private:
   }
 
   /// The solution to the tolerance becomes the one that it is compared with.
-  void solve_on_mesh() {
+  void solve_on(const Mesh& mesh) {
     plan_ = {.tolerance = first_run_share * reference_tolerance,
              .degree = options_.mesh_degree,
              .n_stages = orders[0][0].n_stages,
              .range = core_,
-             .breaks = {options_.mesh->nodes().begin(), options_.mesh->nodes().end()},
+             .breaks = {mesh.nodes().begin(), mesh.nodes().end()},
              .is_mesh_given = true,
              .sizes = plan_.sizes,
              .folds = plan_.folds,
