@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <primitiva/status.h>
 #include <rapidjson/encodedstream.h>
-#include <rapidjson/stringbuffer.h>
 
 #include <algorithm>
 #include <array>
@@ -109,11 +108,16 @@ std::string to_utf8(std::string bytes) {
   rj::MemoryStream memory(&bytes.front(), bytes.size());
   rj::AutoUTFInputStream<unsigned, rj::MemoryStream> in(memory);
   if (in.GetType() == rj::kUTF8) return bytes;
-  rj::StringBuffer out;
+  // RapidJSON's own buffer adds to a null pointer, which the sanitizers report.
+  struct {
+    using Ch = char;
+    void Put(Ch letter) { text.push_back(letter); }  // NOLINT(readability-identifier-naming)
+    std::string text;
+  } out;
   // The stream reads one character ahead.
   while (memory.Tell() < bytes.size() || in.Peek() != 0)
     if (!rj::Transcoder<rj::AutoUTF<unsigned>, rj::UTF8<>>::Transcode(in, out)) out.Put('\0');
-  return {out.GetString(), out.GetSize()};
+  return std::move(out.text);
 }
 
 std::string decode_text(std::string bytes) {
