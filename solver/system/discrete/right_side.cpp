@@ -5,14 +5,19 @@
 
 namespace primitiva::internal::typed {
 
-std::vector<double> loads_of(const CollocationScheme& scheme, const Sources::Term& term,
-                             std::span<const double> nodes, double shift, bool as_errors) {
-  const std::size_t n_cells = nodes.size() - 1;
-  const unsigned n = scheme.layout.degree;
+std::vector<double> shifted_nodes(std::span<const double> nodes, double shift) {
   std::vector<double> shifted(nodes.begin(), nodes.end());
   for (std::size_t i = 0; shift != 0 && i < shifted.size(); ++i)
     shifted[i] =
         std::max(nodes[i] - shift, i > 0 ? std::nextafter(shifted[i - 1], infinity) : -infinity);
+  return shifted;
+}
+
+std::vector<double> loads_of(const CollocationScheme& scheme, const Sources::Term& term,
+                             std::span<const double> nodes, double shift, bool as_errors) {
+  const std::size_t n_cells = nodes.size() - 1;
+  const unsigned n = scheme.layout.degree;
+  const std::vector<double> shifted = shifted_nodes(nodes, shift);
   std::vector<double> storage(n_cells * n);
   std::vector<double> errors(as_errors ? n_cells : 0);
   const Moments moments(storage, n - 1);

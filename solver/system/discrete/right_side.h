@@ -5,6 +5,9 @@
 
 namespace primitiva::internal::typed {
 
+/// As a source that has moved by `shift` sees them. They still ascend after the rounding.
+std::vector<double> shifted_nodes(std::span<const double> nodes, double shift);
+
 /// For each discrete equation, the value at its Gauss point of the polynomial that has the moments
 /// of the term's shape, moved by `shift`; or else a bound on the error that its integrator leaves
 /// in that.

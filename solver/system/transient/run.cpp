@@ -432,9 +432,16 @@ private:
       if (system_.with_viscosity)
         run_.speed = std::fmax(run_.speed, errors_.frozen().fastest_speed(end_));
     }
-    if (t < plan_.times.back() && !run_.has_stopped) return;
-    add(equations_.round_off(solver_.stages, true), 1, run_.noise);
-    add(equations_.load_errors(run_.sizes), 1, run_.load_errors);
+    const bool is_last = t == plan_.times.back() || run_.has_stopped;
+    if (is_last) add(equations_.round_off(solver_.stages, true), 1, run_.noise);
+    // A source that moves meets other cells at each time.
+    if (is_last || std::ranges::any_of(context_.sources.terms(), [](const Sources::Term& term) {
+          return term.shift.has_value();
+        })) {
+      std::vector<double> errors(run_.sizes.size());
+      add(equations_.load_errors(run_.sizes), 1, errors);
+      std::ranges::transform(errors, run_.load_errors, run_.load_errors.begin(), max_or_nan);
+    }
   }
 
   /// On an infinite domain, for each function and end: its change from a quarter to half of the way

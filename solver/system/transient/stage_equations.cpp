@@ -1,5 +1,7 @@
 #include "solver/system/transient/stage_equations.h"
 
+#include <primitiva/quadrature_integrators.h>
+
 #include <random>
 
 #include "core/intervals.h"
@@ -552,6 +554,30 @@ std::vector<double> StageEquations::round_off(std::span<const double> stages, bo
   return response(matrices_[0], errors);
 }
 
+std::vector<double> StageEquations::quadrature_errors() const {
+  std::vector<double> shares;
+  for (const Term& own : terms_) {
+    if (own.shift == nullptr ||
+        dynamic_cast<const QuadratureIntegrator*>(own.term->integrator.get()) == nullptr)
+      continue;
+    shares.resize(start_->n_cells());
+    std::array<double, Radau::max_stages> shifts{};
+    own.shift->at_stages(radau_, step_.time, shifts);
+    std::vector<double> moments(shares.size() * scheme_.layout.degree);
+    std::vector<double> errors(shares.size());
+    for (const unsigned stage : {0U, radau_.n - 1}) {
+      const Moments view(moments, scheme_.layout.degree - 1);
+      own.term->integrator->integrate(shifted_nodes(nodes_at(stage), shifts.at(stage)), view,
+                                      errors);
+      double mass = 0;
+      for (std::size_t i = 0; i < errors.size(); ++i) mass += std::abs(view(i, 0)) + errors[i];
+      for (std::size_t i = 0; i < errors.size(); ++i)
+        shares[i] = std::fmax(shares[i], errors[i] / mass);
+    }
+  }
+  return shares;
+}
+
 std::vector<double> StageEquations::load_errors(std::span<const double> sizes) {
   if (terms_.empty()) return {};
   const double until = step_.time.hi;
@@ -559,7 +585,7 @@ std::vector<double> StageEquations::load_errors(std::span<const double> sizes) {
   for (const Term& own : terms_) {
     const std::vector<double> errors =
         loads_of(scheme_, *own.term, nodes_at(radau_.n - 1),
-                 own.shift != nullptr ? value_at(own.shift->formula, until / 2) : 0, true);
+                 own.shift != nullptr ? value_at(own.shift->formula, until) : 0, true);
     for (std::size_t k = 0; k < bounds.size(); ++k) bounds[k] += own.exposure / until * errors[k];
   }
   factorised_length_ = 0;

@@ -86,6 +86,10 @@ public:
   std::vector<double> round_off(std::span<const double> stages, bool in_terms);
   /// The same for the integrators' errors, as if they had acted since t = 0. Empty without any.
   std::vector<double> load_errors(std::span<const double> sizes);
+  /// For each cell, the error of a quadrature on a source that moves, as a share of all that
+  /// source. Empty without one. Nodes cannot stay at its landmarks, so cells must be cut until it
+  /// is resolved.
+  std::vector<double> quadrature_errors() const;
 
   const std::vector<Site>& sites() const { return sites_; }
   std::span<const Powers> powers(unsigned stage) const {

@@ -16,6 +16,8 @@
 namespace primitiva::internal::typed {
 namespace {
 
+/// The share of the tolerance that a quadrature may use up in one cell.
+constexpr double quadrature_share = 0.03;
 /// A step's end is more accurate than its polynomial, by the fall of the terms to this power,
 constexpr double gain_power = 2;
 /// but it is never trusted to be more accurate than this.
@@ -321,6 +323,12 @@ void StepErrors::weigh(const Step& step, const Profile& end, std::span<const dou
   if (!system.is_linear && !equations_.has_exact_masses() && !plan_.is_mesh_given &&
       plan_.least_width == 0)
     weigh_fluxes(end);
+  if (plan_.is_mesh_given || plan_.least_width > 0) return;
+  for (std::size_t i = 0; const double share : equations_.quadrature_errors()) {
+    if (const double excess = share / (quadrature_share * tolerance); excess > cells[i].excess)
+      cells[i] = {excess};
+    ++i;
+  }
 }
 
 /// A flux holds the integral of a sampled source, and may be far sharper than its function.

@@ -219,6 +219,18 @@ TEST(Transient, MovesALoadPastEndsLayersAndOtherLoads) {
   }
 }
 
+TEST(Transient, CutsCellsUntilGaussPointsResolveAMovingSource) {
+  const EquationOptions options{.integrator = [](const Integrand& source, Interval) {
+    return std::make_shared<const GaussIntegrator>(source);
+  }};
+  const EquationSolution found = solve_in_time(heat("u_t = u'' + 100*exp(-((x - sin(5*t))/0.01)^2)",
+                                                    "u' = 0", "u' = 0", "u = 0", {-2, 3}),
+                                               {1}, options)
+                                     .back();
+  EXPECT_EQ(found.report().status, Status::ok);
+  EXPECT_NEAR(content(found), std::sqrt(pi), 2e-6);
+}
+
 TEST(Transient, CarriesWhatFlowsBothWays) {
   expect_history({.equations = {"u_t + x*u' = 0"}, .domain = {-1, 1}, .initial = {"u = cos(x)"}},
                  {1}, "cos(x*exp(-t))");
