@@ -223,10 +223,11 @@ TEST(Transient, CutsCellsUntilGaussPointsResolveAMovingSource) {
   const EquationOptions options{.integrator = [](const Integrand& source, Interval) {
     return std::make_shared<const GaussIntegrator>(source);
   }};
-  const EquationSolution found = solve_in_time(heat("u_t = u'' + 100*exp(-((x - sin(5*t))/0.01)^2)",
-                                                    "u' = 0", "u' = 0", "u = 0", {-2, 3}),
-                                               {1}, options)
-                                     .back();
+  const EquationSolution found =
+      solve_in_time(heat("u_t = u'' + 500*exp(-((x - 0.5 - 0.3*sin(5*t))/0.002)^2)", "u' = 0",
+                         "u' = 0", "u = 0"),
+                    {1}, options)
+          .back();
   EXPECT_EQ(found.report().status, Status::ok);
   EXPECT_NEAR(content(found), std::sqrt(pi), 2e-6);
 }
