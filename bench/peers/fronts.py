@@ -48,16 +48,23 @@ def write_weather() -> None:
     Path("weather.csv").write_text("\n".join(rows))
 
 
+def median_times(commands: list[list[str]], n_rounds: int) -> list[float]:
+    rounds = [[run_once([PROGRAM, *words, "--json"]).seconds for words in commands]
+              for _ in range(n_rounds)]
+    return [statistics.median(own) for own in zip(*rounds)]
+
+
+def solve(options: str) -> list[str]:
+    return ["solve", "--threads", "1", *shlex.split(options)]
+
+
 def main() -> None:
     commands = {"The unit": f"{BESSEL} --nodes 1e6 --integrator gauss".split()}
-    commands |= {name: ["solve", "--threads", "1", *shlex.split(words)]
-                 for name, words in PROBLEMS.items()}
+    commands |= {name: solve(words) for name, words in PROBLEMS.items()}
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         write_weather()
-        rounds = [[run_once([PROGRAM, *words, "--json"]).seconds for words in commands.values()]
-                  for _ in range(ROUNDS)]
-    times = [statistics.median(own) for own in zip(*rounds)]
+        times = median_times(list(commands.values()), ROUNDS)
     for name, seconds in zip(commands, times):
         print(f"{name:32}{seconds:8.3f} s{seconds / times[0]:8.2f} units")
 

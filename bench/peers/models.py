@@ -1,10 +1,6 @@
 """Whole commands: models in their own notation beside the same rewritten by hand, and spectra."""
 
-import shlex
-import statistics
-
-from fronts import PROBLEMS
-from whole_commands import PROGRAM, run_once
+from fronts import PROBLEMS, median_times, solve
 
 ROUNDS = 9
 STRING = "--domain 0:1 --until 4.4 --left u=0 --right u=0 --initial u=exp(-((x-0.3)/0.04)^2)"
@@ -34,22 +30,13 @@ PAIRS = {
 }
 
 
-def median_times(commands: list[list[str]]) -> list[float]:
-    rounds = [[run_once([PROGRAM, *words, "--json"]).seconds for words in commands]
-              for _ in range(ROUNDS)]
-    return [statistics.median(own) for own in zip(*rounds)]
-
-
-def solve(options: str) -> list[str]:
-    return ["solve", "--threads", "1", *shlex.split(options)]
-
-
 def main() -> None:
     for name, forms in PAIRS.items():
-        own, by_hand = median_times([solve(form) for form in forms])
+        own, by_hand = median_times([solve(form) for form in forms], ROUNDS)
         print(f"{name:38}{1e3 * own:8.1f} ms, by hand{1e3 * by_hand:8.1f} ms{own / by_hand:7.2f}")
     counts = (10, 101)
-    unit, *times = median_times([["--help"], *(solve(f"{MATHIEU} {n}") for n in counts)])
+    commands = [["--help"], *(solve(f"{MATHIEU} {n}") for n in counts)]
+    unit, *times = median_times(commands, ROUNDS)
     for count, seconds in zip(counts, times):
         print(f"Mathieu, {count:3} modes{1e3 * seconds:8.1f} ms{seconds / unit:7.1f} times --help")
 

@@ -80,7 +80,7 @@ double slope_error(const Solution& u, double x) {
 }
 
 std::string slope_name(const std::string& name) {
-  return name.ends_with(')') ? name.substr(0, name.size() - 1) + "')" : "d" + name;
+  return is_a_part(name) ? name.substr(0, name.size() - 1) + "')" : "d" + name;
 }
 
 }  // namespace primitiva::commands

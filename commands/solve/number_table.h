@@ -37,6 +37,11 @@ NumberTable history_table(const SolveResult& result, bool at_points);
 /// polynomial on the cell can be no steeper; in narrow cells, half of u's digits are kept.
 double slope_error(const Solution& u, double x);
 
+inline bool is_a_part(const std::string& name) { return name.ends_with(')'); }
+/// u, for re(u) and im(u).
+inline std::string whole_name(const std::string& name) {
+  return is_a_part(name) ? name.substr(3, name.size() - 4) : name;
+}
 /// The name of a function's derivative: du, or re(u') for a part.
 std::string slope_name(const std::string& name);
 

@@ -98,7 +98,7 @@ std::vector<Drawn> drawn_functions(const EquationSolution& solution) {
   for (const std::string& name : solution.names())
     if (!solution.is_complex())
       all.push_back({name, name});
-    else if (const std::string whole = name.substr(3, name.size() - 4); name.starts_with("re("))
+    else if (const std::string whole = whole_name(name); name.starts_with("re("))
       all.push_back({whole, "|" + whole + "|"});
   return all;
 }

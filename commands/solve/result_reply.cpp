@@ -16,13 +16,6 @@ const Solution& first_function(const EquationSolution& solution) {
   return solution.function(solution.names()[0]);
 }
 
-bool is_a_part(const std::string& name) { return name.ends_with(')'); }
-
-/// u, for re(u) and im(u).
-std::string whole_name(const std::string& name) {
-  return is_a_part(name) ? name.substr(3, name.size() - 4) : name;
-}
-
 struct WholeNumber {
   std::string name;
   std::complex<double> value;

@@ -72,6 +72,11 @@ Pencil::Pencil(std::shared_ptr<const System> own_system, const std::string& eige
   throw Error(fmt::format("the eigenvalue {} is in no equation or condition", eigenvalue));
 }
 
+std::ptrdiff_t Pencil::n_massive_rows() const {
+  return std::ranges::count_if(
+      rows, [](const Sum& row) { return std::ranges::any_of(row, holds_eigenvalue); });
+}
+
 bool drop_normalisation(Algebra& algebra, Formulas& formulas) {
   const std::function<bool(Id)> is_homogeneous = [&](Id root) {
     root = expand_primes(algebra, root, true);
@@ -81,9 +86,6 @@ bool drop_normalisation(Algebra& algebra, Formulas& formulas) {
                     is_homogeneous(formulas.numbers[jet.unknown - first_number].formula);
            });
   };
-  const auto holds = [&](Id root, unsigned unknown) {
-    return std::ranges::count(jets_in(algebra, root), unknown, &Jet::unknown) > 0;
-  };
   const auto difference = [&](const Formulas::Equation& own) {
     return algebra.minus(own.sides[0], own.sides[1]);
   };
@@ -92,14 +94,15 @@ bool drop_normalisation(Algebra& algebra, Formulas& formulas) {
     // N' = u^2 becomes N' = 0, and of its two conditions one is left, as N = 0.
     const std::vector<Jet> jets = jets_in(algebra, difference(*odd));
     const auto norm = std::ranges::find_if(jets, [&](Jet jet) {
-      return jet.order == 1 && std::ranges::count_if(
-                                   formulas.equations,
-                                   [&](Id id) { return holds(id, jet.unknown); }, difference) == 1;
+      return jet.order == 1 &&
+             std::ranges::count_if(
+                 formulas.equations, [&](Id id) { return holds(algebra, id, jet.unknown); },
+                 difference) == 1;
     });
     if (norm == jets.end()) return false;
     odd->sides = {node_of(algebra, *norm), algebra.constant(0)};
     for (auto* conditions : {&formulas.left, &formulas.right})
-      if (std::erase_if(*conditions, [&](Id id) { return holds(id, norm->unknown); }) != 1)
+      if (std::erase_if(*conditions, [&](Id id) { return holds(algebra, id, norm->unknown); }) != 1)
         return false;
     formulas.left.push_back(node_of(algebra, {norm->unknown}));
   }

@@ -16,6 +16,9 @@ struct Pencil {
   /// Throws, with the cause, unless the system has this form.
   Pencil(std::shared_ptr<const System> own_system, const std::string& eigenvalue);
 
+  /// How many of the rows hold the eigenvalue.
+  std::ptrdiff_t n_massive_rows() const;
+
   std::shared_ptr<const System> system;
   /// Each is for the relations of that name in the system.
   std::vector<Sum> rows;

@@ -18,10 +18,6 @@ namespace {
 
 using Id = Algebra::Id;
 
-std::string plural(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
 class Reader {
 public:
   Reader(const Statement& statement, const Scope& scope, Algebra& algebra)
@@ -188,17 +184,13 @@ private:
                                   : statement_.constants[unknown - n_functions_].first;
   }
 
-  bool reaches(Id root, unsigned unknown) const {
-    return std::ranges::count(jets_in(algebra_, root), unknown, &Jet::unknown) > 0;
-  }
-
   void add_velocities() {
     for (const unsigned j : notation_.with_velocities) {
       const unsigned velocity = Notation::first_velocity + j;
       if (std::ranges::none_of(equations_,
                                [&](const Parsed& own) {
-                                 return reaches(algebra_.minus(own.sides[0], own.sides[1]),
-                                                velocity);
+                                 return holds(algebra_, algebra_.minus(own.sides[0], own.sides[1]),
+                                              velocity);
                                }) &&
           !starts_.contains(velocity))
         throw Error(fmt::format("{0}t stands in no equation; for it, give an initial value of {0}",
@@ -351,8 +343,8 @@ private:
     const std::size_t n_velocities = formulas_.n_functions / n_parts_ - n_functions_;
     const std::size_t count = formulas_.equations.size() / n_parts_ - n_velocities;
     throw Error(fmt::format(
-        "there {} {} for {} ({}){}{}", count == 1 ? "is" : "are", plural(count, "equation"),
-        plural(n_functions_, "unknown function"),
+        "there {} {} for {} ({}){}{}", count == 1 ? "is" : "are", counted(count, "equation"),
+        counted(n_functions_, "unknown function"),
         n_functions_ == 0
             ? "an unknown bears a derivative; an equation in t alone takes --domain t=A:B"
             : fmt::format("{}", fmt::join(glossary_.functions, ", ")),
@@ -416,6 +408,10 @@ private:
 };
 
 }  // namespace
+
+std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
 
 Formulas read_statement(const Statement& statement, const Scope& scope, Algebra& algebra) {
   if (statement.equations.empty()) throw Error("there is no equation");

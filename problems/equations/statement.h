@@ -16,6 +16,9 @@ inline constexpr std::size_t max_definitions = 200;
 inline constexpr std::size_t max_reports = 50;
 inline constexpr std::size_t max_numbers = 200;
 
+/// For messages, as in "2 conditions".
+std::string counted(std::size_t count, std::string_view noun);
+
 struct Line {
   std::string text;
   std::string origin;  ///< A message about the text starts with this.

@@ -18,10 +18,6 @@ namespace {
 using Id = Algebra::Id;
 using Kind = Unknown::Kind;
 
-std::string counted(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
 class SystemBuilder {
 public:
   SystemBuilder(const Statement& statement, const Scope& scope, Algebra& algebra, Formulas formulas)

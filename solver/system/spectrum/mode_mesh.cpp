@@ -165,11 +165,7 @@ std::vector<double> ModeMesh::first_nodes(std::size_t n_modes) const {
                                    : std::vector<double>();
   for (double& x : points) x = origin_ + unit_ * x;
   std::vector<double> nodes = as_mesh(range_, std::move(points), required_nodes_);
-  const auto has_mass = [](const Pencil::Sum& row) {
-    return std::ranges::any_of(row, holds_eigenvalue);
-  };
-  const auto n_massive = static_cast<double>(
-      std::max<std::ptrdiff_t>(std::ranges::count_if(pencil_.rows, has_mass), 1));
+  const auto n_massive = static_cast<double>(std::max<std::ptrdiff_t>(pencil_.n_massive_rows(), 1));
   const double n_cells =
       std::max(points_per_mode * static_cast<double>(n_modes) / (degree_ * n_massive), 2.0);
   nodes = refine(nodes, [&](std::size_t i) {

@@ -215,10 +215,8 @@ private:
     // A state just below the continuum must show. That value may lie above it by round-off alone.
     if (passing_ && !options_.near) add(*passing_ - direction_ * 1e-7 * span_);
     std::vector<double> finer = mesh_.resolving(nodes_, extremes);
-    const bool has_mass = std::ranges::any_of(pencil_.rows, [](const Pencil::Sum& row) {
-      return std::ranges::any_of(row, holds_eigenvalue);
-    });
-    if (finer == nodes_ && has_mass && values_.size() < options_.n_modes + 2 && n_doublings_++ < 8)
+    if (finer == nodes_ && pencil_.n_massive_rows() > 0 && values_.size() < options_.n_modes + 2 &&
+        n_doublings_++ < 8)
       finer = refine(nodes_, [](std::size_t) { return Cut{2}; });
     return std::exchange(nodes_, finer) != finer;
   }
